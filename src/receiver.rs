@@ -14,7 +14,7 @@ use crate::{
     record::{Delivery, Recorded, record},
     settings::Settings,
     spool::Spool,
-    store::{Archived, Outcome, Store, keys::Key},
+    store::{Archived, Outcome, Store},
     text,
     time::Clock,
 };
@@ -143,7 +143,7 @@ impl Receiver {
 
         let limit = Limit::until(clock.after(ANSWER_WITHIN));
         for alert in &recorded.alerts {
-            let key = Key::alert(&recorded.pk, alert);
+            let key = alert.key(&recorded.pk);
             self.publisher.send(&self.store, key, alert, clock, limit, line).await;
         }
         Ok(recorded)

@@ -25,7 +25,7 @@ pub struct Replayed {
 pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Replayed, Fault> {
     let attempt = || async {
         // The order is read first: a delivery that lands after that fails the write's condition.
-        let stored = store.stored_order(order_id, Limit::patient()).await?;
+        let stored = store.stored_order(order_id, Limit::interactive()).await?;
         let stored = stored.unwrap_or_else(|| StoredOrder::new(Order::new(order_id)));
         let mut archive =
             store.history(&keys::order(order_id)).await?.unwrap_or_default().deliveries;
@@ -49,11 +49,11 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
         let differs = order != stored.order;
         if differs && !dry_run {
             let next = stored.next(order, stored.deliveries.max(deliveries));
-            store.commit_order(&next, Limit::patient()).await?;
+            store.commit_order(&next, Limit::interactive()).await?;
         }
         Ok(Replayed { deliveries, differs, changes })
     };
-    Limit::patient().retry(MANY_TRIES, attempt).await
+    Limit::interactive().retry(MANY_TRIES, attempt).await
 }
 
 /// What became of a quarantined delivery that now verifies.
@@ -87,12 +87,12 @@ pub async fn quarantined(
     let envelope = Envelope::read(&body);
 
     let recorded = if dry_run {
-        record::prepare(store, &delivery, &envelope, now, Limit::patient()).await?.1
+        record::prepare(store, &delivery, &envelope, now, Limit::interactive()).await?.1
     } else {
         let recorded =
-            record::record(store, &delivery, &envelope, Clock::start(now), Limit::patient())
+            record::record(store, &delivery, &envelope, Clock::start(now), Limit::interactive())
                 .await?;
-        store.release(archived, Limit::patient()).await?;
+        store.release(archived, Limit::interactive()).await?;
         recorded
     };
     Ok(Some(Released {

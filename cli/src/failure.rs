@@ -2,7 +2,7 @@
 
 use std::{io, process::ExitCode};
 
-use amwal_webhooks::aws::Fault;
+use amwal_webhooks::aws::{Fault, FaultKind};
 
 use crate::output;
 
@@ -25,16 +25,19 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
 }
 
 pub fn remedy(fault: &Fault) -> &'static str {
-    let says = |word: &str| fault.cause.contains(word) || fault.detail.contains(word);
-    if says("AccessDenied") || says("AuthorizationError") {
-        "Ask for the permissions that docs/amwalctl.md lists for this command."
-    } else if says("NotFound") || says("does not exist") {
-        "Check the name, and that --profile and --region are those of the stack."
-    } else if ["redential", "Token", "UnrecognizedClient", "Signature"].into_iter().any(says) {
-        "Sign in to AWS (`aws sso login` or `aws configure`), or choose a profile with --profile."
-    } else if says("cannot be read") {
-        "Use the newest amwalctl. If the item was edited by hand, see docs/runbook.md."
-    } else {
-        "Check the network and your AWS sign-in, then try again."
+    match fault.kind() {
+        FaultKind::AccessDenied => {
+            "Ask for the permissions that docs/amwalctl.md lists for this command."
+        }
+        FaultKind::NotFound => {
+            "Check the name, and that --profile and --region are those of the stack."
+        }
+        FaultKind::Credentials => {
+            "Sign in to AWS (`aws login`, `aws sso login` or `aws configure`), or choose a profile with --profile."
+        }
+        FaultKind::Unreadable => {
+            "Use the newest amwalctl. If the item was edited by hand, see docs/runbook.md."
+        }
+        _ => "Check the network and your AWS sign-in, then try again.",
     }
 }

@@ -86,7 +86,7 @@ impl Target {
                 let request = client
                     .get_function_configuration()
                     .function_name(stack.output("FunctionName")?);
-                let function = aws::call("GetFunctionConfiguration", Limit::patient(), || {
+                let function = aws::call("GetFunctionConfiguration", Limit::interactive(), || {
                     request.clone().send()
                 })
                 .await?;
@@ -157,7 +157,8 @@ impl Deployed {
     async fn describe(config: &SdkConfig, name: &str) -> Result<Self> {
         let request =
             aws_sdk_cloudformation::Client::new(config).describe_stacks().stack_name(name);
-        let reply = aws::call("DescribeStacks", Limit::patient(), || request.clone().send()).await;
+        let reply =
+            aws::call("DescribeStacks", Limit::interactive(), || request.clone().send()).await;
         let stacks = reply.with_context(|| format!("cannot read the stack {name}"))?.stacks;
         let stack = stacks
             .into_iter()

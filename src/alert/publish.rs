@@ -55,8 +55,7 @@ impl Publisher {
         let kind = MessageAttributeValue::builder()
             .data_type("String")
             .string_value(alert.kind.to_string());
-        let kind =
-            kind.build().map_err(|error| Fault::lasting("Publish", "invalid request", error))?;
+        let kind = kind.build().map_err(|error| Fault::invalid("Publish", error))?;
         let request = self
             .client
             .get_or_init(|| Client::new(&self.config))

@@ -4,19 +4,20 @@
 //! retry a cancelled transaction.
 
 mod backoff;
+mod fault;
 mod https;
 
-use std::{error::Error, iter, time::Duration};
+use std::{error::Error, time::Duration};
 
 use aws_config::{
     BehaviorVersion, ConfigLoader, Region, SdkConfig,
     environment::EnvironmentVariableCredentialsProvider, retry::RetryConfig,
     stalled_stream_protection::StalledStreamProtectionConfig, timeout::TimeoutConfig,
 };
-use aws_credential_types::provider::error::CredentialsError;
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
 pub(crate) use backoff::Backoff;
+pub use fault::{Fault, FaultKind};
 use tokio::time::{Instant, timeout_at};
 
 use crate::settings::SettingsError;
@@ -25,20 +26,6 @@ const TRIES_PER_CALL: u32 = 3;
 /// For work that has no later chance. It is enough for a hundred receivers to take turns on one
 /// order, and the time limit usually ends it first.
 pub(crate) const MANY_TRIES: u32 = 40;
-
-/// Error codes that come with a 4xx status and yet pass by themselves.
-const PASSING_CODES: [&str; 10] = [
-    "KMSThrottling",
-    "KmsThrottled",
-    "ProvisionedThroughputExceededException",
-    "RequestLimitExceeded",
-    "RequestThrottled",
-    "Throttled",
-    "Throttling",
-    "ThrottlingException",
-    "TransactionConflictException",
-    "TransactionInProgressException",
-];
 
 /// The SDK's loader, set up for [`call`]. All clients made from it share one TLS connector, so
 /// the system's roots are parsed once.
@@ -65,54 +52,6 @@ fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.trim().is_empty())
 }
 
-/// A call that failed. It displays without the service's message, which can quote an item.
-#[derive(Debug, thiserror::Error)]
-#[error("{operation}: {cause}")]
-pub struct Fault {
-    pub(crate) operation: &'static str,
-    /// The service's error code, or what went wrong on the way there.
-    pub cause: String,
-    /// The full message, for a person at a terminal and never for a log.
-    pub detail: String,
-    /// Whether trying again may help.
-    pub(crate) passing: bool,
-}
-
-impl Fault {
-    pub(crate) fn passing(operation: &'static str, cause: impl Into<String>) -> Self {
-        Self { operation, cause: cause.into(), detail: String::new(), passing: true }
-    }
-
-    pub(crate) fn lasting(operation: &'static str, cause: &str, detail: impl ToString) -> Self {
-        Self { operation, cause: cause.into(), detail: detail.to_string(), passing: false }
-    }
-
-    pub(crate) fn of_sdk<E>(operation: &'static str, error: &SdkError<E>) -> Self
-    where
-        E: ProvideErrorMetadata + Error + 'static,
-    {
-        let causes = || iter::successors(Some::<&dyn Error>(error), |&it| it.source());
-        let root_cause = || causes().last().map(ToString::to_string).unwrap_or_default();
-        // The SDK says what is wrong with a profile only the first time that it is asked.
-        if causes().any(|cause| cause.is::<CredentialsError>()) {
-            return Self::lasting(operation, "no usable credentials", root_cause());
-        }
-        let status = error.raw_response().map(|response| response.status().as_u16());
-        let cause = match (error.code(), status) {
-            (Some(code), _) => code.to_owned(),
-            (None, Some(status)) => format!("unreadable reply with HTTP status {status}"),
-            (None, None) => "the service was not reached".to_owned(),
-        };
-        let refused = matches!(status, Some(400..=499)) && !matches!(status, Some(408 | 429));
-        Self {
-            operation,
-            passing: !refused || PASSING_CODES.contains(&cause.as_str()),
-            cause,
-            detail: error.message().map_or_else(root_cause, str::to_owned),
-        }
-    }
-}
-
 /// How long a call may take.
 #[derive(Clone, Copy)]
 pub struct Limit {
@@ -127,11 +66,17 @@ impl Limit {
     }
 
     /// For an operator, whose line may be slow and whose pages are large.
-    pub fn patient() -> Self {
+    pub fn interactive() -> Self {
         Self {
             deadline: Instant::now() + Duration::from_secs(60),
             per_try: Duration::from_secs(30),
         }
+    }
+
+    /// The same as [`Limit::interactive`].
+    #[deprecated(note = "use `Limit::interactive`")]
+    pub fn patient() -> Self {
+        Self::interactive()
     }
 
     /// The same limit, ending sooner by `margin`.
@@ -148,7 +93,7 @@ impl Limit {
         Instant::now() >= self.deadline
     }
 
-    /// Runs `attempt` again after each passing fault, at most `tries` times in all.
+    /// Runs `attempt` again after each retryable fault, at most `tries` times in all.
     pub(crate) async fn retry<T, F>(
         self,
         tries: u32,
@@ -160,7 +105,7 @@ impl Limit {
         let mut backoff = Backoff::new(self, tries);
         loop {
             match attempt().await {
-                Err(fault) if fault.passing && backoff.pause().await => {}
+                Err(fault) if fault.is_retryable() && backoff.pause().await => {}
                 result => return result,
             }
         }
@@ -173,14 +118,14 @@ impl Limit {
         request: impl Future<Output = Result<T, Fault>>,
     ) -> Result<T, Fault> {
         if self.is_over() {
-            return Err(Fault::passing(operation, "no time left"));
+            return Err(Fault::retryable(operation, "no time left"));
         }
         let reply = timeout_at(self.at_most(self.per_try).deadline, request).await;
-        reply.unwrap_or_else(|_| Err(Fault::passing(operation, "no reply in time")))
+        reply.unwrap_or_else(|_| Err(Fault::retryable(operation, "no reply in time")))
     }
 }
 
-/// Sends the request that `send` makes, within `limit`, and again after a passing fault.
+/// Sends the request that `send` makes, within `limit`, and again after a retryable fault.
 pub async fn call<T, E, F>(
     operation: &'static str,
     limit: Limit,

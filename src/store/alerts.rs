@@ -12,11 +12,11 @@ use aws_sdk_dynamodb::{
 
 use super::{
     Alert, Cursor, List, Store,
-    items::{Item, decode, encode},
+    attributes::{Item, decode, encode},
     keys::Key,
 };
 use crate::{
-    aws::{self, Fault, Limit},
+    aws::{self, Fault, FaultKind, Limit},
     time::Time,
 };
 
@@ -25,7 +25,7 @@ use crate::{
 const LEASE: Duration = Duration::from_secs(30);
 
 pub(super) fn unsent_item(pk: &str, alert: &Alert) -> Result<Item, Fault> {
-    let mut item = encode(Key::alert(pk, alert), alert, None)?;
+    let mut item = encode(alert.key(pk), alert, None)?;
     List::Unsent.enter(&mut item, Some(alert.created_at.plus(LEASE)));
     Ok(item)
 }
@@ -51,7 +51,7 @@ impl Store {
             .return_values(ReturnValue::AllNew);
         match aws::call("UpdateItem", limit, || request.clone().send()).await {
             Ok(reply) => decode(reply.attributes.unwrap_or_default()).map(Some),
-            Err(fault) if fault.cause == "ConditionalCheckFailedException" => Ok(None),
+            Err(fault) if fault.kind == FaultKind::ConditionFailed => Ok(None),
             Err(fault) => Err(fault),
         }
     }

@@ -5,7 +5,7 @@
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::{Archived, Outcome, items::Item, keys};
+use super::{Archived, Outcome, attributes::Item, keys};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     order::Order,

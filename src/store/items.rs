@@ -1,11 +1,14 @@
-//! The four kinds of item, and how they become attributes.
+//! The kinds of item that a delivery writes.
 
-use std::{collections::HashMap, fmt, time::Duration};
+use std::time::Duration;
 
 use aws_sdk_dynamodb::{primitives::Blob, types::AttributeValue};
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize};
 
-use super::keys::{self, Key};
+use super::{
+    attributes::{Item, decode, encode, unreadable},
+    keys::{self, Key},
+};
 use crate::{
     amwal::{EventType, SignedForm},
     aws::Fault,
@@ -14,14 +17,10 @@ use crate::{
     time::Time,
 };
 
-/// Every item carries this as `format`.
-const FORMAT: u32 = 1;
 /// The same bytes within this time of their first arrival are a duplicate.
 const DUPLICATE_WINDOW: Duration = Duration::from_secs(60 * 60);
 /// The base64 of a signature by an 8192-bit key fits.
 const SIGNATURE_BYTES: usize = 2048;
-
-pub(super) type Item = HashMap<String, AttributeValue>;
 
 /// The order's item.
 #[derive(Serialize, Deserialize)]
@@ -46,8 +45,9 @@ impl StoredOrder {
 }
 
 /// What became of a delivery.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {
     /// Merged into its order.
@@ -123,15 +123,18 @@ impl Archived {
         }
     }
 
+    pub(super) fn key(&self, pk: &str) -> Key {
+        Key::timed(pk, keys::EVENT, self.received_at, &self.body_id)
+    }
+
     pub(super) fn encode(&self, pk: &str, keep_for: Option<Duration>) -> Result<Item, Fault> {
         let expires = keep_for.map(|span| self.received_at.plus(span));
-        let mut item = encode(Key::event(pk, self), self, expires)?;
+        let mut item = encode(self.key(pk), self, expires)?;
         let payload = match String::from_utf8(self.payload.clone()) {
             Ok(text) => AttributeValue::S(text),
             Err(error) => AttributeValue::B(Blob::new(error.into_bytes())),
         };
         item.insert("payload".into(), payload);
-        super::index::enter_archived(&mut item, self);
         Ok(item)
     }
 
@@ -146,8 +149,9 @@ impl Archived {
 }
 
 /// What support is told about. It is the SNS message attribute `kind`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum AlertKind {
     /// An installment tracker became R.
@@ -176,15 +180,9 @@ pub struct Alert {
     pub sent_at: Option<Time>,
 }
 
-impl fmt::Display for AlertKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl fmt::Display for Outcome {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
+impl Alert {
+    pub(crate) fn key(&self, pk: &str) -> Key {
+        Key::timed(pk, keys::ALERT, self.created_at, &self.alert_id)
     }
 }
 
@@ -232,57 +230,4 @@ impl Entry {
             _ => return Ok(None),
         }))
     }
-}
-
-pub(super) fn encode(
-    key: Key,
-    value: &impl Serialize,
-    expires: Option<Time>,
-) -> Result<Item, Fault> {
-    let mut item: Item = serde_dynamo::to_item(value)
-        .map_err(|error| Fault::lasting("Encode", "an item cannot be written", error))?;
-    drop_nulls(&mut item);
-    item.extend(key.into_item());
-    item.insert("format".into(), number(FORMAT));
-    if let Some(expires) = expires {
-        item.insert("expires_at".into(), number(expires.timestamp().as_second()));
-    }
-    Ok(item)
-}
-
-/// An unknown value is an absent attribute, at every depth.
-fn drop_nulls(item: &mut Item) {
-    fn descend(value: &mut AttributeValue) {
-        match value {
-            AttributeValue::M(map) => drop_nulls(map),
-            AttributeValue::L(list) => list.iter_mut().for_each(descend),
-            _ => {}
-        }
-    }
-    item.retain(|_, value| !value.is_null());
-    item.values_mut().for_each(descend);
-}
-
-/// Refuses a newer format, so that a rolled-back release cannot overwrite what it does not know.
-pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
-    let key = Key::of(&item);
-    if item.get("format") != Some(&number(FORMAT)) {
-        return Err(unreadable(
-            &key,
-            format_args!("its format is not {FORMAT}; use the newest release"),
-        ));
-    }
-    serde_dynamo::from_item(item).map_err(|error| unreadable(&key, error))
-}
-
-fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {
-    Fault::lasting("Decode", "an item cannot be read", format_args!("{} {}: {why}", key.pk, key.sk))
-}
-
-pub(super) fn number(value: impl ToString) -> AttributeValue {
-    AttributeValue::N(value.to_string())
-}
-
-pub(super) fn string<'a>(item: &'a Item, name: &str) -> Option<&'a str> {
-    item.get(name)?.as_s().ok().map(String::as_str)
 }

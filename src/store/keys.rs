@@ -1,11 +1,6 @@
 //! Where each item lives.
 
-use aws_sdk_dynamodb::types::AttributeValue;
-
-use super::{
-    Alert, Archived,
-    items::{Item, string},
-};
+use crate::time::Time;
 
 pub const ORDER: &str = "ORDER#";
 pub const STATE: &str = "STATE";
@@ -41,23 +36,8 @@ impl Key {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
     }
 
-    pub fn event(pk: &str, archived: &Archived) -> Self {
-        Self { pk: pk.into(), sk: format!("{EVENT}{}#{}", archived.received_at, archived.body_id) }
-    }
-
-    pub fn alert(pk: &str, alert: &Alert) -> Self {
-        Self { pk: pk.into(), sk: format!("{ALERT}{}#{}", alert.created_at, alert.alert_id) }
-    }
-
-    pub(super) fn of(item: &Item) -> Self {
-        let part = |name| string(item, name).unwrap_or_default().to_owned();
-        Self { pk: part("pk"), sk: part("sk") }
-    }
-
-    pub(super) fn into_item(self) -> Item {
-        Item::from([
-            ("pk".into(), AttributeValue::S(self.pk)),
-            ("sk".into(), AttributeValue::S(self.sk)),
-        ])
+    /// For items of one kind that sort by time.
+    pub fn timed(pk: &str, prefix: &str, time: Time, id: &str) -> Self {
+        Self { pk: pk.into(), sk: format!("{prefix}{time}#{id}") }
     }
 }

@@ -2,6 +2,7 @@
 //! `docs/table.md` describes the format, which every later release must still read.
 
 mod alerts;
+mod attributes;
 mod index;
 mod items;
 pub(crate) mod keys;

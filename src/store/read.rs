@@ -9,8 +9,9 @@ use aws_sdk_dynamodb::{
 
 use super::{
     Alert, Archived, Entry, List, Store, StoredOrder,
+    attributes::{Item, decode},
     index::BY_REF,
-    items::{Item, Seen, decode},
+    items::Seen,
     keys::{self, Key},
 };
 use crate::{
@@ -93,7 +94,7 @@ impl Store {
         }
         let mut partitions = vec![keys::unmatched(&id), keys::quarantine(&id)];
         let mut with_reference = self.cursor(Some(BY_REF), &id, FIRST, LAST).backwards();
-        while let Some(key) = with_reference.next_key(Limit::patient()).await? {
+        while let Some(key) = with_reference.next_key(Limit::interactive()).await? {
             if !partitions.contains(&key.pk) {
                 partitions.push(key.pk);
             }
@@ -158,8 +159,7 @@ impl Store {
         while !wanted.is_empty() {
             let batch =
                 KeysAndAttributes::builder().set_keys(Some(wanted)).consistent_read(true).build();
-            let batch =
-                batch.map_err(|error| Fault::lasting(OPERATION, "invalid request", error))?;
+            let batch = batch.map_err(|error| Fault::invalid(OPERATION, error))?;
             let request = self.client.batch_get_item().request_items(&self.table, batch);
             let reply = aws::call(OPERATION, limit, || request.clone().send()).await?;
 
@@ -172,7 +172,7 @@ impl Store {
             let unprocessed = reply.unprocessed_keys.unwrap_or_default();
             wanted = unprocessed.into_values().flat_map(|batch| batch.keys).collect();
             if !wanted.is_empty() && !backoff.pause().await {
-                return Err(Fault::passing(OPERATION, "keys were left unprocessed"));
+                return Err(Fault::retryable(OPERATION, "keys were left unprocessed"));
             }
         }
         Ok(items)
@@ -208,11 +208,16 @@ impl Cursor<'_> {
             if self.finished {
                 return Ok(None);
             }
-            self.turn_page(Limit::patient()).await?;
+            self.turn_page(Limit::interactive()).await?;
             if self.query.get_index_name().is_some() {
                 let keys: Vec<Key> = self.page.iter().map(Key::of).collect();
-                self.page =
-                    self.store.get(&keys, Limit::patient()).await?.into_iter().flatten().collect();
+                self.page = self
+                    .store
+                    .get(&keys, Limit::interactive())
+                    .await?
+                    .into_iter()
+                    .flatten()
+                    .collect();
             }
         }
     }
@@ -221,7 +226,7 @@ impl Cursor<'_> {
     pub async fn count(mut self) -> Result<u64, Fault> {
         self.query = self.query.set_limit(None);
         let mut count = 0;
-        while self.next_key(Limit::patient()).await?.is_some() {
+        while self.next_key(Limit::interactive()).await?.is_some() {
             count += 1;
         }
         Ok(count)

@@ -9,12 +9,14 @@ use aws_sdk_dynamodb::{
 };
 
 use super::{
-    Alert, Archived, Arrival, Store, StoredOrder, alerts, index,
-    items::{Item, Seen, encode, number},
+    Alert, Archived, Arrival, Store, StoredOrder, alerts,
+    attributes::{Item, encode, number},
+    index,
+    items::Seen,
     keys::{self, Key},
 };
 use crate::{
-    aws::{self, Fault, Limit, MANY_TRIES},
+    aws::{self, Fault, FaultKind, Limit, MANY_TRIES},
     time::{DAY, Time},
 };
 
@@ -45,7 +47,7 @@ impl Store {
 
         let mut puts = vec![
             self.put(seen_item, Some(seen.version))?,
-            self.put(archived.encode(&pk, self.retention)?, None)?,
+            self.put(archive_item(&pk, &archived, self.retention)?, None)?,
         ];
         if let Some(order) = &order {
             puts.push(self.put_order(order)?);
@@ -81,7 +83,7 @@ impl Store {
                 .condition_expression("version = :read")
                 .expression_attribute_values(":read", number(version - 1)),
         };
-        let put = put.build().map_err(|error| Fault::lasting("Put", "invalid request", error))?;
+        let put = put.build().map_err(|error| Fault::invalid("Put", error))?;
         Ok(TransactWriteItem::builder().put(put).build())
     }
 
@@ -93,7 +95,8 @@ impl Store {
     }
 
     pub(crate) async fn quarantine(&self, archived: &Archived, limit: Limit) -> Result<(), Fault> {
-        let item = archived.encode(&keys::quarantine(&archived.body_id), Some(QUARANTINE_FOR))?;
+        let item =
+            archive_item(&keys::quarantine(&archived.body_id), archived, Some(QUARANTINE_FOR))?;
         let request = self.client.put_item().table_name(&self.table).set_item(Some(item));
         limit
             .retry(MANY_TRIES, || aws::call("PutItem", limit, || request.clone().send()))
@@ -103,11 +106,17 @@ impl Store {
 
     /// Takes a delivery out of the quarantine, once it is in the archive.
     pub(crate) async fn release(&self, archived: &Archived, limit: Limit) -> Result<(), Fault> {
-        let key = Key::event(&keys::quarantine(&archived.body_id), archived);
+        let key = archived.key(&keys::quarantine(&archived.body_id));
         let request =
             self.client.delete_item().table_name(&self.table).set_key(Some(key.into_item()));
         aws::call("DeleteItem", limit, || request.clone().send()).await.map(drop)
     }
+}
+
+fn archive_item(pk: &str, archived: &Archived, keep_for: Option<Duration>) -> Result<Item, Fault> {
+    let mut item = archived.encode(pk, keep_for)?;
+    index::enter_archived(&mut item, archived);
+    Ok(item)
 }
 
 const TRANSACT: &str = "TransactWriteItems";
@@ -125,7 +134,11 @@ fn transaction_fault(error: SdkError<TransactWriteItemsError>) -> Fault {
         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect();
     Fault {
         cause: format!("{} [{}]", fault.cause, reasons.join(", ")),
-        passing: !reasons.contains(&"ValidationError"),
+        kind: if reasons.contains(&"ValidationError") {
+            FaultKind::Invalid
+        } else {
+            FaultKind::Retryable
+        },
         ..fault
     }
 }

@@ -159,7 +159,7 @@ async fn queue(
         .attribute_names(QueueAttributeName::ApproximateNumberOfMessages)
         .attribute_names(QueueAttributeName::ApproximateNumberOfMessagesNotVisible);
     let reply =
-        aws::call("GetQueueAttributes", Limit::patient(), || request.clone().send()).await?;
+        aws::call("GetQueueAttributes", Limit::interactive(), || request.clone().send()).await?;
     let counts =
         reply.attributes.into_iter().flatten().filter_map(|(_, count)| count.parse::<u64>().ok());
     Ok(none_of(counts.sum(), "waiting", remedy))
@@ -178,7 +178,7 @@ async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Result
     let (mut confirmed, mut pending) = (0_u64, Vec::new());
     loop {
         let page =
-            aws::call("ListSubscriptionsByTopic", Limit::patient(), || request.clone().send())
+            aws::call("ListSubscriptionsByTopic", Limit::interactive(), || request.clone().send())
                 .await?;
         for subscription in page.subscriptions() {
             // In place of an ARN, SNS says `PendingConfirmation` or `Deleted`.
@@ -203,7 +203,8 @@ async fn alarms(target: &Target, stack: &Deployed) -> Result<Finding> {
     let request = aws_sdk_cloudwatch::Client::new(&target.config)
         .describe_alarms()
         .alarm_name_prefix(format!("{}/", stack.name));
-    let reply = aws::call("DescribeAlarms", Limit::patient(), || request.clone().send()).await?;
+    let reply =
+        aws::call("DescribeAlarms", Limit::interactive(), || request.clone().send()).await?;
     let firing = reply
         .metric_alarms()
         .iter()

@@ -1,0 +1,85 @@
+//! How a value becomes an item's attributes, and back.
+
+use std::{collections::HashMap, fmt};
+
+use aws_sdk_dynamodb::types::AttributeValue;
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::keys::Key;
+use crate::{
+    aws::{Fault, FaultKind},
+    time::Time,
+};
+
+/// Every item carries this as `format`.
+const FORMAT: u32 = 1;
+
+pub(super) type Item = HashMap<String, AttributeValue>;
+
+impl Key {
+    pub(super) fn of(item: &Item) -> Self {
+        let part = |name| string(item, name).unwrap_or_default().to_owned();
+        Self { pk: part("pk"), sk: part("sk") }
+    }
+
+    pub(super) fn into_item(self) -> Item {
+        Item::from([
+            ("pk".into(), AttributeValue::S(self.pk)),
+            ("sk".into(), AttributeValue::S(self.sk)),
+        ])
+    }
+}
+
+pub(super) fn encode(
+    key: Key,
+    value: &impl Serialize,
+    expires: Option<Time>,
+) -> Result<Item, Fault> {
+    let mut item: Item =
+        serde_dynamo::to_item(value).map_err(|error| Fault::invalid("Encode", error))?;
+    drop_nulls(&mut item);
+    item.extend(key.into_item());
+    item.insert("format".into(), number(FORMAT));
+    if let Some(expires) = expires {
+        item.insert("expires_at".into(), number(expires.timestamp().as_second()));
+    }
+    Ok(item)
+}
+
+/// An unknown value is an absent attribute, at every depth.
+fn drop_nulls(item: &mut Item) {
+    fn descend(value: &mut AttributeValue) {
+        match value {
+            AttributeValue::M(map) => drop_nulls(map),
+            AttributeValue::L(list) => list.iter_mut().for_each(descend),
+            _ => {}
+        }
+    }
+    item.retain(|_, value| !value.is_null());
+    item.values_mut().for_each(descend);
+}
+
+/// Refuses a newer format, so that a rolled-back release cannot overwrite what it does not know.
+pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
+    let key = Key::of(&item);
+    if item.get("format") != Some(&number(FORMAT)) {
+        return Err(unreadable(
+            &key,
+            format_args!("its format is not {FORMAT}; use the newest release"),
+        ));
+    }
+    serde_dynamo::from_item(item).map_err(|error| unreadable(&key, error))
+}
+
+pub(super) fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {
+    let detail = format!("{} {}: {why}", key.pk, key.sk);
+    Fault::new(FaultKind::Unreadable, "Decode", "an item cannot be read", detail)
+}
+
+pub(super) fn number(value: impl ToString) -> AttributeValue {
+    AttributeValue::N(value.to_string())
+}
+
+pub(super) fn string<'a>(item: &'a Item, name: &str) -> Option<&'a str> {
+    item.get(name)?.as_s().ok().map(String::as_str)
+}
