@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 
 use crate::{
     alert::NO_REASON,
-    amwal::{Envelope, Event, EventType, InstallmentRecord, InstallmentStatus, Refusal},
+    amwal::{
+        DisputeReport, Envelope, EventType, InstallmentRecord, InstallmentStatus, Refusal, Snapshot,
+    },
     record::Recorded,
 };
 
@@ -31,15 +33,15 @@ impl Answer {
     }
 
     pub fn recorded(envelope: &Envelope, recorded: &Recorded) -> Self {
-        let event = match (&recorded.refusal, &envelope.event) {
+        let snapshot = match (&recorded.refusal, &envelope.snapshot) {
             (Some(refusal), _) | (None, Err(refusal)) => {
                 return Self::archived(refusal, recorded.duplicate);
             }
-            (None, Ok(event)) => event,
+            (None, Ok(snapshot)) => snapshot,
         };
-        let mut body = event_fields(event);
+        let mut body = event_fields(envelope.event_type.as_ref(), snapshot);
         body["accepted"] = true.into();
-        body["eventType"] = event.event_type.as_str().into();
+        body["eventType"] = json!(envelope.event_type);
         body["orderId"] = envelope.order_id.as_deref().into();
         body["refId"] = envelope.ref_id.as_deref().into();
         body["duplicate"] = recorded.duplicate.into();
@@ -61,20 +63,22 @@ impl Answer {
 }
 
 /// The result that Amwal's own examples give for each kind of event.
-fn event_fields(Event { event_type, snapshot }: &Event) -> Value {
+fn event_fields(event_type: Option<&EventType>, snapshot: &Snapshot) -> Value {
     match event_type {
-        EventType::InstallmentApproved | EventType::InstallmentRejected => {
+        Some(EventType::InstallmentApproved | EventType::InstallmentRejected) => {
             match &snapshot.installment {
                 Some(tracker) => installment_fields(tracker),
                 None => json!({ "status": "ignored" }),
             }
         }
-        EventType::OrderUpdated => match snapshot.refunds_sent {
+        Some(EventType::OrderUpdated) => match snapshot.refunds_sent {
             None => json!({ "status": "ignored" }),
             Some(0) => json!({ "status": "empty" }),
             Some(records) => json!({ "status": "processed", "records": records }),
         },
-        EventType::OrderDisputed => json!({ "disputedStatus": snapshot.dispute }),
+        Some(EventType::OrderDisputed) => {
+            json!({ "disputedStatus": snapshot.dispute.as_ref().map(DisputeReport::status) })
+        }
         _ => json!({ "status": "processed" }),
     }
 }

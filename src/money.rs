@@ -1,6 +1,6 @@
 //! Exact amounts.
 
-use std::{fmt, iter::Sum, str::FromStr};
+use std::{fmt, iter::Sum, ops::Add, str::FromStr};
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -29,11 +29,28 @@ impl Money {
         let in_range = (Decimal::ZERO..Decimal::from(CEILING)).contains(&value);
         (in_range && value.scale() <= MAX_PLACES).then_some(Self(value))
     }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.0.is_zero()
+    }
+
+    /// What is left when `other` is taken away, and never less than zero.
+    pub(crate) fn less(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0).max(Decimal::ZERO))
+    }
+}
+
+impl Add for Money {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
 }
 
 impl Sum for Money {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        Self(amounts.fold(Decimal::ZERO, |sum, amount| sum.saturating_add(amount.0)))
+        amounts.fold(Self::default(), Add::add)
     }
 }
 

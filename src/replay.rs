@@ -46,8 +46,8 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
         }
 
         let changes = order::changes(&stored.order, &order);
-        let differs = order != stored.order;
-        if differs && !dry_run {
+        let differs = order::facts_differ(&stored.order, &order);
+        if order != stored.order && !dry_run {
             let next = stored.next(order, stored.deliveries.max(deliveries));
             store.commit_order(&next, Limit::interactive()).await?;
         }

@@ -34,6 +34,15 @@ impl Time {
         self.0
     }
 
+    /// Microseconds since 1970, which take less room in an item than the text.
+    pub(crate) fn micros(self) -> i64 {
+        self.0.as_microsecond()
+    }
+
+    pub(crate) fn from_micros(micros: i64) -> Option<Self> {
+        Timestamp::from_microsecond(micros).ok().map(Self)
+    }
+
     /// How far apart the two are, whichever is first.
     pub(crate) fn distance(self, other: Self) -> Duration {
         self.0.duration_since(other.0).unsigned_abs()

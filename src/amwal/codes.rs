@@ -56,7 +56,7 @@ macro_rules! codes {
     };
 }
 
-pub(super) trait Code: From<String> {
+pub(crate) trait Code: From<String> + fmt::Display + Clone + Ord {
     fn is_known(&self) -> bool;
 }
 
@@ -114,6 +114,27 @@ codes! {
         Pending = "PENDING",
         Resolved = "RESOLVED",
         Lost = "LOST",
+    }
+}
+
+codes! {
+    /// A payload's `type`: whether the money is real.
+    Environment {
+        Production = "PRODUCTION",
+        Sandbox = "SANDBOX",
+    }
+}
+
+impl EventType {
+    pub(crate) fn is_about_tracker(&self) -> bool {
+        matches!(self, Self::InstallmentApproved | Self::InstallmentRejected)
+    }
+}
+
+impl Environment {
+    /// Whether one is production and the other the sandbox.
+    pub(crate) fn excludes(&self, other: &Self) -> bool {
+        self.is_known() && other.is_known() && self != other
     }
 }
 

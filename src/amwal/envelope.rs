@@ -1,8 +1,8 @@
 //! Classifies a body: which event it is, which order it names, and whether it can be applied.
 
 use super::{
-    Body, EventType, Notes, Snapshot,
-    snapshot::{CODE_BYTES, Fields, ORDER_ID_BYTES},
+    Body, EventType, Snapshot,
+    fields::{CODE_BYTES, Fields, Notes, ORDER_ID_BYTES},
 };
 use crate::{text, time::Time};
 
@@ -11,15 +11,11 @@ pub(crate) struct Envelope {
     pub event_type: Option<EventType>,
     pub order_id: Option<String>,
     pub ref_id: Option<String>,
+    pub environment: Option<String>,
     pub timestamp: Option<Time>,
-    pub event: Result<Event, Refusal>,
+    /// What there is to merge, or why there is nothing.
+    pub snapshot: Result<Snapshot, Refusal>,
     pub notes: Notes,
-}
-
-/// A known event that can be merged into an order.
-pub(crate) struct Event {
-    pub event_type: EventType,
-    pub snapshot: Snapshot,
 }
 
 /// Why a signed body changes no order. The message is the answer's `reason`.
@@ -38,19 +34,33 @@ pub(crate) enum Refusal {
 impl Envelope {
     pub fn read(body: &Body) -> Self {
         let mut notes = Notes::default();
-        let (mut event_type, mut timestamp, mut order_id, mut ref_id) = (None, None, None, None);
+        let (mut event_type, mut timestamp) = (None, None);
         if let Ok(top) = &body.top {
             let mut top = Fields::new(top, "", &mut notes);
             event_type = top.text("event_type", CODE_BYTES).map(EventType::from);
             timestamp = top.time("timestamp");
         }
+        let (mut order_id, mut ref_id, mut environment) = (None, None, None);
         if let Some(data) = &body.data {
             let mut data = Fields::new(data, "data.", &mut notes);
             order_id = data.text("id", ORDER_ID_BYTES);
             ref_id = data.text("ref_id", ORDER_ID_BYTES);
+            environment = data.text("type", CODE_BYTES).map(|code| code.to_ascii_uppercase());
         }
-        let event = classify(body, event_type.clone(), &mut notes);
-        Self { event_type, order_id, ref_id, timestamp, event, notes }
+        let snapshot = classify(body, event_type.as_ref(), &mut notes).map(|snapshot| Snapshot {
+            ref_id: ref_id.clone(),
+            environment: environment.clone(),
+            ..snapshot
+        });
+
+        // The bank has decided something about this order, and the delivery does not say what.
+        if event_type.as_ref().is_some_and(EventType::is_about_tracker)
+            && snapshot.as_ref().is_ok_and(|snapshot| snapshot.installment.is_none())
+            && (order_id.is_some() || ref_id.is_some())
+        {
+            notes.entry("data.installment_tracker".into()).or_insert(1);
+        }
+        Self { event_type, order_id, ref_id, environment, timestamp, snapshot, notes }
     }
 
     /// The delivery's time: its arrival, or its own timestamp where that is earlier.
@@ -61,9 +71,9 @@ impl Envelope {
 
 fn classify(
     body: &Body,
-    event_type: Option<EventType>,
+    event_type: Option<&EventType>,
     notes: &mut Notes,
-) -> Result<Event, Refusal> {
+) -> Result<Snapshot, Refusal> {
     if let Err(reason) = &body.top {
         return Err(Refusal::Malformed(reason.clone()));
     }
@@ -71,14 +81,14 @@ fn classify(
         |what| Refusal::Malformed(format!("The body is not an envelope: it has no {what}."));
     let event_type = event_type.ok_or_else(|| missing("event_type"))?;
     if let EventType::Unknown(name) = event_type {
-        return Err(Refusal::Unsupported(name));
+        return Err(Refusal::Unsupported(name.clone()));
     }
-    let is_dispute = event_type == EventType::OrderDisputed;
-    let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, is_dispute, notes));
+    let is_dispute = *event_type == EventType::OrderDisputed;
+    let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, event_type, notes));
     if is_dispute && snapshot.as_ref().is_none_or(|snapshot| snapshot.dispute.is_none()) {
         return Err(Refusal::NoDisputedStatus);
     }
-    Ok(Event { event_type, snapshot: snapshot.ok_or_else(|| missing("data object"))? })
+    snapshot.ok_or_else(|| missing("data object"))
 }
 
 /// An order's id or reference as it is stored: trimmed, and shortened if it is too long.

@@ -3,19 +3,25 @@
 mod api_key;
 mod codes;
 mod envelope;
+mod fields;
 mod json;
 mod signature;
 mod signed_fields;
 mod snapshot;
 
 pub use api_key::ApiKeyHash;
-pub use codes::{DisputeStatus, EventType, InstallmentStatus, OrderStatus, RefundStatus};
+pub(crate) use codes::Code;
+pub use codes::{
+    DisputeStatus, Environment, EventType, InstallmentStatus, OrderStatus, RefundStatus,
+};
 pub use envelope::order_key;
-pub(crate) use envelope::{Envelope, Event, Refusal};
+pub(crate) use envelope::{Envelope, Refusal};
 pub(crate) use json::Body;
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
-pub(crate) use snapshot::{InstallmentRecord, Notes, RefundRecord, Snapshot};
+pub(crate) use snapshot::{
+    DisputeReport, InstallmentRecord, RefundRecord, Snapshot, names_installments,
+};
 
 /// The largest body that is accepted. With what is stored beside it, it fits a DynamoDB item.
 pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;

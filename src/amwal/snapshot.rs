@@ -1,40 +1,45 @@
-//! Reads `data` generously: a strange field is noted and left out, and the rest is kept.
-//! The customer's name, email, phone and address are never read.
+//! What `data` says of an order. The customer's name, email, phone and address are never read.
 
 use std::collections::BTreeMap;
 
-use jiff::{Timestamp, civil::DateTime, tz::Offset};
-
 use super::{
-    DisputeStatus, InstallmentStatus, OrderStatus, RefundStatus,
-    codes::Code,
+    DisputeStatus, EventType, InstallmentStatus, OrderStatus, RefundStatus,
+    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, Notes, TRACKER_ID_BYTES, note, scalar},
     json::{Json, Object},
 };
-use crate::{money::Money, text, time::Time};
-
-// With the most refunds and installments, these bounds keep an order under DynamoDB's 400 KB.
-pub(super) const ORDER_ID_BYTES: usize = 256;
-pub(super) const CODE_BYTES: usize = 64;
-const TRACKER_ID_BYTES: usize = 64;
-const MESSAGE_BYTES: usize = 512;
-
-/// The fields that were not understood, and how often. It holds names and never values.
-pub(crate) type Notes = BTreeMap<String, u32>;
+use crate::{money::Money, time::Time};
 
 /// The order as one delivery saw it.
+#[derive(Default)]
 pub(crate) struct Snapshot {
+    pub ref_id: Option<String>,
+    pub environment: Option<String>,
     pub status: Option<OrderStatus>,
     pub failure_reason: Option<String>,
     pub total_amount: Option<Money>,
     pub currency: Option<String>,
-    pub environment: Option<String>,
     pub payment_option: Option<String>,
     pub created_at: Option<Time>,
-    pub dispute: Option<DisputeStatus>,
+    pub dispute: Option<DisputeReport>,
     pub installment: Option<InstallmentRecord>,
+    pub amwal_installment_status: Option<String>,
+    /// It is a tracker event, or it is paid and shows a sign of installments.
+    pub is_on_installments: bool,
+    /// It is a paid `order.success` that names a `payment_option` and shows no such sign.
+    pub is_plain_payment: bool,
+    /// Amwal's sum of the refunds, which counts pending ones too.
+    pub refunded_amount: Option<Money>,
     pub refunds: BTreeMap<String, RefundRecord>,
     /// The length of `refund_tracker`, if it is an array.
     pub refunds_sent: Option<usize>,
+}
+
+/// A `disputed_status`, and how much it weighs.
+pub(crate) enum DisputeReport {
+    /// From an `order.disputed`, or `LOST` from any event.
+    Stated(DisputeStatus),
+    /// `PENDING` or `RESOLVED` from another event, which may hold an old value.
+    Mentioned(DisputeStatus),
 }
 
 #[derive(Default, PartialEq)]
@@ -59,24 +64,79 @@ impl RefundRecord {
     }
 }
 
+impl InstallmentRecord {
+    /// The id under which the order keeps it.
+    pub fn key(&self) -> String {
+        self.id.clone().unwrap_or_else(|| "#1".into())
+    }
+}
+
+impl DisputeReport {
+    pub fn status(&self) -> &DisputeStatus {
+        let (Self::Stated(status) | Self::Mentioned(status)) = self;
+        status
+    }
+}
+
 impl Snapshot {
-    pub(super) fn read(data: &Object, is_dispute: bool, notes: &mut Notes) -> Self {
+    /// The envelope has read the reference and the environment, and adds them.
+    pub(super) fn read(data: &Object, event: &EventType, notes: &mut Notes) -> Self {
         let mut data = Fields::new(data, "data.", notes);
         let installment = data.read("installment_tracker", Json::object);
         let refunds = data.read("refund_tracker", Json::array);
+        let status = data.code::<OrderStatus>("status");
+        let payment_option = data.text("payment_option", CODE_BYTES);
+        let is_paid = status.as_ref().is_some_and(OrderStatus::is_paid);
+        let shows_sign = shows_installments(&mut data);
         Self {
-            status: data.code("status"),
+            ref_id: None,
+            environment: None,
+            status,
             failure_reason: data.text("failure_reason", MESSAGE_BYTES),
             total_amount: data.money("total_amount"),
             currency: data.text("currency", CODE_BYTES).map(|code| code.to_ascii_uppercase()),
-            environment: data.text("type", CODE_BYTES).map(|code| code.to_ascii_uppercase()),
-            payment_option: data.text("payment_option", CODE_BYTES),
             created_at: data.time("created_at"),
-            dispute: is_dispute.then(|| data.code("disputed_status")).flatten(),
+            dispute: read_dispute(&mut data, event),
+            amwal_installment_status: data.text("installment_status", CODE_BYTES),
+            is_on_installments: event.is_about_tracker() || (is_paid && shows_sign),
+            is_plain_payment: *event == EventType::OrderSuccess
+                && is_paid
+                && payment_option.is_some()
+                && !shows_sign,
+            payment_option,
+            refunded_amount: data.money("refunded_amount"),
             installment: installment.and_then(|tracker| read_installment(&tracker, notes)),
             refunds_sent: refunds.as_ref().map(Vec::len),
             refunds: read_refunds(&refunds.unwrap_or_default(), notes),
         }
+    }
+}
+
+/// Whether a payment's option or method is a sign of installments.
+pub(crate) fn names_installments(text: &str) -> bool {
+    text.to_ascii_lowercase().contains("installment")
+}
+
+fn shows_installments(data: &mut Fields) -> bool {
+    let is_named = ["payment_option", "payment_method"]
+        .into_iter()
+        .filter_map(|name| data.get(name)?.string())
+        .any(|text| names_installments(&text));
+    // A duration that is no number, such as "6 months", is noted, and holds the goods.
+    let months = data.read("installment_duration", |value| scalar(value)?.parse::<f64>().ok());
+    let has_digit = |value: Json| value.raw().contains(|c| matches!(c, '1'..='9'));
+    let is_unclear = months.is_none() && data.get("installment_duration").is_some_and(has_digit);
+    is_named || is_unclear || months.is_some_and(|months| months > 0.0)
+}
+
+fn read_dispute(data: &mut Fields, event: &EventType) -> Option<DisputeReport> {
+    if *event == EventType::OrderDisputed {
+        return data.code("disputed_status").map(DisputeReport::Stated);
+    }
+    match DisputeStatus::from(scalar(data.get("disputed_status")?)?) {
+        DisputeStatus::Unknown(_) => None,
+        DisputeStatus::Lost => Some(DisputeReport::Stated(DisputeStatus::Lost)),
+        status => Some(DisputeReport::Mentioned(status)),
     }
 }
 
@@ -131,95 +191,4 @@ fn read_refund(record: &Object, notes: &mut Notes) -> Option<(Option<String>, Re
     fields.expect("amount");
     let id = id.or_else(|| refund.gateway_transaction_id.clone()).or_else(|| refund.rrn.clone());
     Some((id, refund))
-}
-
-fn note(notes: &mut Notes, field: String) {
-    *notes.entry(field).or_default() += 1;
-}
-
-/// Reads an object's fields. Missing, null and blank are all absent.
-pub(super) struct Fields<'a, 'body> {
-    object: &'a Object<'body>,
-    path: &'static str,
-    notes: &'a mut Notes,
-}
-
-impl<'a, 'body> Fields<'a, 'body> {
-    pub fn new(object: &'a Object<'body>, path: &'static str, notes: &'a mut Notes) -> Self {
-        Self { object, path, notes }
-    }
-
-    fn note(&mut self, name: &str) {
-        note(self.notes, format!("{}{name}", self.path));
-    }
-
-    fn get(&self, name: &str) -> Option<Json<'body>> {
-        let value = self.object.get(name)?;
-        value.string().is_none_or(|text| !text.trim().is_empty()).then_some(value)
-    }
-
-    fn expect(&mut self, name: &str) {
-        if self.get(name).is_none() {
-            self.note(name);
-        }
-    }
-
-    fn read<T>(
-        &mut self,
-        name: &str,
-        understand: impl FnOnce(Json<'body>) -> Option<T>,
-    ) -> Option<T> {
-        let understood = understand(self.get(name)?);
-        if understood.is_none() {
-            self.note(name);
-        }
-        understood
-    }
-
-    pub fn text(&mut self, name: &str, max_bytes: usize) -> Option<String> {
-        let text = self.read(name, scalar)?;
-        if text.len() > max_bytes {
-            self.note(name);
-        }
-        Some(text::bounded(&text, max_bytes))
-    }
-
-    fn code<T: Code>(&mut self, name: &str) -> Option<T> {
-        let code = T::from(text::bounded(&self.read(name, scalar)?, CODE_BYTES));
-        if !code.is_known() {
-            self.note(name);
-        }
-        Some(code)
-    }
-
-    fn money(&mut self, name: &str) -> Option<Money> {
-        self.read(name, |value| Money::read(&scalar(value)?))
-    }
-
-    pub fn time(&mut self, name: &str) -> Option<Time> {
-        self.read(name, |value| read_time(&scalar(value)?))
-    }
-}
-
-fn scalar(value: Json) -> Option<String> {
-    let trimmed = value.string().map(|text| text.trim().to_owned());
-    trimmed.or_else(|| value.number().map(str::to_owned))
-}
-
-/// ISO 8601, or seconds or milliseconds since 1970. A time without a zone is read as UTC: if it
-/// was Riyadh's, it then lies after the arrival and is not used.
-fn read_time(text: &str) -> Option<Time> {
-    /// The years 2000 to 2199. Anything else is a placeholder, such as 0.
-    const PLAUSIBLE_SECONDS: std::ops::Range<i64> = 946_684_800..7_258_118_400;
-
-    let time = match text.parse::<f64>() {
-        Ok(seconds) if seconds < 1e11 => {
-            Timestamp::from_microsecond((seconds * 1e6).round() as i64)
-        }
-        Ok(millis) => Timestamp::from_microsecond((millis * 1e3).round() as i64),
-        // A bare date would be read as midnight, and so lose to that day's earlier deliveries.
-        Err(_) if !text.contains(':') => return None,
-        Err(_) => text.parse().or_else(|_| Offset::UTC.to_timestamp(text.parse::<DateTime>()?)),
-    };
-    time.ok().filter(|time| PLAUSIBLE_SECONDS.contains(&time.as_second())).map(Time::from)
 }

@@ -39,10 +39,26 @@ pub(crate) fn changes(before: &Order, after: &Order) -> Vec<Change> {
     {
         changes.push(Change::Dispute { from, to });
     }
-    if before.fulfillment != after.fulfillment {
-        changes.push(Change::Fulfillment { from: before.fulfillment, to: after.fulfillment });
+    if before.stored_fulfillment() != after.fulfillment {
+        changes
+            .push(Change::Fulfillment { from: before.stored_fulfillment(), to: after.fulfillment });
     }
     changes
+}
+
+/// Whether the two differ in anything that Amwal has said. When it said so does not count.
+pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
+    fn facts(order: &Order) -> impl PartialEq {
+        let refunds: Vec<_> = order.refunds.iter().map(|(id, it)| (id, it.facts())).collect();
+        let trackers: Vec<_> = order.installments.keys().collect();
+        (
+            (&order.ref_id, &order.environment, order.created_at, &order.failure_reason),
+            (order.total_amount, &order.currency, &order.payment_option, &order.status),
+            (trackers, &order.installment_message, &order.amwal_installment_status),
+            (refunds, &order.disputed_status, order.fulfillment_reason),
+        )
+    }
+    facts(before) != facts(after) || !changes(before, after).is_empty()
 }
 
 fn step<T: Clone + PartialEq>(from: Option<&T>, to: Option<&T>) -> Option<(Option<T>, T)> {

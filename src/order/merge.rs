@@ -1,36 +1,80 @@
-//! The state rules. The result depends on the set of deliveries and their times, and not on the
-//! order in which they are merged.
+//! Merges a snapshot into an order. The result depends on the set of deliveries and their times,
+//! and not on the sequence in which they are merged.
+
+use serde::{Deserialize, Serialize};
 
 use super::{
-    Fulfillment, Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
-    rank::{Rank, Ranks},
+    Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
+    first_reports::FirstReports,
+    rank::Rank,
+    weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{
-        Envelope, InstallmentRecord, InstallmentStatus, OrderStatus, RefundRecord, RefundStatus,
-        Refusal, Snapshot,
-    },
+    amwal::{DisputeReport, DisputeStatus, Envelope, RefundStatus, Refusal, Snapshot},
     money::Money,
     time::Time,
 };
 
+/// The rank behind each of the order's own fields.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Ranks {
+    status: Option<Rank<Progress>>,
+    total: Option<Rank<Stage>>,
+    currency: Option<Rank<Stage>>,
+    option: Option<Rank<Stage>>,
+    #[serde(rename = "ref")]
+    ref_id: Option<Rank<Latest>>,
+    failure: Option<Rank<Latest>>,
+    pub dispute: Option<Rank<Latest>>,
+    #[serde(rename = "type")]
+    environment: Option<Rank<Latest>>,
+    created: Option<Rank<Latest>>,
+}
+
+/// What the decision needs to remember of past snapshots. It is apart from [`Ranks`], so that a
+/// release that does not know it drops all of it, and never keeps a rank without its value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Evidence {
+    pub largest_refunded: Option<Money>,
+    pub latest_refunded: Option<Money>,
+    pub latest_refunded_rank: Option<Rank<Latest>>,
+    /// The first paid snapshot or tracker event that showed a sign of installments.
+    pub first_sign_at: Option<Time>,
+    /// The first paid `order.success` that named a `payment_option` and showed no sign.
+    pub first_plain_payment_at: Option<Time>,
+    pub amwal_installment_rank: Option<Rank<Latest>>,
+    pub dispute_mention: Option<Rank<Latest>>,
+    #[serde(skip_serializing_if = "FirstReports::is_empty")]
+    pub disputes_stated: FirstReports<DisputeStatus>,
+    #[serde(skip_serializing_if = "FirstReports::is_empty")]
+    pub disputes_mentioned: FirstReports<DisputeStatus>,
+}
+
 impl Order {
     /// The order with this delivery merged in, or why the delivery cannot be.
     pub(crate) fn merged(&self, envelope: &Envelope, received_at: Time) -> Result<Self, Refusal> {
-        let snapshot = &envelope.event.as_ref().map_err(Refusal::clone)?.snapshot;
-        let stamp = Stamp { time: envelope.time(received_at), received_at };
-        let new_refunds = snapshot.refunds.keys().filter(|id| !self.refunds.contains_key(*id));
+        let snapshot = envelope.snapshot.as_ref().map_err(Refusal::clone)?;
+        self.with(snapshot, Stamp { time: envelope.time(received_at), received_at })
+    }
+
+    pub(crate) fn with(&self, seen: &Snapshot, stamp: Stamp) -> Result<Self, Refusal> {
+        let new_refunds = seen.refunds.keys().filter(|id| !self.refunds.contains_key(*id));
         if self.refunds.len() + new_refunds.count() > MAX_REFUNDS {
             return Err(Refusal::TooMany { what: "refunds", limit: MAX_REFUNDS });
         }
 
         let mut order = self.clone();
-        order.merge_fields(snapshot, &envelope.ref_id, stamp);
-        for (id, record) in &snapshot.refunds {
-            order.merge_refund(id, record, stamp);
+        order.merge_fields(seen, stamp);
+        order.merge_evidence(seen, stamp);
+        order.merge_dispute(seen, stamp);
+        for (id, record) in &seen.refunds {
+            let refund = order.refunds.entry(id.clone()).or_insert_with(|| Refund::new(stamp.time));
+            refund.merge(record, stamp);
         }
-        if let Some(record) = &snapshot.installment {
-            order.merge_installment(record, stamp);
+        if let Some(record) = &seen.installment {
+            let tracker = order.installments.entry(record.key());
+            tracker.or_insert_with(|| Installment::new(stamp)).merge(record, stamp);
         }
         if order.installments.len() > MAX_INSTALLMENTS {
             return Err(Refusal::TooMany { what: "installment trackers", limit: MAX_INSTALLMENTS });
@@ -39,119 +83,95 @@ impl Order {
         Ok(order)
     }
 
-    fn merge_fields(&mut self, seen: &Snapshot, ref_id: &Option<String>, stamp: Stamp) {
-        let latest = Rank { weight: 0, stamp };
-        // The terms on which the order was paid outrank those of a late `order.created`.
-        let terms = Rank { weight: stage(seen), stamp };
-        let status = Rank { weight: status_weight(seen), stamp };
+    fn merge_fields(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let held = &mut self.ranks;
+        let progress = Rank { weight: Progress::of(seen), stamp };
+        progress.offer(&seen.status, &mut self.status, &mut held.status);
 
-        let ranks = &mut self.ranks;
-        ranks.offer("status", &mut self.status, &seen.status, status);
-        ranks.offer("total", &mut self.total_amount, &seen.total_amount, terms);
-        ranks.offer("currency", &mut self.currency, &seen.currency, terms);
-        ranks.offer("option", &mut self.payment_option, &seen.payment_option, terms);
-        ranks.offer("ref", &mut self.ref_id, ref_id, latest);
-        ranks.offer("failure", &mut self.failure_reason, &seen.failure_reason, latest);
-        ranks.offer("dispute", &mut self.disputed_status, &seen.dispute, latest);
-        ranks.offer("type", &mut self.environment, &seen.environment, latest);
-        ranks.offer("created", &mut self.created_at, &seen.created_at, latest);
+        let stage = Rank { weight: Stage::of(seen), stamp };
+        stage.offer(&seen.total_amount, &mut self.total_amount, &mut held.total);
+        stage.offer(&seen.currency, &mut self.currency, &mut held.currency);
+        stage.offer(&seen.payment_option, &mut self.payment_option, &mut held.option);
 
-        self.first_event_at = Some(self.first_event_at.unwrap_or(stamp.time).min(stamp.time));
+        let latest = Rank { weight: Latest, stamp };
+        latest.offer(&seen.ref_id, &mut self.ref_id, &mut held.ref_id);
+        latest.offer(&seen.failure_reason, &mut self.failure_reason, &mut held.failure);
+        latest.offer(&seen.environment, &mut self.environment, &mut held.environment);
+        latest.offer(&seen.created_at, &mut self.created_at, &mut held.created);
+
+        keep_earliest(&mut self.first_event_at, stamp.time);
         self.last_event_at = self.last_event_at.max(Some(stamp.time));
     }
 
-    fn merge_refund(&mut self, id: &str, seen: &RefundRecord, stamp: Stamp) {
-        let new = || Refund { first_seen_at: stamp.time, ..Refund::default() };
-        let refund = self.refunds.entry(id.to_owned()).or_insert_with(new);
-        refund.first_seen_at = refund.first_seen_at.min(stamp.time);
-
-        let rank = Rank { weight: seen.is_final().into(), stamp };
-        let ranks = &mut refund.ranks;
-        ranks.offer("status", &mut refund.status, &seen.status, rank);
-        ranks.offer("amount", &mut refund.amount, &seen.amount, rank);
-        ranks.offer("rrn", &mut refund.rrn, &seen.rrn, rank);
-        ranks.offer("key", &mut refund.gateway_key_type, &seen.gateway_key_type, rank);
-        ranks.offer("txn", &mut refund.gateway_transaction_id, &seen.gateway_transaction_id, rank);
+    fn merge_evidence(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let (known, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
+        // Without a list of refunds, a zero may be only a default.
+        let refunded =
+            seen.refunded_amount.filter(|amount| !amount.is_zero() || !seen.refunds.is_empty());
+        known.largest_refunded = known.largest_refunded.max(refunded);
+        latest.offer(&refunded, &mut known.latest_refunded, &mut known.latest_refunded_rank);
+        latest.offer(
+            &seen.amwal_installment_status,
+            &mut self.amwal_installment_status,
+            &mut known.amwal_installment_rank,
+        );
+        if seen.is_on_installments {
+            keep_earliest(&mut known.first_sign_at, stamp.time);
+        }
+        if seen.is_plain_payment {
+            keep_earliest(&mut known.first_plain_payment_at, stamp.time);
+        }
     }
 
-    fn merge_installment(&mut self, seen: &InstallmentRecord, stamp: Stamp) {
-        let id = seen.id.clone().unwrap_or_else(|| "#1".into());
-        let new = || Installment {
-            status: None,
-            message: None,
-            appeared: stamp,
-            ranks: Ranks::default(),
-        };
-        let tracker = self.installments.entry(id).or_insert_with(new);
-        tracker.appeared = tracker.appeared.min(stamp);
-
-        let is_final = seen.status.as_ref().is_some_and(InstallmentStatus::is_final);
-        let rank = Rank { weight: is_final.into(), stamp };
-        tracker.ranks.offer("status", &mut tracker.status, &seen.status, rank);
-        tracker.ranks.offer("message", &mut tracker.message, &seen.message, rank);
+    fn merge_dispute(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let (known, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
+        match &seen.dispute {
+            Some(DisputeReport::Stated(status)) => {
+                known.disputes_stated.note(status, stamp.time);
+                let status = Some(status.clone());
+                latest.offer(&status, &mut self.disputed_status, &mut self.ranks.dispute);
+            }
+            Some(DisputeReport::Mentioned(status)) => {
+                known.disputes_mentioned.note(status, stamp.time);
+                // A mention counts only while no status has been stated.
+                let mut overruled = None;
+                let field = match self.ranks.dispute {
+                    None => &mut self.disputed_status,
+                    Some(_) => &mut overruled,
+                };
+                latest.offer(&Some(status.clone()), field, &mut known.dispute_mention);
+            }
+            None => {}
+        }
     }
 
     /// Works out the fields that follow from the merged ones.
-    fn derive(&mut self) {
-        let sum = |status| self.refunds_in(status).filter_map(|(_, refund)| refund.amount).sum();
-        (self.refunded_total, self.refund_pending_total) =
-            (sum(RefundStatus::Refunded), sum(RefundStatus::Pending));
+    pub(super) fn derive(&mut self) {
+        self.refunded_total = self.sum_of(RefundStatus::Refunded);
+        self.refund_pending_total = self.sum_of(RefundStatus::Pending);
+        self.disputed_status_since = self.dispute_since();
 
         let tracker = self.installment().map(|(_, tracker)| tracker);
         (self.installment_status, self.installment_message) = (
             tracker.and_then(|tracker| tracker.status.clone()),
             tracker.and_then(Installment::current_message).cloned(),
         );
-        self.fulfillment = self.fulfillment_now();
+        let reason = self.decide();
+        (self.fulfillment, self.fulfillment_reason) = (reason.fulfillment(), Some(reason));
     }
 
-    fn fulfillment_now(&self) -> Fulfillment {
-        let status_is = |test: fn(&OrderStatus) -> bool| self.status.as_ref().is_some_and(test);
-        let wholly_refunded = self.refunded_total > Money::default()
-            && self.total_amount.is_some_and(|total| self.refunded_total >= total);
-        let option = self.payment_option.as_deref().unwrap_or_default().to_ascii_lowercase();
-        let by_installments = option.contains("installment") || !self.installments.is_empty();
-
-        match self.installment_status {
-            _ if status_is(OrderStatus::is_failed) || wholly_refunded => Fulfillment::Blocked,
-            Some(InstallmentStatus::Rejected) => Fulfillment::Blocked,
-            Some(InstallmentStatus::Approved) => Fulfillment::Ready,
-            _ if status_is(OrderStatus::is_paid) && !by_installments => Fulfillment::Ready,
-            _ => Fulfillment::Waiting,
-        }
+    fn dispute_since(&self) -> Option<Time> {
+        let (status, known) = (self.disputed_status.as_ref()?, &self.evidence);
+        let first = match self.ranks.dispute {
+            None => known.disputes_mentioned.unbroken_since(status),
+            Some(_) => known.disputes_stated.unbroken_since(status).map(|stated| {
+                known.disputes_mentioned.of(status).map_or(stated, |it| it.min(stated))
+            }),
+        };
+        first.or(self.dispute_reported_at())
     }
 }
 
-impl Installment {
-    /// The message, unless it belongs to a status that has since been replaced: an approval does
-    /// not carry an earlier rejection's reason. A repeated rejection keeps it.
-    pub(crate) fn current_message(&self) -> Option<&String> {
-        let rejected = self.status == Some(InstallmentStatus::Rejected);
-        let came_with_status = self.ranks.of("message") == self.ranks.of("status");
-        let came_with_decision = self.ranks.of("message").is_some_and(|rank| rank.weight > 0);
-        self.message.as_ref().filter(|_| came_with_status || (rejected && came_with_decision))
-    }
-}
-
-/// Paid outranks failed, which outranks pending and unknown.
-fn stage(seen: &Snapshot) -> u64 {
-    match &seen.status {
-        Some(status) if status.is_paid() => 2,
-        Some(status) if status.is_failed() => 1,
-        _ => 0,
-    }
-}
-
-/// Among paid snapshots the one that knows more wins: more refunds, then more final ones, then
-/// the further status. Each count is at most `MAX_REFUNDS`, so it fits one digit in base 1000.
-fn status_weight(seen: &Snapshot) -> u64 {
-    let furthest = match &seen.status {
-        Some(OrderStatus::Refunded) => 2,
-        Some(OrderStatus::PartiallyRefunded) => 1,
-        Some(status) if status.is_paid() => 0,
-        _ => return stage(seen),
-    };
-    let finals = seen.refunds.values().filter(|refund| refund.is_final()).count();
-    let digits = [stage(seen), seen.refunds.len() as u64, finals as u64, furthest];
-    digits.into_iter().fold(0, |weight, digit| weight * 1000 + digit)
+fn keep_earliest(field: &mut Option<Time>, time: Time) {
+    *field = Some(field.map_or(time, |held| held.min(time)));
 }

@@ -1,22 +1,33 @@
-//! The order, the merge and what a merge changed. Nothing here does I/O or reads a clock.
+//! The order, the merge and the decision. Nothing here does I/O or reads a clock.
 
 mod change;
+mod decision;
+mod first_reports;
+mod installment;
 mod merge;
+mod outdated;
 #[cfg(test)]
 mod properties;
 mod rank;
+mod refund;
+mod sums;
+mod weight;
 
-use std::{collections::BTreeMap, fmt};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 pub use change::Change;
-pub(crate) use change::changes;
-use rank::Ranks;
+pub(crate) use change::{changes, facts_differ};
+pub(crate) use decision::Financing;
+pub use decision::{Fulfillment, FulfillmentReason};
+pub use installment::Installment;
+use merge::{Evidence, Ranks};
 pub(crate) use rank::Stamp;
+pub use refund::Refund;
 
 use crate::{
-    amwal::{DisputeStatus, InstallmentStatus, OrderStatus, RefundStatus},
+    amwal::{DisputeStatus, Environment, InstallmentStatus, OrderStatus, RefundStatus},
     money::Money,
     time::Time,
 };
@@ -38,14 +49,20 @@ pub struct Order {
     pub failure_reason: Option<String>,
     /// Whether the goods may go out.
     pub fulfillment: Fulfillment,
+    /// The row of the decision table that gave `fulfillment`.
+    pub fulfillment_reason: Option<FulfillmentReason>,
     /// The status of the installment tracker that appeared last.
     pub installment_status: Option<InstallmentStatus>,
     /// That tracker's message.
     pub installment_message: Option<String>,
+    /// Amwal's own `installment_status`. It is undocumented, so it decides nothing.
+    pub amwal_installment_status: Option<String>,
     /// Every installment tracker, by id.
     pub installments: BTreeMap<String, Installment>,
     /// Where the chargeback stands.
     pub disputed_status: Option<DisputeStatus>,
+    /// When that status was first reported.
+    pub disputed_status_since: Option<Time>,
     /// Every refund, by id.
     pub refunds: BTreeMap<String, Refund>,
     /// The sum of the refunds in R.
@@ -67,59 +84,18 @@ pub struct Order {
     /// The time of the latest delivery.
     pub last_event_at: Option<Time>,
     ranks: Ranks,
-}
-
-/// One request to a bank for installments.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Installment {
-    /// The bank's decision.
-    pub status: Option<InstallmentStatus>,
-    /// The bank's reason.
-    pub message: Option<String>,
-    appeared: Stamp,
-    ranks: Ranks,
-}
-
-/// One refund, whole or partial.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Refund {
-    /// Where it stands.
-    pub status: Option<RefundStatus>,
-    /// How much.
-    pub amount: Option<Money>,
-    /// The bank's refund reference number.
-    pub rrn: Option<String>,
-    /// The kind of the gateway's key.
-    pub gateway_key_type: Option<String>,
-    /// The gateway's id for the refund.
-    pub gateway_transaction_id: Option<String>,
-    /// The time of the earliest delivery that carried it.
-    pub first_seen_at: Time,
-    ranks: Ranks,
-}
-
-/// Whether the goods may go out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Fulfillment {
-    /// No decision yet.
-    #[default]
-    Waiting,
-    /// Paid, or approved for installments.
-    Ready,
-    /// Failed, rejected or wholly refunded.
-    Blocked,
-}
-
-impl fmt::Display for Fulfillment {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
+    #[serde(default)]
+    evidence: Evidence,
+    #[serde(skip)]
+    outdated_fulfillment: Option<Fulfillment>,
 }
 
 impl Order {
     pub(crate) fn new(order_id: &str) -> Self {
-        Self { order_id: order_id.to_owned(), currency: Some("SAR".into()), ..Self::default() }
+        let currency = Some("SAR".into());
+        let mut order = Self { order_id: order_id.to_owned(), currency, ..Self::default() };
+        order.derive();
+        order
     }
 
     /// The date under which the order is exported: its creation, or else its first delivery.
@@ -129,7 +105,7 @@ impl Order {
 
     /// When the dispute's present status was last reported.
     pub fn dispute_reported_at(&self) -> Option<Time> {
-        self.ranks.time_of("dispute")
+        self.ranks.dispute.or(self.evidence.dispute_mention).map(|rank| rank.stamp.time)
     }
 
     /// The tracker that appeared last, of those that have a status, with its id.
@@ -142,18 +118,14 @@ impl Order {
     pub fn refunds_in(&self, status: RefundStatus) -> impl Iterator<Item = (&String, &Refund)> {
         self.refunds.iter().filter(move |(_, refund)| refund.status.as_ref() == Some(&status))
     }
-}
 
-impl Installment {
-    /// When its present status was last reported.
-    pub fn reported_at(&self) -> Option<Time> {
-        self.ranks.time_of("status")
+    /// Whether Amwal said that this order is from its sandbox.
+    pub fn is_sandbox(&self) -> bool {
+        self.environment.as_deref() == Some(Environment::Sandbox.as_str())
     }
-}
 
-impl Refund {
-    /// When its present status was last reported.
-    pub fn reported_at(&self) -> Option<Time> {
-        self.ranks.time_of("status")
+    /// Whether the order can belong to this environment: it is not known to be of the other one.
+    pub fn may_be_in(&self, environment: &Environment) -> bool {
+        !self.environment.clone().is_some_and(|own| Environment::from(own).excludes(environment))
     }
 }

@@ -1,85 +1,92 @@
-//! What holds of the merge for any history. Each seed is one random history.
+//! What holds of the merge for any history, however senseless.
 
-#[path = "../../tests/it/support/model.rs"]
-mod model;
-
-use fastrand::Rng;
-use jiff::Timestamp;
-use model::{Arrived, Model};
-use serde_json::json;
+use proptest::{
+    collection::{btree_map, vec},
+    option,
+    prelude::*,
+    sample::select,
+    test_runner::RngSeed,
+};
+use serde_json::{Value, json};
 
 use super::Order;
-use crate::amwal::{Body, Envelope};
+use crate::{
+    amwal::{Body, Envelope, EventType, OrderStatus},
+    time::Time,
+};
 
-const SEEDS: std::ops::Range<u64> = 0..400;
 const START: i64 = 1_777_000_000;
 
-fn history(rng: &mut Rng) -> Vec<Arrived> {
-    let id = format!("o{}", rng.u8(..2));
-    let arrivals = (0..rng.i64(1..12)).map(|n| START + n * 20);
-    arrivals.map(|seconds| (model::delivery(rng, &id, seconds), seconds * 1_000_000 + 1)).collect()
+/// A payload, and the second of its arrival. The range is small, so that ties are common.
+type Arrived = (Value, i64);
+
+fn maybe(values: &'static [&'static str]) -> impl Strategy<Value = Option<&'static str>> {
+    option::weighted(0.7, select(values))
+}
+
+prop_compose! {
+    fn arrived()(
+        event_type in select(EventType::KNOWN),
+        status in option::of(select(OrderStatus::KNOWN)),
+        option in maybe(&["Installment", "Pay In Full"]),
+        dispute in select(&["PENDING", "RESOLVED", "LOST", "REVIEW", "APPEAL"]),
+        tracker in option::of((maybe(&["i1", "i2"]), maybe(&["P", "A", "R", "X"]))),
+        refunds in btree_map(
+            select(&["r1", "r2", "r3"]),
+            (maybe(&["P", "R", "C", "F", "X"]), maybe(&["40", "60"])),
+            0..3,
+        ),
+        refunded in maybe(&["0", "40", "100"]),
+        sent in option::of(0..6_i64),
+        arrival in 0..6_i64,
+    ) -> Arrived {
+        let refunds = refunds.iter().map(|(id, (status, amount))| json!({ "id": id, "status": status, "amount": amount }));
+        let data = json!({
+            "status": status, "total_amount": "100", "payment_option": option,
+            "disputed_status": dispute, "refunded_amount": refunded, "installment_status": option,
+            "installment_tracker": tracker.map(|(id, status)| json!({ "id": id, "status": status, "message": dispute })),
+            "refund_tracker": refunds.collect::<Vec<_>>(),
+        });
+        (json!({ "event_type": event_type, "timestamp": sent.map(|it| START + it), "data": data }), arrival)
+    }
 }
 
 fn merge(order: Order, (payload, arrival): &Arrived) -> Order {
     let envelope = Envelope::read(&Body::parse(payload.to_string().as_bytes()));
-    order.merged(&envelope, Timestamp::from_microsecond(*arrival).unwrap().into()).unwrap()
+    order.merged(&envelope, Time::from_micros((START + arrival) * 1_000_000).unwrap()).unwrap()
 }
 
-fn merge_all(history: &[Arrived]) -> Order {
-    history.iter().fold(Order::new("o"), merge)
-}
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
-#[test]
-fn any_order_and_repetition_gives_the_same_record() {
-    for seed in SEEDS {
-        let mut rng = Rng::with_seed(seed);
-        let mut history = history(&mut rng);
-        if seed % 4 == 0 {
-            // Even deliveries of the very same microsecond have one result.
-            history.iter_mut().for_each(|(_, arrival)| *arrival = START * 1_000_000);
-        }
-        let expected = merge_all(&history);
-        for _ in 0..3 {
-            history.push(rng.choice(&history).unwrap().clone());
-            rng.shuffle(&mut history);
-            assert_eq!(merge_all(&history), expected, "seed {seed}");
-        }
+    #[test]
+    fn any_sequence_and_repetition_gives_the_same_order(
+        (history, retold) in vec(arrived(), 1..9).prop_flat_map(|history| {
+            (Just(history.clone()), Just([history.clone(), history].concat()).prop_shuffle())
+        })
+    ) {
+        let merge_all = |history: &[Arrived]| history.iter().fold(Order::new("o"), merge);
+        prop_assert_eq!(merge_all(&history), merge_all(&retold));
     }
-}
 
-#[test]
-fn a_final_status_never_returns_to_pending() {
-    for seed in SEEDS {
-        let mut rng = Rng::with_seed(seed);
-        let mut history = history(&mut rng);
-        rng.shuffle(&mut history);
-        history.iter().fold(Order::new("o"), |order, arrived| {
-            let before = json!(order);
-            let order = merge(order, arrived);
-            let after = json!(order);
-            for trackers in ["refunds", "installments"] {
-                for id in before[trackers].as_object().unwrap().keys() {
-                    let is_final = |order: &serde_json::Value| {
-                        model::is_final(order[trackers][id]["status"].as_str().unwrap())
-                    };
-                    assert!(!is_final(&before) || is_final(&after), "seed {seed}, {id}");
-                }
-            }
-            order
-        });
-    }
-}
-
-#[test]
-fn statuses_and_sums_equal_the_models_after_every_delivery() {
-    for seed in SEEDS {
-        let mut rng = Rng::with_seed(seed);
-        let mut history = history(&mut rng);
-        rng.shuffle(&mut history);
+    #[test]
+    fn a_final_status_never_returns_to_pending(history in vec(arrived(), 1..9)) {
+        let finals = |order: &Order| {
+            let refunds = order.refunds.values().filter_map(|it| it.status.as_ref());
+            let trackers = order.installments.values().filter_map(|it| it.status.as_ref());
+            (refunds.filter(|it| it.is_final()).count(), trackers.filter(|it| it.is_final()).count())
+        };
         let mut order = Order::new("o");
-        for (n, arrived) in history.iter().enumerate() {
+        for arrived in &history {
+            let before = finals(&order);
             order = merge(order, arrived);
-            Model::of(&history[..=n]).assert_matches(&json!(order));
+            prop_assert!(finals(&order).0 >= before.0 && finals(&order).1 >= before.1);
         }
+    }
+
+    #[test]
+    fn an_order_is_read_as_it_was_stored(history in vec(arrived(), 1..9)) {
+        let order = history.iter().fold(Order::new("o"), merge);
+        prop_assert_eq!(serde_json::from_value::<Order>(json!(order)).unwrap(), order);
     }
 }

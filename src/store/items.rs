@@ -31,16 +31,28 @@ pub(crate) struct StoredOrder {
     pub version: u64,
     /// Counts the merged deliveries, by which a replay knows whether the archive is whole.
     pub deliveries: u64,
+    /// The item was lost and made again, so nobody can tell whether the archive is whole.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rebuilt: bool,
+    /// The version that the table must hold for this one to replace it, or 0 for no item.
+    #[serde(skip)]
+    pub replaces: u64,
 }
 
 impl StoredOrder {
     pub fn new(order: Order) -> Self {
-        Self { order, version: 0, deliveries: 0 }
+        Self { order, version: 0, deliveries: 0, rebuilt: false, replaces: 0 }
     }
 
     /// The item that replaces this one.
     pub fn next(&self, order: Order, deliveries: u64) -> Self {
-        Self { order, version: self.version + 1, deliveries }
+        let (order, replaces) = (order.for_storing(), self.version);
+        Self { order, version: replaces + 1, deliveries, rebuilt: self.rebuilt, replaces }
+    }
+
+    pub(super) fn decode(item: Item) -> Result<Self, Fault> {
+        let stored: Self = decode(item)?;
+        Ok(Self { order: stored.order.brought_up_to_date(), ..stored })
     }
 }
 
@@ -224,7 +236,7 @@ impl Entry {
     pub(super) fn decode(item: Item) -> Result<Option<Self>, Fault> {
         let Key { sk, .. } = Key::of(&item);
         Ok(Some(match sk {
-            _ if sk == keys::STATE => Self::Order(decode(item)?),
+            _ if sk == keys::STATE => Self::Order(StoredOrder::decode(item)?.order.into()),
             _ if sk.starts_with(keys::EVENT) => Self::Archived(Archived::decode(item)?.into()),
             _ if sk.starts_with(keys::ALERT) => Self::Alert(decode(item)?),
             _ => return Ok(None),

@@ -57,7 +57,7 @@ impl Store {
         let mut items = self.get(&keys, limit).await?.into_iter();
         Ok(Found {
             seen: items.next().flatten().map(decode).transpose()?.unwrap_or_default(),
-            order: items.next().flatten().map(decode).transpose()?,
+            order: items.next().flatten().map(StoredOrder::decode).transpose()?,
         })
     }
 
@@ -66,7 +66,12 @@ impl Store {
         order_id: &str,
         limit: Limit,
     ) -> Result<Option<StoredOrder>, Fault> {
-        self.get(&[Key::state(order_id)], limit).await?.pop().flatten().map(decode).transpose()
+        self.get(&[Key::state(order_id)], limit)
+            .await?
+            .pop()
+            .flatten()
+            .map(StoredOrder::decode)
+            .transpose()
     }
 
     /// The id of the order that has this reference, if exactly one has.

@@ -46,7 +46,7 @@ impl Store {
         let seen_item = encode(Key::seen(&archived.body_id), &seen, Some(now.plus(REMEMBER_FOR)))?;
 
         let mut puts = vec![
-            self.put(seen_item, Some(seen.version))?,
+            self.put(seen_item, Some(seen.version - 1))?,
             self.put(archive_item(&pk, &archived, self.retention)?, None)?,
         ];
         if let Some(order) = &order {
@@ -70,18 +70,18 @@ impl Store {
     fn put_order(&self, stored: &StoredOrder) -> Result<TransactWriteItem, Fault> {
         let mut item = encode(Key::state(&stored.order.order_id), stored, None)?;
         index::enter_order(&mut item, &stored.order);
-        self.put(item, Some(stored.version))
+        self.put(item, Some(stored.replaces))
     }
 
-    /// A put. With a `version`, it succeeds only over the version before it.
+    /// A put. With a `version`, it succeeds only over that version, where 0 is no item.
     fn put(&self, item: Item, version: Option<u64>) -> Result<TransactWriteItem, Fault> {
         let put = Put::builder().table_name(&self.table).set_item(Some(item));
         let put = match version {
             None => put,
-            Some(..=1) => put.condition_expression("attribute_not_exists(pk)"),
+            Some(0) => put.condition_expression("attribute_not_exists(pk)"),
             Some(version) => put
                 .condition_expression("version = :read")
-                .expression_attribute_values(":read", number(version - 1)),
+                .expression_attribute_values(":read", number(version)),
         };
         let put = put.build().map_err(|error| Fault::invalid("Put", error))?;
         Ok(TransactWriteItem::builder().put(put).build())

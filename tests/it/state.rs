@@ -1,4 +1,4 @@
-//! The nine state rules, each by example.
+//! The state rules, each by example.
 
 use serde_json::{Value, json};
 
@@ -143,13 +143,13 @@ async fn the_status_never_goes_back_and_the_snapshot_that_knows_more_wins() {
         (status("success"), "success", "ready"),
         (status("expired"), "success", "ready"),
         (status("brand_new"), "success", "ready"),
-        (refunds("refunded", &[("a", "P", "250")]), "refunded", "ready"),
-        (event("order.success", json!({})), "refunded", "ready"),
-        (refunds("success", &[("a", "F", "250")]), "success", "ready"),
+        (refunds("refunded", &[("a", "P", "250")]), "refunded", "waiting"),
+        (event("order.success", json!({})), "refunded", "waiting"),
+        (refunds("success", &[("a", "F", "250")]), "success", "waiting"),
         (
             refunds("partially_refunded", &[("b", "R", "249.9"), ("c", "P", "0.1")]),
             "partially_refunded",
-            "ready",
+            "waiting",
         ),
         (refunds("refunded", &[("b", "R", "249.9"), ("c", "R", "0.1")]), "refunded", "blocked"),
     ] {

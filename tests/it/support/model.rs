@@ -1,7 +1,7 @@
-//! Random deliveries, and a second statement of the state rules that shares no code with the
-//! first: it sorts a whole history by time and walks it, in whole halalas.
+//! Random deliveries, and a second statement of the merge that shares no code with the first: it
+//! sorts a whole history by time and walks it, in whole halalas. `lives.rs` tests the decision.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -24,7 +24,7 @@ pub fn delivery(rng: &mut Rng, order_id: &str, now: i64) -> Value {
         "total_amount": "100.00",
         "payment_option": if order_id.ends_with('1') { "Installment" } else { "Pay In Full" },
         "status": pick(rng, &["pending", "fail", "failed", "success", "success", "completed", "partially_refunded", "refunded"]),
-        "disputed_status": pick(rng, &["PENDING", "RESOLVED", "LOST", "REVIEW"]),
+        "disputed_status": pick(rng, &["PENDING", "RESOLVED", "RESOLVED", "RESOLVED", "LOST", "REVIEW"]),
     });
     if rng.u8(..4) == 0 {
         data["installment_tracker"] = json!({ "id": pick(rng, &["i1", "i2"]), "status": pick(rng, &["P", "P", "A", "R", "X"]) });
@@ -68,15 +68,22 @@ pub struct Model {
     pub installments: Vec<(String, String)>,
     /// Status and amount, by id.
     pub refunds: BTreeMap<String, (String, String)>,
-    by_installments: bool,
+    /// Each refund's id with every final status that it has been given.
+    pub ever: BTreeSet<(String, String)>,
+    /// The bank approved, or the customer paid in full after the bank's first "no".
+    pub cleared_by: Option<&'static str>,
 }
 
 fn text(value: &Value) -> String {
     value.as_str().unwrap().to_owned()
 }
 
-pub fn is_final(status: &str) -> bool {
+fn is_final(status: &str) -> bool {
     ["A", "R", "C", "F"].contains(&status)
+}
+
+fn time((payload, arrival): &Arrived) -> i64 {
+    payload["timestamp"].as_i64().map_or(*arrival, |seconds| (seconds * 1_000_000).min(*arrival))
 }
 
 fn halalas(amount: &str) -> u64 {
@@ -86,21 +93,28 @@ fn halalas(amount: &str) -> u64 {
 impl Model {
     pub fn of(history: &[Arrived]) -> Self {
         let mut history: Vec<&Arrived> = history.iter().collect();
-        history.sort_by_key(|(payload, arrival)| {
-            let stamped =
-                payload["timestamp"].as_i64().map_or(i64::MAX, |seconds| seconds * 1_000_000);
-            (stamped.min(*arrival), *arrival)
-        });
+        history.sort_by_key(|arrived| (time(arrived), arrived.1));
         let mut model = Self::default();
-        let mut best_paid = None;
-        for (payload, _) in history {
+        let (mut best_paid, mut is_stated) = (None, false);
+        let (mut paid_in_full, mut rejected) = (None, BTreeMap::new());
+        for arrived in history {
+            let payload = &arrived.0;
             let data = &payload["data"];
             let records = data["refund_tracker"].as_array().cloned().unwrap_or_default();
             let status = text(&data["status"]);
             if let Some(level) = PAID.iter().position(|paid| *paid == status) {
                 let finals =
                     records.iter().filter(|record| is_final(&text(&record["status"]))).count();
-                let knows = Some((records.len(), finals, level.max(1)));
+                let knows = Some((
+                    records.len(),
+                    finals,
+                    if records.is_empty() { level.max(1) } else { 0 },
+                ));
+                if payload["event_type"] == "order.success"
+                    && data["payment_option"] == "Pay In Full"
+                {
+                    paid_in_full.get_or_insert(time(arrived));
+                }
                 if knows >= best_paid {
                     (best_paid, model.status) = (knows, status);
                 }
@@ -109,11 +123,15 @@ impl Model {
             {
                 model.status = status;
             }
-            if payload["event_type"] == "order.disputed" {
-                model.dispute = Some(text(&data["disputed_status"]));
+            let dispute = text(&data["disputed_status"]);
+            if payload["event_type"] == "order.disputed" || dispute == "LOST" {
+                (model.dispute, is_stated) = (Some(dispute), true);
+            } else if !is_stated && ["PENDING", "RESOLVED"].contains(&dispute.as_str()) {
+                model.dispute = Some(dispute);
             }
             for record in records {
                 let (id, status) = (text(&record["id"]), text(&record["status"]));
+                model.ever.insert((id.clone(), status.clone()));
                 if is_final(&status)
                     || !model.refunds.get(&id).is_some_and(|(held, _)| is_final(held))
                 {
@@ -122,15 +140,23 @@ impl Model {
             }
             if let Some(tracker) = data.get("installment_tracker") {
                 let (id, status) = (text(&tracker["id"]), text(&tracker["status"]));
+                if status == "R" {
+                    rejected.entry(id.clone()).or_insert(time(arrived));
+                }
                 match model.installments.iter_mut().find(|(known, _)| *known == id) {
                     Some((_, held)) if is_final(&status) || !is_final(held) => *held = status,
                     Some(_) => {}
                     None => model.installments.push((id, status)),
                 }
             }
-            model.by_installments |=
-                data["payment_option"] == "Installment" || !model.installments.is_empty();
         }
+        model.cleared_by = match model.installments.last() {
+            Some((_, status)) if status == "A" => Some("approval"),
+            Some((id, status)) if status == "R" && paid_in_full > Some(rejected[id]) => {
+                Some("payment")
+            }
+            _ => None,
+        };
         model
     }
 
@@ -145,24 +171,16 @@ impl Model {
     #[track_caller]
     pub fn assert_matches(&self, order: &Value) {
         let installment = self.installments.last().map(|(_, status)| status.as_str());
-        let fulfillment = if FAILED.contains(&&*self.status)
-            || installment == Some("R")
-            || self.sum("R") >= 10_000
-        {
-            "blocked"
-        } else if installment == Some("A")
-            || (PAID.contains(&&*self.status) && !self.by_installments)
-        {
-            "ready"
-        } else {
-            "waiting"
-        };
+        let must_hold = FAILED.contains(&&*self.status)
+            || self.dispute.as_ref().is_some_and(|status| status != "RESOLVED")
+            || self.sum("R") + self.sum("P") >= 10_000
+            || (installment.is_some() && self.cleared_by.is_none());
+        assert!(!must_hold || order["fulfillment"] != "ready", "{order:#}");
         let money = |halalas: u64| format!("{}.{:02}", halalas / 100, halalas % 100);
         let expected = json!([
             self.status,
             self.dispute,
             installment,
-            fulfillment,
             money(self.sum("R")),
             money(self.sum("P"))
         ]);
@@ -170,7 +188,6 @@ impl Model {
             "status",
             "disputed_status",
             "installment_status",
-            "fulfillment",
             "refunded_total",
             "refund_pending_total",
         ];

@@ -1,0 +1,111 @@
+//! Reads fields generously: a strange one is noted and left out, and the rest are kept.
+
+use std::collections::BTreeMap;
+
+use jiff::{Timestamp, civil::DateTime, tz::Offset};
+
+use super::{
+    Code,
+    json::{Json, Object},
+};
+use crate::{money::Money, text, time::Time};
+
+// With the most refunds and installments, these bounds keep an order under DynamoDB's 400 KB.
+pub(super) const ORDER_ID_BYTES: usize = 256;
+pub(super) const CODE_BYTES: usize = 64;
+pub(super) const TRACKER_ID_BYTES: usize = 64;
+pub(super) const MESSAGE_BYTES: usize = 512;
+
+/// The fields that were not understood, and how often. It holds names and never values.
+pub(crate) type Notes = BTreeMap<String, u32>;
+
+pub(super) fn note(notes: &mut Notes, field: String) {
+    *notes.entry(field).or_default() += 1;
+}
+
+/// Reads an object's fields. Missing, null and blank are all absent.
+pub(super) struct Fields<'a, 'body> {
+    object: &'a Object<'body>,
+    path: &'static str,
+    notes: &'a mut Notes,
+}
+
+impl<'a, 'body> Fields<'a, 'body> {
+    pub fn new(object: &'a Object<'body>, path: &'static str, notes: &'a mut Notes) -> Self {
+        Self { object, path, notes }
+    }
+
+    fn note(&mut self, name: &str) {
+        note(self.notes, format!("{}{name}", self.path));
+    }
+
+    pub fn get(&self, name: &str) -> Option<Json<'body>> {
+        let value = self.object.get(name)?;
+        value.string().is_none_or(|text| !text.trim().is_empty()).then_some(value)
+    }
+
+    pub fn expect(&mut self, name: &str) {
+        if self.get(name).is_none() {
+            self.note(name);
+        }
+    }
+
+    pub fn read<T>(
+        &mut self,
+        name: &str,
+        understand: impl FnOnce(Json<'body>) -> Option<T>,
+    ) -> Option<T> {
+        let understood = understand(self.get(name)?);
+        if understood.is_none() {
+            self.note(name);
+        }
+        understood
+    }
+
+    pub fn text(&mut self, name: &str, max_bytes: usize) -> Option<String> {
+        let text = self.read(name, scalar)?;
+        if text.len() > max_bytes {
+            self.note(name);
+        }
+        Some(text::bounded(&text, max_bytes))
+    }
+
+    pub fn code<T: Code>(&mut self, name: &str) -> Option<T> {
+        let code = T::from(text::bounded(&self.read(name, scalar)?, CODE_BYTES));
+        if !code.is_known() {
+            self.note(name);
+        }
+        Some(code)
+    }
+
+    pub fn money(&mut self, name: &str) -> Option<Money> {
+        self.read(name, |value| Money::read(&scalar(value)?))
+    }
+
+    pub fn time(&mut self, name: &str) -> Option<Time> {
+        self.read(name, |value| read_time(&scalar(value)?))
+    }
+}
+
+pub(super) fn scalar(value: Json) -> Option<String> {
+    let trimmed = value.string().map(|text| text.trim().to_owned());
+    trimmed.or_else(|| value.number().map(str::to_owned))
+}
+
+/// ISO 8601, or seconds or milliseconds since 1970. A time without a zone is read as UTC: if it
+/// was Riyadh's, it then lies after the arrival and is not used.
+fn read_time(text: &str) -> Option<Time> {
+    /// The years 2000 to 2199. Anything else is a placeholder, such as 0.
+    const PLAUSIBLE_SECONDS: std::ops::Range<i64> = 946_684_800..7_258_118_400;
+
+    let time = match text.parse::<f64>() {
+        Ok(seconds) if seconds < 1e11 => {
+            Timestamp::from_microsecond((seconds * 1e6).round() as i64)
+        }
+        Ok(millis) => Timestamp::from_microsecond((millis * 1e3).round() as i64),
+        // A bare date would be read as midnight, and so lose to that day's earlier deliveries.
+        Err(_) if !text.contains(':') => return None,
+        Err(_) => text.parse().or_else(|_| Offset::UTC.to_timestamp(text.parse::<DateTime>()?)),
+    };
+    time.ok().filter(|time| PLAUSIBLE_SECONDS.contains(&time.as_second())).map(Time::from)
+}

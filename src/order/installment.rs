@@ -1,0 +1,85 @@
+//! One installment tracker, and how reports of it are merged.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    first_reports::FirstReports,
+    rank::{Rank, Stamp},
+    weight::Finality,
+};
+use crate::{
+    amwal::{InstallmentRecord, InstallmentStatus},
+    time::Time,
+};
+
+/// One request to a bank for installments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Installment {
+    /// The bank's decision.
+    pub status: Option<InstallmentStatus>,
+    /// When that status was first reported.
+    pub status_since: Option<Time>,
+    /// The bank's reason.
+    pub message: Option<String>,
+    pub(super) appeared: Stamp,
+    #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
+    finals: FirstReports<InstallmentStatus>,
+    ranks: Ranks,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Ranks {
+    status: Option<Rank<Finality>>,
+    message: Option<Rank<Finality>>,
+}
+
+impl Installment {
+    pub(super) fn new(appeared: Stamp) -> Self {
+        let (finals, ranks) = Default::default();
+        Self { status: None, status_since: None, message: None, appeared, finals, ranks }
+    }
+
+    pub(super) fn merge(&mut self, seen: &InstallmentRecord, stamp: Stamp) {
+        let is_final = seen.status.as_ref().is_some_and(InstallmentStatus::is_final);
+        let rank = Rank { weight: Finality::of(is_final), stamp };
+        rank.offer(&seen.status, &mut self.status, &mut self.ranks.status);
+        rank.offer(&seen.message, &mut self.message, &mut self.ranks.message);
+        self.appeared = self.appeared.min(stamp);
+        self.date(seen.status.clone(), stamp.time);
+    }
+
+    /// Notes a report of this status, and dates the present one.
+    pub(super) fn date(&mut self, reported: Option<InstallmentStatus>, time: Time) {
+        if let Some(status) = reported.filter(InstallmentStatus::is_final) {
+            self.finals.note(&status, time);
+        }
+        self.status_since = match &self.status {
+            Some(status) if status.is_final() => {
+                self.finals.unbroken_since(status).or(self.reported_at())
+            }
+            open => open.as_ref().map(|_| self.appeared.time),
+        };
+    }
+
+    /// When its present status was last reported.
+    pub fn reported_at(&self) -> Option<Time> {
+        self.ranks.status.map(|rank| rank.stamp.time)
+    }
+
+    pub(super) fn first_rejected_at(&self) -> Option<Time> {
+        self.finals.of(&InstallmentStatus::Rejected)
+    }
+
+    pub(crate) fn is_rejected(&self) -> bool {
+        self.status == Some(InstallmentStatus::Rejected)
+    }
+
+    /// The message, unless it belongs to a status that has since been replaced: an approval does
+    /// not carry an earlier rejection's reason. A repeated rejection keeps it.
+    pub(crate) fn current_message(&self) -> Option<&String> {
+        let came_with_status = self.ranks.message == self.ranks.status;
+        let came_with_decision = self.ranks.message.is_some_and(|it| it.weight == Finality::Final);
+        let is_current = came_with_status || (self.is_rejected() && came_with_decision);
+        self.message.as_ref().filter(|_| is_current)
+    }
+}

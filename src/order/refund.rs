@@ -1,0 +1,89 @@
+//! One refund, and how reports of it are merged.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    first_reports::FirstReports,
+    rank::{Rank, Stamp},
+    weight::Finality,
+};
+use crate::{
+    amwal::{RefundRecord, RefundStatus},
+    money::Money,
+    time::Time,
+};
+
+/// One refund, whole or partial.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Refund {
+    /// Where it stands.
+    pub status: Option<RefundStatus>,
+    /// When that status was first reported.
+    pub status_since: Option<Time>,
+    /// How much.
+    pub amount: Option<Money>,
+    /// The bank's refund reference number.
+    pub rrn: Option<String>,
+    /// The kind of the gateway's key.
+    pub gateway_key_type: Option<String>,
+    /// The gateway's id for the refund.
+    pub gateway_transaction_id: Option<String>,
+    /// The time of the earliest delivery that carried it.
+    pub first_seen_at: Time,
+    #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
+    finals: FirstReports<RefundStatus>,
+    ranks: Ranks,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Ranks {
+    status: Option<Rank<Finality>>,
+    amount: Option<Rank<Finality>>,
+    rrn: Option<Rank<Finality>>,
+    key: Option<Rank<Finality>>,
+    txn: Option<Rank<Finality>>,
+}
+
+impl Refund {
+    pub(super) fn new(first_seen_at: Time) -> Self {
+        Self { first_seen_at, ..Self::default() }
+    }
+
+    pub(super) fn merge(&mut self, seen: &RefundRecord, stamp: Stamp) {
+        let (rank, held) = (Rank { weight: Finality::of(seen.is_final()), stamp }, &mut self.ranks);
+        rank.offer(&seen.status, &mut self.status, &mut held.status);
+        rank.offer(&seen.amount, &mut self.amount, &mut held.amount);
+        rank.offer(&seen.rrn, &mut self.rrn, &mut held.rrn);
+        rank.offer(&seen.gateway_key_type, &mut self.gateway_key_type, &mut held.key);
+        rank.offer(&seen.gateway_transaction_id, &mut self.gateway_transaction_id, &mut held.txn);
+        self.first_seen_at = self.first_seen_at.min(stamp.time);
+        self.date(seen.status.clone(), stamp.time);
+    }
+
+    /// Notes a report of this status, and dates the present one.
+    pub(super) fn date(&mut self, reported: Option<RefundStatus>, time: Time) {
+        if let Some(status) = reported.filter(RefundStatus::is_final) {
+            self.finals.note(&status, time);
+        }
+        self.status_since = match &self.status {
+            Some(status) if status.is_final() => {
+                self.finals.unbroken_since(status).or(self.reported_at())
+            }
+            open => open.as_ref().map(|_| self.first_seen_at),
+        };
+    }
+
+    /// When its present status was last reported.
+    pub fn reported_at(&self) -> Option<Time> {
+        self.ranks.status.map(|rank| rank.stamp.time)
+    }
+
+    /// Whether any delivery has given it this final status.
+    pub(crate) fn was_ever(&self, status: &RefundStatus) -> bool {
+        self.finals.of(status).is_some()
+    }
+
+    pub(super) fn facts(&self) -> impl PartialEq {
+        (&self.status, self.amount, &self.rrn, &self.gateway_key_type, &self.gateway_transaction_id)
+    }
+}
