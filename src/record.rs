@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::{
     alert::{self, Occasion},
-    amwal::{Envelope, Refusal, SignedForm},
+    amwal::{Envelope, Environment, Refusal, SignedForm},
     aws::{Fault, Limit, MANY_TRIES},
     order::{self, Order},
     store::{Alert, Archived, Arrival, Found, Outcome, Store, StoredOrder, Write, keys},
@@ -78,7 +78,10 @@ pub(crate) async fn prepare(
     limit: Limit,
 ) -> Result<(Write, Recorded), Fault> {
     let order_id = match (&envelope.order_id, &envelope.ref_id) {
-        (None, Some(ref_id)) => store.only_order_with(ref_id, limit).await?,
+        (None, Some(ref_id)) => {
+            let environment = envelope.environment.clone().map(Environment::from);
+            store.only_order_with(ref_id, environment.as_ref(), limit).await?
+        }
         (order_id, _) => order_id.clone(),
     };
     let found = store.find(&delivery.body_id, order_id.as_deref(), limit).await?;

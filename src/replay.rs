@@ -27,8 +27,11 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
         // The order is read first: a delivery that lands after that fails the write's condition.
         let stored = store.stored_order(order_id, Limit::interactive()).await?;
         let stored = stored.unwrap_or_else(|| StoredOrder::new(Order::new(order_id)));
-        let mut archive =
-            store.history(&keys::order(order_id)).await?.unwrap_or_default().deliveries;
+        let mut archive = store
+            .history(&keys::order(order_id), Limit::interactive())
+            .await?
+            .unwrap_or_default()
+            .deliveries;
         // What was applied goes first, so that what a limit refused cannot take its place.
         archive.sort_by_key(|archived| archived.outcome != Outcome::Applied);
 

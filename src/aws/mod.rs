@@ -57,12 +57,14 @@ fn variable(name: &str) -> Option<String> {
 pub struct Limit {
     deadline: Instant,
     per_try: Duration,
+    /// Whether a person is waiting, and not a Lambda with its timeout.
+    is_interactive: bool,
 }
 
 impl Limit {
     /// For the function. A try is short, so that one dead connection does not use up the time.
     pub(crate) fn until(deadline: Instant) -> Self {
-        Self { deadline, per_try: Duration::from_secs(3) }
+        Self { deadline, per_try: Duration::from_secs(3), is_interactive: false }
     }
 
     /// For an operator, whose line may be slow and whose pages are large.
@@ -70,6 +72,7 @@ impl Limit {
         Self {
             deadline: Instant::now() + Duration::from_secs(60),
             per_try: Duration::from_secs(30),
+            is_interactive: true,
         }
     }
 
@@ -79,6 +82,11 @@ impl Limit {
         Self::interactive()
     }
 
+    /// The limit for the next step of long work: a person waits on, and a deadline stands.
+    pub(crate) fn renewed(self) -> Self {
+        if self.is_interactive { Self::interactive() } else { self }
+    }
+
     /// The same limit, ending sooner by `margin`.
     pub(crate) fn leaving(self, margin: Duration) -> Self {
         Self { deadline: self.deadline.checked_sub(margin).unwrap_or(self.deadline), ..self }
@@ -86,7 +94,7 @@ impl Limit {
 
     /// The same limit, ending within `span` from now.
     pub(crate) fn at_most(self, span: Duration) -> Self {
-        Self { deadline: self.deadline.min(Instant::now() + span), ..self }
+        Self { deadline: self.deadline.min(Instant::now() + span), is_interactive: false, ..self }
     }
 
     pub(crate) fn is_over(self) -> bool {

@@ -1,16 +1,12 @@
-//! Which items stand in which list.
+//! Where each list lies in the table's indexes.
 //!
 //! Index `x` has the keys `x_pk` and `x_sk`, and projects nothing else. An item is in it only
 //! while it has both, and costs an index write only when one of them changes.
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::{Archived, Outcome, attributes::Item, keys};
-use crate::{
-    amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::Order,
-    time::Time,
-};
+use super::{Archived, List, Outcome, attributes::Item, keys};
+use crate::{order::Order, time::Time};
 
 /// The names of the table's global secondary indexes.
 pub const INDEXES: [&str; 7] =
@@ -18,73 +14,58 @@ pub const INDEXES: [&str; 7] =
 
 pub(super) const BY_REF: &str = "ref";
 
-/// A list that an index serves, sorted by time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum List {
-    /// All orders, by [`Order::date`].
-    Orders,
-    /// Orders with refunds, by when the newest was first seen.
-    Refunds,
-    /// Orders with a refund in F.
-    FailedRefunds,
-    /// Orders with a refund in P.
-    PendingRefunds,
-    /// Orders whose dispute is `PENDING`, or has an unknown status.
-    OpenDisputes,
-    /// Orders whose dispute is `RESOLVED`.
-    ResolvedDisputes,
-    /// Orders whose dispute is `LOST`.
-    LostDisputes,
-    /// Orders whose installment is R.
-    RejectedInstallments,
-    /// Orders whose installment is P.
-    PendingInstallments,
-    /// Deliveries that belong to no known order.
-    Unmatched,
-    /// Signed deliveries that were refused, or are of an unknown type.
-    Refused,
-    /// Deliveries whose signature failed.
-    Quarantine,
-    /// Alerts not yet marked sent, by when a sweep may next try them.
-    Unsent,
+/// A partition of an index.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub index: &'static str,
+    pub partition: &'static str,
 }
 
+const fn place(index: &'static str, partition: &'static str) -> Place {
+    Place { index, partition }
+}
+
+/// Alerts of the kinds that format 1 began with. Older releases fail on any other kind here.
+pub(super) const UNSENT_ALERTS: Place = place("list", "unsent");
+pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
+
 impl List {
-    /// The index, and the partition in it.
-    pub(super) fn place(self) -> (&'static str, &'static str) {
+    /// Where an item that enters this list goes.
+    pub(super) fn home(self) -> Place {
         match self {
-            Self::Orders => ("list", "orders"),
-            Self::Unmatched => ("list", "unmatched"),
-            Self::Refused => ("list", "refused"),
-            Self::Quarantine => ("list", "quarantine"),
-            Self::Unsent => ("list", "unsent"),
-            Self::OpenDisputes => ("dispute", "open"),
-            Self::ResolvedDisputes => ("dispute", "resolved"),
-            Self::LostDisputes => ("dispute", "lost"),
-            Self::RejectedInstallments => ("installment", "rejected"),
-            Self::PendingInstallments => ("installment", "pending"),
-            Self::Refunds => ("refund", "all"),
-            Self::FailedRefunds => ("failed_refund", "all"),
-            Self::PendingRefunds => ("pending_refund", "all"),
+            Self::Orders => place("list", "orders"),
+            Self::Unmatched => place("list", "unmatched"),
+            Self::Refused => place("list", "refused"),
+            Self::OtherEnvironment => place("list", "other_environment"),
+            Self::Quarantine => place("list", "quarantine"),
+            Self::Unsent => UNSENT_ALERTS,
+            Self::OpenDisputes => place("dispute", "open"),
+            Self::ResolvedDisputes => place("dispute", "resolved"),
+            Self::LostDisputes => place("dispute", "lost"),
+            Self::RejectedInstallments => place("installment", "rejected"),
+            Self::PendingInstallments => place("installment", "pending"),
+            Self::Refunds => place("refund", "all"),
+            Self::FailedRefunds => place("failed_refund", "all"),
+            Self::PendingRefunds => place("pending_refund", "all"),
+            Self::Held => place("pending_refund", "held"),
         }
     }
 
-    /// The list that holds disputes of this status.
-    pub fn of_dispute(status: &DisputeStatus) -> Self {
-        match status {
-            DisputeStatus::Resolved => Self::ResolvedDisputes,
-            DisputeStatus::Lost => Self::LostDisputes,
-            _ => Self::OpenDisputes,
-        }
+    /// Every partition that a reader of this list must look in.
+    pub(super) fn places(self) -> impl Iterator<Item = Place> {
+        let other = match self {
+            Self::Unsent => Some(UNSENT_NOTICES),
+            Self::Refused => Some(Self::OtherEnvironment.home()),
+            Self::Held => Some(Self::PendingRefunds.home()),
+            _ => None,
+        };
+        [self.home()].into_iter().chain(other)
     }
+}
 
-    /// Enters the item in this list, if there is a time to enter it under.
-    pub(super) fn enter(self, item: &mut Item, time: Option<Time>) {
-        let (index, partition) = self.place();
-        if let Some(time) = time {
-            set_keys(item, index, partition, &time.to_string());
-        }
+impl Place {
+    pub fn enter(self, item: &mut Item, time: Time) {
+        set_keys(item, self.index, self.partition, &time.to_string());
     }
 }
 
@@ -93,26 +74,25 @@ fn set_keys(item: &mut Item, index: &str, pk: &str, sk: &str) {
     item.insert(format!("{index}_sk"), AttributeValue::S(sk.into()));
 }
 
+/// Enters the order in each of its lists, under the time of its newest row there.
 pub(super) fn enter_order(item: &mut Item, order: &Order) {
     if let Some(ref_id) = &order.ref_id {
         set_keys(item, BY_REF, ref_id, keys::STATE);
     }
-    List::Orders.enter(item, Some(order.date()));
-    List::Refunds.enter(item, order.refunds.values().map(|refund| refund.first_seen_at).max());
-
-    let reported =
-        |status| order.refunds_in(status).filter_map(|(_, refund)| refund.reported_at()).max();
-    List::FailedRefunds.enter(item, reported(RefundStatus::Failed));
-    List::PendingRefunds.enter(item, reported(RefundStatus::Pending));
-
-    if let Some(status) = &order.disputed_status {
-        List::of_dispute(status).enter(item, order.dispute_reported_at());
-    }
-    let reported = order.installment().and_then(|(_, tracker)| tracker.reported_at());
-    match order.installment_status {
-        Some(InstallmentStatus::Rejected) => List::RejectedInstallments.enter(item, reported),
-        Some(InstallmentStatus::Pending) => List::PendingInstallments.enter(item, reported),
-        _ => {}
+    // `Held` shares its index with `PendingRefunds`, which comes later here and so wins.
+    let lists = [
+        List::Orders,
+        List::Refunds,
+        List::FailedRefunds,
+        List::Held,
+        List::PendingRefunds,
+        List::RejectedInstallments,
+        List::PendingInstallments,
+    ];
+    for list in lists.into_iter().chain(order.disputed_status.as_ref().map(List::of_dispute)) {
+        if let Some(newest) = list.rows(order).iter().map(|row| row.since).max() {
+            list.home().enter(item, newest);
+        }
     }
 }
 
@@ -120,10 +100,11 @@ pub(super) fn enter_archived(item: &mut Item, archived: &Archived) {
     let list = match archived.outcome {
         Outcome::Applied => return,
         Outcome::Unmatched => List::Unmatched,
+        Outcome::Refused if archived.other_environment => List::OtherEnvironment,
         Outcome::Unsupported | Outcome::Refused => List::Refused,
         Outcome::Quarantined => List::Quarantine,
     };
-    list.enter(item, Some(archived.received_at));
+    list.home().enter(item, archived.received_at);
     if let (None, Some(ref_id)) = (&archived.order_id, &archived.ref_id) {
         set_keys(item, BY_REF, ref_id, keys::EVENT);
     }

@@ -10,7 +10,7 @@ use super::{
     keys::{self, Key},
 };
 use crate::{
-    amwal::{EventType, SignedForm},
+    amwal::{Body, Envelope, EventType, SignedForm},
     aws::Fault,
     order::{Change, Order},
     text,
@@ -104,6 +104,9 @@ pub struct Archived {
     pub alert_ids: Vec<String>,
     /// The fields that were not understood.
     pub not_understood: Vec<String>,
+    /// Whether it was refused because it came from the other environment.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub other_environment: bool,
     /// The body, byte for byte.
     #[serde(skip)]
     pub payload: Vec<u8>,
@@ -131,11 +134,21 @@ impl Archived {
             changes: Vec::new(),
             alert_ids: Vec::new(),
             not_understood: Vec::new(),
+            other_environment: false,
             payload: body.to_vec(),
         }
     }
 
-    pub(super) fn key(&self, pk: &str) -> Key {
+    /// The payload's `type`: `PRODUCTION` or `SANDBOX`.
+    pub fn environment(&self) -> Option<String> {
+        self.envelope().environment
+    }
+
+    pub(crate) fn envelope(&self) -> Envelope {
+        Envelope::read(&Body::parse(&self.payload))
+    }
+
+    pub(crate) fn key(&self, pk: &str) -> Key {
         Key::timed(pk, keys::EVENT, self.received_at, &self.body_id)
     }
 
@@ -159,6 +172,9 @@ impl Archived {
         Ok(Self { payload, ..decode(item)? })
     }
 }
+
+pub(crate) const SANDBOX_MARK: &str = "[SANDBOX] ";
+pub(crate) const SUPERSEDED_MARK: &str = "[Superseded] ";
 
 /// What support is told about. It is the SNS message attribute `kind`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
@@ -193,6 +209,11 @@ pub struct Alert {
 }
 
 impl Alert {
+    /// Whether it is about a sandbox order.
+    pub fn is_sandbox(&self) -> bool {
+        self.subject.trim_start_matches(SUPERSEDED_MARK).starts_with(SANDBOX_MARK)
+    }
+
     pub(crate) fn key(&self, pk: &str) -> Key {
         Key::timed(pk, keys::ALERT, self.created_at, &self.alert_id)
     }

@@ -6,6 +6,8 @@ pub const ORDER: &str = "ORDER#";
 pub const STATE: &str = "STATE";
 pub const EVENT: &str = "EVENT#";
 pub const ALERT: &str = "ALERT#";
+/// An alert of a kind that older releases cannot read.
+pub const NOTICE: &str = "NOTICE#";
 
 pub fn order(order_id: &str) -> String {
     format!("{ORDER}{order_id}")
@@ -34,6 +36,11 @@ impl Key {
     /// Not under the order: which order a body without an id belongs to can change between copies.
     pub fn seen(body_id: &str) -> Self {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
+    }
+
+    /// The id of the order whose partition this is in.
+    pub fn order_id(&self) -> Option<&str> {
+        self.pk.strip_prefix(ORDER)
     }
 
     /// For items of one kind that sort by time.

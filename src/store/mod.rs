@@ -1,11 +1,13 @@
 //! The DynamoDB table: its keys, its items, its indexes and the transaction.
 //! `docs/table.md` describes the format, which every later release must still read.
 
-mod alerts;
 mod attributes;
+mod cursor;
 mod index;
 mod items;
 pub(crate) mod keys;
+mod list;
+mod outbox;
 mod read;
 mod write;
 
@@ -14,11 +16,13 @@ use std::time::Duration;
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::Client;
 
-pub use index::{INDEXES, List};
+pub use cursor::Cursor;
+pub use index::INDEXES;
 pub use items::{Alert, AlertKind, Archived, Entry, Outcome};
 pub(crate) use items::{Arrival, StoredOrder};
+pub use list::{List, Listed};
 pub(crate) use read::Found;
-pub use read::{Cursor, History};
+pub use read::History;
 pub(crate) use write::Write;
 
 /// One table.

@@ -1,28 +1,20 @@
-//! Reading by key and by index. Nothing scans, and every read of an item is strongly consistent.
+//! Reading by key. Nothing scans, and every read of an item is strongly consistent.
 
-use std::collections::VecDeque;
-
-use aws_sdk_dynamodb::{
-    operation::query::builders::QueryFluentBuilder,
-    types::{AttributeValue, KeysAndAttributes},
-};
+use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, List, Store, StoredOrder,
+    Alert, Archived, Entry, Outcome, Store, StoredOrder,
     attributes::{Item, decode},
+    cursor::{FIRST, LAST, PAGE},
     index::BY_REF,
     items::Seen,
     keys::{self, Key},
 };
 use crate::{
-    amwal::order_key,
+    amwal::{Environment, order_key},
     aws::{self, Backoff, Fault, Limit, MANY_TRIES},
     order::Order,
-    time::Time,
 };
-
-/// The most keys that one `BatchGetItem` takes.
-const PAGE: i32 = 100;
 
 /// What a delivery must know before it writes.
 #[derive(Default)]
@@ -35,6 +27,8 @@ pub(crate) struct Found {
 #[derive(Default)]
 #[non_exhaustive]
 pub struct History {
+    /// The id of the order, also where its state is missing.
+    pub order_id: Option<String>,
     /// The order's state, if any delivery was applied.
     pub order: Option<Order>,
     /// Its deliveries, in order of arrival.
@@ -74,88 +68,100 @@ impl Store {
             .transpose()
     }
 
-    /// The id of the order that has this reference, if exactly one has.
+    /// The id of the order that has this reference, if exactly one has in this environment.
     pub(crate) async fn only_order_with(
         &self,
         ref_id: &str,
+        environment: Option<&Environment>,
         limit: Limit,
     ) -> Result<Option<String>, Fault> {
-        let mut orders = self.cursor(Some(BY_REF), ref_id, keys::STATE, keys::STATE);
-        let first = orders.next_key(limit).await?;
-        let is_alone = orders.next_key(limit).await?.is_none();
-        Ok(first
-            .filter(|_| is_alone)
-            .and_then(|key| Some(key.pk.strip_prefix(keys::ORDER)?.to_owned())))
+        let mut with_reference = self.pages(Some(BY_REF), ref_id, keys::STATE, keys::STATE);
+        let mut keys = Vec::new();
+        while let Some(item) = with_reference.next(limit).await? {
+            if keys.len() == PAGE {
+                return Ok(None);
+            }
+            keys.push(Key::of(&item));
+        }
+        let mut ids = Vec::new();
+        for item in self.get(&keys, limit).await?.into_iter().flatten() {
+            let order = StoredOrder::decode(item)?.order;
+            if environment.is_none_or(|environment| order.may_be_in(environment)) {
+                ids.push(order.order_id);
+            }
+        }
+        Ok(ids.pop().filter(|_| ids.is_empty()))
     }
 
     /// What is stored under an order's id, or else under a merchant's reference or a body's id.
+    /// An id is also tried in lower case, since people copy UUIDs from anywhere.
     pub async fn look_up(&self, id: &str) -> Result<Vec<History>, Fault> {
-        let id = order_key(id);
+        let (id, limit) = (order_key(id), Limit::interactive);
         if id.is_empty() {
             return Ok(Vec::new());
         }
-        if let Some(history) = self.history(&keys::order(&id)).await? {
+        if let Some(history) = self.history(&keys::order(&id), limit()).await? {
             return Ok(vec![history]);
         }
-        let mut partitions = vec![keys::unmatched(&id), keys::quarantine(&id)];
-        let mut with_reference = self.cursor(Some(BY_REF), &id, FIRST, LAST).backwards();
-        while let Some(key) = with_reference.next_key(Limit::interactive()).await? {
-            if !partitions.contains(&key.pk) {
-                partitions.push(key.pk);
-            }
+        let lower = id.to_ascii_lowercase();
+        let mut partitions = vec![keys::unmatched(&lower), keys::quarantine(&lower)];
+        let mut with_reference = self.pages(Some(BY_REF), &id, FIRST, LAST).backwards();
+        while let Some(item) = with_reference.next(limit()).await? {
+            partitions.push(Key::of(&item).pk);
         }
-        let mut histories = Vec::new();
-        for pk in partitions {
-            histories.extend(self.history(&pk).await?);
+        // A reference that is spelt exactly so comes before an id in another case.
+        if partitions.len() == 2 && lower != id {
+            partitions.push(keys::order(&lower));
+        }
+
+        let (mut histories, mut read) = (Vec::new(), Vec::new());
+        partitions.reverse();
+        while let Some(pk) = partitions.pop() {
+            if read.contains(&pk) {
+                continue;
+            }
+            if let Some(mut history) = self.history(&pk, limit()).await? {
+                // A delivery that found its order later has left only a pointer here.
+                let is_pointer = |it: &mut Archived| {
+                    history.order_id.is_none() && it.outcome == Outcome::Applied
+                };
+                let pointers = history.deliveries.extract_if(.., is_pointer);
+                partitions.extend(pointers.filter_map(|it| it.order_id).map(|id| keys::order(&id)));
+                if history.order_id.is_some()
+                    || !history.deliveries.is_empty()
+                    || !history.alerts.is_empty()
+                {
+                    histories.push(history);
+                }
+            }
+            read.push(pk);
         }
         Ok(histories)
     }
 
-    pub(crate) async fn history(&self, pk: &str) -> Result<Option<History>, Fault> {
-        let mut history = None::<History>;
-        let mut entries = self.cursor(None, pk, FIRST, LAST);
-        while let Some(entry) = entries.next().await? {
-            let history = history.get_or_insert_default();
-            match entry {
-                Entry::Order(order) => history.order = Some(*order),
-                Entry::Archived(archived) => history.deliveries.push(*archived),
-                Entry::Alert(alert) => history.alerts.push(alert),
+    pub(crate) async fn history(&self, pk: &str, limit: Limit) -> Result<Option<History>, Fault> {
+        let order_id = pk.strip_prefix(keys::ORDER).map(str::to_owned);
+        let mut history = History { order_id, ..History::default() };
+        let mut items = self.pages(None, pk, FIRST, LAST);
+        // The limit holds for each page, since an order may have any number of deliveries.
+        while let Some(item) = items.next(limit.renewed()).await? {
+            match Entry::decode(item)? {
+                Some(Entry::Order(order)) => history.order = Some(*order),
+                Some(Entry::Archived(archived)) => history.deliveries.push(*archived),
+                Some(Entry::Alert(alert)) => history.alerts.push(alert),
+                None => {}
             }
         }
-        Ok(history)
-    }
-
-    /// The list's entries between two times, both included, oldest first.
-    pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
-        let (index, partition) = list.place();
-        let from = from.map_or_else(|| FIRST.into(), String::from);
-        let to = to.map_or_else(|| LAST.into(), String::from);
-        let mut cursor = self.cursor(Some(index), partition, &from, &to);
-        cursor.finished = from > to;
-        cursor
-    }
-
-    fn cursor(&self, index: Option<&str>, partition: &str, from: &str, to: &str) -> Cursor<'_> {
-        let prefix = index.map(|index| format!("{index}_")).unwrap_or_default();
-        let query = self
-            .client
-            .query()
-            .table_name(&self.table)
-            .set_index_name(index.map(str::to_owned))
-            .consistent_read(index.is_none())
-            .key_condition_expression(format!(
-                "{prefix}pk = :pk AND {prefix}sk BETWEEN :from AND :to"
-            ))
-            .expression_attribute_values(":pk", AttributeValue::S(partition.into()))
-            .expression_attribute_values(":from", AttributeValue::S(from.into()))
-            .expression_attribute_values(":to", AttributeValue::S(to.into()))
-            .limit(PAGE);
-        Cursor { store: self, query, page: VecDeque::new(), finished: false }
+        history.deliveries.sort_by_key(|archived| archived.received_at);
+        history.alerts.sort_by_key(|alert| alert.created_at);
+        let is_empty =
+            history.order.is_none() && history.deliveries.is_empty() && history.alerts.is_empty();
+        Ok((!is_empty).then_some(history))
     }
 
     /// The item of each key, in the keys' order. DynamoDB may hold some back when it is busy or
     /// the reply is large; those are asked for again, and never taken for absent.
-    async fn get(&self, keys: &[Key], limit: Limit) -> Result<Vec<Option<Item>>, Fault> {
+    pub(super) async fn get(&self, keys: &[Key], limit: Limit) -> Result<Vec<Option<Item>>, Fault> {
         const OPERATION: &str = "BatchGetItem";
 
         let mut items = vec![None; keys.len()];
@@ -181,75 +187,5 @@ impl Store {
             }
         }
         Ok(items)
-    }
-}
-
-/// Below and above every sort key, all of which start with a digit or a capital letter.
-const FIRST: &str = "!";
-const LAST: &str = "~";
-
-/// Walks a query a page at a time, so that memory does not grow with the list.
-pub struct Cursor<'a> {
-    store: &'a Store,
-    query: QueryFluentBuilder,
-    page: VecDeque<Item>,
-    finished: bool,
-}
-
-impl Cursor<'_> {
-    /// Newest first.
-    pub fn backwards(self) -> Self {
-        Self { query: self.query.scan_index_forward(false), ..self }
-    }
-
-    /// The next entry, as it is now. An index lags, so it may have just left the list.
-    pub async fn next(&mut self) -> Result<Option<Entry>, Fault> {
-        loop {
-            while let Some(item) = self.page.pop_front() {
-                if let Some(entry) = Entry::decode(item)? {
-                    return Ok(Some(entry));
-                }
-            }
-            if self.finished {
-                return Ok(None);
-            }
-            self.turn_page(Limit::interactive()).await?;
-            if self.query.get_index_name().is_some() {
-                let keys: Vec<Key> = self.page.iter().map(Key::of).collect();
-                self.page = self
-                    .store
-                    .get(&keys, Limit::interactive())
-                    .await?
-                    .into_iter()
-                    .flatten()
-                    .collect();
-            }
-        }
-    }
-
-    /// How many entries there are. It reads only their keys.
-    pub async fn count(mut self) -> Result<u64, Fault> {
-        self.query = self.query.set_limit(None);
-        let mut count = 0;
-        while self.next_key(Limit::interactive()).await?.is_some() {
-            count += 1;
-        }
-        Ok(count)
-    }
-
-    pub(crate) async fn next_key(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
-        while self.page.is_empty() && !self.finished {
-            self.turn_page(limit).await?;
-        }
-        Ok(self.page.pop_front().as_ref().map(Key::of))
-    }
-
-    async fn turn_page(&mut self, limit: Limit) -> Result<(), Fault> {
-        let reply = aws::call("Query", limit, || self.query.clone().send()).await?;
-        self.page = reply.items.unwrap_or_default().into();
-        let resume = reply.last_evaluated_key.filter(|key| !key.is_empty());
-        self.finished = resume.is_none();
-        self.query = self.query.clone().set_exclusive_start_key(resume);
-        Ok(())
     }
 }

@@ -9,11 +9,12 @@ use aws_sdk_dynamodb::{
 };
 
 use super::{
-    Alert, Archived, Arrival, Store, StoredOrder, alerts,
+    Alert, Archived, Arrival, Store, StoredOrder,
     attributes::{Item, encode, number},
     index,
     items::Seen,
     keys::{self, Key},
+    outbox,
 };
 use crate::{
     aws::{self, Fault, FaultKind, Limit, MANY_TRIES},
@@ -53,7 +54,7 @@ impl Store {
             puts.push(self.put_order(order)?);
         }
         for alert in &alerts {
-            puts.push(self.put(alerts::unsent_item(&pk, alert)?, None)?);
+            puts.push(self.put(outbox::unsent_item(&pk, alert)?, None)?);
         }
         self.transact(puts, limit).await
     }

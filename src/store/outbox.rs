@@ -26,7 +26,7 @@ const LEASE: Duration = Duration::from_secs(30);
 
 pub(super) fn unsent_item(pk: &str, alert: &Alert) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
-    List::Unsent.enter(&mut item, Some(alert.created_at.plus(LEASE)));
+    List::Unsent.home().enter(&mut item, alert.created_at.plus(LEASE));
     Ok(item)
 }
 

@@ -1,0 +1,198 @@
+//! Walks a list a page at a time, so that memory does not grow with it.
+
+use std::collections::VecDeque;
+
+use aws_sdk_dynamodb::{operation::query::builders::QueryFluentBuilder, types::AttributeValue};
+
+use super::{
+    Entry, List, Store,
+    attributes::{Item, string},
+    index::Place,
+    keys::Key,
+};
+use crate::{
+    aws::{self, Fault, Limit},
+    time::Time,
+};
+
+/// The most keys that one `BatchGetItem` takes.
+pub(super) const PAGE: usize = 100;
+/// Below and above every sort key, all of which start with a digit or a capital letter.
+pub(super) const FIRST: &str = "!";
+pub(super) const LAST: &str = "~";
+
+/// One query, and what has been read of it.
+pub(super) struct Pages {
+    query: QueryFluentBuilder,
+    sort_key: String,
+    page: VecDeque<Item>,
+    finished: bool,
+}
+
+/// The entries of a list. Where it lies in several partitions, they are merged by time.
+pub struct Cursor<'a> {
+    store: &'a Store,
+    sources: Vec<Pages>,
+    is_backwards: bool,
+    /// Whole items, each with the time under which the index had it.
+    ready: VecDeque<(Option<Time>, Item)>,
+    position: Option<Time>,
+}
+
+impl Store {
+    /// The list's entries between two times, both included, oldest first.
+    pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
+        self.cursor(list.places(), from, to)
+    }
+
+    pub(super) fn cursor(
+        &self,
+        places: impl IntoIterator<Item = Place>,
+        from: Option<Time>,
+        to: Option<Time>,
+    ) -> Cursor<'_> {
+        let from = from.map_or_else(|| FIRST.into(), String::from);
+        let to = to.map_or_else(|| LAST.into(), String::from);
+        let pages = |place: Place| self.pages(Some(place.index), place.partition, &from, &to);
+        let sources = places.into_iter().map(pages).collect();
+        Cursor { store: self, sources, is_backwards: false, ready: VecDeque::new(), position: None }
+    }
+
+    /// A query of an index gives only keys. One of the table gives whole items, as they are now.
+    pub(super) fn pages(
+        &self,
+        index: Option<&str>,
+        partition: &str,
+        from: &str,
+        to: &str,
+    ) -> Pages {
+        let prefix = index.map(|index| format!("{index}_")).unwrap_or_default();
+        let query = self
+            .client
+            .query()
+            .table_name(&self.table)
+            .set_index_name(index.map(str::to_owned))
+            .consistent_read(index.is_none())
+            .key_condition_expression(format!(
+                "{prefix}pk = :pk AND {prefix}sk BETWEEN :from AND :to"
+            ))
+            .expression_attribute_values(":pk", AttributeValue::S(partition.into()))
+            .expression_attribute_values(":from", AttributeValue::S(from.into()))
+            .expression_attribute_values(":to", AttributeValue::S(to.into()))
+            .limit(PAGE as i32);
+        Pages { query, sort_key: format!("{prefix}sk"), page: VecDeque::new(), finished: from > to }
+    }
+}
+
+impl Pages {
+    pub fn backwards(self) -> Self {
+        Self { query: self.query.scan_index_forward(false), ..self }
+    }
+
+    pub async fn next(&mut self, limit: Limit) -> Result<Option<Item>, Fault> {
+        self.fill(limit).await?;
+        Ok(self.page.pop_front())
+    }
+
+    async fn fill(&mut self, limit: Limit) -> Result<(), Fault> {
+        while self.page.is_empty() && !self.finished {
+            let reply = aws::call("Query", limit, || self.query.clone().send()).await?;
+            self.page = reply.items.unwrap_or_default().into();
+            let resume = reply.last_evaluated_key.filter(|key| !key.is_empty());
+            self.finished = resume.is_none();
+            self.query = self.query.clone().set_exclusive_start_key(resume);
+        }
+        Ok(())
+    }
+
+    fn next_time(&self) -> Option<Time> {
+        string(self.page.front()?, &self.sort_key)?.parse().ok()
+    }
+}
+
+impl Cursor<'_> {
+    /// Newest first.
+    pub fn backwards(self) -> Self {
+        let sources = self.sources.into_iter().map(Pages::backwards).collect();
+        Self { sources, is_backwards: true, ..self }
+    }
+
+    /// The next entry, as it is now. An index lags, so it may have just left the list.
+    pub async fn next(&mut self) -> Result<Option<Entry>, Fault> {
+        self.next_within(Limit::interactive()).await
+    }
+
+    /// The time under which the index held the last entry. None of its rows is later than that.
+    pub fn position(&self) -> Option<Time> {
+        self.position
+    }
+
+    /// The id of the next order. It reads only keys.
+    pub async fn next_order_id(&mut self) -> Result<Option<String>, Fault> {
+        self.next_order_id_within(Limit::interactive()).await
+    }
+
+    /// How many entries there are. It reads only their keys.
+    pub async fn count(mut self) -> Result<u64, Fault> {
+        for source in &mut self.sources {
+            source.query = source.query.clone().set_limit(None);
+        }
+        let mut count = 0;
+        while self.next_key(Limit::interactive()).await?.is_some() {
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    pub(crate) async fn next_within(&mut self, limit: Limit) -> Result<Option<Entry>, Fault> {
+        loop {
+            while let Some((position, item)) = self.ready.pop_front() {
+                if let Some(entry) = Entry::decode(item)? {
+                    self.position = position;
+                    return Ok(Some(entry));
+                }
+            }
+            let (mut times, mut keys) = (Vec::new(), Vec::new());
+            while keys.len() < PAGE
+                && let Some(key) = self.next_key(limit).await?
+            {
+                // An item that moves during the walk can come twice, which a batch may not have.
+                if !keys.contains(&key) {
+                    times.push(self.position);
+                    keys.push(key);
+                }
+            }
+            if keys.is_empty() {
+                return Ok(None);
+            }
+            let items = times.into_iter().zip(self.store.get(&keys, limit).await?);
+            self.ready = items.filter_map(|(time, item)| Some((time, item?))).collect();
+        }
+    }
+
+    pub(crate) async fn next_order_id_within(
+        &mut self,
+        limit: Limit,
+    ) -> Result<Option<String>, Fault> {
+        while let Some(key) = self.next_key(limit).await? {
+            if let Some(order_id) = key.order_id() {
+                return Ok(Some(order_id.to_owned()));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) async fn next_key(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
+        for source in &mut self.sources {
+            source.fill(limit).await?;
+        }
+        let unread = self.sources.iter_mut().filter(|source| !source.page.is_empty());
+        let next = match self.is_backwards {
+            false => unread.min_by_key(|source| source.next_time()),
+            true => unread.max_by_key(|source| source.next_time()),
+        };
+        let Some(source) = next else { return Ok(None) };
+        self.position = source.next_time();
+        Ok(source.page.pop_front().as_ref().map(Key::of))
+    }
+}
