@@ -2,6 +2,7 @@
 
 mod commands;
 mod dates;
+mod environment;
 mod failure;
 mod files;
 mod key_file;
@@ -9,6 +10,7 @@ mod local_dir;
 mod merchant_api;
 mod output;
 mod rows;
+mod table;
 mod target;
 
 use std::{path::PathBuf, process::ExitCode};

@@ -47,6 +47,24 @@ pub fn json(value: &impl Serialize) -> Result<()> {
     bytes((escaped(&serde_json::to_string_pretty(value)?) + "\n").as_bytes())
 }
 
+/// Prints an array an element at a time, exactly as [`json`] would print the whole.
+#[derive(Default)]
+pub struct JsonArray {
+    is_open: bool,
+}
+
+impl JsonArray {
+    pub fn push(&mut self, value: &impl Serialize) -> Result<()> {
+        let before = if std::mem::replace(&mut self.is_open, true) { "," } else { "[" };
+        let element = escaped(&serde_json::to_string_pretty(value)?).replace('\n', "\n  ");
+        bytes(format!("{before}\n  {element}").as_bytes())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        bytes(if self.is_open { b"\n]\n" } else { b"[]\n" })
+    }
+}
+
 pub fn json_line(value: &impl Serialize) -> Result<String> {
     Ok(escaped(&serde_json::to_string(value)?) + "\n")
 }

@@ -9,8 +9,6 @@ use amwal_webhooks::{
     text,
     time::Time,
 };
-use anyhow::Result;
-use comfy_table::{Table, presets};
 use jiff::tz::TimeZone;
 use serde::{Serialize, Serializer};
 
@@ -51,6 +49,16 @@ impl Row {
         self.0.sort_by_key(|(name, _)| position(name));
         self
     }
+
+    pub fn without(mut self, column: &str) -> Self {
+        self.0.retain(|(name, _)| *name != column);
+        self
+    }
+
+    pub fn with(mut self, name: &'static str, cell: Cell) -> Self {
+        self.0.push((name, cell));
+        self
+    }
 }
 
 impl Serialize for Row {
@@ -77,7 +85,18 @@ pub fn order(order: &Order) -> Row {
         ("disputed_status", Cell::maybe(&order.disputed_status)),
         ("failure_reason", Cell::maybe(&order.failure_reason)),
         ("last_event_at", Cell::Time(order.last_event_at)),
+        ("fulfillment_reason", Cell::maybe(&order.fulfillment_reason)),
     ])
+}
+
+/// The exported columns, and those that only a person who has to decide needs.
+pub fn order_in_full(order: &Order) -> Row {
+    let Row(mut cells) = self::order(order);
+    cells.extend([
+        ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
+        ("disputed_status_since", Cell::Time(order.disputed_status_since)),
+    ]);
+    Row(cells)
 }
 
 pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
@@ -94,7 +113,26 @@ pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
         ("gateway_transaction_id", Cell::maybe(&refund.gateway_transaction_id)),
         ("first_seen_at", Cell::Time(Some(refund.first_seen_at))),
         ("reported_at", Cell::Time(refund.reported_at())),
+        ("fulfillment", Cell::text(order.fulfillment)),
+        ("fulfillment_reason", Cell::maybe(&order.fulfillment_reason)),
     ])
+}
+
+/// The decision, as `blocked (chargeback_lost)`.
+pub fn decision(order: &Order) -> String {
+    let reason = order.fulfillment_reason.map(|reason| format!(" ({reason})"));
+    format!("{}{}", order.fulfillment, reason.unwrap_or_default())
+}
+
+/// Said once by a command that has shown orders whose items have no reason.
+pub fn note_outdated(count: u64) {
+    if count > 0 {
+        output::note(&format!(
+            "note: {} decided by an earlier release, and the table may hold a wrong decision. \
+             Run `amwalctl replay --all`.",
+            output::counted(count, "order was", "orders were")
+        ));
+    }
 }
 
 pub fn delivery(archived: &Archived) -> Row {
@@ -105,6 +143,7 @@ pub fn delivery(archived: &Archived) -> Row {
         ("order_id", Cell::maybe(&archived.order_id)),
         ("ref_id", Cell::maybe(&archived.ref_id)),
         ("reason", Cell::maybe(&archived.reason)),
+        ("environment", Cell::maybe(&archived.environment())),
     ])
 }
 
@@ -134,24 +173,4 @@ pub fn change(change: &Change) -> String {
         Change::Fulfillment { from, to } => step("fulfillment", Some(from), to),
         other => format!("{other:?}"),
     }
-}
-
-/// Prints the rows under their column names.
-pub fn table(rows: &[Row], zone: &TimeZone) -> Result<()> {
-    let header =
-        rows.first().map(|row| row.0.iter().map(|(name, _)| name.to_uppercase()).collect());
-    let cells =
-        |row: &Row| row.0.iter().map(|(_, cell)| cell.show(zone).unwrap_or("-".into())).collect();
-    aligned(header.into_iter().chain(rows.iter().map(cells)))
-}
-
-/// Prints cells in columns.
-pub fn aligned(rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
-    let mut table = Table::new();
-    table.load_preset(presets::NOTHING);
-    table.add_rows(
-        rows.into_iter().map(|row| row.iter().map(|cell| text::plain(cell)).collect::<Vec<_>>()),
-    );
-    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
-    output::lines(&table.trim_fmt())
 }

@@ -102,7 +102,7 @@ impl Target {
         let histories = self.store().look_up(id).await?;
         ensure!(
             !histories.is_empty(),
-            "nothing in {} has the id or reference {id}. Both are case-sensitive; if it is right, \
+            "nothing in {} has the id or reference {id}. A reference is case-sensitive; if it is right, \
              see `amwalctl list quarantine`",
             self.table
         );
@@ -112,11 +112,7 @@ impl Target {
 
 /// The id of the one order among these, for a command that must not guess. `None` if none is one.
 pub fn only_order(id: &str, histories: &[History]) -> Result<Option<String>> {
-    let order_id = |history: &History| match &history.order {
-        Some(order) => Some(order.order_id.clone()),
-        None => history.deliveries.first()?.order_id.clone(),
-    };
-    let mut ids: Vec<String> = histories.iter().filter_map(order_id).collect();
+    let mut ids: Vec<String> = histories.iter().filter_map(|it| it.order_id.clone()).collect();
     ensure!(
         ids.len() <= 1,
         "several orders have the reference {id}. Name one of them: {}",

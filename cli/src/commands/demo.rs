@@ -11,7 +11,7 @@ use amwalctl::local::{self, Database, Inbox, Stack, gateway};
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{Options, output, rows};
+use crate::{Options, output, rows, table};
 
 const COLUMNS: [&str; 7] = [
     "ref_id",
@@ -52,12 +52,12 @@ pub async fn run(options: &Options) -> Result<()> {
         );
     }
     output::lines("The answers to Amwal\n\n")?;
-    rows::aligned(answers.iter().map(|(name, (status, body))| {
+    table::aligned(answers.iter().map(|(name, (status, body))| {
         vec![name.to_string(), status.to_string(), body.to_string()]
     }))?;
     output::lines("\nThe orders in DynamoDB\n\n")?;
     let orders: Vec<_> = orders.into_iter().map(|row| row.only(&COLUMNS)).collect();
-    rows::table(&orders, &options.timezone)?;
+    table::print(&orders, &options.timezone)?;
     output::lines("\nThe emails to support")?;
     emails.iter().try_for_each(output::email)
 }

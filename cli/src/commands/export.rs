@@ -16,6 +16,7 @@ use jiff::tz::TimeZone;
 use crate::{
     Options,
     dates::{self, RangeArgs},
+    environment::EnvironmentArgs,
     files, output,
     rows::{self, Cell, Row},
     target::Target,
@@ -32,6 +33,8 @@ pub struct Args {
     what: What,
     #[command(flatten)]
     range: RangeArgs,
+    #[command(flatten)]
+    environment: EnvironmentArgs,
     /// [default: csv, or jsonl with --json or a .jsonl file]
     #[arg(long)]
     format: Option<Format>,
@@ -114,9 +117,10 @@ async fn export(
         write("\u{feff}".as_bytes())?;
         write(&csv_line(blank.0.iter().map(|(name, cell)| heading(name, cell, zone)), delimiter)?)?;
     }
-    let mut written = 0_u64;
+    let (mut written, mut outdated) = (0_u64, 0);
     while let Some(Entry::Order(order)) = next {
         let rows: Vec<Row> = match args.what {
+            _ if !args.environment.keeps(order.environment.as_deref()) => Vec::new(),
             What::Orders => vec![rows::order(&order)],
             What::Refunds => {
                 let refunds =
@@ -132,10 +136,12 @@ async fn export(
             })?;
             written += 1;
         }
+        outdated += u64::from(order.is_outdated());
         progress.inc(1);
         next = cursor.next().await?;
     }
     progress.finish_and_clear();
+    rows::note_outdated(outdated);
     output::note(&format!(
         "Exported {}. Dates are read in {}.",
         output::counted(written, "row", "rows"),

@@ -1,9 +1,11 @@
 //! `list`: the open work, each kind from its index.
 
+use std::collections::BTreeMap;
+
 use amwal_webhooks::{
-    amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
+    amwal::{DisputeStatus, Environment},
     order::Order,
-    store::{Entry, List},
+    store::{Entry, List, Listed},
     time::Time,
 };
 use anyhow::{Result, ensure};
@@ -11,8 +13,10 @@ use anyhow::{Result, ensure};
 use crate::{
     Options,
     dates::{self, RangeArgs},
-    output,
+    environment::EnvironmentArgs,
+    output::{self, JsonArray},
     rows::{self, Cell, Row},
+    table::Table,
     target::Target,
 };
 
@@ -30,6 +34,8 @@ pub struct Args {
     status: Option<String>,
     #[command(flatten)]
     range: RangeArgs,
+    #[command(flatten)]
+    environment: EnvironmentArgs,
     /// At most this many rows
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     limit: Option<u32>,
@@ -45,12 +51,16 @@ enum What {
     PendingRefunds,
     /// Orders whose installment is R
     RejectedInstallments,
-    /// Orders whose installment is P
+    /// Orders that wait for the bank, with or without a tracker
     PendingInstallments,
+    /// Paid or approved orders that are waiting, for any reason
+    Held,
     /// Deliveries that belong to no known order
     Unmatched,
     /// Signed deliveries that were refused, or are of an unknown type
     Refused,
+    /// The refused deliveries that came from the other environment
+    OtherEnvironment,
     /// Deliveries whose signature failed
     Quarantine,
     /// Alerts that SNS has not taken yet
@@ -62,7 +72,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         args.status.is_none() || args.what == What::Disputes,
         "--status goes only with `list disputes`"
     );
-    let status = args.status.map(|status| DisputeStatus::from(status.trim().to_owned()));
+    let status = args.status.as_ref().map(|status| DisputeStatus::from(status.trim().to_owned()));
     if let Some(DisputeStatus::Unknown(status)) = &status {
         output::note(&format!(
             "note: {status} is none of Amwal's statuses: PENDING, RESOLVED and LOST."
@@ -74,83 +84,139 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         What::PendingRefunds => List::PendingRefunds,
         What::RejectedInstallments => List::RejectedInstallments,
         What::PendingInstallments => List::PendingInstallments,
+        What::Held => List::Held,
+        What::OtherEnvironment => List::OtherEnvironment,
         What::Unmatched => List::Unmatched,
         What::Refused => List::Refused,
         What::Quarantine => List::Quarantine,
         What::Unsent => List::Unsent,
     };
     let range = args.range.read(&options.timezone)?;
-    let limit = args.limit.map_or(usize::MAX, |limit| limit as usize);
+    let mut printer = Printer::new(options, args.limit);
 
     let store = Target::connect(options).await?.store();
-    // An item may stand under a later time than one of its rows, so the index has no upper bound.
-    let mut cursor = store.list(list, range.from, None).backwards();
-    let mut found = Vec::new();
-    while found.len() < limit
+    // An item stands under its newest row, so the index has no upper bound. A held order may
+    // stand under the time of a refund, so that list has no bound at all, and is sorted whole.
+    let is_by_time = list != List::Held;
+    let mut cursor = store.list(list, range.from.filter(|_| is_by_time), None).backwards();
+    let mut outdated = 0;
+    while !printer.is_full()
         && let Some(entry) = cursor.next().await?
     {
-        let rows = match entry {
-            Entry::Order(order) => order_rows(&order, list, status.as_ref()),
-            Entry::Archived(archived) => {
-                vec![(Some(archived.received_at), rows::delivery(&archived))]
+        outdated += u64::from(matches!(&entry, Entry::Order(order) if order.is_outdated()));
+        for (time, row) in rows_of(&entry, list, status.as_ref(), &args.environment) {
+            if range.contains(time) {
+                printer.hold(time, row);
             }
-            Entry::Alert(alert) if alert.sent_at.is_none() => {
-                vec![(Some(alert.created_at), rows::alert(&alert))]
-            }
-            _ => Vec::new(),
-        };
-        found.extend(
-            rows.into_iter().filter(|(time, _)| time.is_some_and(|time| range.contains(time))),
-        );
+        }
+        if is_by_time && let Some(position) = cursor.position() {
+            printer.print_down_to(Some(position))?;
+        }
     }
-    found.sort_by_key(|(time, _)| std::cmp::Reverse(*time));
-    let found: Vec<Row> = found.into_iter().map(|(_, row)| row).take(limit).collect();
-
-    if options.json {
-        return output::json(&found);
-    }
-    if found.is_empty() {
-        return output::line("None.");
-    }
-    rows::table(&found, &options.timezone)?;
-    let count = output::counted(found.len(), "row", "rows");
-    output::lines(&format!("\n{count}. Times are in {}.", dates::zone_name(&options.timezone)))
+    printer.finish()?;
+    rows::note_outdated(outdated);
+    Ok(())
 }
 
-/// The order's rows in this list, each with its time. The index lags, so each is checked again.
-fn order_rows(
-    order: &Order,
+/// The entry's rows, each with its time. The index lags, so each entry is checked again.
+fn rows_of(
+    entry: &Entry,
     list: List,
-    wanted: Option<&DisputeStatus>,
-) -> Vec<(Option<Time>, Row)> {
-    let refunds = |status| {
-        let columns =
-            ["reported_at", "order_id", "ref_id", "refund_id", "amount", "currency", "rrn"];
-        let row = |(id, refund): (&String, _)| rows::refund(order, id, refund).only(&columns);
-        order.refunds_in(status).map(|refund| (refund.1.reported_at(), row(refund))).collect()
-    };
-    let one = |time: Option<Time>, column: &str| {
-        let mut row =
-            rows::order(order).only(&["order_id", "ref_id", "total_amount", "currency", column]);
-        row.0.insert(0, ("reported_at", Cell::Time(time)));
-        vec![(time, row)]
-    };
-    let installment = |status| match order.installment() {
-        Some((_, tracker)) if tracker.status == Some(status) => {
-            one(tracker.reported_at(), "installment_message")
-        }
-        _ => Vec::new(),
-    };
-    match (list, &order.disputed_status) {
-        (List::FailedRefunds, _) => refunds(RefundStatus::Failed),
-        (List::PendingRefunds, _) => refunds(RefundStatus::Pending),
-        (List::RejectedInstallments, _) => installment(InstallmentStatus::Rejected),
-        (List::PendingInstallments, _) => installment(InstallmentStatus::Pending),
-        (_, Some(status))
-            if List::of_dispute(status) == list && wanted.is_none_or(|it| it == status) =>
+    status: Option<&DisputeStatus>,
+    environment: &EnvironmentArgs,
+) -> Vec<(Time, Row)> {
+    match entry {
+        Entry::Order(order)
+            if environment.keeps(order.environment.as_deref())
+                && (status.is_none() || status == order.disputed_status.as_ref()) =>
         {
-            one(order.dispute_reported_at(), "disputed_status")
+            list.rows(order).iter().map(|it| (it.since, order_row(order, list, it))).collect()
+        }
+        Entry::Archived(archived) if environment.keeps(archived.environment().as_deref()) => {
+            vec![(archived.received_at, rows::delivery(archived))]
+        }
+        Entry::Alert(alert)
+            if alert.sent_at.is_none()
+                && environment.keeps(alert.is_sandbox().then(|| Environment::Sandbox.as_str())) =>
+        {
+            vec![(alert.created_at, rows::alert(alert))]
         }
         _ => Vec::new(),
+    }
+}
+
+fn order_row(order: &Order, list: List, listed: &Listed) -> Row {
+    let (row, details): (_, &[&str]) = match (listed.refund, list) {
+        (Some((id, refund)), _) => {
+            (rows::refund(order, id, refund), &["refund_id", "amount", "currency", "rrn"])
+        }
+        (None, List::RejectedInstallments | List::PendingInstallments) => (
+            rows::order_in_full(order),
+            &["total_amount", "currency", "installment_message", "amwal_installment_status"],
+        ),
+        (None, List::Held) => (rows::order(order), &["total_amount", "currency"]),
+        (None, _) => (rows::order(order), &["total_amount", "currency", "disputed_status"]),
+    };
+    let decision = ["environment", "fulfillment", "fulfillment_reason"];
+    let Row(mut cells) = row.only(&[&["order_id", "ref_id"], details, &decision].concat());
+    cells.insert(0, ("status_since", Cell::Time(Some(listed.since))));
+    Row(cells).with("reported_at", Cell::Time(listed.reported_at))
+}
+
+/// Prints rows newest first. It holds only those that a later entry could still come before.
+struct Printer<'a> {
+    options: &'a Options,
+    /// By time, and then so that rows of one time keep their sequence.
+    held: BTreeMap<(Time, std::cmp::Reverse<u64>), Row>,
+    seen: u64,
+    printed: u64,
+    limit: u64,
+    table: Table,
+    json: JsonArray,
+}
+
+impl<'a> Printer<'a> {
+    fn new(options: &'a Options, limit: Option<u32>) -> Self {
+        let (held, table, json) = Default::default();
+        let limit = limit.map_or(u64::MAX, u64::from);
+        Self { options, held, seen: 0, printed: 0, limit, table, json }
+    }
+
+    fn is_full(&self) -> bool {
+        self.printed >= self.limit
+    }
+
+    fn hold(&mut self, time: Time, row: Row) {
+        self.seen += 1;
+        self.held.insert((time, std::cmp::Reverse(self.seen)), row);
+    }
+
+    fn print_down_to(&mut self, oldest: Option<Time>) -> Result<()> {
+        while !self.is_full()
+            && let Some(newest) = self.held.last_entry().filter(|it| Some(it.key().0) >= oldest)
+        {
+            let row = newest.remove();
+            self.printed += 1;
+            if self.options.json {
+                self.json.push(&row)?;
+            } else {
+                self.table.push(&row.without("reported_at"), &self.options.timezone)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.print_down_to(None)?;
+        if self.options.json {
+            return self.json.finish();
+        }
+        if self.printed == 0 {
+            return output::line("None.");
+        }
+        self.table.flush()?;
+        let count = output::counted(self.printed, "row", "rows");
+        let zone = dates::zone_name(&self.options.timezone);
+        output::lines(&format!("\n{count}. Times are in {zone}."))
     }
 }

@@ -15,6 +15,7 @@ use crate::{
     key_file::KeyFile,
     output,
     rows::{self, Cell, Row},
+    table,
     target::{self, Target},
 };
 
@@ -119,7 +120,7 @@ async fn quarantine(args: &Args, target: &Target, options: &Options) -> Result<(
     if results.is_empty() {
         return output::line("The quarantine is empty.");
     }
-    rows::table(&results, &options.timezone)?;
+    table::print(&results, &options.timezone)?;
     let ending = match alerts {
         _ if args.dry_run => "Nothing was written.".into(),
         0 => "No alert is owed.".into(),

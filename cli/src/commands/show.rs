@@ -1,14 +1,19 @@
 //! `show`: one order's state, refunds and timeline.
 
 use amwal_webhooks::{
-    order::Order,
+    order::{FulfillmentReason, Order},
     store::{Alert, Archived, History, Outcome},
 };
 use anyhow::Result;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
-use crate::{Options, dates, output, rows, target::Target};
+use crate::{
+    Options, dates, output,
+    rows::{self, Cell},
+    table,
+    target::Target,
+};
 
 /// Show an order: its state, its refunds, and what each delivery changed
 #[derive(clap::Args)]
@@ -20,11 +25,20 @@ pub struct Args {
     id: String,
 }
 
-const REFUND_COLUMNS: [&str; 6] =
-    ["refund_id", "status", "amount", "rrn", "gateway_transaction_id", "first_seen_at"];
+const REFUND_COLUMNS: [&str; 7] = [
+    "refund_id",
+    "status",
+    "status_since",
+    "amount",
+    "rrn",
+    "gateway_transaction_id",
+    "first_seen_at",
+];
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let histories = Target::connect(options).await?.look_up(&args.id).await?;
+    let orders = histories.iter().filter_map(|history| history.order.as_ref());
+    rows::note_outdated(orders.filter(|order| order.is_outdated()).count() as u64);
     if options.json {
         return output::json(&histories.iter().map(as_json).collect::<Vec<_>>());
     }
@@ -43,7 +57,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             }
         }
         output::lines("\nTimeline")?;
-        rows::aligned(
+        table::aligned(
             history.deliveries.iter().flat_map(|archived| delivery(archived, history, zone)),
         )?;
         // An alert outlives a payload that has expired.
@@ -61,12 +75,14 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 }
 
 fn refunds(order: &Order) -> impl Iterator<Item = rows::Row> {
-    order.refunds.iter().map(|(id, refund)| rows::refund(order, id, refund))
+    order.refunds.iter().map(|(id, refund)| {
+        rows::refund(order, id, refund).with("status_since", Cell::Time(refund.status_since))
+    })
 }
 
 fn as_json(history: &History) -> Value {
     json!({
-        "order": history.order.as_ref().map(rows::order),
+        "order": history.order.as_ref().map(rows::order_in_full),
         "refunds": history.order.iter().flat_map(refunds).collect::<Vec<_>>(),
         "deliveries": history.deliveries,
         "alerts": history.alerts,
@@ -74,11 +90,16 @@ fn as_json(history: &History) -> Value {
 }
 
 fn state(order: &Order, zone: &TimeZone) -> Result<()> {
-    let fields = rows::order(order).0.into_iter();
-    rows::aligned(fields.filter_map(|(name, cell)| Some(vec![name.to_owned(), cell.show(zone)?])))?;
+    let mark = if order.is_sandbox() { "[SANDBOX] " } else { "" };
+    let meaning = order.fulfillment_reason.map(FulfillmentReason::meaning).unwrap_or_default();
+    output::lines(&format!("{mark}{}. {meaning}\n\n", rows::decision(order)))?;
+    let fields = rows::order_in_full(order).0.into_iter();
+    table::aligned(
+        fields.filter_map(|(name, cell)| Some(vec![name.to_owned(), cell.show(zone)?])),
+    )?;
     if !order.refunds.is_empty() {
         output::lines("\nRefunds (P pending, R refunded, C cancelled, F failed)")?;
-        rows::table(
+        table::print(
             &refunds(order).map(|row| row.only(&REFUND_COLUMNS)).collect::<Vec<_>>(),
             zone,
         )?;

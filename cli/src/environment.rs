@@ -1,0 +1,24 @@
+//! `--environment`: live orders or sandbox orders alone.
+
+use amwal_webhooks::amwal::Environment;
+
+#[derive(clap::Args)]
+pub struct EnvironmentArgs {
+    /// Only this environment. What Amwal did not mark counts as production
+    #[arg(long, ignore_case = true)]
+    environment: Option<Choice>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Choice {
+    Production,
+    Sandbox,
+}
+
+impl EnvironmentArgs {
+    /// Whether to keep a record that has this `environment`. The two choices together keep all.
+    pub fn keeps(&self, environment: Option<&str>) -> bool {
+        let is_sandbox = environment == Some(Environment::Sandbox.as_str());
+        self.environment.is_none_or(|choice| is_sandbox == (choice == Choice::Sandbox))
+    }
+}
