@@ -13,6 +13,7 @@ mod lambda;
 mod log;
 pub mod money;
 pub mod order;
+mod publish;
 mod receiver;
 mod record;
 pub mod replay;

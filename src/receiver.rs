@@ -6,11 +6,11 @@ use aws_config::SdkConfig;
 use lambda_http::http::StatusCode;
 
 use crate::{
-    alert::Publisher,
     amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES},
     answer::Answer,
     aws::{Fault, Limit},
     log::{Line, Metric},
+    publish::{Outgoing, Publisher},
     record::{Delivery, Recorded, record},
     settings::Settings,
     spool::Spool,
@@ -144,7 +144,9 @@ impl Receiver {
         let limit = Limit::until(clock.after(ANSWER_WITHIN));
         for alert in &recorded.alerts {
             let key = alert.key(&recorded.pk);
-            self.publisher.send(&self.store, key, alert, clock, limit, line).await;
+            self.publisher
+                .send(&self.store, key, Outgoing::AsStored(alert), clock, limit, line)
+                .await;
         }
         Ok(recorded)
     }

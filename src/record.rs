@@ -4,11 +4,11 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::{
-    alert::{self, Occasion},
+    alert::{self, Context},
     amwal::{Envelope, Environment, Refusal, SignedForm},
     aws::{Fault, Limit, MANY_TRIES},
     order::{self, Order},
-    store::{Alert, Archived, Arrival, Found, Outcome, Store, StoredOrder, Write, keys},
+    store::{About, Alert, Archived, Arrival, Found, Outcome, Store, StoredOrder, Write, keys},
     text,
     time::{Clock, Time},
 };
@@ -112,7 +112,13 @@ fn plan(
         |_| Default::default(),
         |order| {
             let changes = order::changes(&before.order, order);
-            let alerts = alert::alerts(&Occasion { order, body_id, received_at, now }, &changes);
+            let context = Context { order, unmatched_body: order_id.is_none().then_some(body_id) };
+            let triggered = alert::triggered(&before.order, order, &changes, &[]).into_iter();
+            let alerts: Vec<Alert> = triggered
+                .map(|(kind, changes)| {
+                    alert::compose(kind, About { changes, received_at }, &context, body_id, now)
+                })
+                .collect();
             (changes, alerts)
         },
     );

@@ -2,11 +2,18 @@
 
 use std::{fmt, str::FromStr, time::Duration};
 
-use jiff::Timestamp;
+use jiff::{
+    Timestamp,
+    civil::DateTime,
+    tz::{Offset, offset},
+};
 use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 
 pub(crate) const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// Riyadh has no summer time, so the function needs no database of zones.
+const RIYADH: Offset = offset(3);
 
 /// A moment, to the microsecond. Its text is UTC and of fixed width, so it sorts in a key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -32,6 +39,10 @@ impl Time {
     /// The same moment, for calendar work.
     pub fn timestamp(self) -> Timestamp {
         self.0
+    }
+
+    pub(crate) fn in_riyadh(self) -> DateTime {
+        RIYADH.to_datetime(self.0)
     }
 
     /// Microseconds since 1970, which take less room in an item than the text.

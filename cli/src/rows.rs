@@ -4,7 +4,7 @@
 use std::fmt::Display;
 
 use amwal_webhooks::{
-    order::{Change, Order, Refund},
+    order::{Order, Refund},
     store::{Alert, Archived},
     text,
     time::Time,
@@ -154,23 +154,4 @@ pub fn alert(alert: &Alert) -> Row {
         ("kind", Cell::text(alert.kind)),
         ("subject", Cell::text(&alert.subject)),
     ])
-}
-
-/// A change in words.
-pub fn change(change: &Change) -> String {
-    fn step(what: &str, from: Option<impl Display>, to: impl Display) -> String {
-        from.map_or_else(|| format!("{what}: {to}"), |from| format!("{what}: {from} -> {to}"))
-    }
-    match change {
-        Change::Status { from, to } => step("status", from.as_ref(), to),
-        Change::Installment { id, from, to } => {
-            step(&format!("installment {id}"), from.as_ref(), format!("{to} ({})", to.word()))
-        }
-        Change::Refund { id, from, to } => {
-            step(&format!("refund {id}"), from.as_ref(), format!("{to} ({})", to.word()))
-        }
-        Change::Dispute { from, to } => step("dispute", from.as_ref(), to),
-        Change::Fulfillment { from, to } => step("fulfillment", Some(from), to),
-        other => format!("{other:?}"),
-    }
 }

@@ -1,10 +1,13 @@
-//! Telling support: a change becomes a message, and a stored message is published.
+//! Telling support: which changes call for an alert, and how it reads. Nothing here does I/O.
 
-mod message;
-mod publish;
+mod advice;
+mod email;
+mod triggers;
+mod update;
 
-pub(crate) use message::{Occasion, alerts};
-pub(crate) use publish::{BACKLOG_PACE, Publisher};
+pub(crate) use email::{Context, compose};
+pub(crate) use triggers::triggered;
+pub(crate) use update::{changes_told, updated};
 
 /// Said in the answer and in the email when the bank gave no reason.
 pub(crate) const NO_REASON: &str = "No rejection message provided";

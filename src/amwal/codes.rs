@@ -153,6 +153,11 @@ impl InstallmentStatus {
         matches!(self, Self::Approved | Self::Rejected)
     }
 
+    /// For an email, such as `pending (P)`.
+    pub(crate) fn label(&self) -> String {
+        format!("{} ({self})", self.word())
+    }
+
     /// The status in a word.
     pub fn word(&self) -> &'static str {
         match self {
@@ -167,6 +172,11 @@ impl InstallmentStatus {
 impl RefundStatus {
     pub(crate) fn is_final(&self) -> bool {
         matches!(self, Self::Refunded | Self::Cancelled | Self::Failed)
+    }
+
+    /// For an email, such as `pending (P)`.
+    pub(crate) fn label(&self) -> String {
+        format!("{} ({self})", self.word())
     }
 
     /// The status in a word.

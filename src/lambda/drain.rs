@@ -8,13 +8,16 @@ use tokio::time::sleep;
 
 use crate::{
     Receiver,
-    alert::BACKLOG_PACE,
     amwal::{Body, Envelope},
     log::Line,
+    publish::BACKLOG_PACE,
     receiver::ANSWER_WITHIN,
     spool::Spooled,
     time::Clock,
 };
+
+/// One of each kind that is about an order.
+const MAX_ALERTS_PER_DELIVERY: u32 = 5;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -37,7 +40,7 @@ impl Receiver {
         // The order's state does not depend on this, but support reads its emails in sequence.
         batch.sort_by_key(|(_, spooled)| spooled.as_ref().map(|spooled| spooled.received_at));
 
-        let longest = ANSWER_WITHIN + 3 * BACKLOG_PACE;
+        let longest = ANSWER_WITHIN + MAX_ALERTS_PER_DELIVERY * BACKLOG_PACE;
         let last_start = clock.started_at.plus(time_left.saturating_sub(longest));
         let mut failures = Vec::new();
         for (position, (record, spooled)) in batch.into_iter().enumerate() {

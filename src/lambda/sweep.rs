@@ -7,10 +7,11 @@ use tokio::time::sleep;
 
 use super::InvocationError;
 use crate::{
-    Receiver,
-    alert::BACKLOG_PACE,
+    Receiver, alert,
     aws::{Fault, Limit},
     log::{Line, Metric},
+    publish::{BACKLOG_PACE, Outgoing},
+    store::{Alert, keys::Key},
     time::Clock,
 };
 
@@ -64,7 +65,7 @@ impl Receiver {
                 Ok(Some(alert)) => {
                     tally.claimed += 1;
                     tally.oldest = tally.oldest.max(clock.now().distance(alert.created_at));
-                    self.publisher.send(&self.store, key, &alert, clock, share, line).await;
+                    self.send_late(key, &alert, clock, share, line).await;
                     sleep(BACKLOG_PACE).await;
                 }
                 Ok(None) => {}
@@ -75,5 +76,36 @@ impl Receiver {
             }
         }
         failed_claim.map_or(Ok(()), Err)
+    }
+
+    /// Sends an alert that has waited, as it should read for its order today.
+    async fn send_late(
+        &self,
+        key: Key,
+        stored: &Alert,
+        clock: Clock,
+        limit: Limit,
+        line: &mut Line,
+    ) {
+        let order = match key.order_id() {
+            Some(order_id) => self.store.stored_order(order_id, limit).await,
+            None => Ok(None),
+        };
+        let updated = match order {
+            Ok(order) => order.map(|it| alert::updated(stored, &it.order)),
+            Err(fault) => {
+                line.error(format_args!("alert {}: {fault}", stored.alert_id));
+                // The next sweep may read the order. If none can, old news is better than none.
+                if fault.is_retryable() {
+                    return;
+                }
+                None
+            }
+        };
+        let outgoing = match &updated {
+            Some(alert) if alert != stored => Outgoing::Rewritten(alert),
+            _ => Outgoing::AsStored(stored),
+        };
+        self.publisher.send(&self.store, key, outgoing, clock, limit, line).await;
     }
 }

@@ -1,5 +1,7 @@
 //! What one merge changed.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Fulfillment, Order};
@@ -16,6 +18,72 @@ pub enum Change {
     Refund { id: String, from: Option<RefundStatus>, to: RefundStatus },
     Dispute { from: Option<DisputeStatus>, to: DisputeStatus },
     Fulfillment { from: Fulfillment, to: Fulfillment },
+}
+
+impl Change {
+    pub(crate) fn refund_id(&self) -> Option<&str> {
+        match self {
+            Self::Refund { id, .. } => Some(id),
+            _ => None,
+        }
+    }
+
+    /// Whether it replaces a final status. A late copy of an old report looks just the same.
+    pub(crate) fn is_reversal(&self) -> bool {
+        match self {
+            Self::Installment { from: Some(from), to, .. } => from.is_final() && from != to,
+            Self::Refund { from: Some(from), .. } => from.is_final(),
+            Self::Dispute { from, .. } => {
+                matches!(from, Some(DisputeStatus::Resolved | DisputeStatus::Lost))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether both give the same thing the same status, whatever it had before.
+    pub(crate) fn has_result_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Installment { id, to, .. }, Self::Installment { id: id2, to: to2, .. }) => {
+                (id, to) == (id2, to2)
+            }
+            (Self::Refund { id, to, .. }, Self::Refund { id: id2, to: to2, .. }) => {
+                (id, to) == (id2, to2)
+            }
+            (Self::Dispute { to, .. }, Self::Dispute { to: to2, .. }) => to == to2,
+            _ => false,
+        }
+    }
+}
+
+/// The change in words, such as `dispute: PENDING -> LOST`.
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fn step(
+            f: &mut fmt::Formatter<'_>,
+            what: &str,
+            from: Option<impl fmt::Display>,
+            to: impl fmt::Display,
+        ) -> fmt::Result {
+            match from {
+                Some(from) => write!(f, "{what}: {from} -> {to}"),
+                None => write!(f, "{what}: {to}"),
+            }
+        }
+        match self {
+            Self::Status { from, to } => step(f, "status", from.as_ref(), to),
+            Self::Installment { id, from, to } => step(
+                f,
+                &format!("installment {id}"),
+                from.as_ref(),
+                format!("{to} ({})", to.word()),
+            ),
+            Self::Refund { id, from, to } => {
+                step(f, &format!("refund {id}"), from.as_ref(), format!("{to} ({})", to.word()))
+            }
+            Self::Dispute { from, to } => step(f, "dispute", from.as_ref(), to),
+            Self::Fulfillment { from, to } => step(f, "fulfillment", Some(from), to),
+        }
+    }
 }
 
 pub(crate) fn changes(before: &Order, after: &Order) -> Vec<Change> {

@@ -99,6 +99,11 @@ impl Order {
         times.is_some_and(|(paid_at, rejected_at)| paid_at > rejected_at)
     }
 
+    pub(crate) fn was_paid_after_any_rejection(&self) -> bool {
+        let rejections = self.installments.values().filter_map(|it| it.first_rejected_at());
+        rejections.min().is_some_and(|first| self.evidence.first_plain_payment_at > Some(first))
+    }
+
     fn is_paid_or_approved(&self) -> bool {
         self.status.as_ref().is_some_and(OrderStatus::is_paid)
             || self.installment_status == Some(InstallmentStatus::Approved)

@@ -119,6 +119,11 @@ impl Order {
         self.refunds.iter().filter(move |(_, refund)| refund.status.as_ref() == Some(&status))
     }
 
+    /// An amount with the order's currency, such as `250.00 SAR`.
+    pub fn in_currency(&self, amount: Money) -> String {
+        format!("{amount} {}", self.currency.as_deref().unwrap_or_default())
+    }
+
     /// Whether Amwal said that this order is from its sandbox.
     pub fn is_sandbox(&self) -> bool {
         self.environment.as_deref() == Some(Environment::Sandbox.as_str())

@@ -6,6 +6,7 @@ use aws_sdk_dynamodb::{primitives::Blob, types::AttributeValue};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    Alert,
     attributes::{Item, decode, encode, unreadable},
     keys::{self, Key},
 };
@@ -75,7 +76,7 @@ pub enum Outcome {
 }
 
 /// An archived delivery. It has no `Debug`, because the payload holds personal data.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Archived {
     /// The first 32 hex digits of the body's SHA-256.
@@ -173,52 +174,6 @@ impl Archived {
     }
 }
 
-pub(crate) const SANDBOX_MARK: &str = "[SANDBOX] ";
-pub(crate) const SUPERSEDED_MARK: &str = "[Superseded] ";
-
-/// What support is told about. It is the SNS message attribute `kind`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
-#[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
-#[non_exhaustive]
-pub enum AlertKind {
-    /// An installment tracker became R.
-    InstallmentRejected,
-    /// A refund became F.
-    RefundFailed,
-    /// `disputed_status` changed.
-    DisputeChanged,
-}
-
-/// A message for support, written in full when it is stored.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Alert {
-    /// The id by which a repeat is recognised.
-    pub alert_id: String,
-    /// What it is about.
-    pub kind: AlertKind,
-    /// The email's subject.
-    pub subject: String,
-    /// The email's text.
-    pub message: String,
-    /// When it was stored.
-    pub created_at: Time,
-    /// When SNS took it.
-    pub sent_at: Option<Time>,
-}
-
-impl Alert {
-    /// Whether it is about a sandbox order.
-    pub fn is_sandbox(&self) -> bool {
-        self.subject.trim_start_matches(SUPERSEDED_MARK).starts_with(SANDBOX_MARK)
-    }
-
-    pub(crate) fn key(&self, pk: &str) -> Key {
-        Key::timed(pk, keys::ALERT, self.created_at, &self.alert_id)
-    }
-}
-
 /// The recent arrivals of one body. There can be several, because a spooled copy may be stored
 /// after one that arrived hours later.
 #[derive(Default, Serialize, Deserialize)]
@@ -259,7 +214,9 @@ impl Entry {
         Ok(Some(match sk {
             _ if sk == keys::STATE => Self::Order(StoredOrder::decode(item)?.order.into()),
             _ if sk.starts_with(keys::EVENT) => Self::Archived(Archived::decode(item)?.into()),
-            _ if sk.starts_with(keys::ALERT) => Self::Alert(decode(item)?),
+            _ if sk.starts_with(keys::ALERT) || sk.starts_with(keys::NOTICE) => {
+                Self::Alert(decode(item)?)
+            }
             _ => return Ok(None),
         }))
     }

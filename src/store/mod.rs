@@ -1,6 +1,7 @@
 //! The DynamoDB table: its keys, its items, its indexes and the transaction.
 //! `docs/table.md` describes the format, which every later release must still read.
 
+mod alert;
 mod attributes;
 mod cursor;
 mod index;
@@ -16,9 +17,11 @@ use std::time::Duration;
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::Client;
 
+pub(crate) use alert::{About, SANDBOX_MARK};
+pub use alert::{Alert, AlertKind};
 pub use cursor::Cursor;
 pub use index::INDEXES;
-pub use items::{Alert, AlertKind, Archived, Entry, Outcome};
+pub use items::{Archived, Entry, Outcome};
 pub(crate) use items::{Arrival, StoredOrder};
 pub use list::{List, Listed};
 pub(crate) use read::Found;

@@ -13,6 +13,7 @@ use aws_sdk_dynamodb::{
 use super::{
     Alert, Cursor, List, Store,
     attributes::{Item, decode, encode},
+    index::{UNSENT_ALERTS, UNSENT_NOTICES},
     keys::Key,
 };
 use crate::{
@@ -26,7 +27,8 @@ const LEASE: Duration = Duration::from_secs(30);
 
 pub(super) fn unsent_item(pk: &str, alert: &Alert) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
-    List::Unsent.home().enter(&mut item, alert.created_at.plus(LEASE));
+    let place = if alert.kind.is_original() { UNSENT_ALERTS } else { UNSENT_NOTICES };
+    place.enter(&mut item, alert.created_at.plus(LEASE));
     Ok(item)
 }
 
@@ -56,11 +58,25 @@ impl Store {
         }
     }
 
-    pub(crate) async fn mark_sent(&self, key: Key, now: Time, limit: Limit) -> Result<(), Fault> {
-        let request = self
-            .update(key, now)
-            .update_expression("SET sent_at = :now REMOVE list_pk, list_sk")
-            .condition_expression("attribute_exists(pk)");
+    /// `rewritten` is the alert as it went out, if that is not as it was stored.
+    pub(crate) async fn mark_sent(
+        &self,
+        key: Key,
+        rewritten: Option<&Alert>,
+        now: Time,
+        limit: Limit,
+    ) -> Result<(), Fault> {
+        let request = self.update(key, now).condition_expression("attribute_exists(pk)");
+        let request = match rewritten {
+            None => request.update_expression("SET sent_at = :now REMOVE list_pk, list_sk"),
+            Some(alert) => request
+                .update_expression(
+                    "SET sent_at = :now, subject = :subject, message = :message \
+                     REMOVE list_pk, list_sk",
+                )
+                .expression_attribute_values(":subject", AttributeValue::S(alert.subject.clone()))
+                .expression_attribute_values(":message", AttributeValue::S(alert.message.clone())),
+        };
         aws::call("UpdateItem", limit, || request.clone().send()).await.map(drop)
     }
 

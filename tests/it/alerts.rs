@@ -1,6 +1,7 @@
 //! What support reads, and when.
 
-use serde_json::json;
+use amwalctl::local::Email;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -18,12 +19,110 @@ async fn the_emails_read_as_they_should() {
     }
     app.post(&event("order.disputed", json!({ "id": null, "disputed_status": "ARBITRATION" })))
         .await;
-    let emails = app
-        .emails()
-        .into_iter()
-        .map(|it| format!("kind: {}\nSubject: {}\n\n{}", it.kind, it.subject, it.message));
-    let text = emails.collect::<Vec<_>>().join("\n========\n");
-    assert!(text == include_str!("../fixtures/emails.txt"), "the emails are now:\n{text}");
+    insta::assert_snapshot!(as_text(&app.emails()));
+}
+
+fn paid_in_full() -> Value {
+    event("order.success", json!({}))
+}
+
+/// The last email of each history.
+async fn last_emails(histories: impl IntoIterator<Item = Vec<Value>>) -> Vec<Email> {
+    let mut emails = Vec::new();
+    for history in histories {
+        let app = App::new().await;
+        for payload in history {
+            app.apply(payload).await;
+        }
+        emails.push(app.last_email());
+    }
+    emails
+}
+
+#[tokio::test(start_paused = true)]
+async fn what_no_longer_holds_is_taken_back() {
+    let refund = |status| refunds("success", &[("a", status, "90")]);
+    let replacement = refunds("success", &[("b", "P", "90")]);
+    let emails = last_emails([
+        vec![refund("F"), refund("R")],
+        vec![refund("F"), replacement.clone(), refund("R")],
+        vec![refund("F"), refund("C")],
+        vec![refund("R"), refund("C")],
+        vec![refund("P"), replacement, refund("F")],
+        vec![installment("i", "R"), installment("i", "A")],
+        vec![installment("i", "R"), installment("j", "A")],
+        vec![installment("i", "R"), paid_in_full()],
+        vec![installment("i", "R"), paid_in_full(), installment("i", "A")],
+        vec![installment("i", "A"), installment("i", "R")],
+        vec![dispute("LOST"), dispute("RESOLVED")],
+    ])
+    .await;
+    let with = |word: &str| -> Vec<usize> {
+        (0..emails.len()).filter(|&n| emails[n].message.to_lowercase().contains(word)).collect()
+    };
+    assert_eq!(with("twice"), [1, 8]);
+    assert_eq!(with("confirm"), [0, 1, 2, 3, 5, 7, 8, 9, 10]);
+    assert!(emails.iter().all(|email| email.message.contains("\nFulfillment: ")));
+    insta::assert_snapshot!(as_text(&emails));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_refund_that_support_was_told_had_not_arrived_is_cleared_by_any_road() {
+    for (statuses, kinds) in [
+        ("F C R", "refund_failed refund_cleared refund_cleared"),
+        ("R C R", "refund_failed refund_cleared"),
+        ("P C R", ""),
+    ] {
+        let app = App::new().await;
+        for (n, status) in statuses.split(' ').enumerate() {
+            let mut payload = refunds("success", &[("a", status, "90")]);
+            payload["n"] = n.into();
+            app.apply(payload).await;
+        }
+        assert_eq!(app.kinds().join(" "), kinds, "{statuses}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_payment_that_turns_out_to_be_older_than_the_rejection_brings_the_rejection_back() {
+    let app = App::new().await;
+    app.apply(installment("i", "R")).await;
+    app.apply(paid_in_full()).await;
+    assert_eq!(app.apply(sent_earlier(60, paid_in_full())).await["fulfillment"], "blocked");
+    assert_eq!(
+        app.kinds(),
+        ["installment_rejected", "installment_cleared", "installment_rejected"]
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_delayed_alert_is_held_against_the_order() {
+    let mut swept = Vec::new();
+    for (first, then) in [
+        (refunds("success", &[("a", "F", "90")]), refunds("success", &[("a", "R", "90")])),
+        (installment("i", "R"), installment("i", "A")),
+        (dispute("PENDING"), dispute("RESOLVED")),
+        (refunds("success", &[("a", "F", "90")]), refunds("success", &[("b", "P", "90")])),
+        (
+            refunds("success", &[("a", "F", "1"), ("b", "F", "2")]),
+            refunds("success", &[("a", "R", "1")]),
+        ),
+    ] {
+        let app = App::new().await;
+        app.fail_always("Publish", Fault::Denied);
+        app.apply(first).await;
+        app.heal();
+        app.apply(then).await;
+        app.after(60).await;
+        app.sweep().await.unwrap();
+        assert!(app.alerts().iter().any(|alert| alert["message"] == app.last_email().message));
+        swept.push(app.last_email());
+    }
+    for (n, email) in swept.iter().enumerate() {
+        assert_eq!(email.subject.contains("[Superseded]"), n < 3);
+        assert_eq!(email.message.contains("What to do"), n >= 3);
+    }
+    insta::assert_snapshot!(as_text(&swept));
 }
 
 #[tokio::test(start_paused = true)]

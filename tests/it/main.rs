@@ -4,6 +4,7 @@
 mod alerts;
 mod answers;
 mod authentication;
+mod decisions;
 mod format;
 mod limits;
 mod odd_input;

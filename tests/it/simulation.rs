@@ -32,7 +32,16 @@ type Counts = BTreeMap<&'static str, usize>;
 #[tokio::test(start_paused = true)]
 async fn nothing_is_lost_or_doubled() {
     let counts = run(0..2).await;
-    for exercised in ["queued", "retried", "duplicates", "conflicts", "crashes", "alerts owed"] {
+    for exercised in [
+        "queued",
+        "retried",
+        "duplicates",
+        "conflicts",
+        "crashes",
+        "refund_cleared",
+        "installment_cleared",
+        "superseded",
+    ] {
         assert!(counts[exercised] > 0, "no {exercised} in {counts:?}");
     }
 }
@@ -98,7 +107,7 @@ async fn round(seed: u64) -> Counts {
             app.drain().await;
         }
     }
-    app.sweep().await.unwrap();
+    while app.sweep().await.unwrap()["claimed"] != 0 {}
     check(&app, &attempts.into_inner())
 }
 
@@ -190,6 +199,12 @@ fn check(app: &App, attempts: &[Attempt]) -> Counts {
         ("archived", archive.len()),
         ("orders", histories.len()),
         ("alerts owed", owed.len()),
+        ("refund_cleared", owed.iter().filter(|it| it.1 == "refund_cleared").count()),
+        ("installment_cleared", owed.iter().filter(|it| it.1 == "installment_cleared").count()),
+        (
+            "superseded",
+            app.emails().iter().filter(|it| it.subject.contains("[Superseded]")).count(),
+        ),
         ("alerts repeated", repeats),
     ])
 }
@@ -213,11 +228,23 @@ fn follow_commits(app: &App) -> (BTreeMap<String, Vec<Arrived>>, Vec<Owed>) {
 
         let rejected =
             after.installments.iter().any(|now| now.1 == "R" && !before.installments.contains(now));
-        let was_failed = |id| before.refunds.get(id).is_some_and(|(status, _)| status == "F");
-        let failed = after.refunds.iter().any(|(id, (status, _))| status == "F" && !was_failed(id));
+        let is_rejected =
+            after.installments.last().is_some_and(|it| it.1 == "R") && after.cleared_by.is_none();
+        let had_rejection = before.installments.iter().any(|it| it.1 == "R");
+        let steps = after.refunds.iter().map(|(id, (to, _))| {
+            let from = before.refunds.get(id).map_or("", |(status, _)| status);
+            let was = |status: &str| before.ever.contains(&(id.clone(), status.into()));
+            (from, to.as_str(), was("F") || was("R"))
+        });
+        let steps: Vec<_> = steps.filter(|(from, to, _)| from != to).collect();
         let kinds = [
-            (rejected, "installment_rejected"),
-            (failed, "refund_failed"),
+            (rejected || (is_rejected && before.cleared_by.is_some()), "installment_rejected"),
+            (
+                had_rejection && ![None, before.cleared_by].contains(&after.cleared_by),
+                "installment_cleared",
+            ),
+            (steps.iter().any(|it| matches!(it, (_, "F", _) | ("R", "C", _))), "refund_failed"),
+            (steps.iter().any(|it| matches!(it, ("F", _, _) | ("C", "R", true))), "refund_cleared"),
             (before.dispute != after.dispute, "dispute_changed"),
         ];
         owed.extend(
@@ -267,6 +294,6 @@ fn check_alerts(app: &App, mut owed: Vec<Owed>) -> usize {
             assert!(copies - 1 <= excuses, "alert {id} was repeated with no fault to excuse it");
         }
     }
-    assert!(app.items("ALERT#").iter().all(|alert| alert["sent_at"].is_string()));
+    assert!(app.alerts().iter().all(|alert| alert["sent_at"].is_string()));
     emails.len() - distinct.len()
 }

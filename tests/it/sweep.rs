@@ -13,7 +13,11 @@ async fn with_unsent(count: usize) -> App {
     let app = App::new().await;
     app.fail_always("Publish", Denied);
     for n in 0..count {
-        app.apply(dispute(&format!("status-{n}."))).await;
+        app.apply(event(
+            "order.disputed",
+            json!({ "id": format!("d{n}"), "disputed_status": format!("status-{n}.") }),
+        ))
+        .await;
     }
     app.heal();
     app

@@ -70,10 +70,7 @@ async fn order(id: &str, dry_run: bool, target: &Target, options: &Options) -> R
     };
     let count = output::counted(replayed.deliveries, "delivery", "deliveries");
     output::line(&format!("Merged {count} of order {order_id}. {verdict}"))?;
-    replayed
-        .changes
-        .iter()
-        .try_for_each(|change| output::line(&format!("  {}", rows::change(change))))
+    replayed.changes.iter().try_for_each(|change| output::line(&format!("  {change}")))
 }
 
 async fn quarantine(args: &Args, target: &Target, options: &Options) -> Result<()> {

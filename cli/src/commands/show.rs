@@ -114,7 +114,7 @@ fn delivery(archived: &Archived, history: &History, zone: &TimeZone) -> Vec<Vec<
         let reason = archived.reason.as_deref().unwrap_or("It belongs to no known order.");
         effects.push(format!("{}: {reason}", archived.outcome));
     }
-    effects.extend(archived.changes.iter().map(rows::change));
+    effects.extend(archived.changes.iter().map(ToString::to_string));
     if effects.is_empty() {
         effects.push("no status changed".into());
     }

@@ -234,6 +234,19 @@ impl App {
         self.emails.lock().unwrap().clone()
     }
 
+    pub fn kinds(&self) -> Vec<String> {
+        self.emails().into_iter().map(|email| email.kind).collect()
+    }
+
+    pub fn last_email(&self) -> Email {
+        self.emails().pop().unwrap()
+    }
+
+    /// The stored alerts of every kind.
+    pub fn alerts(&self) -> Vec<Value> {
+        [self.items("ALERT#"), self.items("NOTICE#")].concat()
+    }
+
     pub fn logs(&self) -> Vec<Value> {
         self.logs.lock().unwrap().clone()
     }
@@ -330,6 +343,16 @@ pub fn sent_earlier(seconds: u64, mut payload: Value) -> Value {
     payload["timestamp"] =
         json!(START.parse::<Time>().unwrap().minus(Duration::from_secs(seconds)));
     payload
+}
+
+/// Short histories of one order, each with the right order and the right alerts.
+pub fn cases() -> Vec<Value> {
+    serde_json::from_str(include_str!("../../fixtures/decisions.json")).unwrap()
+}
+
+pub fn as_text(emails: &[Email]) -> String {
+    let text = |it: &Email| format!("kind: {}\nSubject: {}\n\n{}", it.kind, it.subject, it.message);
+    emails.iter().map(text).collect::<Vec<_>>().join("\n========\n")
 }
 
 pub fn sample(name: &str) -> Value {

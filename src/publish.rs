@@ -19,6 +19,12 @@ const TIME_TO_MARK: Duration = Duration::from_secs(1);
 /// than ten messages a second, and a sweep and two drains may be at work together.
 pub(crate) const BACKLOG_PACE: Duration = Duration::from_millis(350);
 
+pub(crate) enum Outgoing<'a> {
+    AsStored(&'a Alert),
+    /// The table is given the new text, so that it shows what support read.
+    Rewritten(&'a Alert),
+}
+
 pub(crate) struct Publisher {
     config: SdkConfig,
     /// Built on first use, because most deliveries raise no alert.
@@ -36,15 +42,19 @@ impl Publisher {
         &self,
         store: &Store,
         key: Key,
-        alert: &Alert,
+        alert: Outgoing<'_>,
         clock: Clock,
         limit: Limit,
         line: &mut Line,
     ) {
+        let (alert, rewritten) = match alert {
+            Outgoing::AsStored(alert) => (alert, None),
+            Outgoing::Rewritten(alert) => (alert, Some(alert)),
+        };
         let sent = async {
             self.publish(alert, limit.leaving(TIME_TO_MARK)).await?;
             line.count(Metric::AlertsSent, 1);
-            store.mark_sent(key, clock.now(), limit).await
+            store.mark_sent(key, rewritten, clock.now(), limit).await
         };
         if let Err(fault) = sent.await {
             line.error(format_args!("alert {}: {fault}", alert.alert_id));

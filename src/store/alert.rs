@@ -1,0 +1,87 @@
+//! A message for support, as the table holds it.
+
+use serde::{Deserialize, Serialize};
+
+use super::keys::{self, Key};
+use crate::{order::Change, text, time::Time};
+
+pub(crate) const SANDBOX_MARK: &str = "[SANDBOX] ";
+
+/// What support is told about. It is the SNS message attribute `kind`.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum AlertKind {
+    /// An installment tracker became R.
+    InstallmentRejected,
+    /// A refund became F, or went from R to C.
+    RefundFailed,
+    /// `disputed_status` changed.
+    DisputeChanged,
+    /// A refund left F for R or C.
+    RefundCleared,
+    /// An order with a rejected tracker was approved, or paid another way.
+    InstallmentCleared,
+}
+
+impl AlertKind {
+    /// Whether every release can read it. The others are stored where older releases do not look.
+    pub(super) fn is_original(self) -> bool {
+        matches!(self, Self::InstallmentRejected | Self::RefundFailed | Self::DisputeChanged)
+    }
+}
+
+/// A message for support, written in full when it is stored.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Alert {
+    /// The id by which a repeat is recognised.
+    pub alert_id: String,
+    /// What it is about.
+    pub kind: AlertKind,
+    /// The email's subject.
+    pub subject: String,
+    /// The email's text.
+    pub message: String,
+    /// When it was stored.
+    pub created_at: Time,
+    /// When SNS took it.
+    pub sent_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) about: Option<About>,
+}
+
+/// What a sweep needs to write an alert again, for the order as it is by then.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct About {
+    pub changes: Vec<Change>,
+    pub received_at: Time,
+}
+
+impl Alert {
+    /// An alert without its text. The same `cause` and kind give the same id.
+    pub(crate) fn new(kind: AlertKind, cause: &str, now: Time) -> Self {
+        let mut alert_id = text::hash(format!("{cause} {kind}").as_bytes());
+        alert_id.truncate(16);
+        let (subject, message) = Default::default();
+        Self { alert_id, kind, subject, message, created_at: now, sent_at: None, about: None }
+    }
+
+    /// The last line of every email.
+    pub(crate) fn id_line(&self) -> String {
+        format!("Alert id: {} (an email with the same id is a repeat)", self.alert_id)
+    }
+
+    /// Whether it is about a sandbox order.
+    pub fn is_sandbox(&self) -> bool {
+        self.subject.starts_with(SANDBOX_MARK)
+    }
+
+    pub(crate) fn key(&self, pk: &str) -> Key {
+        let prefix = if self.kind.is_original() { keys::ALERT } else { keys::NOTICE };
+        Key::timed(pk, prefix, self.created_at, &self.alert_id)
+    }
+}
