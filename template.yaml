@@ -30,6 +30,12 @@ Parameters:
     Description: The SHA-256 of each key's fingerprint, not the fingerprint itself. Empty or "none" until Amwal has issued one
     AllowedPattern: '(none)?|[0-9a-fA-F]{64}(, ?[0-9a-fA-F]{64})*'
     ConstraintDescription: must be hashes of 64 hex digits, separated by commas
+  AmwalEnvironment:
+    Type: String
+    Default: ""
+    Description: PRODUCTION or SANDBOX. Set it, so that a test payment can never release real goods. Empty takes both
+    AllowedValues: ["", PRODUCTION, SANDBOX]
+    ConstraintDescription: must be PRODUCTION, SANDBOX or empty
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -91,6 +97,7 @@ Resources:
           SPOOL_QUEUE_URL: !Ref SpoolQueue
           AMWAL_PUBLIC_KEY: !If [HasPublicKeys, !Ref AmwalPublicKeys, ""]
           AMWAL_API_KEY_SHA256: !If [HasApiKeyHashes, !Ref AmwalApiKeyHashes, ""]
+          AMWAL_ENVIRONMENT: !Ref AmwalEnvironment
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           # `sam local invoke --env-vars` sets only the variables that are declared here.
           AWS_ENDPOINT_URL: ""
@@ -132,7 +139,7 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+                Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem]
                 Resource: [!GetAtt OrdersTable.Arn]
               - Effect: Allow
                 Action: [dynamodb:Query]

@@ -50,7 +50,7 @@ impl Answer {
 
     fn archived(refusal: &Refusal, duplicate: bool) -> Self {
         let status = match refusal {
-            Refusal::Unsupported(_) => StatusCode::OK,
+            Refusal::Unsupported(_) | Refusal::OtherEnvironment(_) => StatusCode::OK,
             Refusal::Malformed(_) | Refusal::NoDisputedStatus => StatusCode::BAD_REQUEST,
             Refusal::TooMany { .. } => StatusCode::UNPROCESSABLE_ENTITY,
         };

@@ -14,6 +14,7 @@ mod log;
 pub mod money;
 pub mod order;
 mod publish;
+mod rebuild;
 mod receiver;
 mod record;
 pub mod replay;

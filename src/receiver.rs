@@ -4,14 +4,15 @@ use std::time::Duration;
 
 use aws_config::SdkConfig;
 use lambda_http::http::StatusCode;
+use tokio::sync::OnceCell;
 
 use crate::{
-    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES},
+    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Refusal},
     answer::Answer,
     aws::{Fault, Limit},
     log::{Line, Metric},
     publish::{Outgoing, Publisher},
-    record::{Delivery, Recorded, record},
+    record::{Delivery, Recorded, Sender, record},
     settings::Settings,
     spool::Spool,
     store::{Archived, Outcome, Store},
@@ -29,6 +30,8 @@ pub struct Receiver {
     pub(crate) settings: Settings,
     pub(crate) store: Store,
     pub(crate) publisher: Publisher,
+    /// Set once a sweep of this process has noted the policy in the table.
+    pub(crate) policy_noted: OnceCell<()>,
     spool: Option<Spool>,
     log: Box<dyn Fn(&str) + Send + Sync>,
 }
@@ -48,10 +51,11 @@ impl Receiver {
         log: impl Fn(&str) + Send + Sync + 'static,
     ) -> Self {
         Self {
-            store: Store::new(aws, &settings.table, settings.retention),
+            store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
             publisher: Publisher::new(aws, &settings.topic_arn),
             spool: settings.spool_url.as_deref().map(|url| Spool::new(aws, url)),
             settings,
+            policy_noted: OnceCell::new(),
             log: Box::new(log),
         }
     }
@@ -74,11 +78,12 @@ impl Receiver {
         let Some(signed_form) = amwal::verify(&self.settings.public_keys, &body, signature) else {
             return self.quarantine(request, clock, line).await;
         };
-        let delivery = Delivery::new(request.body, signature, signed_form, clock.started_at);
         let envelope = Envelope::read(&body);
+        let delivery =
+            Delivery::webhook(request.body, envelope, signature, signed_form, clock.started_at);
 
-        match self.process(&delivery, &envelope, clock, line).await {
-            Ok(recorded) => Answer::recorded(&envelope, &recorded),
+        match self.process(&delivery, clock, line).await {
+            Ok(recorded) => Answer::recorded(&delivery.envelope, &recorded),
             Err(fault) => {
                 line.error(fault);
                 self.spool(&delivery, clock, line).await
@@ -117,26 +122,30 @@ impl Receiver {
     /// Stores a verified delivery and publishes its alerts. The spool's drain enters here.
     pub(crate) async fn process(
         &self,
-        delivery: &Delivery<'_>,
-        envelope: &Envelope,
+        delivery: &Delivery,
         clock: Clock,
         line: &mut Line,
     ) -> Result<Recorded, Fault> {
-        line.set("body_id", &delivery.body_id);
-        line.set("signed_form", delivery.signed_form);
+        let Delivery { arrived, envelope, .. } = delivery;
+        line.set("body_id", &arrived.body_id);
+        line.set("signed_form", arrived.signed_form);
         line.set("event_type", &envelope.event_type);
         line.set("order_id", &envelope.order_id);
-        if !envelope.notes.is_empty() {
+        if !envelope.notes.is_empty() && !delivery.is_from_other_environment(&self.store) {
             line.set("not_understood", &envelope.notes);
             line.count(Metric::NotUnderstood, envelope.notes.values().map(|&n| u64::from(n)).sum());
         }
 
         let limit = Limit::until(clock.after(STORE_WITHIN));
-        let recorded = record(&self.store, delivery, envelope, clock, limit).await?;
+        let recorded = record(&self.store, delivery, Sender::Caller, clock, limit).await?;
         line.set("outcome", recorded.outcome);
         line.set("duplicate", recorded.duplicate);
         line.set("reason", recorded.refusal.as_ref().map(ToString::to_string));
-        line.count(if recorded.refusal.is_some() { Metric::Refused } else { Metric::Accepted }, 1);
+        match recorded.refusal {
+            None => line.count(Metric::Accepted, 1),
+            Some(Refusal::OtherEnvironment(_)) => {}
+            Some(_) => line.count(Metric::Refused, 1),
+        }
         if recorded.outcome == Outcome::Unmatched && !recorded.duplicate {
             line.count(Metric::Unmatched, 1);
         }
@@ -178,7 +187,7 @@ impl Receiver {
         }
     }
 
-    async fn spool(&self, delivery: &Delivery<'_>, clock: Clock, line: &mut Line) -> Answer {
+    async fn spool(&self, delivery: &Delivery, clock: Clock, line: &mut Line) -> Answer {
         let Some(spool) = &self.spool else {
             return not_stored("SPOOL_QUEUE_URL is not set", line);
         };

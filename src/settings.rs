@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::{
-    amwal::{ApiKeyHash, PublicKey},
+    amwal::{ApiKeyHash, Code, Environment, PublicKey},
+    store::Policy,
     time::DAY,
 };
 
@@ -18,6 +19,7 @@ pub struct Settings {
     pub public_keys: Vec<PublicKey>,
     /// How long payloads are kept; `None` is for ever.
     pub retention: Option<Duration>,
+    environment: Option<Environment>,
 }
 
 /// A variable that is missing or wrong. The message never repeats its value.
@@ -39,8 +41,14 @@ impl Settings {
             api_keys: env.list("AMWAL_API_KEY_SHA256", ApiKeyHash::parse)?,
             spool_url: env.optional("SPOOL_QUEUE_URL", url)?,
             retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
+            environment: env.optional("AMWAL_ENVIRONMENT", environment)?,
             function_name: env.text("AWS_LAMBDA_FUNCTION_NAME").unwrap_or_else(|| "local".into()),
         })
+    }
+
+    /// How deliveries are to be recorded.
+    pub fn policy(&self) -> Policy {
+        Policy { retention: self.retention, environment: self.environment.clone() }
     }
 
     /// The variable that must still be set before any delivery can be accepted.
@@ -52,6 +60,20 @@ impl Settings {
         } else {
             None
         }
+    }
+}
+
+impl Policy {
+    /// The same, with whichever of the function's variables `lookup` has in place of its own.
+    pub fn overridden(
+        self,
+        lookup: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, SettingsError> {
+        let env = Env(lookup);
+        Ok(Self {
+            retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.unwrap_or(self.retention),
+            environment: env.optional("AMWAL_ENVIRONMENT", environment)?.or(self.environment),
+        })
     }
 }
 
@@ -110,6 +132,12 @@ fn topic_arn(text: &str) -> Result<String, &'static str> {
 fn url(text: &str) -> Result<String, &'static str> {
     let is_url = text.starts_with("https://") || text.starts_with("http://");
     is_url.then(|| text.into()).ok_or("is not a URL")
+}
+
+fn environment(text: &str) -> Result<Environment, &'static str> {
+    Some(Environment::from(text.to_owned()))
+        .filter(Code::is_known)
+        .ok_or("is neither PRODUCTION nor SANDBOX")
 }
 
 fn retention(text: &str) -> Result<Option<Duration>, &'static str> {

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::{
-    amwal::SignedForm,
+    amwal::{Body, Envelope, SignedForm},
     aws::{self, Fault, Limit},
     record::Delivery,
     time::Time,
@@ -29,14 +29,18 @@ impl Spool {
         Self { config: config.clone(), client: OnceLock::new(), url: url.to_owned() }
     }
 
-    pub async fn send(&self, delivery: &Delivery<'_>, limit: Limit) -> Result<(), Fault> {
+    pub async fn send(
+        &self,
+        Delivery { arrived, .. }: &Delivery,
+        limit: Limit,
+    ) -> Result<(), Fault> {
         // Base64, because SQS refuses some characters that a body may hold.
         let message = json!({
             "format": FORMAT,
-            "received_at": delivery.received_at,
-            "signature": delivery.signature,
-            "signed_form": delivery.signed_form,
-            "body_base64": STANDARD.encode(delivery.body),
+            "received_at": arrived.received_at,
+            "signature": arrived.signature,
+            "signed_form": arrived.signed_form,
+            "body_base64": STANDARD.encode(&arrived.payload),
         });
         let client = self.client.get_or_init(|| Client::new(&self.config));
         let request = client.send_message().queue_url(&self.url).message_body(message.to_string());
@@ -64,7 +68,8 @@ impl Spooled {
         Some(Self { body: STANDARD.decode(&spooled.body_base64).ok()?, ..spooled })
     }
 
-    pub fn delivery(&self) -> Delivery<'_> {
-        Delivery::new(&self.body, &self.signature, self.signed_form, self.received_at)
+    pub fn delivery(&self) -> Delivery {
+        let envelope = Envelope::read(&Body::parse(&self.body));
+        Delivery::webhook(&self.body, envelope, &self.signature, self.signed_form, self.received_at)
     }
 }

@@ -1,7 +1,7 @@
 //! Classifies a body: which event it is, which order it names, and whether it can be applied.
 
 use super::{
-    Body, EventType, Snapshot,
+    Body, Environment, EventType, Snapshot,
     fields::{CODE_BYTES, Fields, Notes, ORDER_ID_BYTES},
 };
 use crate::{text, time::Time};
@@ -29,6 +29,8 @@ pub(crate) enum Refusal {
     NoDisputedStatus,
     #[error("An order can have at most {limit} {what}.")]
     TooMany { what: &'static str, limit: usize },
+    #[error("This receiver takes only {0} deliveries.")]
+    OtherEnvironment(Environment),
 }
 
 impl Envelope {

@@ -7,12 +7,7 @@ use serde_json::{Value, json};
 use tokio::time::sleep;
 
 use crate::{
-    Receiver,
-    amwal::{Body, Envelope},
-    log::Line,
-    publish::BACKLOG_PACE,
-    receiver::ANSWER_WITHIN,
-    spool::Spooled,
+    Receiver, log::Line, publish::BACKLOG_PACE, receiver::ANSWER_WITHIN, spool::Spooled,
     time::Clock,
 };
 
@@ -67,9 +62,7 @@ impl Receiver {
         clock: Clock,
         line: &mut Line,
     ) -> Result<(), String> {
-        let delivery = spooled.delivery();
-        let envelope = Envelope::read(&Body::parse(delivery.body));
-        let recorded = self.process(&delivery, &envelope, Clock::start(clock.now()), line).await;
+        let recorded = self.process(&spooled.delivery(), Clock::start(clock.now()), line).await;
         for _ in recorded.map_err(|fault| fault.to_string())?.alerts {
             sleep(BACKLOG_PACE).await;
         }

@@ -2,6 +2,7 @@
 
 mod drain;
 mod http;
+mod late_match;
 mod sweep;
 
 use std::time::Duration;
@@ -68,7 +69,7 @@ impl Receiver {
         if origin.request_context.is_some() {
             let is_v2 = origin.version.as_deref() == Some("2.0");
             self.serve(event, is_v2, request_id, clock).await
-        } else if origin.source.as_deref() == Some("aws.events") {
+        } else if matches!(origin.source.as_deref(), Some("aws.events" | "aws.scheduler")) {
             self.sweep(request_id, clock, time_left).await
         } else if let Some(records) = origin.records {
             Ok(self.drain(records, request_id, clock, time_left).await)

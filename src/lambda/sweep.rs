@@ -1,4 +1,4 @@
-//! The scheduled sweep, which sends the alerts that their deliveries could not.
+//! The scheduled sweep. It sends the alerts that are owed, and then does what can wait.
 
 use std::time::Duration;
 
@@ -22,6 +22,8 @@ const TIME_PER_ALERT: Duration = Duration::from_secs(2);
 /// The longest that one alert is given. It must stay under the time for which a claim holds.
 const MAX_PER_ALERT: Duration = Duration::from_secs(8);
 
+const TIME_TO_MATCH: Duration = Duration::from_secs(10);
+
 #[derive(Default)]
 struct Tally {
     claimed: u32,
@@ -38,7 +40,10 @@ impl Receiver {
         let mut line = Line::new("sweep", request_id);
         let mut tally = Tally::default();
         let limit = Limit::until(clock.after(time_left)).leaving(MARGIN);
-        let result = self.send_due(clock, limit, &mut tally, &mut line).await;
+        let mut result = self.send_due(clock, limit, &mut tally, &mut line).await;
+        if result.is_ok() && self.tidy(clock, limit.leaving(TIME_PER_ALERT), &mut line).await {
+            result = self.send_due(clock, limit, &mut tally, &mut line).await;
+        }
 
         line.set("claimed", tally.claimed);
         // A sweep that could not look reports no age, and the alarm takes silence for trouble.
@@ -50,6 +55,24 @@ impl Receiver {
         Ok(json!({ "claimed": tally.claimed }))
     }
 
+    /// The work that no alert waits for. A failure is logged, and the next sweep tries again.
+    /// Returns whether there may be new alerts to send.
+    async fn tidy(&self, clock: Clock, limit: Limit, line: &mut Line) -> bool {
+        if limit.is_over() {
+            return false;
+        }
+        if let Err(fault) =
+            self.policy_noted.get_or_try_init(|| self.store.note_policy(limit)).await
+        {
+            line.error(format_args!("noting the settings: {fault}"));
+        }
+        let matched = self.match_late(clock, limit.at_most(TIME_TO_MATCH)).await;
+        let matched = matched.inspect_err(|fault| line.error(format_args!("matching: {fault}")));
+        let matched = matched.ok().filter(|&count| count > 0);
+        line.set("matched", matched);
+        matched.is_some()
+    }
+
     async fn send_due(
         &self,
         clock: Clock,
@@ -57,7 +80,7 @@ impl Receiver {
         tally: &mut Tally,
         line: &mut Line,
     ) -> Result<(), Fault> {
-        let mut due = self.store.due_alerts(clock.started_at);
+        let mut due = self.store.due_alerts(clock.now());
         let mut failed_claim = None;
         while let Some(key) = due.next_key(limit).await? {
             let share = limit.at_most(MAX_PER_ALERT);

@@ -5,7 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Fulfillment, Order};
-use crate::amwal::{DisputeStatus, InstallmentStatus, OrderStatus, RefundStatus};
+use crate::amwal::{
+    DisputeReport, DisputeStatus, InstallmentRecord, InstallmentStatus, OrderStatus, RefundRecord,
+    RefundStatus, Snapshot,
+};
 
 /// A status that took a new value. `from` is `None` for its first value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -122,14 +125,39 @@ pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
         (
             (&order.ref_id, &order.environment, order.created_at, &order.failure_reason),
             (order.total_amount, &order.currency, &order.payment_option, &order.status),
-            (trackers, &order.installment_message, &order.amwal_installment_status),
-            (refunds, &order.disputed_status, order.fulfillment_reason),
+            (trackers, &order.installment_message, refunds, &order.disputed_status),
         )
     }
-    facts(before) != facts(after) || !changes(before, after).is_empty()
+    // An outdated item never held these two, so gaining them corrects nothing.
+    let newer = |order: &Order| (order.fulfillment_reason, order.amwal_installment_status.clone());
+    facts(before) != facts(after)
+        || (!before.is_outdated() && newer(before) != newer(after))
+        || !changes(before, after).is_empty()
 }
 
 fn step<T: Clone + PartialEq>(from: Option<&T>, to: Option<&T>) -> Option<(Option<T>, T)> {
     let to = to.filter(|to| from != Some(to))?;
     Some((from.cloned(), to.clone()))
+}
+
+/// A snapshot that says only this.
+impl From<Change> for Snapshot {
+    fn from(change: Change) -> Self {
+        let mut snapshot = Self::default();
+        match change {
+            Change::Status { to, .. } => snapshot.status = Some(to),
+            Change::Installment { id, to, .. } => {
+                snapshot.installment =
+                    Some(InstallmentRecord { id: Some(id), status: Some(to), message: None });
+            }
+            Change::Refund { id, to, .. } => {
+                snapshot
+                    .refunds
+                    .insert(id, RefundRecord { status: Some(to), ..RefundRecord::default() });
+            }
+            Change::Dispute { to, .. } => snapshot.dispute = Some(DisputeReport::Stated(to)),
+            Change::Fulfillment { .. } => {}
+        }
+        snapshot
+    }
 }

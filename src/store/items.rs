@@ -24,7 +24,7 @@ const DUPLICATE_WINDOW: Duration = Duration::from_secs(60 * 60);
 const SIGNATURE_BYTES: usize = 2048;
 
 /// The order's item.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct StoredOrder {
     #[serde(flatten)]
     pub order: Order,
@@ -41,7 +41,9 @@ pub(crate) struct StoredOrder {
 }
 
 impl StoredOrder {
-    pub fn new(order: Order) -> Self {
+    /// An order of which nothing is known. Without an id it is never stored.
+    pub fn empty(order_id: Option<&str>) -> Self {
+        let order = Order::new(order_id.unwrap_or_default());
         Self { order, version: 0, deliveries: 0, rebuilt: false, replaces: 0 }
     }
 
@@ -145,6 +147,18 @@ impl Archived {
         self.envelope().environment
     }
 
+    /// The partition that it is archived in.
+    pub(crate) fn home(&self) -> String {
+        keys::home(self.order_id.as_deref(), &self.body_id)
+    }
+
+    /// What stays behind when it moves to its order.
+    pub(super) fn pointer(&self) -> Self {
+        let pointer =
+            Self::new(&[], self.body_id.clone(), None, self.received_at, Outcome::Applied);
+        Self { order_id: self.order_id.clone(), ..pointer }
+    }
+
     pub(crate) fn envelope(&self) -> Envelope {
         Envelope::read(&Body::parse(&self.payload))
     }
@@ -164,7 +178,7 @@ impl Archived {
         Ok(item)
     }
 
-    fn decode(mut item: Item) -> Result<Self, Fault> {
+    pub(super) fn decode(mut item: Item) -> Result<Self, Fault> {
         let payload = match item.remove("payload") {
             Some(AttributeValue::S(text)) => text.into_bytes(),
             Some(AttributeValue::B(bytes)) => bytes.into_inner(),

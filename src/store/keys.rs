@@ -17,6 +17,11 @@ pub fn unmatched(body_id: &str) -> String {
     format!("UNMATCHED#{body_id}")
 }
 
+/// The partition of a delivery's archive and alerts.
+pub fn home(order_id: Option<&str>, body_id: &str) -> String {
+    order_id.map_or_else(|| unmatched(body_id), order)
+}
+
 pub fn quarantine(body_id: &str) -> String {
     format!("QUARANTINE#{body_id}")
 }
@@ -36,6 +41,11 @@ impl Key {
     /// Not under the order: which order a body without an id belongs to can change between copies.
     pub fn seen(body_id: &str) -> Self {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
+    }
+
+    /// An item that is about the table as a whole.
+    pub fn system(name: &str) -> Self {
+        Self { pk: "SYSTEM".into(), sk: name.into() }
     }
 
     /// The id of the order whose partition this is in.

@@ -9,6 +9,7 @@ mod items;
 pub(crate) mod keys;
 mod list;
 mod outbox;
+mod policy;
 mod read;
 mod write;
 
@@ -24,20 +25,22 @@ pub use index::INDEXES;
 pub use items::{Archived, Entry, Outcome};
 pub(crate) use items::{Arrival, StoredOrder};
 pub use list::{List, Listed};
-pub(crate) use read::Found;
+pub(crate) use outbox::LEASE;
+pub use policy::Policy;
 pub use read::History;
-pub(crate) use write::Write;
+pub(crate) use write::{Guard, Write};
 
 /// One table.
 pub struct Store {
     client: Client,
     table: String,
-    retention: Option<Duration>,
+    policy: Policy,
 }
 
 impl Store {
     /// `retention` is how long the payloads that this store archives are kept; `None` is for ever.
     pub fn new(config: &SdkConfig, table: &str, retention: Option<Duration>) -> Self {
-        Self { client: Client::new(config), table: table.to_owned(), retention }
+        let policy = Policy { retention, ..Policy::default() };
+        Self { client: Client::new(config), table: table.to_owned(), policy }
     }
 }

@@ -23,12 +23,12 @@ use crate::{
 
 /// How long an alert is left to the delivery that stored it, or to the sweep that claimed it.
 /// Both give up well before, and it is over by the next minute's sweep.
-const LEASE: Duration = Duration::from_secs(30);
+pub(crate) const LEASE: Duration = Duration::from_secs(30);
 
-pub(super) fn unsent_item(pk: &str, alert: &Alert) -> Result<Item, Fault> {
+pub(super) fn unsent_item(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
     let place = if alert.kind.is_original() { UNSENT_ALERTS } else { UNSENT_NOTICES };
-    place.enter(&mut item, alert.created_at.plus(LEASE));
+    place.enter(&mut item, due);
     Ok(item)
 }
 

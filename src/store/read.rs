@@ -55,17 +55,23 @@ impl Store {
         })
     }
 
+    /// The delivery as the table has it now, if it is still set aside.
+    pub(crate) async fn still_set_aside(
+        &self,
+        archived: &Archived,
+        limit: Limit,
+    ) -> Result<Option<Archived>, Fault> {
+        let item = self.get_one(archived.key(&archived.home()), limit).await?;
+        let now = item.map(Archived::decode).transpose()?;
+        Ok(now.filter(|it| it.other_environment || it.outcome == Outcome::Unmatched))
+    }
+
     pub(crate) async fn stored_order(
         &self,
         order_id: &str,
         limit: Limit,
     ) -> Result<Option<StoredOrder>, Fault> {
-        self.get(&[Key::state(order_id)], limit)
-            .await?
-            .pop()
-            .flatten()
-            .map(StoredOrder::decode)
-            .transpose()
+        self.get_one(Key::state(order_id), limit).await?.map(StoredOrder::decode).transpose()
     }
 
     /// The id of the order that has this reference, if exactly one has in this environment.
@@ -157,6 +163,10 @@ impl Store {
         let is_empty =
             history.order.is_none() && history.deliveries.is_empty() && history.alerts.is_empty();
         Ok((!is_empty).then_some(history))
+    }
+
+    pub(super) async fn get_one(&self, key: Key, limit: Limit) -> Result<Option<Item>, Fault> {
+        Ok(self.get(&[key], limit).await?.pop().flatten())
     }
 
     /// The item of each key, in the keys' order. DynamoDB may hold some back when it is busy or

@@ -5,11 +5,11 @@ use std::time::Duration;
 use aws_sdk_dynamodb::{
     error::SdkError,
     operation::transact_write_items::TransactWriteItemsError,
-    types::{Put, TransactWriteItem},
+    types::{AttributeValue, Put, TransactWriteItem},
 };
 
 use super::{
-    Alert, Archived, Arrival, Store, StoredOrder,
+    Alert, Archived, Arrival, List, Store, StoredOrder,
     attributes::{Item, encode, number},
     index,
     items::Seen,
@@ -27,34 +27,60 @@ const REMEMBER_FOR: Duration = DAY.saturating_mul(35);
 
 /// All that one delivery writes.
 pub(crate) struct Write {
-    pub pk: String,
     pub order: Option<StoredOrder>,
     pub archived: Archived,
     pub alerts: Vec<Alert>,
-    /// The body's arrivals as they were read, and the one to add.
-    pub seen: Seen,
-    pub arrival: Arrival,
+    pub guard: Guard,
     pub now: Time,
+    /// From when a sweep may send the alerts.
+    pub due: Time,
+}
+
+/// What keeps a delivery from being recorded twice.
+pub(crate) enum Guard {
+    /// The body's arrivals as they were read, and the one to add.
+    Arrival(Seen, Arrival),
+    /// The delivery as it was set aside, which must still be so.
+    SetAside(Box<Archived>),
+}
+
+/// What the table must hold for a put to succeed.
+pub(super) enum Expect {
+    Anything,
+    /// This version of the item, where 0 is no item.
+    Version(u64),
+    /// A delivery that is still in this list.
+    Listed(List),
 }
 
 impl Store {
-    /// Writes all of it or none, provided that the order and the arrivals are as they were read.
+    /// Writes all of it or none, provided that the order and the guard are as they were read.
     pub(crate) async fn commit(&self, write: Write, limit: Limit) -> Result<(), Fault> {
-        let Write { pk, order, archived, alerts, mut seen, arrival, now } = write;
-        seen.arrivals.retain(|earlier| earlier.received_at > now.minus(REMEMBER_FOR));
-        seen.arrivals.push(arrival);
-        seen.version += 1;
-        let seen_item = encode(Key::seen(&archived.body_id), &seen, Some(now.plus(REMEMBER_FOR)))?;
+        let Write { order, archived, alerts, guard, now, due } = write;
+        let pk = archived.home();
+        let item = archive_item(&pk, &archived, self.policy.retention)?;
 
-        let mut puts = vec![
-            self.put(seen_item, Some(seen.version - 1))?,
-            self.put(archive_item(&pk, &archived, self.retention)?, None)?,
-        ];
-        if let Some(order) = &order {
-            puts.push(self.put_order(order)?);
-        }
+        let mut puts = match guard {
+            Guard::Arrival(mut seen, arrival) => {
+                let read = Expect::Version(seen.version);
+                seen.arrivals.retain(|earlier| earlier.received_at > now.minus(REMEMBER_FOR));
+                seen.arrivals.push(arrival);
+                seen.version += 1;
+                let seen =
+                    encode(Key::seen(&archived.body_id), &seen, Some(now.plus(REMEMBER_FOR)))?;
+                vec![(seen, read), (item, Expect::Anything)]
+            }
+            Guard::SetAside(old) if old.home() == pk => vec![(item, Expect::listed(&old))],
+            // The function may not delete, so the old place gets a pointer without the payload.
+            Guard::SetAside(old) => {
+                let pointer =
+                    archive_item(&old.home(), &archived.pointer(), self.policy.retention)?;
+                vec![(pointer, Expect::listed(&old)), (item, Expect::Anything)]
+            }
+        };
+        puts.extend(order.as_ref().map(order_put).transpose()?);
         for alert in &alerts {
-            puts.push(self.put(outbox::unsent_item(&pk, alert)?, None)?);
+            puts.push((outbox::unsent_item(&pk, alert, due)?, Expect::Anything));
         }
         self.transact(puts, limit).await
     }
@@ -65,31 +91,35 @@ impl Store {
         order: &StoredOrder,
         limit: Limit,
     ) -> Result<(), Fault> {
-        self.transact(vec![self.put_order(order)?], limit).await
+        self.transact(vec![order_put(order)?], limit).await
     }
 
-    fn put_order(&self, stored: &StoredOrder) -> Result<TransactWriteItem, Fault> {
-        let mut item = encode(Key::state(&stored.order.order_id), stored, None)?;
-        index::enter_order(&mut item, &stored.order);
-        self.put(item, Some(stored.replaces))
-    }
-
-    /// A put. With a `version`, it succeeds only over that version, where 0 is no item.
-    fn put(&self, item: Item, version: Option<u64>) -> Result<TransactWriteItem, Fault> {
+    fn put(&self, (item, expect): (Item, Expect)) -> Result<TransactWriteItem, Fault> {
         let put = Put::builder().table_name(&self.table).set_item(Some(item));
-        let put = match version {
-            None => put,
-            Some(0) => put.condition_expression("attribute_not_exists(pk)"),
-            Some(version) => put
+        let put = match expect {
+            Expect::Anything => put,
+            Expect::Version(0) => put.condition_expression("attribute_not_exists(pk)"),
+            Expect::Version(version) => put
                 .condition_expression("version = :read")
                 .expression_attribute_values(":read", number(version)),
+            Expect::Listed(list) => {
+                put.condition_expression("list_pk = :list").expression_attribute_values(
+                    ":list",
+                    AttributeValue::S(list.home().partition.into()),
+                )
+            }
         };
         let put = put.build().map_err(|error| Fault::invalid("Put", error))?;
         Ok(TransactWriteItem::builder().put(put).build())
     }
 
     /// One try. The caller reads again before the next, which also shows whether this one committed.
-    async fn transact(&self, puts: Vec<TransactWriteItem>, limit: Limit) -> Result<(), Fault> {
+    pub(super) async fn transact(
+        &self,
+        puts: Vec<(Item, Expect)>,
+        limit: Limit,
+    ) -> Result<(), Fault> {
+        let puts = puts.into_iter().map(|put| self.put(put)).collect::<Result<_, _>>()?;
         let request =
             Box::pin(self.client.transact_write_items().set_transact_items(Some(puts)).send());
         limit.once(TRANSACT, async { request.await.map(drop).map_err(transaction_fault) }).await
@@ -98,6 +128,10 @@ impl Store {
     pub(crate) async fn quarantine(&self, archived: &Archived, limit: Limit) -> Result<(), Fault> {
         let item =
             archive_item(&keys::quarantine(&archived.body_id), archived, Some(QUARANTINE_FOR))?;
+        self.put_item(item, limit).await
+    }
+
+    pub(super) async fn put_item(&self, item: Item, limit: Limit) -> Result<(), Fault> {
         let request = self.client.put_item().table_name(&self.table).set_item(Some(item));
         limit
             .retry(MANY_TRIES, || aws::call("PutItem", limit, || request.clone().send()))
@@ -112,6 +146,22 @@ impl Store {
             self.client.delete_item().table_name(&self.table).set_key(Some(key.into_item()));
         aws::call("DeleteItem", limit, || request.clone().send()).await.map(drop)
     }
+}
+
+impl Expect {
+    fn listed(archived: &Archived) -> Self {
+        Self::Listed(if archived.other_environment {
+            List::OtherEnvironment
+        } else {
+            List::Unmatched
+        })
+    }
+}
+
+fn order_put(stored: &StoredOrder) -> Result<(Item, Expect), Fault> {
+    let mut item = encode(Key::state(&stored.order.order_id), stored, None)?;
+    index::enter_order(&mut item, &stored.order);
+    Ok((item, Expect::Version(stored.replaces)))
 }
 
 fn archive_item(pk: &str, archived: &Archived, keep_for: Option<Duration>) -> Result<Item, Fault> {

@@ -1,10 +1,12 @@
 //! Stored data outlives the release that wrote it. `format-1.json` holds a table and a spooled
-//! message in format 1. It is never regenerated: a new format gets a file of its own beside it.
+//! message, and `format-1.sqlite.gz` a local database with the histories of `decisions.json`, as
+//! the first release wrote them. Neither is ever regenerated.
 
 use amwal_webhooks::{
     replay,
     store::{Entry, List},
 };
+use amwalctl::local::Database;
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -57,7 +59,115 @@ async fn the_function_carries_on_from_format_1() {
     app.sweep().await.unwrap();
     let expected = json!({ "disputed_status": "LOST", "installment_status": "R", "refund_pending_total": "2.00" });
     assert_has(&app.order("o1"), expected);
-    assert_eq!(app.emails().len(), 2);
+    // The stored alert was of the dispute's opening, which the spooled message has overtaken.
+    let subjects: Vec<_> = app.emails().into_iter().map(|email| email.subject).collect();
+    assert_eq!(
+        subjects,
+        ["Chargeback lost: order o1 (r1)", "[Superseded] Chargeback open: order o1 (r1)"]
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_old_alert_that_still_holds_goes_out_as_it_was_stored() {
+    let app = with_format_1().await;
+    let stored = app.items("ALERT#").pop().unwrap();
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(app.last_email().message, stored["message"]);
+}
+
+/// The old database, with the clock a year on from the tests' usual start, and so after it.
+async fn with_old_database() -> (App, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("table.sqlite");
+    let mut packed =
+        flate2::read::GzDecoder::new(&include_bytes!("../fixtures/format-1.sqlite.gz")[..]);
+    std::io::copy(&mut packed, &mut std::fs::File::create(&path).unwrap()).unwrap();
+    let app = App::on(Database::new(path.to_str().unwrap()).unwrap(), &[]).await;
+    app.after(365 * 24 * HOUR).await;
+    (app, folder)
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_replay_or_the_next_delivery_gives_each_old_order_its_right_decision() {
+    for by_replay in [true, false] {
+        let (app, _folder) = with_old_database().await;
+        for (n, case) in cases().iter().enumerate() {
+            let id = format!("case-{n}");
+            assert!(app.order(&id)["fulfillment_reason"].is_null());
+            if by_replay {
+                replay::order(&app.store(), &id, false).await.unwrap();
+            } else {
+                app.post(&json!({ "event_type": "order.updated", "data": { "id": id } })).await;
+            }
+            assert_has(&app.order(&id), case["order"].clone());
+        }
+        app.sweep().await.unwrap();
+        // A delivery also tells support what the first release passed over in the archive.
+        let news: &[&str] =
+            if by_replay { &[] } else { &["installment_cleared", "dispute_changed"] };
+        assert_eq!(app.kinds(), news);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn with_every_payload_expired_an_old_order_is_corrected_as_far_as_its_item_allows() {
+    let (app, _folder) = with_old_database().await;
+    app.items("EVENT#").iter().for_each(|item| app.delete(item));
+    let mut wrong = Vec::new();
+    for (n, case) in cases().iter().enumerate() {
+        let id = format!("case-{n}");
+        let replayed = replay::order(&app.store(), &id, false).await.unwrap();
+        assert_eq!(replayed.archive, replay::Completeness::Incomplete);
+        if app.order(&id)["fulfillment"] == "ready" && case["order"]["fulfillment"] != "ready" {
+            wrong.push(case["name"].as_str().unwrap().to_owned());
+        }
+    }
+    // Only the payloads knew these. Checking the order with Amwal finds them.
+    let unknowable = [
+        "cancelled, then refunded with no record",
+        "installments named only by the method",
+        "a later snapshot shows no sign",
+        "a rejection without a tracker",
+    ];
+    assert_eq!(wrong, unknowable);
+
+    // Paid, and then rejected: one more report of that payment is no new payment.
+    app.post(&event("order.success", json!({ "id": "case-16" }))).await;
+    assert_eq!(app.order("case-16")["fulfillment_reason"], "installment_rejected");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_rank_that_the_first_release_stored_does_not_keep_a_failed_refund_refunded() {
+    let app = App::new().await;
+    app.apply(refunds("refunded", &[("a", "R", "250")])).await;
+    let mut item = app.raw_items().pop().unwrap();
+    let rank =
+        item["ranks"]["M"]["status"]["S"].as_str().unwrap().replace("2001001000/", "2001001002/");
+    item["ranks"]["M"]["status"]["S"] = rank.into();
+    app.put_raw(&item);
+    assert_eq!(app.apply(refunds("success", &[("a", "F", "250")])).await["status"], "success");
+}
+
+#[tokio::test(start_paused = true)]
+async fn new_kinds_of_alert_lie_where_the_first_release_does_not_look() {
+    let app = App::new().await;
+    app.fail_always("Publish", Fault::Denied);
+    for payload in [
+        installment("i", "R"),
+        installment("i", "A"),
+        refunds("success", &[("a", "F", "1")]),
+        refunds("success", &[("a", "R", "1")]),
+    ] {
+        app.apply(payload).await;
+    }
+    let alerts = app.alerts();
+    assert_eq!(alerts.len(), 4);
+    for alert in alerts {
+        let is_new = alert["kind"].as_str().unwrap().ends_with("_cleared");
+        assert_eq!(alert["sk"].as_str().unwrap().starts_with("ALERT#"), !is_new);
+        assert_eq!(alert["list_pk"] == "unsent", !is_new);
+    }
 }
 
 #[tokio::test(start_paused = true)]

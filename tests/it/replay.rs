@@ -2,7 +2,7 @@
 
 use amwal_webhooks::{
     amwal::PublicKey,
-    replay,
+    replay::{self, Completeness},
     store::{Entry, List},
 };
 use serde_json::json;
@@ -37,8 +37,63 @@ async fn what_expired_payloads_said_survives_a_replay() {
     app.apply(dispute("LOST")).await;
     let order = app.apply(event("order.success", json!({}))).await;
     app.delete(&app.items("EVENT#")[0]);
-    assert!(!replay::order(&app.store(), "o1", false).await.unwrap().differs);
+    let replayed = replay::order(&app.store(), "o1", false).await.unwrap();
+    assert_eq!((replayed.differs, replayed.archive), (false, Completeness::Incomplete));
     assert_eq!(app.order("o1"), order);
+}
+
+#[tokio::test(start_paused = true)]
+async fn with_the_payload_and_the_order_both_gone_the_alert_still_knows_of_the_chargeback() {
+    for is_made_again in [false, true] {
+        let app = App::new().await;
+        app.apply(dispute("LOST")).await;
+        app.apply(event("order.success", json!({}))).await;
+        app.delete(&app.items("EVENT#")[0]);
+        app.delete(&app.order("o1"));
+        if is_made_again {
+            app.apply(event("order.updated", json!({}))).await;
+        }
+        for _ in 0..2 {
+            let replayed = replay::order(&app.store(), "o1", false).await.unwrap();
+            assert_eq!(replayed.archive, Completeness::Incomplete);
+            assert_eq!(app.order("o1")["fulfillment_reason"], "chargeback_lost");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn without_the_orders_item_a_replay_never_says_that_the_archive_is_complete() {
+    let app = App::new().await;
+    let order = app.apply(event("order.success", json!({}))).await;
+    app.delete(&order);
+    for _ in 0..2 {
+        assert_eq!(
+            replay::order(&app.store(), "o1", false).await.unwrap().archive,
+            Completeness::Unknown
+        );
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_replay_beside_live_deliveries_loses_none_and_reports_a_write_whose_reply_was_lost() {
+    let app = App::new().await;
+    app.apply(event("order.success", json!({}))).await;
+    for n in 0..8 {
+        app.roll_back();
+        let (store, payload) = (app.store(), refunds("success", &[(&n.to_string(), "P", "1")]));
+        let delivery = async {
+            tokio::time::sleep(std::time::Duration::from_millis(n * 4)).await;
+            app.apply(payload).await
+        };
+        tokio::join!(replay::order(&store, "o1", false), delivery).0.unwrap();
+    }
+    assert_has(&app.order("o1"), json!({ "refund_pending_total": "8.00", "deliveries": 9 }));
+
+    let mut damaged = app.raw_items().pop().unwrap();
+    damaged["fulfillment"] = json!({ "S": "blocked" });
+    app.put_raw(&damaged);
+    app.fail("TransactWriteItems", &[Fault::LostReply]);
+    assert!(replay::order(&app.store(), "o1", false).await.unwrap().differs);
 }
 
 #[tokio::test(start_paused = true)]

@@ -25,6 +25,7 @@ fn each_wrong_setting_is_named_and_its_value_is_not() {
         ("AMWAL_PUBLIC_KEY", &two_keys, "put a comma between"),
         ("AMWAL_API_KEY_SHA256", &format!("{},abc", samples::API_KEY), "entry 2 is not a SHA-256"),
         ("SPOOL_QUEUE_URL", "my-queue", "is not a URL"),
+        ("AMWAL_ENVIRONMENT", "live", "is neither PRODUCTION nor SANDBOX"),
         ("ARCHIVE_RETENTION_DAYS", "-1", "is not a whole number"),
     ] {
         let mut variables = variables();

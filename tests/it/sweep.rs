@@ -104,3 +104,11 @@ async fn a_backlog_goes_out_under_the_ten_emails_a_second_that_sns_allows() {
     assert_eq!(times.len(), 32);
     assert!(times.windows(11).all(|eleven| eleven[0].plus(Duration::from_secs(1)) < eleven[10]));
 }
+
+#[tokio::test(start_paused = true)]
+async fn either_of_the_schedulers_starts_a_sweep() {
+    let app = with_unsent(1).await;
+    app.after(60).await;
+    let event = json!({ "source": "aws.scheduler", "detail-type": "Scheduled Event" });
+    assert_eq!(app.invoke(&event).await.unwrap(), json!({ "claimed": 1 }));
+}

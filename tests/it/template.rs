@@ -43,6 +43,8 @@ async fn exercised() -> App {
     let mut stranger = sample("order-success");
     stranger["headers"]["x-api-key"] = "wrong".into();
     app.answer(&stranger).await;
+    app.roll_back();
+    app.apply(dispute("RESOLVED")).await;
     app.fail_dynamodb(Fault::Denied);
     app.post(&dispute("PENDING")).await;
     app.fail_always("Publish", Fault::Denied);

@@ -116,6 +116,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("AMWAL_API_KEY_SHA256", ApiKeyHash::of(samples::API_KEY).to_string()),
         ("SPOOL_QUEUE_URL", String::new()),
         ("ARCHIVE_RETENTION_DAYS", String::new()),
+        ("AMWAL_ENVIRONMENT", String::new()),
     ])
 }
 

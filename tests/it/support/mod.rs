@@ -1,5 +1,6 @@
 //! One function, with a table, a topic and a spool of its own.
 
+pub mod life;
 pub mod model;
 pub mod wire;
 
@@ -54,9 +55,12 @@ impl App {
 
     /// With these environment variables changed.
     pub async fn with(changed: &[(&'static str, &str)]) -> Self {
+        Self::on(Database::memory().unwrap(), changed).await
+    }
+
+    pub async fn on(database: Database, changed: &[(&'static str, &str)]) -> Self {
         fastrand::seed(7);
-        let (database, emails, logs) =
-            (Database::memory().unwrap(), Arc::default(), Arc::default());
+        let (emails, logs) = (Arc::default(), Arc::default());
         let (stack, stop) = serve(database.clone(), Arc::clone(&emails));
         let wire = Wire::new(stack.clone());
         let connector = SharedHttpConnector::new(wire.clone());
@@ -74,6 +78,11 @@ impl App {
             signatures: Mutex::default(),
             _stop_servers: stop,
         }
+    }
+
+    /// Deploys the function again on the same table, with these variables changed.
+    pub fn redeploy(&mut self, changed: &[(&'static str, &str)]) {
+        self.receiver = receiver(changed, &self.config, Arc::clone(&self.logs));
     }
 
     /// No two readings are the same, as on a real clock.
@@ -210,6 +219,16 @@ impl App {
     pub fn put_raw(&self, item: &Value) {
         let request = json!({ "TableName": local::TABLE, "Item": item });
         self.database.put_item(serde_json::from_value(request).unwrap()).unwrap();
+    }
+
+    /// Makes every order's item as a release without `fulfillment_reason` leaves it.
+    pub fn roll_back(&self) {
+        for mut item in self.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
+            item.as_object_mut()
+                .unwrap()
+                .retain(|name, _| !["fulfillment_reason", "evidence"].contains(&&**name));
+            self.put_raw(&item);
+        }
     }
 
     pub fn delete(&self, item: &Value) {
