@@ -9,6 +9,7 @@ mod key_file;
 mod local_dir;
 mod merchant_api;
 mod output;
+mod progress;
 mod rows;
 mod table;
 mod target;

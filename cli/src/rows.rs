@@ -118,6 +118,12 @@ pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
     ])
 }
 
+/// The order's id and reference, and a mark if it is from the sandbox.
+pub fn name(order: &Order) -> String {
+    let reference = order.ref_id.as_ref().map(|id| format!(" ({id})")).unwrap_or_default();
+    format!("{}{reference}{}", order.order_id, if order.is_sandbox() { " [SANDBOX]" } else { "" })
+}
+
 /// The decision, as `blocked (chargeback_lost)`.
 pub fn decision(order: &Order) -> String {
     let reason = order.fulfillment_reason.map(|reason| format!(" ({reason})"));

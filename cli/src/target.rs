@@ -74,6 +74,19 @@ impl Target {
         Store::new(&self.config, &self.table, None)
     }
 
+    /// A store that records as the function does. Without leave to read the function's settings,
+    /// it goes by those that the sweep has noted in the table, and then by this process's own.
+    pub async fn writer(&self) -> Result<Store> {
+        let store = self.store();
+        if matches!(self.kind, Kind::Stack(_))
+            && let Ok(Some(settings)) = self.settings().await
+        {
+            return Ok(store.with_policy(settings.policy()));
+        }
+        let noted = store.noted_policy(Limit::interactive()).await?;
+        Ok(store.with_policy(noted.overridden(|name| std::env::var(name).ok())?))
+    }
+
     /// The function's own settings. A bare table does not lead to them.
     pub async fn settings(&self) -> Result<Option<Settings>> {
         match &self.kind {

@@ -17,7 +17,7 @@ use crate::{
     Options,
     dates::{self, RangeArgs},
     environment::EnvironmentArgs,
-    files, output,
+    files, output, progress,
     rows::{self, Cell, Row},
     target::Target,
 };
@@ -101,12 +101,9 @@ async fn export(
             (List::Refunds, None, rows::refund(&Order::default(), "", &Refund::default()))
         }
     };
-    let is_watched =
-        io::stderr().is_terminal() && (args.output.is_some() || !io::stdout().is_terminal());
-    let progress = if is_watched {
-        ProgressBar::new(store.list(list, range.from, to).count().await?)
-    } else {
-        ProgressBar::hidden()
+    let progress = match args.output.is_none() && io::stdout().is_terminal() {
+        true => ProgressBar::hidden(),
+        false => progress::bar(store.list(list, range.from, to).count()).await?,
     };
 
     let mut cursor = store.list(list, range.from, to);

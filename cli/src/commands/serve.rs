@@ -25,6 +25,9 @@ use tokio::net::TcpListener;
 
 use crate::{Options, output};
 
+/// The function's variables that `serve` takes from its own environment.
+const INHERITED: [&str; 1] = ["AMWAL_ENVIRONMENT"];
+
 /// Run the local stack, and print each email
 ///
 /// It serves the webhook, and the DynamoDB and SNS that `sam local invoke` needs. The function's
@@ -57,6 +60,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let stack = Stack::start(dir.database()?, Inbox::new(print)).await?;
 
     let mut variables = local::variables(&dir.signer()?.public_key()?);
+    for name in INHERITED {
+        variables.extend(std::env::var(name).map(|value| (name, value)));
+    }
     let receiver =
         Arc::new(Receiver::new(local::settings(&variables)?, &stack.config().await, output::note));
     variables.insert("AWS_ENDPOINT_URL", seen_from_a_container(address));

@@ -5,3 +5,4 @@ mod keys;
 mod local;
 mod reading;
 mod support;
+mod upgrade;

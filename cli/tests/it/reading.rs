@@ -203,3 +203,71 @@ fn a_failed_export_leaves_the_old_file_alone() {
     assert_eq!(fs::read_to_string(shell.path("april.csv")).unwrap(), "old");
     assert_eq!(fs::read_dir(shell.path("")).unwrap().count(), 1);
 }
+
+#[test]
+fn a_sandbox_order_is_marked_everywhere_and_can_be_left_out() {
+    let shell = Shell::new();
+    let _server = shell.serve();
+    let refund = json!([{ "id": "a", "status": "F", "amount": 1 }]);
+    shell.send([json!("PRODUCTION"), json!("SANDBOX"), Value::Null].map(|kind| {
+        let id = kind.as_str().unwrap_or("unmarked");
+        payload(
+            "order.updated",
+            json!({ "id": id, "ref_id": "r", "type": kind, "refund_tracker": refund }),
+        )
+    }));
+    assert!(shell.ok("--local show r").contains("[SANDBOX] waiting (not_paid)"));
+    assert_eq!(shell.ok("--local list failed-refunds").matches("SANDBOX").count(), 2);
+    for (environment, ids) in
+        [("production", vec!["unmarked", "PRODUCTION"]), ("SANDBOX", vec!["SANDBOX"])]
+    {
+        let listed =
+            shell.json(&format!("--local list failed-refunds --environment {environment}"));
+        assert_eq!(column(&listed, "order_id"), ids);
+        for what in ["orders", "refunds"] {
+            let csv = shell.ok(&format!("--local export {what} --environment {environment}"));
+            assert_eq!(csv.lines().count(), ids.len() + 1);
+            assert!(
+                csv.lines().next().unwrap().ends_with(",fulfillment_reason")
+                    && csv.ends_with(",not_paid\r\n")
+            );
+        }
+    }
+}
+
+#[test]
+fn a_list_is_by_first_report_and_prints_the_json_of_a_whole_array() {
+    let shell = Shell::new();
+    let _server = shell.serve();
+    let failed = |id: &str, refund: &str, day: u8| {
+        let mut payload = payload(
+            "order.updated",
+            json!({ "id": id, "refund_tracker": [{ "id": refund, "status": "F" }] }),
+        );
+        payload["timestamp"] = format!("2026-01-0{day}T00:00:00Z").into();
+        payload
+    };
+    shell.send([
+        failed("o1", "a", 1),
+        failed("o2", "b", 2),
+        failed("o1", "c", 3),
+        failed("o1", "a", 9),
+    ]);
+    let listed = |more: &str| {
+        column(&shell.json(&format!("--local list failed-refunds{more}")), "refund_id").concat()
+    };
+    assert_eq!(
+        [listed(""), listed(" --limit 2"), listed(" --since 2026-01-04")],
+        ["cba", "cb", ""]
+    );
+    let text = shell.ok("--local --json list failed-refunds");
+    assert!(
+        text.starts_with("[\n  {\n    \"")
+            && text.contains("\n  },\n  {\n")
+            && text.ends_with("\n  }\n]\n")
+    );
+    assert_eq!(
+        shell.json("--local list failed-refunds")[2]["reported_at"],
+        "2026-01-09T00:00:00.000000Z"
+    );
+}

@@ -1,0 +1,50 @@
+//! `replay`: works orders out again from their archives, or applies what was set aside.
+
+mod orders;
+mod set_aside;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::{Options, target::Target};
+
+/// Work orders out again from the archive, or apply deliveries that were set aside
+///
+/// Every form uses the original times of arrival, and none repeats an alert.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  amwalctl --stack amwal-production replay merchant-order-1001 --dry-run
+  amwalctl --stack amwal-production replay --all    # after an upgrade
+  amwalctl --stack amwal-production replay --quarantine")]
+#[command(group = clap::ArgGroup::new("what").required(true))]
+pub struct Args {
+    /// Amwal's order id, or the merchant's reference
+    #[arg(group = "what")]
+    id: Option<String>,
+    /// Work out every order again, and print those whose decision changes
+    #[arg(long, group = "what")]
+    all: bool,
+    /// Check every quarantined delivery again
+    #[arg(long, group = "what")]
+    quarantine: bool,
+    /// Apply the deliveries that a wrong AmwalEnvironment refused. Correct it first
+    #[arg(long, group = "what")]
+    other_environment: bool,
+    /// Check against this key, in any form that `keys` reads [default: the function's keys]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["id", "all", "other_environment"])]
+    key: Vec<PathBuf>,
+    /// Say what would happen, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let target = Target::connect(options).await?;
+    match &args.id {
+        Some(id) => orders::one(id, args.dry_run, &target, options).await,
+        None if args.all => orders::all(args.dry_run, &target, options).await,
+        None if args.quarantine => set_aside::quarantine(&args, &target, options).await,
+        None => set_aside::other_environment(args.dry_run, &target, options).await,
+    }
+}

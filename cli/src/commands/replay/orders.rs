@@ -1,0 +1,168 @@
+//! `replay ID` and `replay --all`.
+
+use std::pin::pin;
+
+use amwal_webhooks::{
+    aws::{Fault, FaultKind},
+    order::{Change, Fulfillment},
+    replay::{self, Completeness, Replayed},
+    store::List,
+};
+use anyhow::{Context, Result, ensure};
+use futures_util::{TryStreamExt, future::join_all, stream};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::{
+    Options,
+    output::{self, JsonArray, counted},
+    progress, rows,
+    target::{self, Target},
+};
+
+/// How many orders are replayed at a time.
+const AT_ONCE: usize = 8;
+
+pub async fn one(id: &str, dry_run: bool, target: &Target, options: &Options) -> Result<()> {
+    let order_id = target::only_order(id, &target.look_up(id).await?)?.with_context(|| {
+        format!("{id} is no order. For a quarantined delivery use `replay --quarantine`")
+    })?;
+    let replayed = replay::order(&target.writer().await?, &order_id, dry_run).await?;
+    if options.json {
+        let mut json = as_json(&replayed);
+        (json["dry_run"], json["differs"]) = (dry_run.into(), replayed.differs.into());
+        json["deliveries"] = replayed.deliveries.into();
+        return output::json(&json);
+    }
+    let verdict = match (replayed.differs, dry_run, replayed.archive) {
+        (false, _, Completeness::Complete) => "The stored order agrees.",
+        (false, _, _) => "They change nothing.",
+        (true, true, _) => "The stored order differs, and would be corrected.",
+        (true, false, _) => "The stored order differed, and is corrected.",
+    };
+    let count = counted(replayed.deliveries, "delivery", "deliveries");
+    output::line(&format!("Merged {count} of order {order_id}. {verdict}"))?;
+    replayed.changes.iter().try_for_each(|change| output::line(&format!("  {change}")))?;
+    let gap = match replayed.archive {
+        Completeness::Complete => return Ok(()),
+        Completeness::Incomplete => "The archive is incomplete: some payloads have expired.",
+        _ => "It cannot tell whether the archive is complete: the order's own count is lost.",
+    };
+    output::line(&format!("{gap} Every status that was still known is kept."))?;
+    output::line(&format!("To ask Amwal, run `amwalctl reconcile {order_id}`."))
+}
+
+#[derive(Default, Serialize)]
+struct Tally {
+    dry_run: bool,
+    checked: u64,
+    changed: u64,
+    /// Of the changed ones.
+    no_longer_ready: u64,
+    incomplete: u64,
+    failed: u64,
+}
+
+pub async fn all(dry_run: bool, target: &Target, options: &Options) -> Result<()> {
+    let store = &target.writer().await?;
+    let bar = progress::bar(store.list(List::Orders, None, None).count()).await?;
+    let ids = stream::try_unfold(store.list(List::Orders, None, None), |mut cursor| async {
+        Ok::<_, Fault>(cursor.next_order_id().await?.map(|id| (id, cursor)))
+    });
+    // One batch is finished and reported before a fault ends the run, since it may have written.
+    let mut batches = pin!(ids.try_chunks(AT_ONCE).map_err(|error| error.1));
+    let (mut tally, mut changed) =
+        (Tally { dry_run, ..Tally::default() }, JsonArray::inside("orders"));
+
+    while let Some(batch) = batches.try_next().await? {
+        let results =
+            batch.iter().map(|id| async move { (id, replay::order(store, id, dry_run).await) });
+        let mut fatal = None;
+        for (id, result) in join_all(results).await {
+            tally.checked += 1;
+            match result {
+                Ok(replayed) if tally.count(&replayed) => bar.suspend(|| match options.json {
+                    true => changed.push(&as_json(&replayed)),
+                    false => output::line(&describe(&replayed)),
+                })?,
+                Ok(_) => {}
+                Err(fault) if fault.kind() == FaultKind::Unreadable => {
+                    tally.failed += 1;
+                    bar.suspend(|| output::note(&format!("{id}: {}", fault.detail)));
+                }
+                Err(fault) => fatal = Some(fault),
+            }
+        }
+        fatal.map_or(Ok(()), Err).context("stopped part of the way. It is safe to run it again")?;
+        bar.set_position(tally.checked);
+    }
+    drop(bar);
+
+    if options.json { changed.finish_with(&tally) } else { tally.print() }?;
+    ensure!(tally.failed == 0, "{} could not be read", counted(tally.failed, "order", "orders"));
+    Ok(())
+}
+
+impl Tally {
+    /// Returns whether the order changed.
+    fn count(&mut self, replayed: &Replayed) -> bool {
+        let was_ready = replayed
+            .before
+            .as_ref()
+            .is_some_and(|it| it.stored_fulfillment() == Fulfillment::Ready);
+        self.changed += u64::from(replayed.differs);
+        self.no_longer_ready +=
+            u64::from(was_ready && replayed.after.fulfillment != Fulfillment::Ready);
+        self.incomplete += u64::from(replayed.archive != Completeness::Complete);
+        replayed.differs
+    }
+
+    fn print(&self) -> Result<()> {
+        let verb = if self.dry_run { "would change. Nothing was written" } else { "changed" };
+        let checked = counted(self.checked, "order", "orders");
+        output::line(&format!("Checked {checked}: {} {verb}.", self.changed))?;
+        if self.no_longer_ready > 0 {
+            let count = counted(self.no_longer_ready, "order was", "orders were");
+            output::line(&format!("{count} wrongly ready. Check whether the goods went out."))?;
+        }
+        if self.incomplete > 0 {
+            let count = counted(self.incomplete, "order", "orders");
+            output::line(&format!(
+                "The archive of {count} is incomplete, or may be. What was stored of them is kept."
+            ))?;
+        }
+        Ok(())
+    }
+}
+
+fn describe(Replayed { before, after, archive, changes, .. }: &Replayed) -> String {
+    let was = match before {
+        Some(before) if before.is_outdated() => before.stored_fulfillment().to_string(),
+        Some(before) => rows::decision(before),
+        None => "not stored".into(),
+    };
+    let mut line = format!("{}  {was} -> {}", rows::name(after), rows::decision(after));
+    for change in changes.iter().filter(|it| !matches!(it, Change::Fulfillment { .. })) {
+        line += &format!("; {change}");
+    }
+    if *archive != Completeness::Complete {
+        line += "; archive incomplete, or not known to be complete";
+    }
+    line
+}
+
+fn as_json(Replayed { before, after, archive, changes, .. }: &Replayed) -> Value {
+    let before = before.as_ref().map(|before| {
+        let reason = before.fulfillment_reason.filter(|_| !before.is_outdated());
+        json!({ "fulfillment": before.stored_fulfillment(), "fulfillment_reason": reason })
+    });
+    json!({
+        "order_id": after.order_id,
+        "ref_id": after.ref_id,
+        "environment": after.environment,
+        "before": before,
+        "after": { "fulfillment": after.fulfillment, "fulfillment_reason": after.fulfillment_reason },
+        "changes": changes,
+        "archive": archive,
+    })
+}
