@@ -11,6 +11,7 @@ mod answer;
 pub mod aws;
 mod lambda;
 mod log;
+pub mod merchant_api;
 pub mod money;
 pub mod order;
 mod publish;

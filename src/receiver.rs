@@ -98,12 +98,12 @@ impl Receiver {
             line.error(format_args!("{variable} is not set"));
             return Err(Answer::unavailable());
         }
-        let known = |hash: ApiKeyHash| self.settings.api_keys.contains(&hash);
-        if !request.api_key.map(ApiKeyHash::of).is_some_and(known) {
+        if !request.api_key.is_some_and(|key| self.settings.accepts(key)) {
             line.set("outcome", "wrong_api_key");
             if request.signature.is_some() {
                 line.count(Metric::WrongApiKey, 1);
             }
+            let known = |hash: ApiKeyHash| self.settings.api_keys.contains(&hash);
             // Both are 64 hex digits, so this mistake cannot be seen at start-up.
             if request.api_key.is_some_and(|key| ApiKeyHash::parse(key).is_ok_and(known)) {
                 line.error("AMWAL_API_KEY_SHA256 holds the fingerprint itself, not its SHA-256");

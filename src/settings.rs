@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::{
     amwal::{ApiKeyHash, Code, Environment, PublicKey},
+    merchant_api,
     store::Policy,
     time::DAY,
 };
@@ -20,6 +21,7 @@ pub struct Settings {
     /// How long payloads are kept; `None` is for ever.
     pub retention: Option<Duration>,
     environment: Option<Environment>,
+    merchant_key: Option<String>,
 }
 
 /// A variable that is missing or wrong. The message never repeats its value.
@@ -42,8 +44,19 @@ impl Settings {
             spool_url: env.optional("SPOOL_QUEUE_URL", url)?,
             retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
             environment: env.optional("AMWAL_ENVIRONMENT", environment)?,
+            merchant_key: env.optional("AMWAL_MERCHANT_KEY", key)?,
             function_name: env.text("AWS_LAMBDA_FUNCTION_NAME").unwrap_or_else(|| "local".into()),
         })
+    }
+
+    /// Whether a delivery with this `X-API-Key` is let in.
+    pub fn accepts(&self, fingerprint: &str) -> bool {
+        self.api_keys.contains(&ApiKeyHash::of(fingerprint))
+    }
+
+    /// What is sent to Amwal as `X-Amwal-Key`.
+    pub fn merchant_key(&self) -> Option<&str> {
+        self.merchant_key.as_deref()
     }
 
     /// How deliveries are to be recorded.
@@ -138,6 +151,10 @@ fn environment(text: &str) -> Result<Environment, &'static str> {
     Some(Environment::from(text.to_owned()))
         .filter(Code::is_known)
         .ok_or("is neither PRODUCTION nor SANDBOX")
+}
+
+fn key(text: &str) -> Result<String, &'static str> {
+    merchant_api::is_key(text).then(|| text.into()).ok_or("has a character that no key has")
 }
 
 fn retention(text: &str) -> Result<Option<Duration>, &'static str> {

@@ -28,17 +28,27 @@ impl Time {
 
     /// That much later.
     pub fn plus(self, span: Duration) -> Self {
-        self.0.checked_add(span).unwrap_or(Timestamp::MAX).into()
+        self.0.checked_add(span).map_or(Self(Timestamp::MAX), Self::from)
     }
 
     /// That much earlier.
     pub fn minus(self, span: Duration) -> Self {
-        self.0.checked_sub(span).unwrap_or(Timestamp::MIN).into()
+        self.0.checked_sub(span).map_or(Self(Timestamp::MIN), Self::from)
     }
 
     /// The same moment, for calendar work.
     pub fn timestamp(self) -> Timestamp {
         self.0
+    }
+
+    /// How old it is at `now`, roughly and in words, such as `3 days`.
+    pub fn age_at(self, now: Self) -> String {
+        let (count, unit) = match now.max(self).distance(self).as_secs() / 60 {
+            minutes @ ..60 => (minutes, "minute"),
+            minutes @ ..2880 => (minutes / 60, "hour"),
+            minutes => (minutes / 1440, "day"),
+        };
+        format!("{count} {unit}{}", if count == 1 { "" } else { "s" })
     }
 
     pub(crate) fn in_riyadh(self) -> DateTime {

@@ -3,12 +3,16 @@
 use std::time::Duration;
 
 use amwal_webhooks::time::Time;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use jiff::{
     Timestamp,
     civil::{Date, DateTime},
     tz::TimeZone,
 };
+
+use crate::typed;
+
+const MAX_AGE: Duration = Duration::from_secs(1000 * 365 * 86_400);
 
 pub fn zone(name: &str) -> Result<TimeZone, &'static str> {
     TimeZone::get(name).map_err(|_| "use an IANA name, such as Asia/Riyadh or UTC")
@@ -21,6 +25,11 @@ pub fn zone_name(zone: &TimeZone) -> &str {
 /// For a table, which states the zone once.
 pub fn short(time: Time, zone: &TimeZone) -> String {
     zone.to_datetime(time.timestamp()).strftime("%Y-%m-%d %H:%M:%S").to_string()
+}
+
+/// For a sentence: the time, its zone, and how long ago that was.
+pub fn with_age(time: Time, zone: &TimeZone) -> String {
+    format!("{} {}, {} ago", short(time, zone), zone_name(zone), time.age_at(Time::now()))
 }
 
 #[derive(clap::Args)]
@@ -45,8 +54,10 @@ impl RangeArgs {
         let now = Time::now();
         let read = |flag: &str, text: &Option<String>, hour: jiff::civil::Time| {
             let parsed = text.as_deref().map(|text| {
-                parse(text.trim(), hour, zone, now).with_context(|| {
-                    format!("{flag} {text} is not a date. Write it as 2026-04-01, 2026-04-01T09:30 or 7d")
+                parse(&typed::with_ascii_digits(text), hour, zone, now).map_err(|problem| {
+                    anyhow!(
+                        "{flag} {text} {problem}. Write it as 2026-04-01, 2026-04-01T09:30 or 7d"
+                    )
                 })
             });
             parsed.transpose()
@@ -64,21 +75,47 @@ impl Range {
     }
 }
 
-/// A bare date is taken at `hour`.
-fn parse(text: &str, hour: jiff::civil::Time, zone: &TimeZone, now: Time) -> Option<Time> {
+/// A bare date is taken at `hour`. The error says what is wrong with the text.
+fn parse(
+    text: &str,
+    hour: jiff::civil::Time,
+    zone: &TimeZone,
+    now: Time,
+) -> Result<Time, &'static str> {
+    const NOT_A_DATE: &str = "is not a date";
+
     for (unit, seconds) in [('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)] {
-        if let Some(count) = text.strip_suffix(unit) {
-            return Some(now.minus(Duration::from_secs(seconds) * count.parse().ok()?));
+        if let Some(count) =
+            text.strip_suffix(unit).filter(|count| is_number(count.trim_start_matches('+')))
+        {
+            let age = count.parse::<u64>().ok().and_then(|count| count.checked_mul(seconds));
+            let age = age.map(Duration::from_secs).filter(|age| *age <= MAX_AGE);
+            return age.map(|age| now.minus(age)).ok_or("is more than 1,000 years ago");
         }
     }
-    if let Ok(exact) = text.parse::<Timestamp>() {
-        return Some(exact.into());
-    }
-    let has_hour = text.contains(['T', 't', ' ']);
-    let local = if has_hour {
-        text.parse::<DateTime>().ok()?
-    } else {
-        text.parse::<Date>().ok()?.to_datetime(hour)
+    let (date, rest) = text.split_at(text.find(['T', 't', ' ']).unwrap_or(text.len()));
+    let text = match date.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
+        [year, month, day] if [year, month, day].into_iter().all(is_number) => match year.len() {
+            4 if ("1300".."1600").contains(&year) => {
+                return Err("looks like a Hijri date, and only Gregorian ones are read");
+            }
+            4 => format!("{year}-{month:0>2}-{day:0>2}{rest}"),
+            _ => {
+                return Err(
+                    "is ambiguous: with the year not first, the day cannot be told from the month",
+                );
+            }
+        },
+        _ => text.to_owned(),
     };
-    zone.to_timestamp(local).ok().map(Time::from)
+    let exact = text.parse::<Timestamp>().or_else(|_| match rest {
+        "" => zone.to_timestamp(text.parse::<Date>()?.to_datetime(hour)),
+        _ => zone.to_timestamp(text.parse::<DateTime>()?),
+    });
+    // A year with a sign would not sort in an index.
+    exact.ok().filter(|_| !text.starts_with(['-', '+'])).map(Time::from).ok_or(NOT_A_DATE)
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

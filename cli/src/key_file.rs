@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use amwal_webhooks::amwal::PublicKey;
+use amwal_webhooks::amwal::{self, KeyTextError, PublicKey};
 use amwalctl::local::signer::bare_base64;
 use anyhow::{Context, Result, bail};
-use base64::{Engine, engine::general_purpose::STANDARD};
 use rsa::{PrivateKey, pkcs1::DecodeRsaPrivateKey, pkcs8::DecodePrivateKey};
 use serde_json::Value;
 
@@ -13,7 +12,7 @@ use crate::files;
 
 pub struct KeyFile {
     pub public_key: PublicKey,
-    pub fingerprint: Option<String>,
+    pub fingerprints: Vec<String>,
 }
 
 impl KeyFile {
@@ -24,7 +23,7 @@ impl KeyFile {
 
     fn parse(text: &str) -> Result<Self> {
         if !text.contains('{') {
-            return Ok(Self { public_key: public_key(text)?, fingerprint: None });
+            return Ok(Self { public_key: public_key(text)?, fingerprints: Vec::new() });
         }
         let reply: Value = serde_json::from_str(text).context("it is not valid JSON")?;
         let api_key = reply.get("api_key").unwrap_or(&reply);
@@ -36,7 +35,11 @@ impl KeyFile {
         let key = key.context("it has neither api_key.public_key nor api_key.private_key")?;
         Ok(Self {
             public_key: public_key(key)?,
-            fingerprint: field("fingerprint").map(str::to_owned),
+            fingerprints: field("fingerprint")
+                .or_else(|| field("key_fingerprint"))
+                .into_iter()
+                .map(str::to_owned)
+                .collect(),
         })
     }
 }
@@ -48,20 +51,19 @@ fn public_key(text: &str) -> Result<PublicKey> {
             "the key has a passphrase. Take its public half with `openssl pkey -pubout -in FILE`"
         );
     }
-    let text = text.trim().trim_matches(['"', '\'']).replace("\\n", "\n").replace("\\r", "");
-    let base64 = match text.split("-----").collect::<Vec<_>>()[..] {
-        [base64] | [_, _, base64, _, _] => base64,
-        [_, _, _, _, _, _, ..] => bail!("it holds several keys. Put each in a file of its own"),
-        _ => bail!("its BEGIN or END line is missing. Copy the whole key"),
+    let text = text.trim().trim_matches(['"', '\'']);
+    let der = match amwal::key_bytes(text) {
+        Err(KeyTextError::Several) => bail!("it holds several keys. Put each in a file of its own"),
+        Err(KeyTextError::Cut) => bail!("its BEGIN or END line is missing. Copy the whole key"),
+        der => der.unwrap_or_default(),
     };
-    let der = STANDARD.decode(base64.split_whitespace().collect::<String>()).unwrap_or_default();
     let public =
         match PrivateKey::from_pkcs8_der(&der).or_else(|_| PrivateKey::from_pkcs1_der(&der)) {
             Ok(private) => bare_base64(private.as_public_key())?,
             Err(_) if text.contains("PRIVATE KEY") => {
                 bail!("it is not an RSA private key in PKCS#1 or PKCS#8")
             }
-            Err(_) => base64.to_owned(),
+            Err(_) => text.to_owned(),
         };
     PublicKey::parse(&public).or_else(|problem| bail!("it {problem}"))
 }

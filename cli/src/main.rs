@@ -8,11 +8,14 @@ mod files;
 mod key_file;
 mod local_dir;
 mod merchant_api;
+mod network;
 mod output;
 mod progress;
 mod rows;
 mod table;
 mod target;
+mod typed;
+mod webhook;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -76,6 +79,12 @@ impl Options {
     }
 }
 
+/// An environment variable, unless it is unset or blank.
+fn variable(name: &str) -> Option<String> {
+    let value = std::env::var(name).ok()?;
+    Some(value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
 #[derive(Subcommand)]
 enum Command {
     /// Run the samples through the function, with nothing but this program
@@ -92,9 +101,7 @@ enum Command {
     Register(register::Args),
     Keys(keys::Args),
     Resend(resend::Args),
-    /// Check a stack, and say how to mend each problem
-    #[command(after_help = "Example:\n  amwalctl --stack amwal-production doctor")]
-    Doctor,
+    Doctor(doctor::Args),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(amwalctl completions bash)")]
     Completions {
@@ -126,9 +133,9 @@ async fn run(command: Command, options: &Options) -> Result<()> {
         Command::Send(args) => send::send(args, options),
         Command::Event(args) => send::event(args, options),
         Command::Register(args) => register::run(args, options).await,
-        Command::Keys(args) => keys::run(args, options),
+        Command::Keys(args) => keys::run(args, options).await,
         Command::Resend(args) => resend::run(args, options).await,
-        Command::Doctor => doctor::run(options).await,
+        Command::Doctor(args) => doctor::run(args, options).await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "amwalctl", &mut script);

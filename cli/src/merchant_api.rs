@@ -1,113 +1,101 @@
-//! Amwal's merchant API.
+//! The keys for Amwal's merchant API, and its errors in words.
 
 use std::{
     io::{self, IsTerminal},
-    net::IpAddr,
     time::Duration,
 };
 
-use anyhow::{Context, Result, bail, ensure};
-use serde_json::Value;
-use ureq::{
-    Agent, Body,
-    http::{HeaderValue, Uri},
-};
+use amwal_webhooks::merchant_api::{self, Address, ApiError, Call, Client, Reply};
+use anyhow::{Context, Result, anyhow, ensure};
+use tokio::time::Instant;
+
+use crate::{Options, network::Network, variable};
+
+/// The most that one call may take, with its tries and whatever Amwal asks it to wait.
+const PATIENCE: Duration = Duration::from_secs(15 * 60);
 
 #[derive(clap::Args)]
 pub struct ApiArgs {
     /// Amwal's API
-    #[arg(
-        long,
-        env = "AMWAL_BASE_URL",
-        default_value = "https://backend.sa.amwal.tech",
-        value_name = "URL"
-    )]
+    #[arg(long, env = "AMWAL_BASE_URL", default_value = Address::DEFAULT, value_name = "URL")]
     base_url: String,
-}
-
-pub struct Api {
-    agent: Agent,
-    base_url: String,
-    secret: String,
 }
 
 /// A secret from the environment, or else from a prompt that does not echo. It is never a flag,
 /// which would leave it in the shell's history.
-pub fn secret(variable: &str, prompt: &str) -> Result<Option<String>> {
-    let secret = match std::env::var(variable) {
-        Ok(secret) if !secret.trim().is_empty() => secret,
-        _ if io::stdin().is_terminal() => rpassword::prompt_password(prompt)?,
-        _ => String::new(),
+pub fn secret(name: &str, prompt: &str) -> Result<Option<String>> {
+    let secret = match variable(name) {
+        None if io::stdin().is_terminal() => rpassword::prompt_password(prompt)?,
+        secret => secret.unwrap_or_default(),
     };
     Ok(Some(secret.trim().to_owned()).filter(|secret| !secret.is_empty()))
 }
 
-impl Api {
-    pub fn new(args: &ApiArgs) -> Result<Self> {
-        let base_url = args.base_url.trim_end_matches('/').to_owned();
-        let uri: Uri =
-            base_url.parse().with_context(|| format!("--base-url {base_url} is not a URL"))?;
-        let host = uri.host().unwrap_or_default().trim_matches(['[', ']']);
-        let is_local =
-            host == "localhost" || host.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback());
-        ensure!(
-            uri.scheme_str() == Some("https") || is_local,
-            "--base-url must start with https://, because the merchant's secret key is sent to it"
-        );
+/// The key that picks Amwal's environment: this process's own, or else the function's.
+pub fn merchant_key(of_function: Option<&str>) -> Option<String> {
+    variable("AMWAL_MERCHANT_KEY").or(of_function.map(str::to_owned))
+}
 
+impl ApiArgs {
+    pub async fn client(
+        &self,
+        merchant_key: Option<String>,
+        pace: Duration,
+        options: &Options,
+    ) -> Result<Client> {
+        let address =
+            Address::parse(&self.base_url).map_err(|problem| anyhow!("--base-url {problem}"))?;
         let secret = secret("AMWAL_SECRET_KEY", "Amwal merchant secret key: ")?.context(
             "the merchant's secret key is needed. Set AMWAL_SECRET_KEY, or run this in a terminal",
         )?;
-        ensure!(
-            HeaderValue::from_str(&secret).is_ok(),
-            "the secret key has a control character. Copy it again"
-        );
-
-        let mut config = Agent::config_builder().http_status_as_error(false).max_redirects(0);
-        if is_local {
-            config = config.proxy(None);
+        for (name, key) in [("secret key", Some(&secret)), ("merchant key", merchant_key.as_ref())]
+        {
+            ensure!(
+                key.is_none_or(|key| merchant_api::is_key(key)),
+                "the {name} has a control character, or one outside ASCII. Copy it again"
+            );
         }
-        let agent = config.timeout_global(Some(Duration::from_secs(60))).build().into();
-        Ok(Self { agent, base_url, secret })
+        let http = Network::new(options).await?.connector(address.is_loopback());
+        Ok(Client::new(http, address, secret, merchant_key, pace))
     }
 
-    /// Posts once, since neither call is safe to repeat, and returns the body of a 2xx reply.
-    pub fn post(&self, path: &str, body: &Value) -> Result<Body> {
-        let request = self.agent.post(format!("{}{path}", self.base_url));
-        let request =
-            request.header("authorization", &self.secret).content_type("application/json");
-        let reply = request.send(body.to_string()).with_context(|| {
-            format!(
-                "no reply from {}. Check the network and --base-url, and see in Amwal whether the \
-                 request took effect before you repeat it",
-                self.base_url
-            )
-        })?;
-        let status = reply.status();
-        if status.is_success() {
-            return Ok(reply.into_body());
-        }
-        let said = reply.into_body().read_to_string().ok().and_then(|text| message(&text));
-        let said: String =
-            said.unwrap_or_default().replace(&self.secret, "[secret]").chars().take(300).collect();
-        let remedy = match status.as_u16() {
-            401 | 403 => "Check that the key is the merchant's secret key, for this environment",
-            404 => "Check the order's id, if you gave one, and --base-url",
-            429 | 500.. => "Try again later",
-            300..=399 => "Check --base-url: redirects are not followed",
-            _ => "Correct that and try again",
-        };
-        bail!("Amwal answered {status}{}{said}. {remedy}", if said.is_empty() { "" } else { ": " })
+    /// For a command that makes one call.
+    pub async fn simple_client(&self, options: &Options) -> Result<Client> {
+        self.client(merchant_key(None), Duration::ZERO, options).await
     }
 }
 
-/// What an error reply says, if it is JSON.
-fn message(reply: &str) -> Option<String> {
-    let reply: Value = serde_json::from_str(reply).ok()?;
-    let said =
-        ["error", "detail", "message"].iter().find_map(|name| reply.get(name)).unwrap_or(&reply);
-    Some(
-        said.as_str()
-            .map_or_else(|| said.to_string(), |text| text.trim_end_matches('.').to_owned()),
-    )
+pub fn deadline() -> Instant {
+    Instant::now() + PATIENCE
+}
+
+pub async fn call(client: &mut Client, call: Call<'_>) -> Result<Reply> {
+    client.call(call, deadline()).await.map_err(|error| anyhow!(explain(&error)))
+}
+
+/// The error, what Amwal said, and what to do.
+pub fn explain(error: &ApiError) -> String {
+    let (detail, remedy) = match error {
+        ApiError::Refused { status, said, .. } => {
+            let remedy = match status {
+                401 | 403 => {
+                    "Check that AMWAL_SECRET_KEY is the merchant's secret key, and that \
+                     AMWAL_MERCHANT_KEY is of the same environment"
+                }
+                404 => "Check the order's id, if you gave one, and --base-url",
+                429 | 500.. => "Try again later",
+                300..=399 => "Check --base-url: redirects are not followed",
+                _ => "Correct that and try again",
+            };
+            (said.as_str(), remedy)
+        }
+        ApiError::NoReply { detail, .. } => (
+            detail.as_str(),
+            "Check the network and --base-url. If you asked for a change, see in Amwal whether it \
+             took effect before you repeat it",
+        ),
+        ApiError::TooLarge { .. } => ("", "Ask for less at a time"),
+        _ => ("", "Try again later"),
+    };
+    format!("{error}{}{detail}. {remedy}", if detail.is_empty() { "" } else { ": " })
 }

@@ -9,12 +9,9 @@ use amwal_webhooks::{
 };
 use amwalctl::local::{self, Inbox, Stack};
 use anyhow::{Context, Result, bail, ensure};
-use aws_config::{
-    Region, SdkConfig, profile::ProfileFileCredentialsProvider, provider_config::ProviderConfig,
-};
-use aws_sdk_dynamodb::config::SharedCredentialsProvider;
+use aws_config::SdkConfig;
 
-use crate::{Options, local_dir::LocalDir};
+use crate::{Options, local_dir::LocalDir, network::Network, typed};
 
 pub struct Target {
     pub config: SdkConfig,
@@ -84,7 +81,7 @@ impl Target {
             return Ok(store.with_policy(settings.policy()));
         }
         let noted = store.noted_policy(Limit::interactive()).await?;
-        Ok(store.with_policy(noted.overridden(|name| std::env::var(name).ok())?))
+        Ok(store.with_policy(noted.overridden(crate::variable)?))
     }
 
     /// The function's own settings. A bare table does not lead to them.
@@ -112,7 +109,7 @@ impl Target {
 
     /// Everything under an order's id, a merchant's reference or a body's id; at least one.
     pub async fn look_up(&self, id: &str) -> Result<Vec<History>> {
-        let histories = self.store().look_up(id).await?;
+        let histories = self.store().look_up(&typed::clean(id)).await?;
         ensure!(
             !histories.is_empty(),
             "nothing in {} has the id or reference {id}. A reference is case-sensitive; if it is right, \
@@ -135,31 +132,7 @@ pub fn only_order(id: &str, histories: &[History]) -> Result<Option<String>> {
 }
 
 async fn aws_config(options: &Options) -> Result<SdkConfig> {
-    let mut loader = aws::loader();
-    if let Some(profile) = &options.profile {
-        loader = loader.profile_name(profile);
-    }
-    if let Some(region) = &options.region {
-        loader = loader.region(Region::new(region.clone()));
-    }
-    let config = loader.load().await;
-    ensure!(
-        config.region().is_some(),
-        "no AWS region is set. Pass --region, or a --profile that has one"
-    );
-    let (Some(profile), Some(http)) = (&options.profile, config.http_client()) else {
-        return Ok(config);
-    };
-    // The SDK would prefer keys in the environment, which may be another account's.
-    let sources = ProviderConfig::without_region()
-        .with_region(config.region().cloned())
-        .with_http_client(http);
-    let credentials =
-        ProfileFileCredentialsProvider::builder().configure(&sources).profile_name(profile).build();
-    Ok(config
-        .into_builder()
-        .credentials_provider(SharedCredentialsProvider::new(credentials))
-        .build())
+    Network::new(options).await?.aws_config(options).await
 }
 
 impl Deployed {

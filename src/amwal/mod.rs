@@ -5,6 +5,7 @@ mod codes;
 mod envelope;
 mod fields;
 mod json;
+mod key_text;
 mod signature;
 mod signed_fields;
 mod snapshot;
@@ -17,6 +18,7 @@ pub use codes::{
 pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};
 pub(crate) use json::Body;
+pub use key_text::{KeyTextError, key_bytes};
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
 pub(crate) use snapshot::{

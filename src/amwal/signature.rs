@@ -11,7 +11,7 @@ use rsa::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Body, signed_fields};
+use super::{Body, KeyTextError, key_bytes, signed_fields};
 
 /// Which bytes a signature covers. Amwal's sources disagree, so both are accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,13 +34,11 @@ impl PublicKey {
         if text.contains("PRIVATE KEY") {
             return Err("is a private key: `amwalctl keys` prints its public half");
         }
-        // Between the dashes of `-----BEGIN …-----` and those of `-----END …-----`.
-        let base64 = match text.split("-----").collect::<Vec<_>>()[..] {
-            [base64] | [_, _, base64, _, _] => base64,
-            [_, _, _, _, _, _, ..] => return Err("holds several keys: put a comma between them"),
-            _ => return Err(NOT_A_KEY),
-        };
-        let der = decode(&base64.replace("\\n", "").replace("\\r", "")).ok_or(NOT_A_KEY)?;
+        let der = key_bytes(text).or_else(|error| match error {
+            KeyTextError::Several => Err("holds several keys: put a comma between them"),
+            // Base64 may have lost its padding on the way into a parameter.
+            _ => decode(text).ok_or(NOT_A_KEY),
+        })?;
         let key = rsa::PublicKey::from_public_key_der(&der)
             .or_else(|_| rsa::PublicKey::from_pkcs1_der(&der))
             .map_err(|_| NOT_A_KEY)?;

@@ -70,11 +70,10 @@ impl Fault {
         E: ProvideErrorMetadata + Error + 'static,
     {
         let causes = || iter::successors(Some::<&dyn Error>(error), |&it| it.source());
-        let root_cause = || causes().last().map(ToString::to_string).unwrap_or_default();
         // The SDK says what is wrong with a profile only the first time that it is asked.
         if causes().any(|cause| cause.is::<CredentialsError>()) {
             let cause = "no usable credentials";
-            return Self::new(FaultKind::Credentials, operation, cause, root_cause());
+            return Self::new(FaultKind::Credentials, operation, cause, root_cause(error));
         }
         let status = error.raw_response().map(|response| response.status().as_u16());
         let cause = match (error.code(), status) {
@@ -82,7 +81,7 @@ impl Fault {
             (None, Some(status)) => format!("unreadable reply with HTTP status {status}"),
             (None, None) => "the service was not reached".to_owned(),
         };
-        let detail = error.message().map_or_else(root_cause, str::to_owned);
+        let detail = error.message().map_or_else(|| root_cause(error), str::to_owned);
         let kind = match status {
             Some(408 | 429) => FaultKind::Retryable,
             Some(400..=499) => kind_of_refusal(&cause, &detail),
@@ -90,6 +89,12 @@ impl Fault {
         };
         Self { operation, cause, detail, kind }
     }
+}
+
+/// The message of the error at the bottom of the chain.
+pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
+    let causes = iter::successors(Some(error), |&it| it.source());
+    causes.last().map(ToString::to_string).unwrap_or_default()
 }
 
 /// AWS's error codes are read here, and nowhere else.

@@ -7,7 +7,12 @@ mod backoff;
 mod fault;
 mod https;
 
-use std::{error::Error, time::Duration};
+use std::{
+    collections::BTreeMap,
+    error::Error,
+    sync::{Mutex, PoisonError},
+    time::Duration,
+};
 
 use aws_config::{
     BehaviorVersion, ConfigLoader, Region, SdkConfig,
@@ -15,9 +20,13 @@ use aws_config::{
     stalled_stream_protection::StalledStreamProtectionConfig, timeout::TimeoutConfig,
 };
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
-use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
+use aws_smithy_runtime_api::client::http::{
+    HttpConnectorSettings, SharedHttpClient, SharedHttpConnector, http_client_fn,
+};
 pub(crate) use backoff::Backoff;
+pub(crate) use fault::root_cause;
 pub use fault::{Fault, FaultKind};
+pub(crate) use https::connector;
 use tokio::time::{Instant, timeout_at};
 
 use crate::settings::SettingsError;
@@ -27,12 +36,22 @@ const TRIES_PER_CALL: u32 = 3;
 /// order, and the time limit usually ends it first.
 pub(crate) const MANY_TRIES: u32 = 40;
 
-/// The SDK's loader, set up for [`call`]. All clients made from it share one TLS connector, so
-/// the system's roots are parsed once.
+/// An HTTP client that has `connect` make one connection pool for each pair of timeouts.
+pub fn http_client(
+    connect: impl Fn(&HttpConnectorSettings) -> SharedHttpConnector + Send + Sync + 'static,
+) -> SharedHttpClient {
+    let pools = Mutex::new(BTreeMap::new());
+    http_client_fn(move |settings, _| {
+        let mut pools = pools.lock().unwrap_or_else(PoisonError::into_inner);
+        let timeouts = (settings.connect_timeout(), settings.read_timeout());
+        pools.entry(timeouts).or_insert_with(|| connect(settings)).clone()
+    })
+}
+
+/// The SDK's loader, set up for [`call`], with the function's own light HTTP client.
 pub fn loader() -> ConfigLoader {
-    let connector = SharedHttpConnector::new(https::Https::new());
     aws_config::defaults(BehaviorVersion::latest())
-        .http_client(http_client_fn(move |_, _| connector.clone()))
+        .http_client(http_client(connector))
         .retry_config(RetryConfig::disabled())
         .timeout_config(TimeoutConfig::disabled())
         .stalled_stream_protection(StalledStreamProtectionConfig::disabled())

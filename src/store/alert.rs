@@ -25,6 +25,8 @@ pub enum AlertKind {
     RefundCleared,
     /// An order with a rejected tracker was approved, or paid another way.
     InstallmentCleared,
+    /// `amwalctl doctor --send-test-alert` asked for it.
+    Test,
 }
 
 impl AlertKind {

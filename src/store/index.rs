@@ -29,6 +29,9 @@ const fn place(index: &'static str, partition: &'static str) -> Place {
 pub(super) const UNSENT_ALERTS: Place = place("list", "unsent");
 pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
 
+/// The deliveries that were applied to an order.
+pub(super) const ACCEPTED: Place = place("list", "accepted");
+
 impl List {
     /// Where an item that enters this list goes.
     pub(super) fn home(self) -> Place {
@@ -98,7 +101,9 @@ pub(super) fn enter_order(item: &mut Item, order: &Order) {
 
 pub(super) fn enter_archived(item: &mut Item, archived: &Archived) {
     let list = match archived.outcome {
-        Outcome::Applied => return,
+        // A pointer has no event type.
+        Outcome::Applied if archived.event_type.is_none() => return,
+        Outcome::Applied => return ACCEPTED.enter(item, archived.received_at),
         Outcome::Unmatched => List::Unmatched,
         Outcome::Refused if archived.other_environment => List::OtherEnvironment,
         Outcome::Unsupported | Outcome::Refused => List::Refused,

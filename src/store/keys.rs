@@ -3,6 +3,8 @@
 use crate::time::Time;
 
 pub const ORDER: &str = "ORDER#";
+/// The partition of what is about the table as a whole.
+pub const SYSTEM: &str = "SYSTEM";
 pub const STATE: &str = "STATE";
 pub const EVENT: &str = "EVENT#";
 pub const ALERT: &str = "ALERT#";
@@ -43,9 +45,8 @@ impl Key {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
     }
 
-    /// An item that is about the table as a whole.
     pub fn system(name: &str) -> Self {
-        Self { pk: "SYSTEM".into(), sk: name.into() }
+        Self { pk: SYSTEM.into(), sk: name.into() }
     }
 
     /// The id of the order whose partition this is in.

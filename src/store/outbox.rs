@@ -11,10 +11,10 @@ use aws_sdk_dynamodb::{
 };
 
 use super::{
-    Alert, Cursor, List, Store,
+    Alert, AlertKind, Cursor, List, Store,
     attributes::{Item, decode, encode},
     index::{UNSENT_ALERTS, UNSENT_NOTICES},
-    keys::Key,
+    keys::{self, Key},
 };
 use crate::{
     aws::{self, Fault, FaultKind, Limit},
@@ -33,6 +33,19 @@ pub(super) fn unsent_item(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fa
 }
 
 impl Store {
+    /// Stores an alert that says it is a test. The function's next sweep sends it like any other.
+    pub async fn add_test_alert(&self, now: Time) -> Result<Alert, Fault> {
+        let mut alert = Alert::new(AlertKind::Test, &now.to_string(), now);
+        alert.subject = "[TEST] Amwal alerts reach this address".into();
+        alert.message = format!(
+            "This is only a test. No order and no money is involved.\n\n\
+             What to do: Tell the engineer who sent it that it arrived.\n\n{}\n",
+            alert.id_line()
+        );
+        self.put_item(unsent_item(keys::SYSTEM, &alert, now)?, Limit::interactive()).await?;
+        Ok(alert)
+    }
+
     /// The alerts that nobody held at `now`, longest waiting first. The index may lag.
     pub(crate) fn due_alerts(&self, now: Time) -> Cursor<'_> {
         self.list(List::Unsent, None, Some(now))

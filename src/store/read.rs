@@ -3,10 +3,10 @@
 use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, Outcome, Store, StoredOrder,
+    Alert, Archived, Entry, List, Outcome, Store, StoredOrder,
     attributes::{Item, decode},
     cursor::{FIRST, LAST, PAGE},
-    index::BY_REF,
+    index::{ACCEPTED, BY_REF},
     items::Seen,
     keys::{self, Key},
 };
@@ -14,6 +14,7 @@ use crate::{
     amwal::{Environment, order_key},
     aws::{self, Backoff, Fault, Limit, MANY_TRIES},
     order::Order,
+    time::Time,
 };
 
 /// What a delivery must know before it writes.
@@ -97,6 +98,20 @@ impl Store {
             }
         }
         Ok(ids.pop().filter(|_| ids.is_empty()))
+    }
+
+    /// When the newest accepted delivery arrived.
+    pub async fn last_accepted_at(&self) -> Result<Option<Time>, Fault> {
+        let mut accepted = self.cursor([ACCEPTED, List::Unmatched.home()], None, None).backwards();
+        accepted.next_key(Limit::interactive()).await?;
+        // Deliveries from before an upgrade are in no list, and the newest order stands in for them.
+        if accepted.position().is_none()
+            && let Some(Entry::Order(order)) =
+                self.list(List::Orders, None, None).backwards().next().await?
+        {
+            return Ok(order.last_event_at);
+        }
+        Ok(accepted.position())
     }
 
     /// What is stored under an order's id, or else under a merchant's reference or a body's id.

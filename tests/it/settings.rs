@@ -1,9 +1,11 @@
 //! Wrong settings stop the start, by name.
 
-use std::process::Command;
+use std::{process::Command, time::Duration};
 
 use amwal_webhooks::{amwal::PublicKey, aws, samples, store::Store};
 use amwalctl::local;
+use aws_config::timeout::TimeoutConfig;
+use aws_sdk_dynamodb::error::SdkError;
 use aws_smithy_runtime_api::client::{
     http::{HttpConnector, HttpConnectorFuture, SharedHttpConnector, http_client_fn},
     orchestrator::HttpRequest,
@@ -91,4 +93,21 @@ async fn an_empty_endpoint_variable_means_aws_itself() {
     let config = aws::lambda_config().await.unwrap().into_builder().http_client(nowhere).build();
     let fault = Store::new(&config, "orders", None).look_up("o1").await.err().unwrap();
     assert_eq!(fault.detail, "https://dynamodb.eu-west-1.amazonaws.com/");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_read_timeout_of_the_sdk_holds_in_the_functions_own_client() {
+    // It takes connections into its backlog, and never answers.
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let timeouts = TimeoutConfig::builder().read_timeout(Duration::from_secs(2)).build();
+    let config = aws::loader()
+        .endpoint_url(format!("http://{}", silent.local_addr().unwrap()))
+        .region("us-east-1")
+        .credentials_provider(aws_sdk_dynamodb::config::Credentials::new(
+            "test", "test", None, None, "test",
+        ))
+        .timeout_config(timeouts);
+    let request = aws_sdk_dynamodb::Client::new(&config.load().await).list_tables().send();
+    let error = tokio::time::timeout(Duration::from_secs(60), request).await.unwrap().unwrap_err();
+    assert!(matches!(error, SdkError::DispatchFailure(failure) if failure.is_timeout()));
 }

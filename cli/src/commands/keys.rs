@@ -1,49 +1,95 @@
 //! `keys`: the stack's two key parameters, from what the merchant already has.
 
-use std::path::PathBuf;
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+};
 
 use amwal_webhooks::amwal::ApiKeyHash;
 use amwalctl::local::signer::bare_base64;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use rsa::sha2::{Digest, Sha256};
 use serde_json::json;
 
-use crate::{Options, key_file::KeyFile, merchant_api, output};
+use crate::{
+    Options,
+    key_file::KeyFile,
+    merchant_api::{self, ApiArgs},
+    output, typed, webhook,
+};
 
 /// Print the parameters to deploy with, from a key or from Amwal's saved reply
 ///
-/// Only the public half of a key and the hash of a fingerprint are printed, and nothing is sent.
-/// A bare key has no fingerprint, so that comes from AMWAL_FINGERPRINT or a prompt.
+/// It prints the public half of a key, which is secret too, and the hash of a fingerprint. A bare
+/// key, as Amwal's portal shows it, has no fingerprint. That comes from AMWAL_FINGERPRINT, a
+/// prompt, or one of the flags. Nothing is sent without --ask-amwal.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl keys amwal-registration.json
   amwalctl keys old-registration.json new-registration.json    # during a rotation
+  amwalctl keys --ask-amwal public.pem                         # a key from Amwal's portal
   sam deploy --parameter-overrides $(amwalctl keys private.pem)")]
 pub struct Args {
     /// A public or private key in PKCS#1 or PKCS#8, or Amwal's JSON reply; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Ask Amwal for a bare key's fingerprint. It needs AMWAL_SECRET_KEY and AMWAL_MERCHANT_KEY
+    #[arg(long)]
+    ask_amwal: bool,
+    /// Take the SHA-256 of the key's PEM text for its fingerprint, as Amwal's plugin does
+    #[arg(long, conflicts_with = "ask_amwal")]
+    guess_fingerprint: bool,
+    #[command(flatten)]
+    api: ApiArgs,
 }
 
-pub fn run(args: Args, options: &Options) -> Result<()> {
-    let keys = args.files.iter().map(|path| KeyFile::read(path)).collect::<Result<Vec<_>>>()?;
+pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let mut keys = args.files.iter().map(|path| KeyFile::read(path)).collect::<Result<Vec<_>>>()?;
+    let mut bare = keys.iter_mut().filter(|key| key.fingerprints.is_empty()).peekable();
+    if args.ask_amwal && bare.peek().is_some() {
+        ensure!(merchant_api::merchant_key(None).is_some(), "--ask-amwal needs AMWAL_MERCHANT_KEY");
+        let mut client = args.api.simple_client(options).await?;
+        for key in bare {
+            let webhook = webhook::of_key(&mut client, &key.public_key).await?;
+            let webhook = webhook
+                .context("Amwal knows no webhook with this key. Make one in its portal first")?;
+            let fingerprint = webhook.api_key.key_fingerprint.filter(|it| is_fingerprint(it));
+            key.fingerprints
+                .push(fingerprint.context("Amwal gave no fingerprint. Try --guess-fingerprint")?);
+        }
+    } else if args.guess_fingerprint {
+        output::note(
+            "note: the fingerprint is a guess. Make a sandbox payment, and run `amwalctl doctor`.",
+        );
+        for key in bare {
+            // It is not known whether Amwal hashes the last line break.
+            let pem = webhook::as_pem(&key.public_key)?;
+            key.fingerprints.extend([&pem, pem.trim_end()].map(sha256));
+        }
+    }
     print_parameters(&keys, options)
+}
+
+fn sha256(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn is_fingerprint(text: &str) -> bool {
+    text.len() == 64 && text.chars().all(|c| c.is_ascii_hexdigit())
 }
 
 pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {
     let public_keys =
         keys.iter().map(|key| bare_base64(key.public_key.as_ref())).collect::<Result<Vec<_>>>()?;
     let mut fingerprints: Vec<String> =
-        keys.iter().filter_map(|key| key.fingerprint.clone()).collect();
-    if fingerprints.len() < keys.len() {
+        keys.iter().flat_map(|key| key.fingerprints.clone()).collect();
+    if keys.iter().any(|key| key.fingerprints.is_empty()) {
         let typed = merchant_api::secret("AMWAL_FINGERPRINT", "Fingerprint (Amwal's X-API-Key): ")?;
         match typed {
             Some(typed) => {
-                let typed: Vec<String> =
-                    typed.split(',').map(|part| part.trim().to_owned()).collect();
-                let is_fingerprint =
-                    |text: &String| text.len() == 64 && text.chars().all(|c| c.is_ascii_hexdigit());
+                let typed: Vec<String> = typed.split(',').map(typed::clean).collect();
                 ensure!(
-                    typed.iter().all(is_fingerprint),
+                    typed.iter().all(|text| is_fingerprint(text)),
                     "a fingerprint is 64 hex digits. Copy it again from Amwal"
                 );
                 fingerprints.extend(typed);
@@ -51,7 +97,7 @@ pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {
             // Printing only the other files' hashes would lock out this key's deliveries.
             None => {
                 output::note(
-                    "note: AmwalApiKeyHashes is left out. Set AMWAL_FINGERPRINT to have it too.",
+                    "note: AmwalApiKeyHashes is left out. Set AMWAL_FINGERPRINT, or pass --ask-amwal, to have it too.",
                 );
                 fingerprints.clear();
             }
@@ -62,6 +108,9 @@ pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {
     let (public_keys, hashes) =
         (public_keys.join(","), (!hashes.is_empty()).then(|| hashes.join(",")));
 
+    if io::stdout().is_terminal() {
+        output::note("note: keep this secret. The public key may give away the fingerprint.");
+    }
     if options.json {
         return output::json(
             &json!({ "AmwalPublicKeys": public_keys, "AmwalApiKeyHashes": hashes }),

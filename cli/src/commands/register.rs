@@ -1,20 +1,15 @@
 //! `register`: tells Amwal the stack's URL, and keeps the key that it shows only once.
 
-use std::{
-    fs,
-    io::{Read, Write},
-    path::PathBuf,
-};
+use std::{fs, io::Write, path::PathBuf};
 
-use amwal_webhooks::amwal::EventType;
-use anyhow::{Context, Result, bail, ensure};
-use serde_json::json;
+use amwal_webhooks::merchant_api::{ApiError, Call};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::keys;
 use crate::{
     Options, files,
     key_file::KeyFile,
-    merchant_api::{Api, ApiArgs},
+    merchant_api::{self, ApiArgs},
     output,
     target::{Kind, Target},
 };
@@ -46,27 +41,28 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         url.starts_with("https://"),
         "Amwal delivers only to https:// URLs, and {url} is not one"
     );
-    let api = Api::new(&args.api)?;
+    let mut client = args.api.simple_client(options).await?;
     let saved = args.save.display();
 
     // Made before the call, so that no key is issued that has nowhere to go.
     let mut file = files::create_private(&args.save).with_context(|| {
         format!("cannot create {saved}. A saved key is never overwritten: choose another file with --save")
     })?;
-    let request = json!({
-        "url": url,
-        "description": "amwal-webhooks",
-        "event_type_names": EventType::KNOWN,
-        "api_key_name": options.stack.as_deref().unwrap_or("amwal-webhooks"),
-        "api_key_scopes": ["trigger_events", "manage_webhooks"],
-    });
-    let body = api
-        .post("/api/create-webhook-and-apikey/", &request)
-        .inspect_err(|_| _ = fs::remove_file(&args.save))?;
-
+    let api_key_name = options.stack.as_deref().unwrap_or("amwal-webhooks");
     // Whatever part of the reply arrived is saved.
-    let mut reply = Vec::new();
-    let received = body.into_reader().take(1 << 20).read_to_end(&mut reply);
+    let (reply, received) = match client
+        .call(Call::Register { url: &url, api_key_name }, merchant_api::deadline())
+        .await
+    {
+        Ok(reply) => (reply.body, Ok(())),
+        Err(ApiError::NoReply { detail, partial }) if !partial.is_empty() => {
+            (partial, Err(anyhow!(detail)))
+        }
+        Err(error) => {
+            let _ = fs::remove_file(&args.save);
+            bail!(merchant_api::explain(&error));
+        }
+    };
     let lost = "Delete the new webhook in Amwal and register again";
     file.write_all(&reply)
         .and_then(|()| file.sync_all())

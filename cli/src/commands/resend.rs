@@ -1,17 +1,16 @@
 //! `resend`: asks Amwal to deliver an order's webhook again.
 
+use amwal_webhooks::merchant_api::Call;
 use anyhow::{Result, ensure};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 
 use crate::{
     Options,
-    merchant_api::{Api, ApiArgs},
+    merchant_api::{self, ApiArgs},
     output,
     target::{self, Target},
+    typed,
 };
-
-const UNSAFE_IN_A_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
 /// Ask Amwal to deliver an order's webhook again
 ///
@@ -28,18 +27,16 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
-    let mut order_id = args.id.trim().to_owned();
+    let mut order_id = typed::order_id(&args.id);
     ensure!(!order_id.trim_matches('.').is_empty(), "give the id of an order");
     if options.has_target() {
         // An order that was never received is not in the table, and is the likeliest to be asked for.
-        let known = Target::connect(options).await?.store().look_up(&order_id).await?;
+        let known =
+            Target::connect(options).await?.store().look_up(&typed::clean(&args.id)).await?;
         order_id = target::only_order(&order_id, &known)?.unwrap_or(order_id);
     }
-    let path = format!(
-        "/transactions/{}/resend_webhook/",
-        utf8_percent_encode(&order_id, UNSAFE_IN_A_PATH)
-    );
-    Api::new(&args.api)?.post(&path, &json!({}))?;
+    let mut client = args.api.simple_client(options).await?;
+    merchant_api::call(&mut client, Call::Resend { order_id: &order_id }).await?;
     if options.json {
         return output::json(&json!({ "order_id": order_id, "requested": true }));
     }

@@ -117,6 +117,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("SPOOL_QUEUE_URL", String::new()),
         ("ARCHIVE_RETENTION_DAYS", String::new()),
         ("AMWAL_ENVIRONMENT", String::new()),
+        ("AMWAL_MERCHANT_KEY", String::new()),
     ])
 }
 

@@ -2,11 +2,13 @@
 
 use std::{fs, process::Command, sync::mpsc};
 
+use amwal_webhooks::amwal::ApiKeyHash;
 use axum::{
     Router,
     http::{HeaderMap, StatusCode, Uri},
     routing::post,
 };
+use rsa::sha2::{Digest, Sha256};
 use serde_json::{Value, json};
 
 use crate::{keys, support::*};
@@ -37,6 +39,7 @@ impl Amwal {
         };
         let routes = Router::new()
             .route("/api/create-webhook-and-apikey/", post(answer.clone()))
+            .route("/api/webhooks/public-key/", post(answer.clone()))
             .route("/transactions/{id}/resend_webhook/", post(answer));
         let runtime = tokio::runtime::Runtime::new().unwrap();
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
@@ -142,4 +145,34 @@ fn resend_takes_an_id_or_a_known_reference_and_keeps_it_in_one_path_segment() {
             (format!("/transactions/{segment}/resend_webhook/"), json!({}))
         );
     }
+}
+
+#[test]
+fn a_key_from_the_portal_gets_its_fingerprint_from_amwal_or_from_a_guess() {
+    let shell = Shell::new();
+    shell.write("portal.pem", keys::public_pem().replace('\n', "\r\n"));
+    let ask = |amwal: &Amwal| {
+        let mut command = amwal.command(&shell, "keys --ask-amwal portal.pem");
+        command.env("AMWAL_MERCHANT_KEY", "sandbox-amwal-test");
+        command
+    };
+    let amwal =
+        Amwal::answering(200, json!({ "api_key": { "key_fingerprint": keys::FINGERPRINT } }));
+    assert_eq!(ok(&mut ask(&amwal)), keys::parameters());
+    assert_eq!(amwal.requests.try_recv().unwrap().1, json!({ "public_key": keys::public_pem() }));
+    fails(ask(&amwal).env_remove("AMWAL_MERCHANT_KEY"), "needs AMWAL_MERCHANT_KEY");
+
+    let unknown = json!({ "code": "WEBHOOK_NOT_FOUND", "error": keys::public_pem() });
+    assert!(
+        !fails(&mut ask(&Amwal::answering(404, unknown)), "knows no webhook").contains("BEGIN")
+    );
+
+    let digest = Sha256::digest(keys::public_pem());
+    let fingerprint: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+    let guessed = ok(&mut amwal.command(&shell, "keys --guess-fingerprint portal.pem"));
+    assert!(
+        guessed.contains(&ApiKeyHash::of(&fingerprint).to_string())
+            && !guessed.contains(&fingerprint)
+    );
+    assert!(amwal.requests.try_recv().is_err());
 }

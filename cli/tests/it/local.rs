@@ -172,3 +172,17 @@ fn a_closed_pipe_is_no_crash() {
         assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{arguments}");
     }
 }
+
+#[test]
+fn a_test_alert_takes_the_way_of_real_ones() {
+    let shell = Shell::new();
+    drop(shell.serve());
+    assert!(shell.ok("--local doctor").contains("last delivery: none has been accepted yet"));
+    shell.ok("--local doctor --send-test-alert");
+    assert_eq!(column(&shell.json("--local list unsent"), "kind"), ["test"]);
+
+    let mut server = shell.serve();
+    assert!(server.next_line()["subject"].as_str().unwrap().starts_with("[TEST]"));
+    shell.send([dispute()]);
+    assert!(shell.ok("--local doctor").contains("Asia/Riyadh, 0 minutes ago"));
+}

@@ -3,6 +3,7 @@
 mod amwal_api;
 mod keys;
 mod local;
+mod network;
 mod reading;
 mod support;
 mod upgrade;

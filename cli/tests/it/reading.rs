@@ -271,3 +271,31 @@ fn a_list_is_by_first_report_and_prints_the_json_of_a_whole_array() {
         "2026-01-09T00:00:00.000000Z"
     );
 }
+
+#[test]
+fn ids_and_dates_are_read_as_people_type_them() {
+    let shell = Shell::with_samples();
+    for id in [
+        "5A3C9E10-0000-4000-8000-000000000007",
+        " \u{200f}5a3c9e10-0000-4000-8000-000000000007\u{a0}",
+    ] {
+        assert!(ok(shell.command("--local show").arg(id)).contains("merchant-order-1007"));
+    }
+    for day in ["2026/04/17", "2026-4-17", "٢٠٢٦-٠٤-١٧", "۲۰۲۶\u{200f}/۴\u{200f}/۱۷"]
+    {
+        let export = shell.ok(&format!("--local --json export --from {day} --to {day}"));
+        assert!(export.lines().count() == 1 && export.contains("merchant-order-1007"), "{day}");
+    }
+    assert!(shell.ok("--local list failed-refunds --since ٧d").contains("merchant-order-1006"));
+    for (when, saying) in [
+        ("01/04/2026", "the day cannot be told from the month. Write it as 2026-04-01"),
+        ("١-٤-٢٦", "is ambiguous"),
+        ("1447/10/13", "Hijri"),
+        ("2026-02-30", "is not a date"),
+        ("9999-12-31", "is not a date"),
+        ("99999999w", "more than 1,000 years ago"),
+        ("99999999999999999999999m", "more than 1,000 years ago"),
+    ] {
+        shell.fails(&format!("--local list disputes --until {when}"), saying);
+    }
+}

@@ -1,0 +1,157 @@
+//! `doctor`: checks a stack. A check that cannot be made is a problem, and stops no other.
+
+mod resources;
+mod table;
+mod webhook;
+
+use amwal_webhooks::{aws::Fault, settings::SettingsError, time::Time};
+use anyhow::{Result, ensure};
+use resources::{DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue, subscription};
+use serde::Serialize;
+
+use crate::{
+    Options, failure,
+    merchant_api::ApiArgs,
+    output::{self, counted},
+    target::{Kind, Target},
+};
+
+/// Check a stack, and say how to fix each problem
+///
+/// With AMWAL_SECRET_KEY and AMWAL_MERCHANT_KEY set, it also asks Amwal about the webhook.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  amwalctl --stack amwal-production doctor
+  amwalctl --stack amwal-production doctor --send-test-alert")]
+pub struct Args {
+    /// Also send support one email that says it is a test
+    #[arg(long)]
+    send_test_alert: bool,
+    #[command(flatten)]
+    api: ApiArgs,
+}
+
+#[derive(Serialize)]
+struct Check {
+    check: &'static str,
+    status: Status,
+    detail: String,
+    remedy: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Serialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+enum Status {
+    Ok,
+    Skipped,
+    Problem,
+    Unknown,
+}
+
+enum Finding {
+    Fine(String),
+    /// What is wrong, and its remedy.
+    Problem(String, &'static str),
+    /// Why it was not checked. That is no fault of the stack.
+    Skipped(String),
+}
+
+impl Finding {
+    fn needs_stack() -> Self {
+        Self::Skipped("needs --stack".into())
+    }
+}
+
+pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let target = &Target::connect(options).await?;
+    let stack = if let Kind::Stack(stack) = &target.kind { Some(stack) } else { None };
+    let (store, read) = (&target.store(), target.settings().await);
+    let settings = read.as_ref().ok().and_then(Option::as_ref);
+
+    let mut checks = vec![
+        match &read {
+            Err(error) if error.is::<SettingsError>() => {
+                check("keys", Ok(webhook::cannot_start(error)))
+            }
+            Err(error) => unknown("keys", error),
+            Ok(_) => check("keys", webhook::keys(settings, stack.is_some())),
+        },
+        check("unsent alerts", table::unsent(store).await),
+        check("quarantine", table::quarantine(store).await),
+    ];
+    let names = [
+        "support's subscription",
+        "operations' subscription",
+        "spool",
+        "dead letters",
+        "alarms",
+        "endpoint",
+        "webhook at Amwal",
+    ];
+    let findings = match stack {
+        Some(stack) => [
+            subscription(target, stack, "AlertTopicArn").await,
+            subscription(target, stack, "OperationsTopicArn").await,
+            queue(target, stack, "SpoolQueueUrl", SPOOL_REMEDY).await,
+            queue(target, stack, "DeadLetterQueueUrl", DEAD_LETTER_REMEDY).await,
+            alarms(target, stack).await,
+            webhook::probe(stack, settings, options).await,
+            Ok(webhook::at_amwal(stack, settings, &args.api, options).await),
+        ],
+        None => names.map(|_| Ok(Finding::needs_stack())),
+    };
+    checks.extend(names.into_iter().zip(findings).map(|(name, finding)| check(name, finding)));
+    checks.push(check("last delivery", table::last_delivery(store, &options.timezone).await));
+    checks.push(check("environment", table::environment(target).await));
+    if args.send_test_alert {
+        let sent = store.add_test_alert(Time::now()).await.map_err(Into::into);
+        let sent = sent.map(|alert| format!("alert {} is in the outbox. The function's sweep sends it within a minute: ask support whether it came", alert.alert_id));
+        checks.push(check("test alert", sent.map(Finding::Fine)));
+    }
+
+    // The exit status is the verdict, even if nobody reads the report to its end.
+    let printed = print(&checks, options);
+    let problems = checks.iter().filter(|check| check.remedy.is_some()).count();
+    ensure!(problems == 0, "found {}", counted(problems, "problem", "problems"));
+    printed
+}
+
+fn print(checks: &[Check], options: &Options) -> Result<()> {
+    if options.json {
+        return output::json(&checks);
+    }
+    for Check { check, status, detail, remedy } in checks {
+        output::line(&format!("{status:9}{check}: {detail}"))?;
+        remedy.iter().try_for_each(|remedy| output::line(&format!("{:9}{remedy}", "")))?;
+    }
+    Ok(())
+}
+
+fn check(check: &'static str, finding: Result<Finding>) -> Check {
+    let (status, detail, remedy) = match finding {
+        Ok(Finding::Fine(detail)) => (Status::Ok, detail, None),
+        Ok(Finding::Problem(detail, remedy)) => (Status::Problem, detail, Some(remedy)),
+        Ok(Finding::Skipped(why)) => (Status::Skipped, why, None),
+        Err(error) => return unknown(check, &error),
+    };
+    Check { check, status, detail, remedy }
+}
+
+fn unknown(check: &'static str, error: &anyhow::Error) -> Check {
+    let remedy = match error.downcast_ref::<Fault>() {
+        Some(fault) => failure::remedy(fault),
+        None if error.is::<webhook::Unreachable>() => {
+            "Check this machine's network, proxy and CA bundle."
+        }
+        None => "Deploy the stack again.",
+    };
+    Check { check, status: Status::Unknown, detail: format!("{error:#}"), remedy: Some(remedy) }
+}
+
+fn none_of(count: u64, what: &str, remedy: &'static str) -> Finding {
+    match count {
+        0 => Finding::Fine(format!("none {what}")),
+        _ => Finding::Problem(format!("{count} {what}"), remedy),
+    }
+}

@@ -1,0 +1,67 @@
+//! The checks that read the table.
+
+use std::time::Duration;
+
+use amwal_webhooks::{
+    store::{Entry, List, Store},
+    time::Time,
+};
+use anyhow::Result;
+use jiff::tz::TimeZone;
+
+use super::{Finding, none_of};
+use crate::{dates, output::counted, target::Target};
+
+const WEEK: Duration = Duration::from_secs(7 * 86_400);
+
+pub async fn unsent(store: &Store) -> Result<Finding> {
+    // A younger alert may still be waiting for its first sweep.
+    let overdue = Time::now().minus(Duration::from_secs(120));
+    let mut cursor = store.list(List::Unsent, None, None);
+    let mut count = 0_u64;
+    while let Some(Entry::Alert(alert)) = cursor.next().await? {
+        count += u64::from(alert.sent_at.is_none() && alert.created_at < overdue);
+    }
+    Ok(none_of(
+        count,
+        "older than two minutes",
+        "Pass on what `amwalctl list unsent` shows. The sweep's log lines say why SNS refuses them.",
+    ))
+}
+
+pub async fn quarantine(store: &Store) -> Result<Finding> {
+    Ok(none_of(
+        store.list(List::Quarantine, None, None).count().await?,
+        "with a failed signature",
+        "Deploy the right public key, then run `amwalctl replay --quarantine`.",
+    ))
+}
+
+/// A quiet shop is not a broken one, so this is never a problem.
+pub async fn last_delivery(store: &Store, zone: &TimeZone) -> Result<Finding> {
+    Ok(Finding::Fine(match store.last_accepted_at().await? {
+        Some(time) => format!("accepted at {}", dates::with_age(time, zone)),
+        None => "none has been accepted yet. Make a payment in Amwal's sandbox".into(),
+    }))
+}
+
+/// The setting is probably wrong if, for a week, it has refused deliveries and accepted none.
+pub async fn environment(target: &Target) -> Result<Finding> {
+    let (store, week_ago) = (target.writer().await?, Some(Time::now().minus(WEEK)));
+    let refused = store.list(List::OtherEnvironment, week_ago, None).count().await?;
+    let takes = match &store.policy().environment {
+        Some(environment) => format!("takes only {environment}"),
+        None => "takes both. Set AmwalEnvironment, so that no test payment counts as real".into(),
+    };
+    if refused == 0 {
+        return Ok(Finding::Fine(takes));
+    }
+    let count = counted(refused, "delivery", "deliveries");
+    let detail = format!("{takes}; {count} from the other environment refused in 7 days");
+    let remedy = "If AmwalEnvironment is wrong, deploy the right one and run `amwalctl replay \
+                  --other-environment`. If it is right, delete the other webhook in Amwal.";
+    Ok(match store.last_accepted_at().await? < week_ago {
+        true => Finding::Problem(format!("{detail}, and none accepted"), remedy),
+        false => Finding::Fine(detail),
+    })
+}

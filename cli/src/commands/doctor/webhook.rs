@@ -1,0 +1,172 @@
+//! The checks of the way in: the function's keys, the URL, and what Amwal has on record.
+
+use std::time::Duration;
+
+use amwal_webhooks::{
+    amwal::{EventType, PublicKey},
+    merchant_api::Address,
+    samples,
+    settings::Settings,
+};
+use anyhow::{Context, Result};
+use aws_smithy_runtime_api::client::{http::HttpConnector, orchestrator::HttpRequest};
+use tokio::time::timeout;
+
+use super::Finding;
+use crate::{
+    Options,
+    merchant_api::{self, ApiArgs},
+    network::Network,
+    output::counted,
+    target::Deployed,
+    variable,
+    webhook::{self, Webhook},
+};
+
+const DEPLOY_KEYS: &str =
+    "Run `amwalctl register` or `amwalctl keys`, and deploy with the parameters that it prints.";
+const DOES_NOT_START: &str = "Read the function's log. If it has no line of its own, the binary is \
+    missing or was built for the other processor: run `sam build`, then `sam deploy`.";
+const EDIT_WEBHOOK: &str = "Correct the webhook in Amwal's portal, or register it again.";
+/// A little longer than the gateway waits for the function.
+const PROBE_TIMEOUT: Duration = Duration::from_secs(35);
+
+#[derive(Debug, thiserror::Error)]
+#[error("the stack's URL was not reached")]
+pub struct Unreachable;
+
+pub fn cannot_start(error: &anyhow::Error) -> Finding {
+    Finding::Problem(format!("the function cannot start: {error}"), DEPLOY_KEYS)
+}
+
+pub fn keys(settings: Option<&Settings>, is_deployed: bool) -> Result<Finding> {
+    let Some(settings) = settings else { return Ok(Finding::needs_stack()) };
+    let sample = PublicKey::parse(samples::PUBLIC_KEY).map_err(anyhow::Error::msg)?;
+    let trusts_sample = settings.public_keys.iter().any(|key| key.as_ref() == sample.as_ref());
+    Ok(match settings.missing_key() {
+        Some(variable) => Finding::Problem(
+            format!("{variable} is not set, so every delivery gets 503"),
+            DEPLOY_KEYS,
+        ),
+        None if trusts_sample && is_deployed => Finding::Problem(
+            "the samples' key is trusted, and their signatures are public".into(),
+            DEPLOY_KEYS,
+        ),
+        None => Finding::Fine(counted(
+            settings.public_keys.len(),
+            "public key is set",
+            "public keys are set",
+        )),
+    })
+}
+
+/// Posts as a stranger would. Without a signature, the function stores and counts nothing.
+pub async fn probe(
+    stack: &Deployed,
+    settings: Option<&Settings>,
+    options: &Options,
+) -> Result<Finding> {
+    if settings.is_some_and(|settings| settings.missing_key().is_some()) {
+        let why = "with no keys it answers 503, and a probe would set off the server-errors alarm";
+        return Ok(Finding::Skipped(why.into()));
+    }
+    let url = stack.output("WebhookUrl")?;
+    let mut request = HttpRequest::new("{}".into());
+    request.set_method("POST")?;
+    request.set_uri(url)?;
+    request.headers_mut().insert("content-type", "application/json");
+    let is_loopback = Address::parse(url).is_ok_and(|address| address.is_loopback());
+    let reply = Network::new(options).await?.connector(is_loopback).call(request);
+    let reply = timeout(PROBE_TIMEOUT, reply).await.context(Unreachable)?.context(Unreachable)?;
+
+    let status = reply.status().as_u16();
+    let problem = |meaning, remedy| Finding::Problem(format!("answers {status}{meaning}"), remedy);
+    Ok(match status {
+        401 => Finding::Fine("the function runs, and refuses an unsigned request with 401".into()),
+        503 => problem(": the function has no keys", DEPLOY_KEYS),
+        500.. => problem(": the function does not start", DOES_NOT_START),
+        _ => problem(
+            " to an unsigned request, and should answer 401",
+            "Check that no proxy answered in its place, then deploy the stack again.",
+        ),
+    })
+}
+
+/// The call is known only from a plugin, so its failure says nothing about the webhook.
+pub async fn at_amwal(
+    stack: &Deployed,
+    settings: Option<&Settings>,
+    api: &ApiArgs,
+    options: &Options,
+) -> Finding {
+    let merchant_key = merchant_api::merchant_key(settings.and_then(Settings::merchant_key));
+    if merchant_key.is_none() || variable("AMWAL_SECRET_KEY").is_none() {
+        return Finding::Skipped("needs AMWAL_SECRET_KEY and AMWAL_MERCHANT_KEY".into());
+    }
+    let ask = async {
+        let settings = settings
+            .filter(|it| it.missing_key().is_none())
+            .context("the function's keys are not known")?;
+        let mut client = api.client(merchant_key, Duration::ZERO, options).await?;
+        let mut findings = Vec::new();
+        for key in &settings.public_keys {
+            let webhook = webhook::of_key(&mut client, key).await;
+            let url = stack.output("WebhookUrl")?;
+            findings.push(
+                webhook.and_then(|it| judge(it, url, settings)).unwrap_or_else(could_not_check),
+            );
+        }
+        // During a rotation, one good webhook is enough.
+        let best = findings.into_iter().min_by_key(|finding| match finding {
+            Finding::Fine(_) => 0,
+            Finding::Skipped(_) => 1,
+            Finding::Problem(..) => 2,
+        });
+        best.context("the function has no key")
+    };
+    ask.await.unwrap_or_else(could_not_check)
+}
+
+fn could_not_check(error: anyhow::Error) -> Finding {
+    Finding::Skipped(format!("could not check: {error:#}. Look at the webhook in Amwal's portal"))
+}
+
+fn judge(webhook: Option<Webhook>, url: &str, settings: &Settings) -> Result<Finding> {
+    let Some(Webhook { api_key, webhook_endpoint: endpoint, webhook_events }) = webhook else {
+        return Ok(Finding::Problem(
+            "Amwal has no webhook with the stack's key".into(),
+            DEPLOY_KEYS,
+        ));
+    };
+    if api_key.key_fingerprint.is_some_and(|it| !settings.accepts(&it)) {
+        let detail = "the stack does not accept the key's fingerprint, so every delivery is lost";
+        return Ok(Finding::Problem(
+            detail.into(),
+            "Deploy what `amwalctl keys --ask-amwal` prints.",
+        ));
+    }
+    let mut faults = Vec::new();
+    if [endpoint.is_active, api_key.is_active].contains(&Some(false)) {
+        faults.push("is not active".to_owned());
+    }
+    faults.extend(
+        endpoint.url.as_ref().filter(|it| *it != url).map(|other| format!("points at {other}")),
+    );
+    let is_missing = |event: &&EventType| {
+        webhook_events.as_ref().is_some_and(|names| !names.iter().any(|it| it == event.as_str()))
+    };
+    let missing: Vec<_> =
+        EventType::KNOWN.iter().filter(is_missing).map(EventType::as_str).collect();
+    if !missing.is_empty() {
+        faults.push(format!("lacks {}", missing.join(", ")));
+    }
+    if !faults.is_empty() {
+        return Ok(Finding::Problem(format!("it {}", faults.join(", and ")), EDIT_WEBHOOK));
+    }
+    endpoint
+        .is_active
+        .and(endpoint.url)
+        .and(webhook_events)
+        .context("Amwal's reply leaves parts out")?;
+    Ok(Finding::Fine("it is active, points at this stack, and has all seven events".into()))
+}

@@ -1,0 +1,51 @@
+//! What Amwal knows of the webhook that belongs to a public key.
+
+use amwal_webhooks::{
+    amwal::PublicKey,
+    merchant_api::{ApiError, Call, Client},
+};
+use anyhow::{Context, Result, bail};
+use rsa::pkcs8::{EncodePublicKey, LineEnding};
+use serde::Deserialize;
+
+use crate::merchant_api;
+
+/// Amwal's reply. The call is undocumented, so any part may be missing.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Webhook {
+    pub api_key: ApiKey,
+    pub webhook_endpoint: Endpoint,
+    pub webhook_events: Option<Vec<String>>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct ApiKey {
+    pub key_fingerprint: Option<String>,
+    pub is_active: Option<bool>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Endpoint {
+    pub url: Option<String>,
+    pub is_active: Option<bool>,
+}
+
+pub fn as_pem(key: &PublicKey) -> Result<String> {
+    Ok(key.as_ref().to_public_key_pem(LineEnding::LF)?)
+}
+
+/// `None` means that Amwal knows of no webhook with this key. No error quotes Amwal's reply,
+/// which may repeat the key.
+pub async fn of_key(client: &mut Client, key: &PublicKey) -> Result<Option<Webhook>> {
+    let public_key = &as_pem(key)?;
+    match client.call(Call::Webhook { public_key }, merchant_api::deadline()).await {
+        Ok(reply) => {
+            let webhook = serde_json::from_slice(&reply.body).ok();
+            webhook.map(Some).context("Amwal's reply is not in the expected form")
+        }
+        Err(ApiError::Refused { code: Some(code), .. }) if code == "WEBHOOK_NOT_FOUND" => Ok(None),
+        Err(ApiError::NoReply { detail, .. }) => bail!("no reply from Amwal: {detail}"),
+        Err(error) => bail!("{error}"),
+    }
+}
