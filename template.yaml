@@ -19,7 +19,7 @@ Parameters:
     Type: String
     NoEcho: true
     Default: ""
-    Description: Amwal's public keys as `amwalctl keys` prints them. Empty or "none" until Amwal has issued one
+    Description: Amwal's public keys as `amwalctl keys` prints them. Keep them secret. Empty or "none" until Amwal has issued one
     AllowedPattern: '(none)?|(?![\s\S]*PRIVATE KEY)[A-Za-z0-9+/=,\s\\-]{300,}'
     MaxLength: 3000
     ConstraintDescription: must be public keys as PEM or base64, separated by commas, and never a private key
@@ -36,6 +36,12 @@ Parameters:
     Description: PRODUCTION or SANDBOX. Set it, so that a test payment can never release real goods. Empty takes both
     AllowedValues: ["", PRODUCTION, SANDBOX]
     ConstraintDescription: must be PRODUCTION, SANDBOX or empty
+  AmwalMerchantKey:
+    Type: String
+    Default: ""
+    Description: The merchant key, which starts with prod-amwal- or sandbox-amwal-. Only calls to Amwal need it
+    AllowedPattern: '[!-~]{0,200}'
+    ConstraintDescription: must be one key without spaces, or empty
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -51,7 +57,7 @@ Parameters:
   Architecture:
     Type: String
     Default: x86_64
-    Description: The function's processor. Give `sam build` the same value
+    Description: The function's processor. Leave it as it is, since every `sam build` would need the same value. See docs/deploying.md
     AllowedValues: [x86_64, arm64]
     ConstraintDescription: must be x86_64 or arm64
 
@@ -81,7 +87,9 @@ Resources:
       BuildProperties:
         Binary: amwal-webhooks
     Properties:
-      CodeUri: .
+      # Cargo finds the manifest from here. A deployment that skips `sam build` zips this folder,
+      # so it must never be one that can hold a saved key.
+      CodeUri: src
       Handler: bootstrap
       Runtime: provided.al2023
       Architectures: [!Ref Architecture]
@@ -98,6 +106,7 @@ Resources:
           AMWAL_PUBLIC_KEY: !If [HasPublicKeys, !Ref AmwalPublicKeys, ""]
           AMWAL_API_KEY_SHA256: !If [HasApiKeyHashes, !Ref AmwalApiKeyHashes, ""]
           AMWAL_ENVIRONMENT: !Ref AmwalEnvironment
+          AMWAL_MERCHANT_KEY: !Ref AmwalMerchantKey
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           # `sam local invoke --env-vars` sets only the variables that are declared here.
           AWS_ENDPOINT_URL: ""
@@ -164,7 +173,7 @@ Resources:
 
   OrdersTable:
     Type: AWS::DynamoDB::Table
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
@@ -279,6 +288,7 @@ Resources:
     Properties:
       RetentionInDays: !Ref LogRetentionDays
 
+  # A name under /aws/vendedlogs/ would be better, but renaming a log group deletes its logs.
   AccessLogs:
     Type: AWS::Logs::LogGroup
     Properties:
@@ -410,7 +420,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/alert-unsent
-      AlarmDescription: An alert is still unsent after 10 minutes, or no sweep has finished for 5. See alert-unsent in docs/runbook.md.
+      AlarmDescription: An alert is still unsent after 10 minutes, or the sweep has stopped. See alert-unsent in docs/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: OldestUnsentAlertSeconds
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -420,6 +430,22 @@ Resources:
       ComparisonOperator: GreaterThanThreshold
       Threshold: 600
       TreatMissingData: breaching
+      AlarmActions: [!Ref OperationsTopic]
+
+  EmailFailedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/email-failed
+      AlarmDescription: SNS could not deliver an alert. After a bounce it stops emailing that address for seven days. See email-failed in docs/runbook.md.
+      Namespace: AWS/SNS
+      MetricName: NumberOfNotificationsFailed
+      Dimensions: [{Name: TopicName, Value: !GetAtt AlertTopic.TopicName}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
       AlarmActions: [!Ref OperationsTopic]
 
   # By depth, because SQS leaves a message that keeps failing out of its age metric.

@@ -188,3 +188,32 @@ fn every_alarm_can_reach_operations_and_has_a_runbook_entry() {
         );
     }
 }
+
+/// Giving any of these a name, or another name, would make CloudFormation replace it.
+#[test]
+fn an_upgrade_replaces_nothing_that_the_first_release_made() {
+    for (resource, kind, name) in [
+        ("OrdersTable", "AWS::DynamoDB::Table", "TableName"),
+        ("SpoolQueue", "AWS::SQS::Queue", "QueueName"),
+        ("DeadLetterQueue", "AWS::SQS::Queue", "QueueName"),
+        ("AlertTopic", "AWS::SNS::Topic", "TopicName"),
+        ("OperationsTopic", "AWS::SNS::Topic", "TopicName"),
+        ("SupportSubscription", "AWS::SNS::Subscription", "Region"),
+        ("OperationsSubscription", "AWS::SNS::Subscription", "Region"),
+        ("FunctionLogs", "AWS::Logs::LogGroup", "LogGroupName"),
+        ("AccessLogs", "AWS::Logs::LogGroup", "LogGroupName"),
+        ("WebhookFunction", "AWS::Serverless::Function", "FunctionName"),
+        ("WebhookApi", "AWS::Serverless::HttpApi", "StageName"),
+    ] {
+        assert_has(&template()["Resources"][resource], json!({ "Type": kind, "Condition": null }));
+        assert!(properties(resource)[name].is_null(), "{resource}");
+    }
+    assert_eq!(properties("OrdersTable")["GlobalSecondaryIndexes"].as_array().unwrap().len(), 7);
+    assert_eq!(template()["Resources"]["OrdersTable"]["DeletionPolicy"], "RetainExceptOnCreate");
+
+    let parameters = template()["Parameters"].as_object().unwrap().clone();
+    let required: Vec<_> =
+        parameters.iter().filter(|(_, it)| it["Default"].is_null()).map(|it| it.0).collect();
+    assert_eq!(required, ["SupportEmail"]);
+    assert_has(&parameters["AmwalPublicKeys"], json!({ "NoEcho": true }));
+}
