@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use amwal_local::signer::bare_base64;
 use amwal_webhooks::amwal::{self, KeyTextError, PublicKey};
-use amwalctl::local::signer::bare_base64;
 use anyhow::{Context, Result, bail};
 use rsa::{PrivateKey, pkcs1::DecodeRsaPrivateKey, pkcs8::DecodePrivateKey};
 use serde_json::Value;

@@ -1,4 +1,4 @@
-//! The local stack, which `amwalctl` and the function's tests share. It is not a public API.
+//! The path under which earlier releases had the local stack. It is not a public API.
 
 #[doc(hidden)]
-pub mod local;
+pub use amwal_local as local;

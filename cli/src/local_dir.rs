@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use amwalctl::local::{Database, signer::Signer};
+use amwal_local::{Database, signer::Signer};
 use anyhow::{Context, Result, ensure};
 use rsa::{
     PrivateKey,

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use amwal_local::Email;
 use amwal_webhooks::text;
-use amwalctl::local::Email;
 use anyhow::{Context, Result};
 use serde::Serialize;
 

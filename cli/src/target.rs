@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
+use amwal_local::{self as local, Inbox, Stack};
 use amwal_webhooks::{
     aws::{self, Limit},
     settings::Settings,
     store::{History, Store},
 };
-use amwalctl::local::{self, Inbox, Stack};
 use anyhow::{Context, Result, bail, ensure};
 use aws_config::SdkConfig;
 

@@ -1,6 +1,6 @@
 //! What support reads, and when.
 
-use amwalctl::local::Email;
+use amwal_local::Email;
 use serde_json::{Value, json};
 
 use crate::support::*;

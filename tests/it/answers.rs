@@ -1,6 +1,6 @@
 //! What Amwal is told, and what is kept for each answer.
 
-use amwalctl::local::gateway::{self, Format};
+use amwal_local::gateway::{self, Format};
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -2,11 +2,11 @@
 //! message, and `format-1.sqlite.gz` a local database with the histories of `decisions.json`, as
 //! the first release wrote them. Neither is ever regenerated.
 
+use amwal_local::Database;
 use amwal_webhooks::{
     replay,
     store::{Entry, List},
 };
-use amwalctl::local::Database;
 use serde_json::{Value, json};
 
 use crate::support::*;

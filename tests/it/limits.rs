@@ -1,6 +1,6 @@
 //! Every stated limit, at it and just past it.
 
-use amwalctl::local::signer::Form;
+use amwal_local::signer::Form;
 use serde_json::{Value, json};
 
 use crate::support::*;

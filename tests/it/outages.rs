@@ -178,6 +178,6 @@ async fn the_drain_stops_before_the_functions_timeout() {
     app.fail_dynamodb(Denied);
     join_all((0..10).map(|n| app.apply(dispute(&n.to_string())))).await;
     app.fail_dynamodb(Hang);
-    timeout(amwalctl::local::TIMEOUT, app.drain()).await.unwrap();
+    timeout(amwal_local::TIMEOUT, app.drain()).await.unwrap();
     assert_eq!(app.wire().spool.len(), 10);
 }

@@ -8,8 +8,8 @@ use std::{
     time::Duration,
 };
 
+use amwal_local::gateway;
 use amwal_webhooks::time::Time;
-use amwalctl::local::gateway;
 use fastrand::Rng;
 use futures_util::future::join_all;
 use serde_json::{Value, json};

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use amwal_local::TIMEOUT;
 use amwal_webhooks::time::Time;
-use amwalctl::local::TIMEOUT;
 use serde_json::json;
 use tokio::time::timeout;
 

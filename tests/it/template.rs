@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amwalctl::local;
+use amwal_local as local;
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -2,12 +2,12 @@
 
 use std::sync::mpsc;
 
+use amwal_local::{self as local, Database, Inbox, Stack, gateway};
 use amwal_webhooks::{
     Receiver, samples,
     store::{Entry, List, Store},
     time::Time,
 };
-use amwalctl::local::{self, Database, Inbox, Stack, gateway};
 use anyhow::Result;
 use serde_json::json;
 

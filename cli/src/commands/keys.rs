@@ -5,8 +5,8 @@ use std::{
     path::PathBuf,
 };
 
+use amwal_local::signer::bare_base64;
 use amwal_webhooks::amwal::ApiKeyHash;
-use amwalctl::local::signer::bare_base64;
 use anyhow::{Context, Result, ensure};
 use rsa::sha2::{Digest, Sha256};
 use serde_json::json;

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use amwalctl::local::{
-    self,
+use amwal_local::{
+    self as local,
     gateway::{self, Format},
     signer::{self, Form, Signer},
 };

@@ -6,11 +6,11 @@ use std::{
     time::Duration,
 };
 
-use amwal_webhooks::{Receiver, time::Time};
-use amwalctl::local::{
-    self, Email, Inbox, Stack,
+use amwal_local::{
+    self as local, Email, Inbox, Stack,
     gateway::{self, Format, ROUTE},
 };
+use amwal_webhooks::{Receiver, time::Time};
 use anyhow::{Context, Result};
 use axum::{
     Router,

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use amwalctl::local::signer::Signer;
+use amwal_local::signer::Signer;
 use rsa::{
     PrivateKey,
     pkcs1::{EncodeRsaPrivateKey, EncodeRsaPublicKey},

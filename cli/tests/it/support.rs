@@ -105,7 +105,7 @@ impl Server {
     /// Posts what an API Gateway event wraps, and returns the status.
     pub fn post(&self, event: &Value) -> u16 {
         let headers = event["headers"].as_object().unwrap().iter();
-        let request = amwalctl::local::agent().post(&self.url);
+        let request = amwal_local::agent().post(&self.url);
         let request = headers
             .fold(request, |request, (name, value)| request.header(name, value.as_str().unwrap()));
         request.send(event["body"].as_str().unwrap()).unwrap().status().as_u16()

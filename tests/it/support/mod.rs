@@ -14,12 +14,12 @@ use std::{
     time::Duration,
 };
 
-use amwal_webhooks::{Receiver, amwal, store::Store, time::Time};
-use amwalctl::local::{
-    self, Database, Email, Inbox, Stack,
+use amwal_local::{
+    self as local, Database, Email, Inbox, Stack,
     gateway::{self, Format},
     signer::{self, Form, Signer},
 };
+use amwal_webhooks::{Receiver, amwal, store::Store, time::Time};
 use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
 use serde_json::{Value, json};

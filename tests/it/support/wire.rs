@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use amwalctl::local::{self, Stack};
+use amwal_local::{self as local, Stack};
 use aws_smithy_runtime_api::client::{
     http::{HttpConnector, HttpConnectorFuture},
     orchestrator::{HttpRequest, HttpResponse},

@@ -1,6 +1,8 @@
 //! What stands in for AWS on one machine: an embedded DynamoDB and an SNS inbox.
 //! The function reaches both over HTTP through the real SDK, as it does in production.
 
+#![allow(missing_docs, reason = "only amwalctl and the tests use this crate")]
+
 pub mod gateway;
 mod inbox;
 pub mod signer;
