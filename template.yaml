@@ -87,9 +87,8 @@ Resources:
       BuildProperties:
         Binary: amwal-webhooks
     Properties:
-      # Cargo finds the manifest from here. A deployment that skips `sam build` zips this folder,
-      # so it must never be one that can hold a saved key.
-      CodeUri: src
+      # A deployment of this file, and not of the built one, zips the whole clone. See samconfig.toml.
+      CodeUri: .
       Handler: bootstrap
       Runtime: provided.al2023
       Architectures: [!Ref Architecture]
