@@ -42,6 +42,18 @@ Parameters:
     Description: The merchant key, which starts with prod-amwal- or sandbox-amwal-. Only calls to Amwal need it
     AllowedPattern: '[!-~]{0,200}'
     ConstraintDescription: must be one key without spaces, or empty
+  SummaryHour:
+    Type: String
+    Default: "8"
+    Description: The hour, Riyadh time, from which support's daily summary is due. Empty or "off" sends none
+    AllowedPattern: '(off)?|[01]?[0-9]|2[0-3]'
+    ConstraintDescription: must be an hour from 0 to 23, or off
+  AmwalSecretArn:
+    Type: String
+    Default: ""
+    Description: A Secrets Manager secret that holds the merchant's secret key, which can refund money. With it the function checks open orders each day. Empty or "none" and it never calls Amwal
+    AllowedPattern: '(none)?|arn:[a-z-]+:secretsmanager:[a-z0-9-]+:[0-9]{12}:secret:[A-Za-z0-9/_+=.@-]+-[A-Za-z0-9]{6}'
+    ConstraintDescription: must be the full ARN of one secret, with its six last characters and no wildcard
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -65,6 +77,8 @@ Conditions:
   HasOperationsEmail: !Not [!Equals [!Ref OperationsEmail, ""]]
   HasPublicKeys: !Not [!Equals [!Ref AmwalPublicKeys, none]]
   HasApiKeyHashes: !Not [!Equals [!Ref AmwalApiKeyHashes, none]]
+  HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
+  HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
 Resources:
   WebhookApi:
@@ -106,9 +120,12 @@ Resources:
           AMWAL_API_KEY_SHA256: !If [HasApiKeyHashes, !Ref AmwalApiKeyHashes, ""]
           AMWAL_ENVIRONMENT: !Ref AmwalEnvironment
           AMWAL_MERCHANT_KEY: !Ref AmwalMerchantKey
+          AMWAL_SECRET_ID: !If [HasSecret, !Ref AmwalSecretArn, ""]
+          SUMMARY_HOUR: !If [HasSummary, !Ref SummaryHour, ""]
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           # `sam local invoke --env-vars` sets only the variables that are declared here.
           AWS_ENDPOINT_URL: ""
+          AMWAL_BASE_URL: ""
       Events:
         Webhook:
           Type: HttpApi
@@ -151,13 +168,25 @@ Resources:
                 Resource: [!GetAtt OrdersTable.Arn]
               - Effect: Allow
                 Action: [dynamodb:Query]
-                Resource: [!Sub "${OrdersTable.Arn}/index/ref", !Sub "${OrdersTable.Arn}/index/list"]
+                Resource:
+                  - !Sub ${OrdersTable.Arn}/index/ref
+                  - !Sub ${OrdersTable.Arn}/index/list
+                  - !Sub ${OrdersTable.Arn}/index/dispute
+                  - !Sub ${OrdersTable.Arn}/index/installment
+                  - !Sub ${OrdersTable.Arn}/index/failed_refund
+                  - !Sub ${OrdersTable.Arn}/index/pending_refund
               - Effect: Allow
                 Action: [sns:Publish]
                 Resource: [!Ref AlertTopic]
               - Effect: Allow
                 Action: [sqs:SendMessage]
                 Resource: [!GetAtt SpoolQueue.Arn]
+              - !If
+                - HasSecret
+                - Effect: Allow
+                  Action: [secretsmanager:GetSecretValue]
+                  Resource: [!Ref AmwalSecretArn]
+                - !Ref AWS::NoValue
         # What Lambda calls in the function's name.
         - PolicyName: lambda
           PolicyDocument:
@@ -431,6 +460,24 @@ Resources:
       TreatMissingData: breaching
       AlarmActions: [!Ref OperationsTopic]
 
+  # Two hours out of 26: a round that is stuck for hours, or that checks nothing two days running.
+  RoundFailedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/round-failed
+      AlarmDescription: The day's round keeps failing, so lost deliveries are not found and support gets no summary. See round-failed in docs/runbook.md.
+      Namespace: AmwalWebhooks
+      MetricName: RoundFailed
+      Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
+      Statistic: Sum
+      Period: 3600
+      EvaluationPeriods: 26
+      DatapointsToAlarm: 2
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref OperationsTopic]
+
   EmailFailedAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -513,6 +560,7 @@ Resources:
               ["AmwalWebhooks", "BadSignature", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "Refused", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "NotUnderstood", "Function", "${WebhookFunction}"],
+              ["AmwalWebhooks", "RoundFailed", "Function", "${WebhookFunction}"],
               ["AWS/ApiGateway", "5xx", "ApiId", "${WebhookApi}"],
               ["AmwalWebhooks/${AWS::StackName}", "Throttled"]]}},
           {"type": "metric", "width": 12, "height": 6, "properties": {

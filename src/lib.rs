@@ -17,13 +17,16 @@ pub mod order;
 mod publish;
 mod rebuild;
 mod receiver;
+pub mod reconcile;
 mod record;
 pub mod replay;
+mod round;
 #[cfg(feature = "samples")]
 pub mod samples;
 pub mod settings;
 mod spool;
 pub mod store;
+pub mod summary;
 pub mod text;
 pub mod time;
 

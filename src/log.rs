@@ -28,6 +28,8 @@ pub(crate) enum Metric {
     Unmatched,
     AlertsSent,
     OldestUnsentAlertSeconds,
+    /// The day's round is hours overdue, or ended without checking any order.
+    RoundFailed,
 }
 
 /// A log line in the making.

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use aws_config::SdkConfig;
+use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use lambda_http::http::StatusCode;
 use tokio::sync::OnceCell;
 
@@ -13,6 +14,7 @@ use crate::{
     log::{Line, Metric},
     publish::{Outgoing, Publisher},
     record::{Delivery, Recorded, Sender, record},
+    round::Rounds,
     settings::Settings,
     spool::Spool,
     store::{Archived, Outcome, Store},
@@ -32,6 +34,7 @@ pub struct Receiver {
     pub(crate) publisher: Publisher,
     /// Set once a sweep of this process has noted the policy in the table.
     pub(crate) policy_noted: OnceCell<()>,
+    pub(crate) rounds: Option<Rounds>,
     spool: Option<Spool>,
     log: Box<dyn Fn(&str) + Send + Sync>,
 }
@@ -51,6 +54,7 @@ impl Receiver {
         log: impl Fn(&str) + Send + Sync + 'static,
     ) -> Self {
         Self {
+            rounds: Rounds::of(&settings, aws),
             store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
             publisher: Publisher::new(aws, &settings.topic_arn),
             spool: settings.spool_url.as_deref().map(|url| Spool::new(aws, url)),
@@ -58,6 +62,14 @@ impl Receiver {
             policy_noted: OnceCell::new(),
             log: Box::new(log),
         }
+    }
+
+    /// The same function, with its calls to Amwal made through this connector.
+    pub fn with_amwal_connector(mut self, http: SharedHttpConnector) -> Self {
+        if let Some(amwal) = self.rounds.as_mut().and_then(|rounds| rounds.amwal.as_mut()) {
+            amwal.http = Some(http);
+        }
+        self
     }
 
     pub(crate) fn log(&self, line: Line, clock: Clock) {

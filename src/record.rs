@@ -27,6 +27,8 @@ enum Source {
     Webhook,
     /// The archive has it as unmatched, or as from the other environment.
     SetAside,
+    /// Amwal's API gave it.
+    Fetched,
 }
 
 /// Who sends the alerts that a delivery raises.
@@ -44,8 +46,10 @@ pub(crate) struct Recorded {
     pub order_id: Option<String>,
     pub outcome: Outcome,
     pub refusal: Option<Refusal>,
-    /// It had been recorded before, so nothing was written.
+    /// The table had all of it already, so nothing was written.
     pub duplicate: bool,
+    /// For a fetched reply: the order before it, if there was one, and after it.
+    pub orders: Option<Box<(Option<Order>, Order)>>,
     /// Stored, and still to be published.
     pub alerts: Vec<Alert>,
 }
@@ -62,6 +66,12 @@ impl Delivery {
             Archived::new(body, text::hash(body), Some(signature), received_at, Outcome::Applied);
         arrived.signed_form = Some(form);
         Self { arrived, envelope, source: Source::Webhook }
+    }
+
+    pub fn fetched(body: &[u8], envelope: Envelope, asked_at: Time) -> Self {
+        let mut arrived = Archived::new(body, text::hash(body), None, asked_at, Outcome::Applied);
+        arrived.fetched = true;
+        Self { arrived, envelope, source: Source::Fetched }
     }
 
     pub fn set_aside(arrived: Archived) -> Self {
@@ -112,7 +122,8 @@ pub(crate) async fn record(
                 Ok(recorded)
             }
             Step::Done { write_id } => {
-                let own = earlier().iter().find(|(id, _)| Some(id) == write_id.as_ref()).cloned();
+                let is_own = |id: &String| write_id.as_ref().is_none_or(|stored| stored == id);
+                let own = earlier().iter().rfind(|(id, _)| is_own(id)).cloned();
                 Ok(own.map_or(recorded, |(_, own)| own))
             }
         }
@@ -150,11 +161,12 @@ async fn prepare(
     let Archived { ref body_id, received_at, .. } = delivery.arrived;
     let order_id = delivery.order_id(store, limit).await?;
     let found = store.find(body_id, order_id.as_deref(), limit).await?;
-    let guard = match (delivery.source, found.seen.copy_near(received_at)) {
+    let mut guard = match (delivery.source, found.seen.copy_near(received_at)) {
         (Source::Webhook, Some(first)) => Err(Some(first.write_id.clone())),
         (Source::Webhook, None) => {
             Ok(Guard::Arrival(found.seen, Arrival { received_at, write_id: write_id.into() }))
         }
+        (Source::Fetched, _) => Ok(Guard::Order),
         (Source::SetAside, _) => {
             let old = store.still_set_aside(&delivery.arrived, limit).await?;
             old.map(|old| Guard::SetAside(old.into())).ok_or(None)
@@ -172,6 +184,15 @@ async fn prepare(
             merged.map(|order| stored.next(order, base.deliveries + 1))
         }
     };
+    let mut orders = None;
+    if delivery.source == Source::Fetched {
+        let after = merged.as_ref().ok().map(|next| &next.order);
+        if !after.is_some_and(|after| order::facts_differ(&stored.order, after)) {
+            guard = Err(None);
+        }
+        let before = (stored.version > 0).then(|| stored.order.clone());
+        orders = after.map(|after| Box::new((before, after.clone())));
+    }
     let (archived, alerts) = describe(delivery, order_id, &stored.order, &merged, now);
 
     let recorded = Recorded {
@@ -180,6 +201,7 @@ async fn prepare(
         outcome: archived.outcome,
         refusal: merged.as_ref().err().cloned(),
         duplicate: guard.is_err(),
+        orders,
         alerts: if guard.is_ok() { alerts.clone() } else { Vec::new() },
     };
     let due = match sender {
@@ -208,7 +230,7 @@ fn describe(
         changes = order::changes(before, order);
         let context = Context { order, unmatched_body: order_id.is_none().then_some(body_id) };
         for (kind, changes) in alert::triggered(before, order, &changes, &arrived.changes) {
-            let about = About { changes, received_at };
+            let about = About { changes, received_at, fetched: arrived.fetched };
             alerts.push(alert::compose(kind, about, &context, body_id, now));
         }
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     amwal::{ApiKeyHash, Code, Environment, PublicKey},
-    merchant_api,
+    merchant_api::{self, Address},
     store::Policy,
     time::DAY,
 };
@@ -22,6 +22,10 @@ pub struct Settings {
     pub retention: Option<Duration>,
     environment: Option<Environment>,
     merchant_key: Option<String>,
+    /// The hour, Riyadh time, from which the day's round is due; `None` is no round.
+    pub summary_hour: Option<u8>,
+    pub(crate) secret_id: Option<String>,
+    pub(crate) amwal_address: Address,
 }
 
 /// A variable that is missing or wrong. The message never repeats its value.
@@ -45,6 +49,9 @@ impl Settings {
             retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
             environment: env.optional("AMWAL_ENVIRONMENT", environment)?,
             merchant_key: env.optional("AMWAL_MERCHANT_KEY", key)?,
+            summary_hour: env.optional("SUMMARY_HOUR", hour)?,
+            secret_id: env.text("AMWAL_SECRET_ID"),
+            amwal_address: env.optional("AMWAL_BASE_URL", Address::parse)?.unwrap_or_default(),
             function_name: env.text("AWS_LAMBDA_FUNCTION_NAME").unwrap_or_else(|| "local".into()),
         })
     }
@@ -155,6 +162,10 @@ fn environment(text: &str) -> Result<Environment, &'static str> {
 
 fn key(text: &str) -> Result<String, &'static str> {
     merchant_api::is_key(text).then(|| text.into()).ok_or("has a character that no key has")
+}
+
+fn hour(text: &str) -> Result<u8, &'static str> {
+    text.parse().ok().filter(|hour| *hour < 24).ok_or("is not a whole hour from 0 to 23")
 }
 
 fn retention(text: &str) -> Result<Option<Duration>, &'static str> {

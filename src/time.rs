@@ -10,6 +10,7 @@ use jiff::{
 use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 
+pub(crate) const HOUR: Duration = Duration::from_secs(60 * 60);
 pub(crate) const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Riyadh has no summer time, so the function needs no database of zones.
@@ -117,7 +118,12 @@ impl Clock {
     }
 
     pub fn now(self) -> Time {
-        self.started_at.plus(self.started.elapsed())
+        self.at(Instant::now())
+    }
+
+    /// The time at another instant of this invocation.
+    pub fn at(self, instant: Instant) -> Time {
+        self.started_at.plus(instant.saturating_duration_since(self.started))
     }
 
     /// The deadline that falls `span` after the start.

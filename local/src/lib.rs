@@ -1,8 +1,9 @@
-//! What stands in for AWS on one machine: an embedded DynamoDB and an SNS inbox.
-//! The function reaches both over HTTP through the real SDK, as it does in production.
+//! What stands in for AWS and Amwal on one machine: an embedded DynamoDB, an SNS inbox, one secret and
+//! Amwal's API. The function reaches them over HTTP through the real SDK, as it does in production.
 
 #![allow(missing_docs, reason = "only amwalctl and the tests use this crate")]
 
+pub mod amwal;
 pub mod gateway;
 mod inbox;
 pub mod signer;
@@ -36,10 +37,11 @@ pub const MAX_REQUEST_BYTES: usize = 8 << 20;
 /// Servers on loopback, which run as long as the runtime that started them.
 #[derive(Clone)]
 pub struct Stack {
-    /// Serves both DynamoDB and SNS.
+    /// Serves all of them.
     pub url: String,
     pub dynamodb_url: String,
     pub inbox: Inbox,
+    pub amwal: amwal::Amwal,
     agent: ureq::Agent,
 }
 
@@ -51,7 +53,8 @@ impl Stack {
         tokio::spawn(dynoxide::server::serve_on(listener, database));
 
         let (listener, url) = listen().await?;
-        let stack = Self { url, dynamodb_url, inbox, agent: agent() };
+        let stack =
+            Self { url, dynamodb_url, inbox, amwal: amwal::Amwal::default(), agent: agent() };
         tokio::spawn(axum::serve(listener, stack.routes()).into_future());
         Ok(stack)
     }
@@ -59,7 +62,8 @@ impl Stack {
     /// The endpoint that the SDK is pointed at.
     pub fn routes(&self) -> Router {
         let routes = Router::new().route("/", post(dispatch));
-        routes.layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES)).with_state(self.clone())
+        let routes = routes.layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES));
+        routes.with_state(self.clone()).merge(self.amwal.routes())
     }
 
     /// The SDK's settings for this stack, whatever profile the user has.
@@ -92,10 +96,16 @@ async fn listen() -> Result<(TcpListener, String)> {
     Ok((listener, url))
 }
 
-/// DynamoDB names its operation in a header, and SNS in a form.
+/// SNS names its operation in a form, and the others in a header.
 async fn dispatch(State(stack): State<Stack>, headers: HeaderMap, body: Bytes) -> Response {
-    if !headers.contains_key("x-amz-target") {
-        return stack.inbox.publish(&body);
+    match headers.get("x-amz-target") {
+        None => return stack.inbox.publish(&body),
+        Some(target) if target == "secretsmanager.GetSecretValue" => {
+            return serde_json::json!({ "SecretString": amwal::SECRET_KEY })
+                .to_string()
+                .into_response();
+        }
+        Some(_) => {}
     }
     match tokio::task::spawn_blocking(move || stack.forward(headers, &body)).await {
         Ok(Ok(response)) => response,
@@ -120,6 +130,10 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("ARCHIVE_RETENTION_DAYS", String::new()),
         ("AMWAL_ENVIRONMENT", String::new()),
         ("AMWAL_MERCHANT_KEY", String::new()),
+        ("AMWAL_SECRET_ID", String::new()),
+        // A closed port, until the stand-in's address is known. Unset would mean the real Amwal.
+        ("AMWAL_BASE_URL", "http://127.0.0.1:1".into()),
+        ("SUMMARY_HOUR", String::new()),
     ])
 }
 

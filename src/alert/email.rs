@@ -63,6 +63,11 @@ pub(super) fn write(alert: &mut Alert, about: &About, context: &Context, ended: 
             "Amwal has reversed its report. It may also be a late copy of an old one.".into(),
         );
     }
+    if about.fetched {
+        opening.push(
+            "No webhook brought this. It was found by asking Amwal, and may be days old.".into(),
+        );
+    }
     opening.extend(remarks(context));
 
     // A late or doubtful email must not be the one that lets goods go.

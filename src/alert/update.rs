@@ -15,7 +15,7 @@ pub(crate) fn updated(stored: &Alert, order: &Order) -> Alert {
     let about = match &stored.about {
         Some(about) => about.clone(),
         None if ended.is_empty() => return stored.clone(),
-        None => About { changes, received_at: stored.created_at },
+        None => About { changes, received_at: stored.created_at, fetched: false },
     };
     let mut alert = stored.clone();
     write(&mut alert, &about, &Context { order, unmatched_body: None }, &ended);

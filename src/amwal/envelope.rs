@@ -42,6 +42,31 @@ impl Envelope {
             event_type = top.text("event_type", CODE_BYTES).map(EventType::from);
             timestamp = top.time("timestamp");
         }
+        let snapshot = classify(body, event_type.as_ref(), &mut notes);
+        let mut envelope = Self { event_type, timestamp, ..Self::around(snapshot, body, notes) };
+
+        // The bank has decided something about this order, and the delivery does not say what.
+        if envelope.event_type.as_ref().is_some_and(EventType::is_about_tracker)
+            && envelope.snapshot.as_ref().is_ok_and(|snapshot| snapshot.installment.is_none())
+            && (envelope.order_id.is_some() || envelope.ref_id.is_some())
+        {
+            envelope.notes.entry("data.installment_tracker".into()).or_insert(1);
+        }
+        envelope
+    }
+
+    /// For a reply of Amwal's API, which has no event type and no time of its own.
+    pub fn of_reply(body: &Body) -> Self {
+        let mut notes = Notes::default();
+        let snapshot = match &body.top {
+            Ok(data) => Ok(Snapshot::read(data, None, &mut notes)),
+            Err(reason) => Err(Refusal::Malformed(reason.clone())),
+        };
+        Self::around(snapshot, body, notes)
+    }
+
+    /// Adds whose the snapshot is. That is read even where there is no snapshot.
+    fn around(mut snapshot: Result<Snapshot, Refusal>, body: &Body, mut notes: Notes) -> Self {
         let (mut order_id, mut ref_id, mut environment) = (None, None, None);
         if let Some(data) = &body.data {
             let mut data = Fields::new(data, "data.", &mut notes);
@@ -49,20 +74,10 @@ impl Envelope {
             ref_id = data.text("ref_id", ORDER_ID_BYTES);
             environment = data.text("type", CODE_BYTES).map(|code| code.to_ascii_uppercase());
         }
-        let snapshot = classify(body, event_type.as_ref(), &mut notes).map(|snapshot| Snapshot {
-            ref_id: ref_id.clone(),
-            environment: environment.clone(),
-            ..snapshot
-        });
-
-        // The bank has decided something about this order, and the delivery does not say what.
-        if event_type.as_ref().is_some_and(EventType::is_about_tracker)
-            && snapshot.as_ref().is_ok_and(|snapshot| snapshot.installment.is_none())
-            && (order_id.is_some() || ref_id.is_some())
-        {
-            notes.entry("data.installment_tracker".into()).or_insert(1);
+        if let Ok(snapshot) = &mut snapshot {
+            (snapshot.ref_id, snapshot.environment) = (ref_id.clone(), environment.clone());
         }
-        Self { event_type, order_id, ref_id, environment, timestamp, snapshot, notes }
+        Self { event_type: None, order_id, ref_id, environment, timestamp: None, snapshot, notes }
     }
 
     /// The delivery's time: its arrival, or its own timestamp where that is earlier.
@@ -86,7 +101,7 @@ fn classify(
         return Err(Refusal::Unsupported(name.clone()));
     }
     let is_dispute = *event_type == EventType::OrderDisputed;
-    let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, event_type, notes));
+    let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, Some(event_type), notes));
     if is_dispute && snapshot.as_ref().is_none_or(|snapshot| snapshot.dispute.is_none()) {
         return Err(Refusal::NoDisputedStatus);
     }

@@ -24,6 +24,12 @@ impl<'a> Body<'a> {
         let data = top.as_ref().ok().and_then(|top| top.get("data")?.object());
         Self { bytes, top, data }
     }
+
+    /// A reply of Amwal's API, which is `data` without an envelope.
+    pub fn parse_bare(bytes: &'a [u8]) -> Self {
+        let top = parse_top(bytes);
+        Self { bytes, data: top.clone().ok(), top }
+    }
 }
 
 fn parse_top(bytes: &[u8]) -> Result<Object<'_>, String> {
@@ -62,10 +68,15 @@ impl<'a> Json<'a> {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(super) struct Object<'a>(#[serde(borrow)] BTreeMap<Text, Json<'a>>);
 
 impl<'a> Object<'a> {
+    /// Whether it has the field, even as null.
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
     /// The field's value, unless it is missing or null.
     pub fn get(&self, name: &str) -> Option<Json<'a>> {
         self.0.get(name).copied().filter(|value| value.raw() != "null")
@@ -73,7 +84,7 @@ impl<'a> Object<'a> {
 }
 
 /// A string in which half a surrogate pair, as a cut emoji leaves, is no error.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Text(String);
 
 impl std::borrow::Borrow<str> for Text {

@@ -22,7 +22,7 @@ pub use key_text::{KeyTextError, key_bytes};
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
 pub(crate) use snapshot::{
-    DisputeReport, InstallmentRecord, RefundRecord, Snapshot, names_installments,
+    Denials, DisputeReport, InstallmentRecord, RefundRecord, Snapshot, names_installments,
 };
 
 /// The largest body that is accepted. With what is stored beside it, it fits a DynamoDB item.

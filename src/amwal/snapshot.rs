@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{
     DisputeStatus, EventType, InstallmentStatus, OrderStatus, RefundStatus,
     fields::{CODE_BYTES, Fields, MESSAGE_BYTES, Notes, TRACKER_ID_BYTES, note, scalar},
-    json::{Json, Object},
+    json::{Body, Json, Object},
 };
 use crate::{money::Money, time::Time};
 
@@ -34,9 +34,35 @@ pub(crate) struct Snapshot {
     pub refunds_sent: Option<usize>,
 }
 
+/// What a body says that an order does not have. To leave a field out says nothing.
+pub(crate) struct Denials {
+    pub no_refunds: bool,
+    pub no_tracker: bool,
+    pub no_dispute: bool,
+}
+
+impl Denials {
+    pub fn read(body: &Body) -> Self {
+        let denies = |name| {
+            let data = body.data.as_ref().filter(|data| data.has(name));
+            data.is_some_and(|data| data.get(name).is_none_or(is_empty))
+        };
+        Self {
+            no_refunds: denies("refund_tracker"),
+            no_tracker: denies("installment_tracker"),
+            no_dispute: denies("disputed_status"),
+        }
+    }
+}
+
+fn is_empty(value: Json) -> bool {
+    let text = value.string().unwrap_or_else(|| value.raw().split_whitespace().collect());
+    ["", "none", "[]", "{}"].iter().any(|empty| text.trim().eq_ignore_ascii_case(empty))
+}
+
 /// A `disputed_status`, and how much it weighs.
 pub(crate) enum DisputeReport {
-    /// From an `order.disputed`, or `LOST` from any event.
+    /// From an `order.disputed` or from Amwal's API, or `LOST` from any event.
     Stated(DisputeStatus),
     /// `PENDING` or `RESOLVED` from another event, which may hold an old value.
     Mentioned(DisputeStatus),
@@ -79,8 +105,8 @@ impl DisputeReport {
 }
 
 impl Snapshot {
-    /// The envelope has read the reference and the environment, and adds them.
-    pub(super) fn read(data: &Object, event: &EventType, notes: &mut Notes) -> Self {
+    /// A reply of Amwal's API has no `event`. The envelope adds the reference and the environment.
+    pub(super) fn read(data: &Object, event: Option<&EventType>, notes: &mut Notes) -> Self {
         let mut data = Fields::new(data, "data.", notes);
         let installment = data.read("installment_tracker", Json::object);
         let refunds = data.read("refund_tracker", Json::array);
@@ -98,8 +124,9 @@ impl Snapshot {
             created_at: data.time("created_at"),
             dispute: read_dispute(&mut data, event),
             amwal_installment_status: data.text("installment_status", CODE_BYTES),
-            is_on_installments: event.is_about_tracker() || (is_paid && shows_sign),
-            is_plain_payment: *event == EventType::OrderSuccess
+            is_on_installments: event.is_some_and(EventType::is_about_tracker)
+                || (is_paid && shows_sign),
+            is_plain_payment: event == Some(&EventType::OrderSuccess)
                 && is_paid
                 && payment_option.is_some()
                 && !shows_sign,
@@ -129,13 +156,15 @@ fn shows_installments(data: &mut Fields) -> bool {
     is_named || is_unclear || months.is_some_and(|months| months > 0.0)
 }
 
-fn read_dispute(data: &mut Fields, event: &EventType) -> Option<DisputeReport> {
-    if *event == EventType::OrderDisputed {
+fn read_dispute(data: &mut Fields, event: Option<&EventType>) -> Option<DisputeReport> {
+    if event == Some(&EventType::OrderDisputed) {
         return data.code("disputed_status").map(DisputeReport::Stated);
     }
     match DisputeStatus::from(scalar(data.get("disputed_status")?)?) {
         DisputeStatus::Unknown(_) => None,
-        DisputeStatus::Lost => Some(DisputeReport::Stated(DisputeStatus::Lost)),
+        status if event.is_none() || status == DisputeStatus::Lost => {
+            Some(DisputeReport::Stated(status))
+        }
         status => Some(DisputeReport::Mentioned(status)),
     }
 }

@@ -28,7 +28,7 @@ impl Backoff {
     /// up or there is no time for another.
     pub async fn pause(&mut self) -> bool {
         self.tries_left = self.tries_left.saturating_sub(1);
-        let left = self.limit.deadline.saturating_duration_since(Instant::now());
+        let left = self.limit.time_left();
         if self.tries_left == 0 || left < FIRST_WINDOW {
             return false;
         }

@@ -23,6 +23,8 @@ pub struct Fault {
 pub enum FaultKind {
     /// Trying again may help.
     Retryable,
+    /// Another transaction came first. Reading again and retrying may help.
+    Conflict,
     /// The caller lacks a permission.
     AccessDenied,
     /// The credentials are missing, wrong or expired.
@@ -62,7 +64,7 @@ impl Fault {
     }
 
     pub(crate) fn is_retryable(&self) -> bool {
-        self.kind == FaultKind::Retryable
+        matches!(self.kind, FaultKind::Retryable | FaultKind::Conflict)
     }
 
     pub(crate) fn of_sdk<E>(operation: &'static str, error: &SdkError<E>) -> Self

@@ -116,6 +116,19 @@ impl Limit {
         Self { deadline: self.deadline.min(Instant::now() + span), is_interactive: false, ..self }
     }
 
+    /// One of `parts` equal parts of the time that is left.
+    pub(crate) fn share(self, parts: u32) -> Self {
+        Self { deadline: Instant::now() + self.time_left() / parts, ..self }
+    }
+
+    pub(crate) fn deadline(self) -> Instant {
+        self.deadline
+    }
+
+    pub(crate) fn time_left(self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+
     pub(crate) fn is_over(self) -> bool {
         Instant::now() >= self.deadline
     }

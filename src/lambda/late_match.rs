@@ -7,11 +7,11 @@ use crate::{
     aws::{Fault, Limit},
     record::{Delivery, Sender, record},
     store::{Entry, List, Outcome},
-    time::Clock,
+    time::{Clock, HOUR},
 };
 
 /// After this long, an order with the same reference is more likely a new attempt to pay.
-const MATCH_WITHIN: Duration = Duration::from_secs(60 * 60);
+const MATCH_WITHIN: Duration = HOUR;
 
 impl Receiver {
     /// Returns how many found their order. Their new alerts are left to the sweep.

@@ -70,7 +70,11 @@ impl Receiver {
         let matched = matched.inspect_err(|fault| line.error(format_args!("matching: {fault}")));
         let matched = matched.ok().filter(|&count| count > 0);
         line.set("matched", matched);
-        matched.is_some()
+        let worked = match &self.rounds {
+            Some(rounds) => rounds.carry_on(&self.store, clock, limit, line).await,
+            None => false,
+        };
+        matched.is_some() || worked
     }
 
     async fn send_due(

@@ -128,8 +128,17 @@ pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
             (trackers, &order.installment_message, refunds, &order.disputed_status),
         )
     }
-    // An outdated item never held these two, so gaining them corrects nothing.
-    let newer = |order: &Order| (order.fulfillment_reason, order.amwal_installment_status.clone());
+    // An outdated item never held these, so gaining them corrects nothing.
+    let newer = |order: &Order| {
+        let sums = [order.evidence.largest_refunded, order.evidence.latest_refunded];
+        let own_status = order.amwal_installment_status.clone();
+        (
+            order.fulfillment_reason,
+            order.financing(),
+            sums.map(Option::unwrap_or_default),
+            own_status,
+        )
+    };
     facts(before) != facts(after)
         || (!before.is_outdated() && newer(before) != newer(after))
         || !changes(before, after).is_empty()

@@ -25,6 +25,8 @@ pub enum AlertKind {
     RefundCleared,
     /// An order with a rejected tracker was approved, or paid another way.
     InstallmentCleared,
+    /// What is still open, once a day.
+    DailySummary,
     /// `amwalctl doctor --send-test-alert` asked for it.
     Test,
 }
@@ -61,6 +63,8 @@ pub struct Alert {
 pub(crate) struct About {
     pub changes: Vec<Change>,
     pub received_at: Time,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fetched: bool,
 }
 
 impl Alert {

@@ -1,6 +1,6 @@
 //! Walks a list a page at a time, so that memory does not grow with it.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 use aws_sdk_dynamodb::{operation::query::builders::QueryFluentBuilder, types::AttributeValue};
 
@@ -37,12 +37,20 @@ pub struct Cursor<'a> {
     /// Whole items, each with the time under which the index had it.
     ready: VecDeque<(Option<Time>, Item)>,
     position: Option<Time>,
+    /// The orders that have been given, where one can stand in two of the partitions.
+    given: Option<HashSet<String>>,
 }
 
 impl Store {
     /// The list's entries between two times, both included, oldest first.
     pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
-        self.cursor(list.places(), from, to)
+        let given = (list == List::Held).then(HashSet::new);
+        Cursor { given, ..self.cursor(list.places(), from, to) }
+    }
+
+    /// The list's own partition, without those that it shares or keeps apart.
+    pub(crate) fn main_part_of(&self, list: List, from: Option<Time>) -> Cursor<'_> {
+        self.cursor([list.home()], from, None)
     }
 
     pub(super) fn cursor(
@@ -55,7 +63,14 @@ impl Store {
         let to = to.map_or_else(|| LAST.into(), String::from);
         let pages = |place: Place| self.pages(Some(place.index), place.partition, &from, &to);
         let sources = places.into_iter().map(pages).collect();
-        Cursor { store: self, sources, is_backwards: false, ready: VecDeque::new(), position: None }
+        Cursor {
+            store: self,
+            sources,
+            is_backwards: false,
+            ready: VecDeque::new(),
+            position: None,
+            given: None,
+        }
     }
 
     /// A query of an index gives only keys. One of the table gives whole items, as they are now.
@@ -144,6 +159,15 @@ impl Cursor<'_> {
         Ok(count)
     }
 
+    /// Whether the next entry needs no call.
+    pub(crate) fn has_entries_at_hand(&self) -> bool {
+        !self.ready.is_empty()
+    }
+
+    pub(crate) fn is_finished(&self) -> bool {
+        self.ready.is_empty() && self.sources.iter().all(|it| it.finished && it.page.is_empty())
+    }
+
     pub(crate) async fn next_within(&mut self, limit: Limit) -> Result<Option<Entry>, Fault> {
         loop {
             while let Some((position, item)) = self.ready.pop_front() {
@@ -183,6 +207,15 @@ impl Cursor<'_> {
     }
 
     pub(crate) async fn next_key(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
+        while let Some(key) = self.next_in_time(limit).await? {
+            if self.given.as_mut().is_none_or(|given| given.insert(key.pk.clone())) {
+                return Ok(Some(key));
+            }
+        }
+        Ok(None)
+    }
+
+    async fn next_in_time(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
         for source in &mut self.sources {
             source.fill(limit).await?;
         }

@@ -32,6 +32,9 @@ pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
 /// The deliveries that were applied to an order.
 pub(super) const ACCEPTED: Place = place("list", "accepted");
 
+/// Apart from the rest of their list, so that abandoned checkouts are no open work.
+const UNPAID_INSTALLMENTS: Place = place("installment", "unpaid");
+
 impl List {
     /// Where an item that enters this list goes.
     pub(super) fn home(self) -> Place {
@@ -40,6 +43,7 @@ impl List {
             Self::Unmatched => place("list", "unmatched"),
             Self::Refused => place("list", "refused"),
             Self::OtherEnvironment => place("list", "other_environment"),
+            Self::Recovered => place("list", "recovered"),
             Self::Quarantine => place("list", "quarantine"),
             Self::Unsent => UNSENT_ALERTS,
             Self::OpenDisputes => place("dispute", "open"),
@@ -56,13 +60,14 @@ impl List {
 
     /// Every partition that a reader of this list must look in.
     pub(super) fn places(self) -> impl Iterator<Item = Place> {
-        let other = match self {
-            Self::Unsent => Some(UNSENT_NOTICES),
-            Self::Refused => Some(Self::OtherEnvironment.home()),
-            Self::Held => Some(Self::PendingRefunds.home()),
-            _ => None,
+        let others = match self {
+            Self::Unsent => vec![UNSENT_NOTICES],
+            Self::Refused => vec![Self::OtherEnvironment.home()],
+            Self::PendingInstallments => vec![UNPAID_INSTALLMENTS],
+            Self::Held => vec![Self::PendingRefunds.home(), Self::PendingInstallments.home()],
+            _ => Vec::new(),
         };
-        [self.home()].into_iter().chain(other)
+        [self.home()].into_iter().chain(others)
     }
 }
 
@@ -82,26 +87,36 @@ pub(super) fn enter_order(item: &mut Item, order: &Order) {
     if let Some(ref_id) = &order.ref_id {
         set_keys(item, BY_REF, ref_id, keys::STATE);
     }
-    // `Held` shares its index with `PendingRefunds`, which comes later here and so wins.
+    let held_since = order.held_since();
     let lists = [
         List::Orders,
         List::Refunds,
         List::FailedRefunds,
-        List::Held,
         List::PendingRefunds,
         List::RejectedInstallments,
         List::PendingInstallments,
     ];
     for list in lists.into_iter().chain(order.disputed_status.as_ref().map(List::of_dispute)) {
         if let Some(newest) = list.rows(order).iter().map(|row| row.since).max() {
-            list.home().enter(item, newest);
+            let is_unpaid = list == List::PendingInstallments
+                && order.installment_status.is_none()
+                && held_since.is_none();
+            if is_unpaid { UNPAID_INSTALLMENTS } else { list.home() }.enter(item, newest);
         }
+    }
+    // A reader of `Held` looks in two other lists as well, so only the rest need a place here.
+    let is_in = |list: List| !list.rows(order).is_empty();
+    if let Some(since) =
+        held_since.filter(|_| !is_in(List::PendingRefunds) && !is_in(List::PendingInstallments))
+    {
+        List::Held.home().enter(item, since);
     }
 }
 
 pub(super) fn enter_archived(item: &mut Item, archived: &Archived) {
     let list = match archived.outcome {
-        // A pointer has no event type.
+        Outcome::Applied if archived.fetched && !archived.changes.is_empty() => List::Recovered,
+        // Neither a reply nor a pointer has an event type.
         Outcome::Applied if archived.event_type.is_none() => return,
         Outcome::Applied => return ACCEPTED.enter(item, archived.received_at),
         Outcome::Unmatched => List::Unmatched,

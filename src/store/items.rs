@@ -15,11 +15,11 @@ use crate::{
     aws::Fault,
     order::{Change, Order},
     text,
-    time::Time,
+    time::{HOUR, Time},
 };
 
 /// The same bytes within this time of their first arrival are a duplicate.
-const DUPLICATE_WINDOW: Duration = Duration::from_secs(60 * 60);
+const DUPLICATE_WINDOW: Duration = HOUR;
 /// The base64 of a signature by an 8192-bit key fits.
 const SIGNATURE_BYTES: usize = 2048;
 
@@ -110,6 +110,9 @@ pub struct Archived {
     /// Whether it was refused because it came from the other environment.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub other_environment: bool,
+    /// Whether it is a reply of Amwal's API, and no webhook.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fetched: bool,
     /// The body, byte for byte.
     #[serde(skip)]
     pub payload: Vec<u8>,
@@ -138,6 +141,7 @@ impl Archived {
             alert_ids: Vec::new(),
             not_understood: Vec::new(),
             other_environment: false,
+            fetched: false,
             payload: body.to_vec(),
         }
     }
@@ -160,11 +164,19 @@ impl Archived {
     }
 
     pub(crate) fn envelope(&self) -> Envelope {
-        Envelope::read(&Body::parse(&self.payload))
+        match self.fetched {
+            true => Envelope::of_reply(&Body::parse_bare(&self.payload)),
+            false => Envelope::read(&Body::parse(&self.payload)),
+        }
     }
 
     pub(crate) fn key(&self, pk: &str) -> Key {
-        Key::timed(pk, keys::EVENT, self.received_at, &self.body_id)
+        Key::timed(
+            pk,
+            if self.fetched { keys::FETCHED } else { keys::EVENT },
+            self.received_at,
+            &self.body_id,
+        )
     }
 
     pub(super) fn encode(&self, pk: &str, keep_for: Option<Duration>) -> Result<Item, Fault> {
@@ -227,7 +239,9 @@ impl Entry {
         let Key { sk, .. } = Key::of(&item);
         Ok(Some(match sk {
             _ if sk == keys::STATE => Self::Order(StoredOrder::decode(item)?.order.into()),
-            _ if sk.starts_with(keys::EVENT) => Self::Archived(Archived::decode(item)?.into()),
+            _ if sk.starts_with(keys::EVENT) || sk.starts_with(keys::FETCHED) => {
+                Self::Archived(Archived::decode(item)?.into())
+            }
             _ if sk.starts_with(keys::ALERT) || sk.starts_with(keys::NOTICE) => {
                 Self::Alert(decode(item)?)
             }

@@ -37,10 +37,12 @@ pub enum List {
     /// Alerts not yet marked sent, by when a sweep may next try them.
     Unsent,
     /// Paid or approved orders that are `waiting`. The cursor also gives every order with a
-    /// refund in P, under that refund's time, so ask [`List::rows`] about each.
+    /// refund or a tracker in P, under that one's time, so ask [`List::rows`] about each.
     Held,
     /// The refused deliveries that came from the other environment.
     OtherEnvironment,
+    /// Replies of Amwal's API that changed a status: what no webhook had brought.
+    Recovered,
 }
 
 /// One row of a list: an order, or one of its refunds.

@@ -11,6 +11,7 @@ mod list;
 mod outbox;
 mod policy;
 mod read;
+mod round;
 mod write;
 
 use std::time::Duration;
@@ -28,6 +29,8 @@ pub use list::{List, Listed};
 pub(crate) use outbox::LEASE;
 pub use policy::Policy;
 pub use read::History;
+pub(crate) use round::Along;
+pub use round::{Round, Tally};
 pub(crate) use write::{Guard, Write};
 
 /// One table.

@@ -75,6 +75,17 @@ impl Store {
         self.get_one(Key::state(order_id), limit).await?.map(StoredOrder::decode).transpose()
     }
 
+    /// The order of each id, where it can be read. There may be at most a page of ids.
+    pub(crate) async fn readable_orders(
+        &self,
+        ids: &[&str],
+        limit: Limit,
+    ) -> Result<Vec<Option<Order>>, Fault> {
+        let keys: Vec<Key> = ids.iter().copied().map(Key::state).collect();
+        let items = self.get(&keys, limit).await?.into_iter();
+        Ok(items.map(|item| Some(StoredOrder::decode(item?).ok()?.order)).collect())
+    }
+
     /// The id of the order that has this reference, if exactly one has in this environment.
     pub(crate) async fn only_order_with(
         &self,

@@ -42,6 +42,8 @@ pub(crate) enum Guard {
     Arrival(Seen, Arrival),
     /// The delivery as it was set aside, which must still be so.
     SetAside(Box<Archived>),
+    /// The order's version is enough: a reply is written only if it changes the order.
+    Order,
 }
 
 /// What the table must hold for a put to succeed.
@@ -70,6 +72,7 @@ impl Store {
                     encode(Key::seen(&archived.body_id), &seen, Some(now.plus(REMEMBER_FOR)))?;
                 vec![(seen, read), (item, Expect::Anything)]
             }
+            Guard::Order => vec![(item, Expect::Anything)],
             Guard::SetAside(old) if old.home() == pk => vec![(item, Expect::listed(&old))],
             // The function may not delete, so the old place gets a pointer without the payload.
             Guard::SetAside(old) => {
@@ -183,13 +186,11 @@ fn transaction_fault(error: SdkError<TransactWriteItemsError>) -> Fault {
     };
     let reasons: Vec<&str> =
         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect();
-    Fault {
-        cause: format!("{} [{}]", fault.cause, reasons.join(", ")),
-        kind: if reasons.contains(&"ValidationError") {
-            FaultKind::Invalid
-        } else {
-            FaultKind::Retryable
-        },
-        ..fault
-    }
+    let has = |reason| reasons.contains(&reason);
+    let kind = match () {
+        () if has("ValidationError") => FaultKind::Invalid,
+        () if has("ConditionalCheckFailed") || has("TransactionConflict") => FaultKind::Conflict,
+        () => FaultKind::Retryable,
+    };
+    Fault { cause: format!("{} [{}]", fault.cause, reasons.join(", ")), kind, ..fault }
 }

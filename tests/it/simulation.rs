@@ -27,7 +27,7 @@ const SECONDS: u64 = 400;
 
 /// An order's id, and a kind of alert.
 type Owed = (String, String);
-type Counts = BTreeMap<&'static str, usize>;
+pub type Counts = BTreeMap<&'static str, usize>;
 
 #[tokio::test(start_paused = true)]
 async fn nothing_is_lost_or_doubled() {
@@ -64,7 +64,7 @@ async fn run(seeds: Range<u64>) -> Counts {
 }
 
 /// One try by the sender.
-struct Attempt {
+pub struct Attempt {
     body: String,
     at: Time,
     answer: Option<(u16, Value)>,
@@ -92,14 +92,20 @@ async fn round(seed: u64) -> Counts {
 
     let attempts = RefCell::new(Vec::new());
     let senders = join_all(plan.iter().map(|(at, payload)| send(&app, *at, payload, &attempts)));
-    let schedule = async {
-        for _ in 0..SECONDS / 60 {
-            app.after(60).await;
-            let _ = tokio::join!(biased; app.sweep(), app.sweep(), app.drain(), app.drain());
-        }
-    };
-    tokio::join!(biased; senders, schedule);
+    tokio::join!(biased; senders, schedule(&app, SECONDS / 60));
+    settle(&app).await;
+    check(&app, &attempts.into_inner())
+}
 
+pub async fn schedule(app: &App, minutes: u64) {
+    for _ in 0..minutes {
+        app.after(60).await;
+        let _ = tokio::join!(biased; app.sweep(), app.sweep(), app.drain(), app.drain());
+    }
+}
+
+/// Ends the faults, and lets the spool and the outbox empty.
+pub async fn settle(app: &App) {
     app.heal();
     app.after(60).await;
     for _ in 0..DELIVERIES {
@@ -108,11 +114,10 @@ async fn round(seed: u64) -> Counts {
         }
     }
     while app.sweep().await.unwrap()["claimed"] != 0 {}
-    check(&app, &attempts.into_inner())
 }
 
 /// One call in eight fails. For a while DynamoDB is down, and for part of that while so is SQS.
-fn faults(mut rng: Rng) -> impl FnMut(&Call) -> Option<Fault> {
+pub fn faults(mut rng: Rng) -> impl FnMut(&Call) -> Option<Fault> {
     use Fault::*;
     let outage = Instant::now() + Duration::from_secs(rng.u64(..SECONDS - 60));
     move |call| {
@@ -139,7 +144,7 @@ fn faults(mut rng: Rng) -> impl FnMut(&Call) -> Option<Fault> {
 }
 
 /// Amwal tries again five times after a 5xx or no answer, waiting 2, 4, 8, 16 and 32 seconds.
-async fn send(app: &App, after_ms: u64, payload: &Value, attempts: &RefCell<Vec<Attempt>>) {
+pub async fn send(app: &App, after_ms: u64, payload: &Value, attempts: &RefCell<Vec<Attempt>>) {
     sleep(Duration::from_millis(after_ms)).await;
     for attempt in 1..=6 {
         let at = app.now();

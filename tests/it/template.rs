@@ -33,7 +33,7 @@ fn each(list: &Value) -> impl Iterator<Item = &Value> {
 
 /// Takes every path through the function.
 async fn exercised() -> App {
-    let app = App::new().await;
+    let app = App::with(WITH_ROUND).await;
     app.apply(dispute("LOST")).await;
     app.post(&event("order.success", json!({ "id": null }))).await;
     app.post(&event("order.success", json!({ "id": null, "ref_id": "other", "status": "odd" })))
@@ -85,6 +85,10 @@ fn permissions(call: &Call) -> Vec<(String, String)> {
     let one = |action: &str, resource: &Value| (action.to_owned(), resource.to_string());
     match (call.operation.as_str(), call.body["IndexName"].as_str()) {
         ("Publish", _) => vec![one("sns:Publish", &json!({ "!Ref": "AlertTopic" }))],
+        ("Amwal", _) => vec![],
+        ("GetSecretValue", _) => {
+            vec![one("secretsmanager:GetSecretValue", &json!({ "!Ref": "AmwalSecretArn" }))]
+        }
         ("SendMessage", _) => vec![one("sqs:SendMessage", &json!({ "!GetAtt": "SpoolQueue.Arn" }))],
         ("TransactWriteItems", _) => {
             let inside =
@@ -114,6 +118,14 @@ async fn the_role_allows_exactly_the_calls_that_the_function_makes() {
     );
     let mut allowed = BTreeSet::new();
     for statement in each(&role["Policies"][0]["PolicyDocument"]["Statement"]) {
+        // What is optional is allowed only while its own parameter is set.
+        let resource = statement["!If"][1]["Resource"][0]["!Ref"].as_str();
+        let condition = [("AmwalSecretArn", "HasSecret"), ("ChangeTopic", "HasChangeFeed")]
+            .into_iter()
+            .find(|it| Some(it.0) == resource);
+        assert_eq!(statement["!If"][0].as_str(), condition.map(|it| it.1));
+        let statement = if condition.is_some() { &statement["!If"][1] } else { statement };
+        assert!(condition.is_some() || !statement.to_string().contains("secretsmanager"));
         for action in each(&statement["Action"]) {
             allowed.extend(
                 each(&statement["Resource"])
@@ -147,7 +159,7 @@ async fn alarms_and_dashboard_name_the_metrics_that_are_emitted() {
         .into_iter()
         .filter(|it| it["Namespace"] == "AmwalWebhooks")
         .collect();
-    assert_eq!(own.len(), 5);
+    assert_eq!(own.len(), 6);
     for alarm in own {
         assert!(emitted.contains(alarm["MetricName"].as_str().unwrap()), "{alarm}");
         assert_eq!(

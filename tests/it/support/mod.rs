@@ -19,7 +19,13 @@ use amwal_local::{
     gateway::{self, Format},
     signer::{self, Form, Signer},
 };
-use amwal_webhooks::{Receiver, amwal, store::Store, time::Time};
+use amwal_webhooks::{
+    Receiver, amwal,
+    merchant_api::{Address, Client},
+    reconcile::{self, CheckError, Checked},
+    store::Store,
+    time::Time,
+};
 use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
 use serde_json::{Value, json};
@@ -33,6 +39,9 @@ pub use wire::{Call, Fault};
 pub const START: &str = "2026-05-01T09:00:00Z";
 pub const SPOOL_URL: &str = "http://127.0.0.1/000000000000/spool";
 pub const HOUR: u64 = 3600;
+pub const DAY: u64 = 24 * HOUR;
+/// The round is due from 08:00 in Riyadh, and the tests begin at noon there.
+pub const WITH_ROUND: &[(&str, &str)] = &[("SUMMARY_HOUR", "8"), ("AMWAL_SECRET_ID", "secret")];
 pub static SIGNER: LazyLock<Signer> = LazyLock::new(|| Signer::new(Signer::new_key().unwrap()));
 
 pub struct App {
@@ -67,7 +76,8 @@ impl App {
         let config =
             stack.loader().http_client(http_client_fn(move |_, _| connector.clone())).load().await;
         Self {
-            receiver: receiver(changed, &config, Arc::clone(&logs)),
+            receiver: receiver(changed, &config, Arc::clone(&logs))
+                .with_amwal_connector(SharedHttpConnector::new(wire.clone())),
             config,
             wire,
             database,
@@ -82,7 +92,8 @@ impl App {
 
     /// Deploys the function again on the same table, with these variables changed.
     pub fn redeploy(&mut self, changed: &[(&'static str, &str)]) {
-        self.receiver = receiver(changed, &self.config, Arc::clone(&self.logs));
+        self.receiver = receiver(changed, &self.config, Arc::clone(&self.logs))
+            .with_amwal_connector(SharedHttpConnector::new(self.wire.clone()));
     }
 
     /// No two readings are the same, as on a real clock.
@@ -194,6 +205,31 @@ impl App {
     /// The operations called since this was last asked.
     pub fn operations(&self) -> Vec<String> {
         self.wire().calls.drain(..).map(|call| call.operation).collect()
+    }
+
+    /// The stand-in for Amwal's API.
+    pub fn amwal(&self) -> &local::amwal::Amwal {
+        &self.wire.stack.amwal
+    }
+
+    /// A client of the stand-in, as `amwalctl` has one.
+    pub fn client(&self) -> Client {
+        let (http, address) =
+            (SharedHttpConnector::new(self.wire.clone()), Address::parse("http://127.0.0.1:1"));
+        let (secret, merchant) = (local::amwal::SECRET_KEY.into(), Some("prod-amwal-test".into()));
+        Client::new(http, address.unwrap(), secret, merchant, Duration::from_millis(100))
+    }
+
+    pub async fn check(&self, id: &str) -> Result<Checked, CheckError> {
+        reconcile::check(
+            &self.store(),
+            &mut self.client(),
+            id,
+            self.now(),
+            Duration::from_secs(900),
+            false,
+        )
+        .await
     }
 
     pub fn store(&self) -> Store {

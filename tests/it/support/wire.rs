@@ -35,6 +35,10 @@ pub enum Fault {
     Cancel(&'static str),
     /// `BatchGetItem` returns every key unprocessed.
     Unprocessed,
+    /// This status, with `Retry-After` if that is above zero.
+    Status(u16, u64),
+    /// A 200 with this body.
+    Body(&'static str),
     /// The call takes effect, and its reply never comes.
     LostReply,
     /// The caller hears of a failure, and the call takes effect a little later.
@@ -48,11 +52,12 @@ pub struct Call {
     pub operation: String,
     pub body: Value,
     pub fault: Option<Fault>,
+    pub at: Instant,
 }
 
 impl Call {
     pub fn is_dynamodb(&self) -> bool {
-        !["Publish", "SendMessage"].contains(&self.operation.as_str())
+        !["Publish", "SendMessage", "GetSecretValue", "Amwal"].contains(&self.operation.as_str())
     }
 }
 
@@ -73,7 +78,7 @@ pub struct State {
 
 #[derive(Clone)]
 pub struct Wire {
-    stack: Stack,
+    pub stack: Stack,
     agent: ureq::Agent,
     pub state: Arc<Mutex<State>>,
 }
@@ -136,6 +141,17 @@ impl Wire {
             Some(Fault::Unprocessed) => {
                 reply(200, json!({ "UnprocessedKeys": call.body["RequestItems"] }).to_string())
             }
+            Some(Fault::Body(body)) => reply(200, body.into()),
+            Some(Fault::Status(status, retry_after)) => {
+                // As a careless server might, it repeats the key.
+                let mut response =
+                    reply(status, json!({ "error": local::amwal::SECRET_KEY }).to_string());
+                response.headers_mut().insert("location", "http://127.0.0.1:1/elsewhere");
+                if retry_after > 0 {
+                    response.headers_mut().insert("retry-after", retry_after.to_string());
+                }
+                response
+            }
             Some(Fault::Unreachable) => return broken(),
             Some(Fault::LateEffect) => {
                 tokio::spawn(async move {
@@ -169,10 +185,12 @@ impl Wire {
             reply(200, r#"{"MessageId":"1"}"#.into())
         } else {
             let url = if call.is_dynamodb() { &self.stack.dynamodb_url } else { &self.stack.url };
-            let headers = request.headers().iter();
-            let post =
-                headers.fold(self.agent.post(url), |post, (name, value)| post.header(name, value));
-            let mut answer = post.send(request.body().bytes().unwrap()).unwrap();
+            let url = format!("{url}{}", call.body["path"].as_str().unwrap_or("/"));
+            let sent = ureq::http::Request::builder().method(request.method()).uri(url);
+            let sent =
+                request.headers().iter().fold(sent, |sent, (name, value)| sent.header(name, value));
+            let mut answer =
+                self.agent.run(sent.body(request.body().bytes().unwrap()).unwrap()).unwrap();
             let body = answer.body_mut().with_config().limit(u64::MAX).read_to_string().unwrap();
             reply(answer.status().as_u16(), body)
         };
@@ -189,13 +207,17 @@ fn describe(request: &HttpRequest) -> Call {
         Some(target) => {
             (target.rsplit('.').next().unwrap().to_owned(), serde_json::from_slice(bytes).unwrap())
         }
+        None if request.headers().contains_key("accept") => (
+            "Amwal".into(),
+            json!({ "path": request.uri().strip_prefix("http://127.0.0.1:1").unwrap() }),
+        ),
         None => {
             let form: Value =
                 form_urlencoded::parse(bytes).map(|(name, value)| (name, json!(value))).collect();
             (form["Action"].as_str().unwrap().to_owned(), form)
         }
     };
-    Call { operation, body, fault: None }
+    Call { operation, body, fault: None, at: Instant::now() }
 }
 
 fn reply(status: u16, body: String) -> HttpResponse {
