@@ -15,19 +15,19 @@ const MAX_BYTES: u64 = 8 << 20;
 /// The text of a file in UTF-8 or UTF-16, without its byte-order mark. `-` is standard input.
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
-        let source: Box<dyn Read> = if path == Path::new("-") {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path)?)
-        };
         let mut bytes = Vec::new();
-        source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+        open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "it is over 8 MiB, so it is no payload or key");
         let text = decode(&bytes).context("it is neither UTF-8 nor UTF-16. Save it as UTF-8")?;
         ensure!(!text.trim().is_empty(), "it is empty");
         Ok(text)
     };
     read().with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// `-` is standard input.
+pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
 fn decode(bytes: &[u8]) -> Option<String> {

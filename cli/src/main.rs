@@ -5,6 +5,7 @@ mod dates;
 mod environment;
 mod failure;
 mod files;
+mod id_file;
 mod key_file;
 mod local_dir;
 mod merchant_api;
@@ -94,6 +95,10 @@ enum Command {
     List(list::Args),
     Payload(payload::Args),
     Export(export::Args),
+    /// Print what is still open, as support's daily email has it
+    #[command(after_help = "Example:\n  amwalctl --stack amwal-production summary")]
+    Summary,
+    Reconcile(reconcile::Args),
     Replay(replay::Args),
     Serve(serve::Args),
     Send(send::SendArgs),
@@ -128,6 +133,8 @@ async fn run(command: Command, options: &Options) -> Result<()> {
         Command::List(args) => list::run(args, options).await,
         Command::Payload(args) => payload::run(args, options).await,
         Command::Export(args) => export::run(args, options).await,
+        Command::Summary => summary::run(options).await,
+        Command::Reconcile(args) => reconcile::run(args, options).await,
         Command::Replay(args) => replay::run(args, options).await,
         Command::Serve(args) => serve::run(args, options).await,
         Command::Send(args) => send::send(args, options),

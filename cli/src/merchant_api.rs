@@ -12,7 +12,7 @@ use tokio::time::Instant;
 use crate::{Options, network::Network, variable};
 
 /// The most that one call may take, with its tries and whatever Amwal asks it to wait.
-const PATIENCE: Duration = Duration::from_secs(15 * 60);
+pub const PATIENCE: Duration = Duration::from_secs(15 * 60);
 
 #[derive(clap::Args)]
 pub struct ApiArgs {

@@ -6,6 +6,7 @@ use amwal_local::Email;
 use amwal_webhooks::text;
 use anyhow::{Context, Result};
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 /// Standard output was closed by its reader.
 #[derive(Debug)]
@@ -107,13 +108,20 @@ pub fn escaped(text: &str) -> String {
     escaped
 }
 
-pub fn email(email: &Email) -> Result<()> {
-    let body: String = email
-        .message
-        .lines()
-        .map(|line| format!("| {line}").trim_end().to_owned() + "\n")
-        .collect();
-    lines(&format!("\n| Subject: {}\n|\n{body}", email.subject))
+/// Prints an email behind a margin, broken at spaces to fit `columns` if that is given.
+pub fn email(email: &Email, columns: Option<usize>) -> Result<()> {
+    let mut text = String::new();
+    for line in format!("Subject: {}\n\n{}", email.subject, email.message).lines() {
+        let mut row = "|".to_owned();
+        for word in line.split(' ').filter(|_| !line.is_empty()) {
+            if columns.is_some_and(|columns| row.width() + 1 + word.width() > columns) {
+                text += &format!("\n{}", std::mem::replace(&mut row, "|  ".into()));
+            }
+            row += &format!(" {word}");
+        }
+        text += &format!("\n{row}");
+    }
+    lines(&text)
 }
 
 /// "1 order", "2 orders".

@@ -4,13 +4,14 @@
 use std::fmt::Display;
 
 use amwal_webhooks::{
-    order::{Order, Refund},
+    order::{Change, FulfillmentReason, Order, Refund},
     store::{Alert, Archived},
     text,
     time::Time,
 };
 use jiff::tz::TimeZone;
 use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
 use crate::{dates, output};
 
@@ -128,6 +129,29 @@ pub fn name(order: &Order) -> String {
 pub fn decision(order: &Order) -> String {
     let reason = order.fulfillment_reason.map(|reason| format!(" ({reason})"));
     format!("{}{}", order.fulfillment, reason.unwrap_or_default())
+}
+
+/// The decision with its meaning, and a mark if the order is from the sandbox.
+pub fn verdict(order: &Order) -> String {
+    let mark = if order.is_sandbox() { "[SANDBOX] " } else { "" };
+    let meaning = order.fulfillment_reason.map(FulfillmentReason::meaning).unwrap_or_default();
+    format!("{mark}{}. {meaning}", decision(order))
+}
+
+/// For `--json`: an order that a command has changed.
+pub fn correction(before: Option<&Order>, after: &Order, changes: &[Change]) -> Value {
+    let decision = |order: &Order| {
+        let reason = order.fulfillment_reason.filter(|_| !order.is_outdated());
+        json!({ "fulfillment": order.stored_fulfillment(), "fulfillment_reason": reason })
+    };
+    json!({
+        "order_id": after.order_id,
+        "ref_id": after.ref_id,
+        "environment": after.environment,
+        "before": before.map(decision),
+        "after": decision(after),
+        "changes": changes,
+    })
 }
 
 /// Said once by a command that has shown orders whose items have no reason.

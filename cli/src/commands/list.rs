@@ -63,6 +63,8 @@ enum What {
     OtherEnvironment,
     /// Deliveries whose signature failed
     Quarantine,
+    /// Replies of Amwal's API that changed a status, because no webhook had brought it
+    Recovered,
     /// Alerts that SNS has not taken yet
     Unsent,
 }
@@ -89,6 +91,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         What::Unmatched => List::Unmatched,
         What::Refused => List::Refused,
         What::Quarantine => List::Quarantine,
+        What::Recovered => List::Recovered,
         What::Unsent => List::Unsent,
     };
     let range = args.range.read(&options.timezone)?;

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::{Value, json};
 
+use super::serve;
 use crate::{Options, files, output};
 
 /// Sign payloads with the local key, and post them to the local stack
@@ -28,6 +29,9 @@ pub struct SendArgs {
     /// What to sign
     #[arg(long, default_value = "fields")]
     form: Form,
+    /// Lose them on the way: only the stand-in for Amwal learns them, for `reconcile` to find
+    #[arg(long, conflicts_with = "url")]
+    lose: bool,
 }
 
 /// Sign a payload with the local key, and print it as an event for `sam local invoke`
@@ -60,7 +64,9 @@ pub fn send(args: SendArgs, options: &Options) -> Result<()> {
     let agent = local::agent();
     let mut results = Vec::new();
     for (path, (body, signature)) in args.files.iter().zip(signed) {
-        let headers = signer::headers(&signature).into_iter();
+        let headers = signer::headers(&signature)
+            .into_iter()
+            .chain(args.lose.then_some((serve::LOSE, "yes")));
         let request =
             headers.fold(agent.post(&url), |request, (name, value)| request.header(name, value));
         let mut reply = request

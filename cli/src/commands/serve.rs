@@ -8,6 +8,7 @@ use std::{
 
 use amwal_local::{
     self as local, Email, Inbox, Stack,
+    amwal::Amwal,
     gateway::{self, Format, ROUTE},
 };
 use amwal_webhooks::{Receiver, time::Time};
@@ -20,18 +21,20 @@ use axum::{
     response::{IntoResponse, Response},
     routing::any,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::net::TcpListener;
 
 use crate::{Options, output};
 
 /// The function's variables that `serve` takes from its own environment.
-const INHERITED: [&str; 1] = ["AMWAL_ENVIRONMENT"];
+const INHERITED: [&str; 3] = ["AMWAL_ENVIRONMENT", "AMWAL_SECRET_ID", "SUMMARY_HOUR"];
+/// With this header, the stand-in for Amwal learns a payload and the function never sees it.
+pub const LOSE: &str = "x-local-lose";
 
 /// Run the local stack, and print each email
 ///
-/// It serves the webhook, and the DynamoDB and SNS that `sam local invoke` needs. The function's
-/// log goes to standard error.
+/// It serves the webhook, a stand-in for Amwal's API, and the DynamoDB and SNS that `sam local
+/// invoke` needs. A line for each delivery goes to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl serve
@@ -43,6 +46,9 @@ pub struct Args {
     /// The port; 0 takes any that is free
     #[arg(long, default_value_t = 8787)]
     port: u16,
+    /// Write the function's full JSON log in place of those lines. --json does so too
+    #[arg(long, short)]
+    verbose: bool,
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -63,8 +69,12 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     for name in INHERITED {
         variables.extend(std::env::var(name).map(|value| (name, value)));
     }
+    variables.insert("AMWAL_BASE_URL", stack.url.clone());
+    let log = if args.verbose || as_json { output::note } else { log_in_words };
     let receiver =
-        Arc::new(Receiver::new(local::settings(&variables)?, &stack.config().await, output::note));
+        Arc::new(Receiver::new(local::settings(&variables)?, &stack.config().await, log));
+    // The secret key goes without TLS only to loopback, and a container's loopback is its own.
+    variables.insert("AMWAL_SECRET_ID", String::new());
     variables.insert("AWS_ENDPOINT_URL", seen_from_a_container(address));
     let env_file =
         dir.write("env.json", &format!("{:#}\n", json!({ "WebhookFunction": variables })))?;
@@ -86,7 +96,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let webhook = Router::new()
         .route(ROUTE, any(deliver))
         .layer(DefaultBodyLimit::max(local::MAX_REQUEST_BYTES));
-    let routes = webhook.with_state(receiver.clone()).merge(stack.routes());
+    let routes = webhook.with_state((receiver.clone(), stack.amwal.clone())).merge(stack.routes());
     tokio::select! {
         stopped = axum::serve(listener, routes) => Ok(stopped?),
         signal = tokio::signal::ctrl_c() => Ok(signal?),
@@ -94,8 +104,32 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     }
 }
 
+/// One line for a delivery, or for a sweep that went wrong.
+fn log_in_words(line: &str) {
+    let line: Value = serde_json::from_str(line).unwrap_or_default();
+    let text = |name: &str| line[name].as_str().map(str::to_owned);
+    let errors = line["errors"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    let errors: Vec<String> = errors.map(|error| format!("error: {error}")).collect();
+    if line["kind"] == "sweep" && errors.is_empty() {
+        return;
+    }
+    let outcome =
+        if line["duplicate"] == true { Some("duplicate".into()) } else { text("outcome") };
+    let order = text("order_id").map(|id| format!("order {id}"));
+    let unclear = line["not_understood"].as_object().map(|fields| {
+        format!("not understood: {}", fields.keys().cloned().collect::<Vec<_>>().join(", "))
+    });
+    let first = line["status"].as_u64().map(|status| status.to_string()).or(text("kind"));
+    let parts = [first, text("event_type"), order, outcome, text("reason"), unclear];
+    output::note(&parts.into_iter().flatten().chain(errors).collect::<Vec<_>>().join("  "));
+}
+
 fn print_email(email: &Email, as_json: bool) -> Result<()> {
-    if as_json { output::bytes(output::json_line(email)?.as_bytes()) } else { output::email(email) }
+    if as_json {
+        output::bytes(output::json_line(email)?.as_bytes())
+    } else {
+        output::email(email, None)
+    }
 }
 
 /// A container's loopback is its own. Docker Desktop gives the host's a name.
@@ -119,11 +153,15 @@ async fn sweep_each_minute(receiver: &Receiver) -> Result<()> {
 }
 
 async fn deliver(
-    State(receiver): State<Arc<Receiver>>,
+    State((receiver, amwal)): State<(Arc<Receiver>, Amwal)>,
     method: Method,
     headers: HeaderMap,
     body: Bytes,
 ) -> Response {
+    amwal.learn(&serde_json::from_slice(&body).unwrap_or_default());
+    if headers.contains_key(LOSE) {
+        return json!({ "lost": true }).to_string().into_response();
+    }
     let headers: Vec<_> = headers
         .iter()
         .filter_map(|(name, value)| Some((name.as_str(), value.to_str().ok()?)))

@@ -1,7 +1,7 @@
 //! `show`: one order's state, refunds and timeline.
 
 use amwal_webhooks::{
-    order::{FulfillmentReason, Order},
+    order::Order,
     store::{Alert, Archived, History, Outcome},
 };
 use anyhow::Result;
@@ -90,9 +90,7 @@ fn as_json(history: &History) -> Value {
 }
 
 fn state(order: &Order, zone: &TimeZone) -> Result<()> {
-    let mark = if order.is_sandbox() { "[SANDBOX] " } else { "" };
-    let meaning = order.fulfillment_reason.map(FulfillmentReason::meaning).unwrap_or_default();
-    output::lines(&format!("{mark}{}. {meaning}\n\n", rows::decision(order)))?;
+    output::lines(&format!("{}\n\n", rows::verdict(order)))?;
     let fields = rows::order_in_full(order).0.into_iter();
     table::aligned(
         fields.filter_map(|(name, cell)| Some(vec![name.to_owned(), cell.show(zone)?])),
@@ -125,8 +123,9 @@ fn delivery(archived: &Archived, history: &History, zone: &TimeZone) -> Vec<Vec<
     effects.extend(alerts.map(|alert| describe(alert, zone)));
 
     let mut when = dates::short(archived.received_at, zone);
+    let unnamed = if archived.fetched { "fetched from Amwal" } else { "-" };
     let mut what =
-        archived.event_type.as_ref().map_or("-", |event_type| event_type.as_str()).to_owned();
+        archived.event_type.as_ref().map_or(unnamed, |event_type| event_type.as_str()).to_owned();
     effects
         .into_iter()
         .map(|effect| vec![std::mem::take(&mut when), std::mem::take(&mut what), effect])

@@ -21,7 +21,15 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
         ["answers", "orders", "emails"].map(|part| demo[part].as_array().unwrap().len()),
         [15, 8, 5]
     );
-    assert!(shell.ok("demo").contains("| Subject: [SANDBOX] Refund failed"));
+    let told = shell.ok("demo");
+    for part in [
+        "| Subject: [SANDBOX] Refund failed",
+        "-> [SANDBOX] waiting (chargeback_open)",
+        "| Subject: Daily summary",
+    ] {
+        assert!(told.contains(part), "{part}");
+    }
+    assert!(told.lines().all(|line| line.chars().count() <= 100) && !told.contains('{'));
     assert_eq!(fs::read_dir(shell.path("")).unwrap().count(), 0);
 }
 
@@ -147,7 +155,7 @@ fn every_command_has_an_example_and_a_completion() {
     let shell = Shell::new();
     let completions = shell.ok("completions bash");
     for command in
-        "demo show list payload export replay serve send event register keys resend doctor"
+        "demo show list payload export summary reconcile replay serve send event register keys resend doctor"
             .split(' ')
     {
         assert!(shell.ok(&format!("{command} --help")).contains("Example"), "{command}");

@@ -5,5 +5,6 @@ mod keys;
 mod local;
 mod network;
 mod reading;
+mod reconcile;
 mod support;
 mod upgrade;

@@ -104,6 +104,10 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     checks.extend(names.into_iter().zip(findings).map(|(name, finding)| check(name, finding)));
     checks.push(check("last delivery", table::last_delivery(store, &options.timezone).await));
     checks.push(check("environment", table::environment(target).await));
+    checks.push(check(
+        "daily round",
+        table::round(store, settings.filter(|_| stack.is_some()), &options.timezone).await,
+    ));
     if args.send_test_alert {
         let sent = store.add_test_alert(Time::now()).await.map_err(Into::into);
         let sent = sent.map(|alert| format!("alert {} is in the outbox. The function's sweep sends it within a minute: ask support whether it came", alert.alert_id));

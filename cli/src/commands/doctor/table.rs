@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
+    aws::Limit,
+    settings::Settings,
     store::{Entry, List, Store},
     time::Time,
 };
@@ -12,6 +14,8 @@ use jiff::tz::TimeZone;
 use super::{Finding, none_of};
 use crate::{dates, output::counted, target::Target};
 
+/// A day, the hour for checking, and some slack.
+const ROUND_OVERDUE: Duration = Duration::from_secs(27 * 3_600);
 const WEEK: Duration = Duration::from_secs(7 * 86_400);
 
 pub async fn unsent(store: &Store) -> Result<Finding> {
@@ -63,5 +67,28 @@ pub async fn environment(target: &Target) -> Result<Finding> {
     Ok(match store.last_accepted_at().await? < week_ago {
         true => Finding::Problem(format!("{detail}, and none accepted"), remedy),
         false => Finding::Fine(detail),
+    })
+}
+
+/// Only the function's own settings tell whether a round should have run.
+pub async fn round(store: &Store, settings: Option<&Settings>, zone: &TimeZone) -> Result<Finding> {
+    let is_on = settings.map(|settings| settings.summary_hour.is_some());
+    if is_on == Some(false) {
+        return Ok(Finding::Fine("it is off, so support gets no daily summary".into()));
+    }
+    let Some(round) = store.round(Limit::interactive()).await? else {
+        return Ok(Finding::Fine("none has run yet".into()));
+    };
+    let detail = match round.last_finished_at() {
+        Some(time) => format!("the last one finished at {}", dates::with_age(time, zone)),
+        None => format!("the first one began at {}", dates::with_age(round.started_at, zone)),
+    };
+    let remedy = "See round-failed in docs/runbook.md.";
+    let is_overdue =
+        round.last_finished_at().unwrap_or(round.started_at) < Time::now().minus(ROUND_OVERDUE);
+    Ok(match round.check.and_then(|check| check.stopped) {
+        _ if is_overdue && is_on.is_some() => Finding::Problem(detail, remedy),
+        Some(reason) => Finding::Problem(format!("{detail}, but {reason}"), remedy),
+        None => Finding::Fine(detail),
     })
 }

@@ -152,17 +152,7 @@ fn describe(Replayed { before, after, archive, changes, .. }: &Replayed) -> Stri
 }
 
 fn as_json(Replayed { before, after, archive, changes, .. }: &Replayed) -> Value {
-    let before = before.as_ref().map(|before| {
-        let reason = before.fulfillment_reason.filter(|_| !before.is_outdated());
-        json!({ "fulfillment": before.stored_fulfillment(), "fulfillment_reason": reason })
-    });
-    json!({
-        "order_id": after.order_id,
-        "ref_id": after.ref_id,
-        "environment": after.environment,
-        "before": before,
-        "after": { "fulfillment": after.fulfillment, "fulfillment_reason": after.fulfillment_reason },
-        "changes": changes,
-        "archive": archive,
-    })
+    let mut json = rows::correction(before.as_ref(), after, changes);
+    json["archive"] = json!(archive);
+    json
 }

@@ -1,0 +1,19 @@
+//! `summary`: the text of support's daily email, as of now.
+
+use amwal_webhooks::{summary, time::Time};
+use anyhow::Result;
+use serde_json::json;
+
+use crate::{Options, output, target::Target};
+
+pub async fn run(options: &Options) -> Result<()> {
+    let summary = summary::now(&Target::connect(options).await?.store(), Time::now()).await?;
+    if options.json {
+        return output::json(&json!({
+            "subject": summary.subject,
+            "message": summary.message,
+            "open_items": summary.open_items,
+        }));
+    }
+    output::lines(&format!("{}\n\n{}", summary.subject, summary.message))
+}
