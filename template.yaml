@@ -54,6 +54,12 @@ Parameters:
     Description: A Secrets Manager secret that holds the merchant's secret key, which can refund money. With it the function checks open orders each day. Empty or "none" and it never calls Amwal
     AllowedPattern: '(none)?|arn:[a-z-]+:secretsmanager:[a-z0-9-]+:[0-9]{12}:secret:[A-Za-z0-9/_+=.@-]+-[A-Za-z0-9]{6}'
     ConstraintDescription: must be the full ARN of one secret, with its six last characters and no wildcard
+  PublishChanges:
+    Type: String
+    Default: "false"
+    Description: Whether each change of an order is published to a topic, for the shop's own systems
+    AllowedValues: ["true", "false"]
+    ConstraintDescription: must be true or false
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -77,6 +83,7 @@ Conditions:
   HasOperationsEmail: !Not [!Equals [!Ref OperationsEmail, ""]]
   HasPublicKeys: !Not [!Equals [!Ref AmwalPublicKeys, none]]
   HasApiKeyHashes: !Not [!Equals [!Ref AmwalApiKeyHashes, none]]
+  HasChangeFeed: !Equals [!Ref PublishChanges, "true"]
   HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
   HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
@@ -115,6 +122,7 @@ Resources:
         Variables:
           TABLE_NAME: !Ref OrdersTable
           ALERT_TOPIC_ARN: !Ref AlertTopic
+          CHANGE_TOPIC_ARN: !If [HasChangeFeed, !Ref ChangeTopic, ""]
           SPOOL_QUEUE_URL: !Ref SpoolQueue
           AMWAL_PUBLIC_KEY: !If [HasPublicKeys, !Ref AmwalPublicKeys, ""]
           AMWAL_API_KEY_SHA256: !If [HasApiKeyHashes, !Ref AmwalApiKeyHashes, ""]
@@ -186,6 +194,12 @@ Resources:
                 - Effect: Allow
                   Action: [secretsmanager:GetSecretValue]
                   Resource: [!Ref AmwalSecretArn]
+                - !Ref AWS::NoValue
+              - !If
+                - HasChangeFeed
+                - Effect: Allow
+                  Action: [sns:Publish]
+                  Resource: [!Ref ChangeTopic]
                 - !Ref AWS::NoValue
         # What Lambda calls in the function's name.
         - PolicyName: lambda
@@ -275,6 +289,10 @@ Resources:
     Type: AWS::SNS::Topic
     Properties:
       DisplayName: Amwal payments
+
+  ChangeTopic:
+    Type: AWS::SNS::Topic
+    Condition: HasChangeFeed
 
   SupportSubscription:
     Type: AWS::SNS::Subscription
@@ -448,7 +466,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/alert-unsent
-      AlarmDescription: An alert is still unsent after 10 minutes, or the sweep has stopped. See alert-unsent in docs/runbook.md.
+      AlarmDescription: An alert or a change is still unsent after 10 minutes, or the sweep has stopped. See alert-unsent in docs/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: OldestUnsentAlertSeconds
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -583,6 +601,10 @@ Outputs:
   AlertTopicArn:
     Description: The topic of support's alerts
     Value: !Ref AlertTopic
+  ChangeTopicArn:
+    Condition: HasChangeFeed
+    Description: The topic of the change feed
+    Value: !Ref ChangeTopic
   OperationsTopicArn:
     Description: The topic of alarms
     Value: !Ref OperationsTopic

@@ -33,6 +33,7 @@ pub(crate) enum Metric {
 }
 
 /// A log line in the making.
+#[derive(Default)]
 pub(crate) struct Line {
     fields: Map<String, Value>,
     errors: Vec<String>,
@@ -41,7 +42,7 @@ pub(crate) struct Line {
 
 impl Line {
     pub fn new(kind: &str, request_id: &str) -> Self {
-        let mut line = Self { fields: Map::new(), errors: Vec::new(), metrics: BTreeMap::new() };
+        let mut line = Self::default();
         line.set("kind", kind);
         line.set("request_id", request_id);
         line
@@ -62,6 +63,12 @@ impl Line {
 
     pub fn count(&mut self, metric: Metric, value: u64) {
         *self.metrics.entry(metric).or_default() += value;
+    }
+
+    /// Takes over the errors and counts of work that ran beside this line's.
+    pub fn absorb(&mut self, other: Self) {
+        self.errors.extend(other.errors);
+        other.metrics.into_iter().for_each(|(metric, value)| self.count(metric, value));
     }
 
     pub fn finish(mut self, function: &str, now: Time) -> String {

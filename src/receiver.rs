@@ -12,12 +12,12 @@ use crate::{
     answer::Answer,
     aws::{Fault, Limit},
     log::{Line, Metric},
-    publish::{Outgoing, Publisher},
+    publish::Publisher,
     record::{Delivery, Recorded, Sender, record},
     round::Rounds,
     settings::Settings,
     spool::Spool,
-    store::{Archived, Outcome, Store},
+    store::{Archived, Outcome, Outgoing, Store},
     text,
     time::Clock,
 };
@@ -56,7 +56,7 @@ impl Receiver {
         Self {
             rounds: Rounds::of(&settings, aws),
             store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
-            publisher: Publisher::new(aws, &settings.topic_arn),
+            publisher: Publisher::new(aws, &settings),
             spool: settings.spool_url.as_deref().map(|url| Spool::new(aws, url)),
             settings,
             policy_noted: OnceCell::new(),
@@ -131,7 +131,7 @@ impl Receiver {
         Ok(())
     }
 
-    /// Stores a verified delivery and publishes its alerts. The spool's drain enters here.
+    /// Stores a verified delivery and publishes its messages. The spool's drain enters here.
     pub(crate) async fn process(
         &self,
         delivery: &Delivery,
@@ -167,6 +167,11 @@ impl Receiver {
             let key = alert.key(&recorded.pk);
             self.publisher
                 .send(&self.store, key, Outgoing::AsStored(alert), clock, limit, line)
+                .await;
+        }
+        if let Some(change) = &recorded.change {
+            self.publisher
+                .send(&self.store, change.key(), Outgoing::Change(change), clock, limit, line)
                 .await;
         }
         Ok(recorded)

@@ -9,7 +9,10 @@ use crate::{
     aws::{Fault, Limit, MANY_TRIES},
     order::{self, Change, Order},
     rebuild,
-    store::{About, Alert, Archived, Arrival, Guard, LEASE, Outcome, Store, StoredOrder, Write},
+    store::{
+        About, Alert, Archived, Arrival, FeedMessage, Guard, LEASE, Outcome, Store, StoredOrder,
+        Write,
+    },
     text,
     time::{Clock, Time},
 };
@@ -52,6 +55,7 @@ pub(crate) struct Recorded {
     pub orders: Option<Box<(Option<Order>, Order)>>,
     /// Stored, and still to be published.
     pub alerts: Vec<Alert>,
+    pub change: Option<FeedMessage>,
 }
 
 impl Delivery {
@@ -195,11 +199,15 @@ async fn prepare(
     }
     let (archived, alerts) = describe(delivery, order_id, &stored.order, &merged, now);
 
+    let refusal = merged.as_ref().err().cloned();
+    let order = merged.ok().filter(|_| archived.order_id.is_some() && guard.is_ok());
+    let change = order.as_ref().and_then(|next| store.feed_message(&stored.order, next, now));
     let recorded = Recorded {
         pk: archived.home(),
         order_id: archived.order_id.clone(),
         outcome: archived.outcome,
-        refusal: merged.as_ref().err().cloned(),
+        refusal,
+        change: change.clone(),
         duplicate: guard.is_err(),
         orders,
         alerts: if guard.is_ok() { alerts.clone() } else { Vec::new() },
@@ -208,9 +216,8 @@ async fn prepare(
         Sender::Caller => now.plus(LEASE),
         Sender::Sweep => now,
     };
-    let order = merged.ok().filter(|_| archived.order_id.is_some());
     let step = match guard {
-        Ok(guard) => Step::Write(Write { order, archived, alerts, guard, now, due }.into()),
+        Ok(guard) => Step::Write(Write { order, archived, alerts, change, guard, now, due }.into()),
         Err(write_id) => Step::Done { write_id },
     };
     Ok((step, recorded))

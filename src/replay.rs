@@ -48,7 +48,7 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
         }
         let before = stored.as_ref().map(|stored| stored.order.clone());
         let stored = stored.unwrap_or_else(|| StoredOrder::empty(Some(order_id)));
-        let Rebuilt { next, merged, archive } =
+        let Rebuilt { mut next, merged, archive } =
             rebuild::from_archive(store, &stored, Limit::interactive()).await?;
 
         let replayed = Replayed {
@@ -60,8 +60,14 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
             after: next.order.clone(),
         };
         if next.order != stored.order && !dry_run {
+            let now = Time::now();
+            // Consumers keep the highest version, and the lost item's is not known.
+            if stored.version == 0 && store.policy().publishes_changes {
+                next.version = now.timestamp().as_second().unsigned_abs();
+            }
+            let change = store.feed_message(&stored.order, &next, now).filter(|_| replayed.differs);
             *last_attempt() = Some((next.clone(), replayed.clone()));
-            store.commit_order(&next, Limit::interactive()).await?;
+            store.commit_order(&next, change.as_ref(), now, Limit::interactive()).await?;
         }
         Ok(replayed)
     };

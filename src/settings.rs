@@ -13,6 +13,7 @@ use crate::{
 pub struct Settings {
     pub(crate) table: String,
     pub(crate) topic_arn: String,
+    pub(crate) change_topic_arn: Option<String>,
     pub(crate) api_keys: Vec<ApiKeyHash>,
     pub(crate) spool_url: Option<String>,
     pub(crate) function_name: String,
@@ -40,7 +41,8 @@ impl Settings {
     /// Reads the settings through `lookup`. An empty variable counts as unset.
     pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Result<Self, SettingsError> {
         let env = Env(lookup);
-        Ok(Self {
+        let settings = Self {
+            change_topic_arn: env.optional("CHANGE_TOPIC_ARN", topic_arn)?,
             table: env.required("TABLE_NAME", table_name)?,
             topic_arn: env.required("ALERT_TOPIC_ARN", topic_arn)?,
             public_keys: env.list("AMWAL_PUBLIC_KEY", PublicKey::parse)?,
@@ -53,7 +55,14 @@ impl Settings {
             secret_id: env.text("AMWAL_SECRET_ID"),
             amwal_address: env.optional("AMWAL_BASE_URL", Address::parse)?.unwrap_or_default(),
             function_name: env.text("AWS_LAMBDA_FUNCTION_NAME").unwrap_or_else(|| "local".into()),
-        })
+        };
+        if settings.change_topic_arn.as_ref() == Some(&settings.topic_arn) {
+            return Err(SettingsError {
+                variable: "CHANGE_TOPIC_ARN",
+                problem: "is support's topic".into(),
+            });
+        }
+        Ok(settings)
     }
 
     /// Whether a delivery with this `X-API-Key` is let in.
@@ -68,7 +77,11 @@ impl Settings {
 
     /// How deliveries are to be recorded.
     pub fn policy(&self) -> Policy {
-        Policy { retention: self.retention, environment: self.environment.clone() }
+        Policy {
+            retention: self.retention,
+            environment: self.environment.clone(),
+            publishes_changes: self.change_topic_arn.is_some(),
+        }
     }
 
     /// The variable that must still be set before any delivery can be accepted.
@@ -93,6 +106,7 @@ impl Policy {
         Ok(Self {
             retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.unwrap_or(self.retention),
             environment: env.optional("AMWAL_ENVIRONMENT", environment)?.or(self.environment),
+            publishes_changes: self.publishes_changes || env.text("CHANGE_TOPIC_ARN").is_some(),
         })
     }
 }

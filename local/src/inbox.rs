@@ -1,12 +1,18 @@
-//! A local SNS topic. It takes `Publish` alone, and refuses what SNS is documented to refuse.
+//! The local SNS topics. They take `Publish` alone, and refuse what SNS is documented to refuse.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
 use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
+use serde_json::Value;
+
+use super::CHANGE_TOPIC_ARN;
 
 const MAX_MESSAGE_BYTES: usize = 256 * 1024;
 
@@ -17,19 +23,32 @@ pub struct Email {
     pub message: String,
 }
 
+/// A message of the change feed.
+#[derive(Clone, Debug, Serialize)]
+pub struct Change {
+    pub message: Value,
+    pub attributes: BTreeMap<String, String>,
+}
+
 /// Hands each published message to a function.
 #[derive(Clone)]
-pub struct Inbox(Arc<dyn Fn(Email) + Send + Sync>);
+pub struct Inbox {
+    emails: Arc<dyn Fn(Email) + Send + Sync>,
+    changes: Arc<dyn Fn(Change) + Send + Sync>,
+}
 
 impl Inbox {
     pub fn new(deliver: impl Fn(Email) + Send + Sync + 'static) -> Self {
-        Self(Arc::new(deliver))
+        Self { emails: Arc::new(deliver), changes: Arc::new(drop) }
+    }
+
+    pub fn with_changes(self, deliver: impl Fn(Change) + Send + Sync + 'static) -> Self {
+        Self { changes: Arc::new(deliver), ..self }
     }
 
     pub(super) fn publish(&self, form: &[u8]) -> Response {
-        match read(form) {
-            Ok(email) => {
-                self.0(email);
+        match self.deliver(form) {
+            Ok(()) => {
                 let result = "<PublishResult><MessageId>local</MessageId></PublishResult>";
                 format!("<PublishResponse>{result}</PublishResponse>").into_response()
             }
@@ -40,22 +59,41 @@ impl Inbox {
             }
         }
     }
-}
 
-fn read(form: &[u8]) -> Result<Email, &'static str> {
-    let fields: HashMap<_, _> = form_urlencoded::parse(form).collect();
-    let field = |name: &str| fields.get(name).map(|value| value.to_string()).unwrap_or_default();
-    let (subject, message) = (field("Subject"), field("Message"));
-    if field("Action") != "Publish" {
-        return Err("The local topic takes only Publish");
+    fn deliver(&self, form: &[u8]) -> Result<(), &'static str> {
+        let fields: HashMap<_, _> = form_urlencoded::parse(form).collect();
+        let field =
+            |name: &str| fields.get(name).map(|value| value.to_string()).unwrap_or_default();
+        let (subject, message) = (field("Subject"), field("Message"));
+        if field("Action") != "Publish" {
+            return Err("The local topic takes only Publish");
+        }
+        if subject.chars().count() >= 100 || subject.contains(char::is_control) {
+            return Err("Invalid parameter: Subject");
+        }
+        if message.is_empty() || message.len() > MAX_MESSAGE_BYTES {
+            return Err("Invalid parameter: Message");
+        }
+        let attribute = |n, part| field(&format!("MessageAttributes.entry.{n}.{part}"));
+        let attributes =
+            (1..=10).map(|n| (attribute(n, "Name"), attribute(n, "Value.StringValue")));
+        let mut attributes: BTreeMap<_, _> =
+            attributes.filter(|(name, _)| !name.is_empty()).collect();
+        if attributes.values().any(|value| value.is_empty() || value.contains(char::is_control)) {
+            return Err("Invalid parameter: MessageAttributes");
+        }
+        if field("TopicArn") == CHANGE_TOPIC_ARN {
+            (self.changes)(Change {
+                message: serde_json::from_str(&message).unwrap_or_default(),
+                attributes,
+            });
+        } else {
+            (self.emails)(Email {
+                kind: attributes.remove("kind").unwrap_or_default(),
+                subject,
+                message,
+            });
+        }
+        Ok(())
     }
-    if subject.chars().count() >= 100 || subject.contains(char::is_control) {
-        return Err("Invalid parameter: Subject");
-    }
-    if message.is_empty() || message.len() > MAX_MESSAGE_BYTES {
-        return Err("Invalid parameter: Message");
-    }
-    let has_kind = field("MessageAttributes.entry.1.Name") == "kind";
-    let kind = has_kind.then(|| field("MessageAttributes.entry.1.Value.StringValue"));
-    Ok(Email { kind: kind.unwrap_or_default(), subject, message })
 }

@@ -24,11 +24,12 @@ use axum::{
     routing::post,
 };
 pub use dynoxide::Database;
-pub use inbox::{Email, Inbox};
+pub use inbox::{Change, Email, Inbox};
 use tokio::net::TcpListener;
 
 pub const TABLE: &str = "amwal-local";
 pub const TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local";
+pub const CHANGE_TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local-changes";
 /// The function's timeout in `template.yaml`.
 pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// Above Lambda's own limit on a request, so that it is the function that refuses a large body.
@@ -133,6 +134,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("AMWAL_SECRET_ID", String::new()),
         // A closed port, until the stand-in's address is known. Unset would mean the real Amwal.
         ("AMWAL_BASE_URL", "http://127.0.0.1:1".into()),
+        ("CHANGE_TOPIC_ARN", String::new()),
         ("SUMMARY_HOUR", String::new()),
     ])
 }

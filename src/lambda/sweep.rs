@@ -1,7 +1,8 @@
-//! The scheduled sweep. It sends the alerts that are owed, and then does what can wait.
+//! The scheduled sweep. It sends the messages that are owed, and then does what can wait.
 
-use std::time::Duration;
+use std::{mem, time::Duration};
 
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tokio::time::sleep;
 
@@ -10,9 +11,9 @@ use crate::{
     Receiver, alert,
     aws::{Fault, Limit},
     log::{Line, Metric},
-    publish::{BACKLOG_PACE, Outgoing},
-    store::{Alert, keys::Key},
-    time::Clock,
+    publish::BACKLOG_PACE,
+    store::{Alert, Cursor, FeedMessage, Outgoing, Store, keys::Key},
+    time::{Clock, Time},
 };
 
 /// Left for the last pause, the log line and the return.
@@ -28,6 +29,48 @@ const TIME_TO_MATCH: Duration = Duration::from_secs(10);
 struct Tally {
     claimed: u32,
     oldest: Duration,
+}
+
+impl Tally {
+    fn count(&mut self, created_at: Time, clock: Clock) {
+        self.claimed += 1;
+        self.oldest = self.oldest.max(clock.now().distance(created_at));
+    }
+}
+
+/// The messages of one list that a sweep may take.
+struct Due<'a> {
+    cursor: Cursor<'a>,
+    limit: Limit,
+    has_begun: bool,
+    failed_claim: Option<Fault>,
+}
+
+impl<'a> Due<'a> {
+    fn new(cursor: Cursor<'a>, limit: Limit) -> Self {
+        Self { cursor, limit, has_begun: false, failed_claim: None }
+    }
+
+    /// The next message, with the time that it is given. A claim that fails stops no other, and
+    /// is reported at the end.
+    async fn claim_next<T: DeserializeOwned>(
+        &mut self,
+        store: &Store,
+        clock: Clock,
+    ) -> Result<Option<(Key, T, Limit)>, Fault> {
+        while !(mem::replace(&mut self.has_begun, true)
+            && self.limit.leaving(TIME_PER_ALERT).is_over())
+            && let Some(key) = self.cursor.next_key(self.limit).await?
+        {
+            let share = self.limit.at_most(MAX_PER_ALERT);
+            match store.claim(&key, clock.now(), share).await {
+                Ok(Some(message)) => return Ok(Some((key, message, share))),
+                Ok(None) => {}
+                Err(fault) => self.failed_claim = Some(fault),
+            }
+        }
+        self.failed_claim.take().map_or(Ok(None), Err)
+    }
 }
 
 impl Receiver {
@@ -77,6 +120,7 @@ impl Receiver {
         matched.is_some() || worked
     }
 
+    /// The feed goes out beside the alerts, so that neither waits for the other.
     async fn send_due(
         &self,
         clock: Clock,
@@ -84,25 +128,36 @@ impl Receiver {
         tally: &mut Tally,
         line: &mut Line,
     ) -> Result<(), Fault> {
-        let mut due = self.store.due_alerts(clock.now());
-        let mut failed_claim = None;
-        while let Some(key) = due.next_key(limit).await? {
-            let share = limit.at_most(MAX_PER_ALERT);
-            match self.store.claim(&key, clock.now(), share).await {
-                Ok(Some(alert)) => {
-                    tally.claimed += 1;
-                    tally.oldest = tally.oldest.max(clock.now().distance(alert.created_at));
-                    self.send_late(key, &alert, clock, share, line).await;
-                    sleep(BACKLOG_PACE).await;
-                }
-                Ok(None) => {}
-                Err(fault) => failed_claim = Some(fault),
+        let (mut feed_tally, mut feed_line) = (Tally::default(), Line::default());
+        let alerts = async {
+            let mut due = Due::new(self.store.due_alerts(clock.now()), limit);
+            while let Some((key, alert, share)) =
+                due.claim_next::<Alert>(&self.store, clock).await?
+            {
+                tally.count(alert.created_at, clock);
+                self.send_late(key, &alert, clock, share, line).await;
+                sleep(BACKLOG_PACE).await;
             }
-            if limit.leaving(TIME_PER_ALERT).is_over() {
-                break;
+            Ok(())
+        };
+        let changes = async {
+            let mut due = Due::new(self.store.due_changes(clock.now()), limit);
+            while self.store.policy().publishes_changes
+                && let Some((key, change, share)) =
+                    due.claim_next::<FeedMessage>(&self.store, clock).await?
+            {
+                feed_tally.count(change.created_at, clock);
+                self.publisher
+                    .send(&self.store, key, Outgoing::Change(&change), clock, share, &mut feed_line)
+                    .await;
             }
-        }
-        failed_claim.map_or(Ok(()), Err)
+            Ok(())
+        };
+        let (alerts, changes): (Result<(), Fault>, _) = tokio::join!(biased; alerts, changes);
+        line.absorb(feed_line);
+        tally.claimed += feed_tally.claimed;
+        tally.oldest = tally.oldest.max(feed_tally.oldest);
+        alerts.and(changes)
     }
 
     /// Sends an alert that has waited, as it should read for its order today.

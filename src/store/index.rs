@@ -29,6 +29,7 @@ const fn place(index: &'static str, partition: &'static str) -> Place {
 pub(super) const UNSENT_ALERTS: Place = place("list", "unsent");
 pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
 
+pub(super) const UNSENT_CHANGES: Place = place("list", "unsent_changes");
 /// The deliveries that were applied to an order.
 pub(super) const ACCEPTED: Place = place("list", "accepted");
 

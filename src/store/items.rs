@@ -113,7 +113,10 @@ pub struct Archived {
     /// Whether it is a reply of Amwal's API, and no webhook.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fetched: bool,
-    /// The body, byte for byte.
+    /// When the customer's personal data was removed from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub erased_at: Option<Time>,
+    /// The body: byte for byte, unless it has been erased.
     #[serde(skip)]
     pub payload: Vec<u8>,
 }
@@ -142,6 +145,7 @@ impl Archived {
             not_understood: Vec::new(),
             other_environment: false,
             fetched: false,
+            erased_at: None,
             payload: body.to_vec(),
         }
     }
@@ -153,7 +157,10 @@ impl Archived {
 
     /// The partition that it is archived in.
     pub(crate) fn home(&self) -> String {
-        keys::home(self.order_id.as_deref(), &self.body_id)
+        match self.outcome {
+            Outcome::Quarantined => keys::quarantine(&self.body_id),
+            _ => keys::home(self.order_id.as_deref(), &self.body_id),
+        }
     }
 
     /// What stays behind when it moves to its order.

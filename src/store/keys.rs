@@ -9,6 +9,7 @@ pub const STATE: &str = "STATE";
 pub const EVENT: &str = "EVENT#";
 /// An archived reply of Amwal's API, which older releases would take for a malformed webhook.
 pub const FETCHED: &str = "FETCHED#";
+pub const CHANGE: &str = "CHANGE#";
 pub const ALERT: &str = "ALERT#";
 /// An alert of a kind that older releases cannot read.
 pub const NOTICE: &str = "NOTICE#";

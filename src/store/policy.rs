@@ -5,14 +5,15 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Store,
+    FeedMessage, Store, StoredOrder,
     attributes::{decode, encode},
     keys::Key,
 };
 use crate::{
     amwal::Environment,
     aws::{Fault, Limit},
-    time::DAY,
+    order::Order,
+    time::{DAY, Time},
 };
 
 /// How deliveries are recorded in a table.
@@ -25,6 +26,8 @@ pub struct Policy {
     pub retention: Option<Duration>,
     /// The only environment that is accepted; `None` takes both.
     pub environment: Option<Environment>,
+    /// Whether each change of an order also stores a message for the change feed.
+    pub publishes_changes: bool,
 }
 
 impl Store {
@@ -36,6 +39,16 @@ impl Store {
     /// The policy under which this store writes.
     pub fn policy(&self) -> &Policy {
         &self.policy
+    }
+
+    /// The feed's message for this step, if the feed is on and has something to say.
+    pub(crate) fn feed_message(
+        &self,
+        before: &Order,
+        next: &StoredOrder,
+        now: Time,
+    ) -> Option<FeedMessage> {
+        self.policy.publishes_changes.then(|| FeedMessage::of(before, next, now)).flatten()
     }
 
     /// The function's policy, as its sweep has noted it in the table.

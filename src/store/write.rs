@@ -9,11 +9,11 @@ use aws_sdk_dynamodb::{
 };
 
 use super::{
-    Alert, Archived, Arrival, List, Store, StoredOrder,
+    Alert, Archived, Arrival, FeedMessage, List, Store, StoredOrder,
     attributes::{Item, encode, number},
     index,
     items::Seen,
-    keys::{self, Key},
+    keys::Key,
     outbox,
 };
 use crate::{
@@ -30,9 +30,10 @@ pub(crate) struct Write {
     pub order: Option<StoredOrder>,
     pub archived: Archived,
     pub alerts: Vec<Alert>,
+    pub change: Option<FeedMessage>,
     pub guard: Guard,
     pub now: Time,
-    /// From when a sweep may send the alerts.
+    /// From when a sweep may send the messages.
     pub due: Time,
 }
 
@@ -58,7 +59,7 @@ pub(super) enum Expect {
 impl Store {
     /// Writes all of it or none, provided that the order and the guard are as they were read.
     pub(crate) async fn commit(&self, write: Write, limit: Limit) -> Result<(), Fault> {
-        let Write { order, archived, alerts, guard, now, due } = write;
+        let Write { order, archived, alerts, change, guard, now, due } = write;
         let pk = archived.home();
         let item = archive_item(&pk, &archived, self.policy.retention)?;
 
@@ -81,20 +82,24 @@ impl Store {
                 vec![(pointer, Expect::listed(&old)), (item, Expect::Anything)]
             }
         };
-        puts.extend(order.as_ref().map(order_put).transpose()?);
+        if let Some(order) = &order {
+            puts.extend(order_puts(order, change.as_ref(), due)?);
+        }
         for alert in &alerts {
             puts.push((outbox::unsent_item(&pk, alert, due)?, Expect::Anything));
         }
         self.transact(puts, limit).await
     }
 
-    /// Replaces the order alone, provided that it is as it was read.
+    /// Replaces the order without a delivery, provided that it is as it was read.
     pub(crate) async fn commit_order(
         &self,
         order: &StoredOrder,
+        change: Option<&FeedMessage>,
+        now: Time,
         limit: Limit,
     ) -> Result<(), Fault> {
-        self.transact(vec![order_put(order)?], limit).await
+        self.transact(order_puts(order, change, now)?, limit).await
     }
 
     fn put(&self, (item, expect): (Item, Expect)) -> Result<TransactWriteItem, Fault> {
@@ -129,8 +134,7 @@ impl Store {
     }
 
     pub(crate) async fn quarantine(&self, archived: &Archived, limit: Limit) -> Result<(), Fault> {
-        let item =
-            archive_item(&keys::quarantine(&archived.body_id), archived, Some(QUARANTINE_FOR))?;
+        let item = archive_item(&archived.home(), archived, Some(QUARANTINE_FOR))?;
         self.put_item(item, limit).await
     }
 
@@ -142,9 +146,35 @@ impl Store {
             .map(drop)
     }
 
+    /// Replaces an archived payload, and drops the signature, which was made from a customer's name.
+    pub(crate) async fn erase(
+        &self,
+        archived: &Archived,
+        payload: String,
+        now: Time,
+        limit: Limit,
+    ) -> Result<(), Fault> {
+        let request = self
+            .update(archived.key(&archived.home()), now)
+            .update_expression(
+                "SET payload = :payload, erased_at = :now REMOVE signature, signed_form",
+            )
+            .condition_expression("outcome = :outcome")
+            .expression_attribute_values(":payload", AttributeValue::S(payload))
+            .expression_attribute_values(
+                ":outcome",
+                AttributeValue::S(archived.outcome.to_string()),
+            );
+        match aws::call("UpdateItem", limit, || request.clone().send()).await {
+            // It has expired, or moved to its order.
+            Err(fault) if fault.kind == FaultKind::ConditionFailed => Ok(()),
+            result => result.map(drop),
+        }
+    }
+
     /// Takes a delivery out of the quarantine, once it is in the archive.
     pub(crate) async fn release(&self, archived: &Archived, limit: Limit) -> Result<(), Fault> {
-        let key = archived.key(&keys::quarantine(&archived.body_id));
+        let key = archived.key(&archived.home());
         let request =
             self.client.delete_item().table_name(&self.table).set_key(Some(key.into_item()));
         aws::call("DeleteItem", limit, || request.clone().send()).await.map(drop)
@@ -161,10 +191,18 @@ impl Expect {
     }
 }
 
-fn order_put(stored: &StoredOrder) -> Result<(Item, Expect), Fault> {
+fn order_puts(
+    stored: &StoredOrder,
+    change: Option<&FeedMessage>,
+    due: Time,
+) -> Result<Vec<(Item, Expect)>, Fault> {
     let mut item = encode(Key::state(&stored.order.order_id), stored, None)?;
     index::enter_order(&mut item, &stored.order);
-    Ok((item, Expect::Version(stored.replaces)))
+    let mut puts = vec![(item, Expect::Version(stored.replaces))];
+    if let Some(change) = change {
+        puts.push((outbox::unsent_change(change, due)?, Expect::Anything));
+    }
+    Ok(puts)
 }
 
 fn archive_item(pk: &str, archived: &Archived, keep_for: Option<Duration>) -> Result<Item, Fault> {

@@ -1,7 +1,6 @@
 //! Sandbox and live orders, and deliveries that have only a reference.
 
 use amwal_webhooks::{
-    aws::Limit,
     replay,
     store::{Entry, List},
 };
@@ -52,9 +51,7 @@ async fn what_a_wrong_setting_refused_is_applied_once_it_is_corrected() {
 
     for (setting, applied) in [("SANDBOX", 0), ("PRODUCTION", 2), ("PRODUCTION", 0)] {
         app.redeploy(&[("AMWAL_ENVIRONMENT", setting)]);
-        app.sweep().await.unwrap();
-        let policy = app.store().noted_policy(Limit::interactive()).await.unwrap();
-        let store = app.store().with_policy(policy);
+        let store = app.writer().await;
         let (mut cursor, mut count) = (store.list(List::OtherEnvironment, None, None), 0);
         while let Some(Entry::Archived(archived)) = cursor.next().await.unwrap() {
             let released = replay::other_environment(&store, &archived, app.now(), false).await;

@@ -115,10 +115,7 @@ async fn a_bad_reply_writes_nothing() {
         (Status(404, 0), "does not know"),
     ] {
         app.fail("Amwal", &[fault]);
-        app.sweep().await.unwrap();
-        let policy =
-            app.store().noted_policy(amwal_webhooks::aws::Limit::interactive()).await.unwrap();
-        let (store, items) = (app.store().with_policy(policy), app.raw_items());
+        let (store, items) = (app.writer().await, app.raw_items());
         app.operations();
         let result = reconcile::check(
             &store,

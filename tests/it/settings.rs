@@ -28,6 +28,7 @@ fn each_wrong_setting_is_named_and_its_value_is_not() {
         ("AMWAL_API_KEY_SHA256", &format!("{},abc", samples::API_KEY), "entry 2 is not a SHA-256"),
         ("SPOOL_QUEUE_URL", "my-queue", "is not a URL"),
         ("AMWAL_ENVIRONMENT", "live", "is neither PRODUCTION nor SANDBOX"),
+        ("CHANGE_TOPIC_ARN", local::TOPIC_ARN, "is support's topic"),
         ("SUMMARY_HOUR", "24", "is not a whole hour"),
         ("AMWAL_BASE_URL", "http://amwal.invalid", "must start with https://"),
         ("AMWAL_BASE_URL", "http://localhost@amwal.invalid", "no user name"),

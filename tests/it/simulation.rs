@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 use tokio::time::{Instant, sleep};
 
 use crate::support::{
-    App, Call, Fault,
+    App, Call, Fault, WITH_FEED, assert_has,
     model::{self, Arrived, Model},
     plain,
 };
@@ -41,6 +41,7 @@ async fn nothing_is_lost_or_doubled() {
         "refund_cleared",
         "installment_cleared",
         "superseded",
+        "changes",
     ] {
         assert!(counts[exercised] > 0, "no {exercised} in {counts:?}");
     }
@@ -71,7 +72,8 @@ pub struct Attempt {
 }
 
 async fn round(seed: u64) -> Counts {
-    let app = App::new().await;
+    let has_feed = seed % 2 == 1;
+    let app = App::with(if has_feed { WITH_FEED } else { &[] }).await;
     let mut rng = Rng::with_seed(seed);
     app.inject(faults(rng.fork()));
 
@@ -94,7 +96,36 @@ async fn round(seed: u64) -> Counts {
     let senders = join_all(plan.iter().map(|(at, payload)| send(&app, *at, payload, &attempts)));
     tokio::join!(biased; senders, schedule(&app, SECONDS / 60));
     settle(&app).await;
-    check(&app, &attempts.into_inner())
+    let mut counts = check(&app, &attempts.into_inner());
+    counts.insert("changes", if has_feed { check_feed(&app) } else { 0 });
+    counts
+}
+
+/// Every committed change of a status or a decision has reached the topic, and a consumer that
+/// keeps the highest version has the table's state. Returns how many changes there were.
+fn check_feed(app: &App) -> usize {
+    let mut published = BTreeMap::new();
+    for change in app.changes() {
+        let key = (change.message["order_id"].to_string(), change.message["version"].as_u64());
+        published.insert(key, change.message);
+    }
+    for call in app.wire().effects.iter().filter(|call| call.operation == "TransactWriteItems") {
+        let items = call.body["TransactItems"].as_array().unwrap().iter();
+        let items: Vec<Value> = items.map(|it| plain(&json!({ "M": it["Put"]["Item"] }))).collect();
+        let order = items.iter().find(|item| item["sk"] == "STATE").unwrap();
+        let changes = &items.iter().find(|item| item["payload"].is_string()).unwrap()["changes"];
+        let key = (order["order_id"].to_string(), order["version"].as_u64());
+        assert!(*changes == json!([]) || published.contains_key(&key), "{key:?} was not published");
+    }
+    let highest: BTreeMap<_, _> =
+        published.iter().map(|((id, _), message)| (id, message)).collect();
+    assert_eq!(highest.len(), app.items("STATE").len());
+    for message in highest.into_values() {
+        let mut state = message.clone();
+        state.as_object_mut().unwrap().retain(|name, _| name != "version" && name != "changes");
+        assert_has(&app.order(message["order_id"].as_str().unwrap()), state);
+    }
+    published.len()
 }
 
 pub async fn schedule(app: &App, minutes: u64) {

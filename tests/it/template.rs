@@ -33,7 +33,7 @@ fn each(list: &Value) -> impl Iterator<Item = &Value> {
 
 /// Takes every path through the function.
 async fn exercised() -> App {
-    let app = App::with(WITH_ROUND).await;
+    let app = App::with(&[WITH_ROUND, WITH_FEED].concat()).await;
     app.apply(dispute("LOST")).await;
     app.post(&event("order.success", json!({ "id": null }))).await;
     app.post(&event("order.success", json!({ "id": null, "ref_id": "other", "status": "odd" })))
@@ -84,6 +84,9 @@ fn permissions(call: &Call) -> Vec<(String, String)> {
     let table = json!({ "!GetAtt": "OrdersTable.Arn" });
     let one = |action: &str, resource: &Value| (action.to_owned(), resource.to_string());
     match (call.operation.as_str(), call.body["IndexName"].as_str()) {
+        ("Publish", _) if call.body["TopicArn"] == local::CHANGE_TOPIC_ARN => {
+            vec![one("sns:Publish", &json!({ "!Ref": "ChangeTopic" }))]
+        }
         ("Publish", _) => vec![one("sns:Publish", &json!({ "!Ref": "AlertTopic" }))],
         ("Amwal", _) => vec![],
         ("GetSecretValue", _) => {

@@ -49,6 +49,9 @@ pub struct Args {
     /// Write the function's full JSON log in place of those lines. --json does so too
     #[arg(long, short)]
     verbose: bool,
+    /// Turn the change feed on, and print each of its messages
+    #[arg(long)]
+    publish_changes: bool,
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -63,13 +66,18 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let as_json = options.json;
     // An email that cannot be printed is still in the table, where `show` finds it.
     let print = move |email: Email| _ = print_email(&email, as_json);
-    let stack = Stack::start(dir.database()?, Inbox::new(print)).await?;
+    let print_change =
+        |change| _ = output::json_line(&change).and_then(|it| output::bytes(it.as_bytes()));
+    let stack = Stack::start(dir.database()?, Inbox::new(print).with_changes(print_change)).await?;
 
     let mut variables = local::variables(&dir.signer()?.public_key()?);
     for name in INHERITED {
         variables.extend(std::env::var(name).map(|value| (name, value)));
     }
     variables.insert("AMWAL_BASE_URL", stack.url.clone());
+    if args.publish_changes {
+        variables.insert("CHANGE_TOPIC_ARN", local::CHANGE_TOPIC_ARN.into());
+    }
     let log = if args.verbose || as_json { output::note } else { log_in_words };
     let receiver =
         Arc::new(Receiver::new(local::settings(&variables)?, &stack.config().await, log));

@@ -21,6 +21,7 @@ use amwal_local::{
 };
 use amwal_webhooks::{
     Receiver, amwal,
+    aws::Limit,
     merchant_api::{Address, Client},
     reconcile::{self, CheckError, Checked},
     store::Store,
@@ -42,6 +43,7 @@ pub const HOUR: u64 = 3600;
 pub const DAY: u64 = 24 * HOUR;
 /// The round is due from 08:00 in Riyadh, and the tests begin at noon there.
 pub const WITH_ROUND: &[(&str, &str)] = &[("SUMMARY_HOUR", "8"), ("AMWAL_SECRET_ID", "secret")];
+pub const WITH_FEED: &[(&str, &str)] = &[("CHANGE_TOPIC_ARN", local::CHANGE_TOPIC_ARN)];
 pub static SIGNER: LazyLock<Signer> = LazyLock::new(|| Signer::new(Signer::new_key().unwrap()));
 
 pub struct App {
@@ -50,6 +52,7 @@ pub struct App {
     wire: Wire,
     database: Database,
     emails: Arc<Mutex<Vec<Email>>>,
+    changes: Arc<Mutex<Vec<local::Change>>>,
     logs: Arc<Mutex<Vec<Value>>>,
     started: Instant,
     ticks: AtomicU64,
@@ -69,8 +72,8 @@ impl App {
 
     pub async fn on(database: Database, changed: &[(&'static str, &str)]) -> Self {
         fastrand::seed(7);
-        let (emails, logs) = (Arc::default(), Arc::default());
-        let (stack, stop) = serve(database.clone(), Arc::clone(&emails));
+        let (emails, changes, logs) = Default::default();
+        let (stack, stop) = serve(database.clone(), Arc::clone(&emails), Arc::clone(&changes));
         let wire = Wire::new(stack.clone());
         let connector = SharedHttpConnector::new(wire.clone());
         let config =
@@ -82,6 +85,7 @@ impl App {
             wire,
             database,
             emails,
+            changes,
             logs,
             started: Instant::now(),
             ticks: AtomicU64::new(0),
@@ -289,6 +293,18 @@ impl App {
         self.emails.lock().unwrap().clone()
     }
 
+    /// What the change feed's topic has been sent.
+    pub fn changes(&self) -> Vec<local::Change> {
+        self.changes.lock().unwrap().clone()
+    }
+
+    /// The store as `amwalctl` has it, under the policy that a sweep has noted.
+    pub async fn writer(&self) -> Store {
+        self.sweep().await.unwrap();
+        let policy = self.store().noted_policy(Limit::interactive()).await.unwrap();
+        self.store().with_policy(policy)
+    }
+
     pub fn kinds(&self) -> Vec<String> {
         self.emails().into_iter().map(|email| email.kind).collect()
     }
@@ -312,12 +328,17 @@ impl App {
 }
 
 /// The servers get a thread and a real clock of their own.
-fn serve(database: Database, emails: Arc<Mutex<Vec<Email>>>) -> (Stack, oneshot::Sender<()>) {
+fn serve(
+    database: Database,
+    emails: Arc<Mutex<Vec<Email>>>,
+    changes: Arc<Mutex<Vec<local::Change>>>,
+) -> (Stack, oneshot::Sender<()>) {
     let ((ready, stack), (stop, stopped)) = (mpsc::channel(), oneshot::channel());
     std::thread::spawn(move || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         runtime.block_on(async {
-            let inbox = Inbox::new(move |email| emails.lock().unwrap().push(email));
+            let inbox = Inbox::new(move |email| emails.lock().unwrap().push(email))
+                .with_changes(move |change| changes.lock().unwrap().push(change));
             ready.send(Stack::start(database, inbox).await.unwrap()).unwrap();
             let _ = stopped.await;
         });
