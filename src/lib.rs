@@ -9,6 +9,7 @@ mod alert;
 pub mod amwal;
 mod answer;
 pub mod aws;
+pub mod erase;
 mod lambda;
 mod log;
 pub mod merchant_api;

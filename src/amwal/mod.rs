@@ -4,6 +4,7 @@ mod api_key;
 mod codes;
 mod envelope;
 mod fields;
+mod harmless;
 mod json;
 mod key_text;
 mod signature;
@@ -17,6 +18,7 @@ pub use codes::{
 };
 pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};
+pub(crate) use harmless::{harmless_data, harmless_webhook};
 pub(crate) use json::Body;
 pub use key_text::{KeyTextError, key_bytes};
 pub(crate) use signature::verify;

@@ -151,7 +151,9 @@ fn shows_installments(data: &mut Fields) -> bool {
         .any(|text| names_installments(&text));
     // A duration that is no number, such as "6 months", is noted, and holds the goods.
     let months = data.read("installment_duration", |value| scalar(value)?.parse::<f64>().ok());
-    let has_digit = |value: Json| value.raw().contains(|c| matches!(c, '1'..='9'));
+    let has_digit = |value: Json| {
+        value.string().is_some_and(|it| it.contains(|c: char| c.is_numeric() && c != '0'))
+    };
     let is_unclear = months.is_none() && data.get("installment_duration").is_some_and(has_digit);
     is_named || is_unclear || months.is_some_and(|months| months > 0.0)
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::Order;
 use crate::{
-    amwal::{Body, Envelope, EventType, OrderStatus},
+    amwal::{Body, Envelope, EventType, OrderStatus, harmless_webhook},
     time::Time,
 };
 
@@ -82,6 +82,16 @@ proptest! {
             order = merge(order, arrived);
             prop_assert!(finals(&order).0 >= before.0 && finals(&order).1 >= before.1);
         }
+    }
+
+    #[test]
+    fn erased_payloads_give_the_same_order(history in vec(arrived(), 1..9)) {
+        let erase = |(payload, arrival): &Arrived| {
+            let kept = harmless_webhook(&Body::parse(payload.to_string().as_bytes()));
+            (serde_json::from_str(&kept).unwrap(), *arrival)
+        };
+        let erased: Vec<Arrived> = history.iter().map(erase).collect();
+        prop_assert_eq!(erased.iter().fold(Order::new("o"), merge), history.iter().fold(Order::new("o"), merge));
     }
 
     #[test]

@@ -6,6 +6,7 @@ mod answers;
 mod authentication;
 mod decisions;
 mod environments;
+mod erase;
 mod feed;
 mod format;
 mod limits;

@@ -10,11 +10,11 @@ use anyhow::{Context, Result, ensure};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::{Value, json};
 
-use crate::{Options, files, output, target::Target};
+use crate::{Options, dates, files, output, target::Target};
 
 /// Print the archived bodies, oldest first. They hold the customer's personal data
 ///
-/// In a file or a pipe each body is exact, with a line break between two. On a terminal, control
+/// In a file or a pipe each body that has not been erased is exact, with a line break between two. On a terminal, control
 /// characters are shown as escapes.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -44,6 +44,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             bodies.len()
         );
         bodies = vec![bodies.swap_remove(number - 1)];
+    }
+
+    for time in bodies.iter().filter_map(|archived| archived.erased_at) {
+        let time = dates::with_age(time, &options.timezone);
+        output::note(&format!(
+            "note: a body was erased at {time}. It is not as it came, and has no signature."
+        ));
     }
 
     if let Some(folder) = &args.output_dir {

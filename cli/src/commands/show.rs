@@ -119,6 +119,9 @@ fn delivery(archived: &Archived, history: &History, zone: &TimeZone) -> Vec<Vec<
     if !archived.not_understood.is_empty() {
         effects.push(format!("not understood: {}", archived.not_understood.join(", ")));
     }
+    effects.extend(
+        archived.erased_at.map(|at| format!("personal data erased {}", dates::short(at, zone))),
+    );
     let alerts = history.alerts.iter().filter(|alert| archived.alert_ids.contains(&alert.alert_id));
     effects.extend(alerts.map(|alert| describe(alert, zone)));
 

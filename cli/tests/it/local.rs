@@ -155,7 +155,7 @@ fn every_command_has_an_example_and_a_completion() {
     let shell = Shell::new();
     let completions = shell.ok("completions bash");
     for command in
-        "demo show list payload export summary reconcile replay serve send event register keys resend doctor"
+        "demo show list payload export summary reconcile erase replay serve send event register keys resend doctor"
             .split(' ')
     {
         assert!(shell.ok(&format!("{command} --help")).contains("Example"), "{command}");

@@ -1,0 +1,101 @@
+//! Erasing a customer.
+
+use amwal_local::signer::Form;
+use amwal_webhooks::{
+    erase::{self, Customer},
+    replay::{self, Completeness},
+    samples,
+};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+/// Returns how many payloads it erased.
+async fn erase(app: &App, name: &str) -> usize {
+    let (store, mut customer) = (app.store(), Customer::default());
+    customer.add(name, store.look_up(name).await.unwrap());
+    let mut payloads = customer.payloads(&store).await.unwrap();
+    payloads.retain(|archived| archived.erased_at.is_none());
+    for archived in &payloads {
+        erase::payload(&store, archived, app.now()).await.unwrap();
+    }
+    payloads.len()
+}
+
+fn personal(mut payload: Value, name: &str) -> Value {
+    let data = &mut payload["data"];
+    (data["client_first_name"], data["never_seen_before"]) = (name.into(), json!([name]));
+    data["payment_method"] = json!({ "holder": name });
+    data["refund_tracker"] =
+        json!([name, { "status": "P", "amount": 1.50, "rrn": { "of": name }, "iban": name }]);
+    data["installment_tracker"] = json!({ "id": "i", "status": "R", "national_id": name });
+    payload["customer"] = name.into();
+    payload
+}
+
+#[tokio::test(start_paused = true)]
+async fn no_payload_of_the_order_keeps_personal_data_and_no_other_is_touched() {
+    let app =
+        App::with(&[("AMWAL_ENVIRONMENT", "PRODUCTION"), ("ARCHIVE_RETENTION_DAYS", "400")]).await;
+    for (id, name) in [("o1", "CUSTOMER"), ("o2", "NEIGHBOUR")] {
+        let with = |event_type, mut data: Value| {
+            data["ref_id"] = format!("ref-{id}").into();
+            data.as_object_mut().unwrap().entry("id").or_insert(id.into());
+            personal(event(event_type, data), name)
+        };
+        app.post(&with("order.created", json!({ "id": null }))).await;
+        app.after(2 * HOUR).await;
+        app.post(&with("order.updated", json!({ "id": null }))).await;
+        app.post(&with("order.success", json!({}))).await;
+        app.sweep().await.unwrap();
+        app.post(&with("order.new", json!({}))).await;
+        app.post(&with("order.success", json!({ "type": "SANDBOX" }))).await;
+        let body = with("order.failed", json!({})).to_string();
+        app.answer(&request(body.as_bytes(), &SIGNER.sign(b"other", Form::Body).unwrap())).await;
+        app.post_bytes(&body.as_bytes()[..body.len() - 1]).await;
+        app.amwal().learn(&with("", json!({ "disputed_status": "LOST" })));
+        app.check(id).await.unwrap();
+    }
+    let holding = |name: &str| {
+        app.raw_items().into_iter().filter(|it| it.to_string().contains(name)).collect::<Vec<_>>()
+    };
+    let (neighbours, order) = (holding("NEIGHBOUR"), app.order("o1"));
+    assert_eq!((holding("CUSTOMER").len(), erase(&app, "ref-o1").await), (8, 8));
+    assert_eq!((holding("CUSTOMER"), holding("NEIGHBOUR")), (vec![], neighbours));
+    assert_eq!(erase(&app, "o1").await, 0);
+
+    for item in app.items("").iter().filter(|item| item["erased_at"].is_string()) {
+        assert!(item["signature"].is_null() && item["signed_form"].is_null());
+        assert!(item["expires_at"].is_u64() || item["fetched"] == true);
+    }
+    let replayed = replay::order(&app.store(), "o1", false).await.unwrap();
+    assert_eq!((replayed.archive, app.order("o1")), (Completeness::Complete, order));
+}
+
+#[tokio::test(start_paused = true)]
+async fn every_sample_and_case_replays_to_the_same_order_once_it_is_erased() {
+    let app = App::new().await;
+    for (name, _) in samples::EVENTS {
+        app.answer(&sample(name)).await;
+    }
+    for (n, case) in cases().iter().enumerate() {
+        for payload in case["deliveries"].as_array().unwrap() {
+            let text = payload.to_string().replace("\"o1\"", &format!("\"case-{n}\""));
+            app.post(&serde_json::from_str(&text).unwrap()).await;
+        }
+    }
+    // This order's only delivery is in the quarantine.
+    assert_eq!(erase(&app, "merchant-order-1009").await, 1);
+    for order in app.items("STATE") {
+        let id = order["order_id"].as_str().unwrap();
+        assert!(erase(&app, id).await > 0);
+        replay::order(&app.store(), id, false).await.unwrap();
+        assert_eq!(app.order(id), order);
+    }
+    let table = json!(app.raw_items()).to_string();
+    assert!(
+        ["example.com", "+966", "عميل", "Example Street", "1234\\\""]
+            .iter()
+            .all(|it| !table.contains(it))
+    );
+}
