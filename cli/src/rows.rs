@@ -4,6 +4,7 @@
 use std::fmt::Display;
 
 use amwal_webhooks::{
+    money::Money,
     order::{Change, FulfillmentReason, Order, Refund},
     store::{Alert, Archived},
     text,
@@ -20,6 +21,7 @@ use crate::{dates, output};
 pub enum Cell {
     Text(Option<String>),
     Time(Option<Time>),
+    Amount(Option<Money>),
 }
 
 impl Cell {
@@ -35,6 +37,7 @@ impl Cell {
     pub fn show(&self, zone: &TimeZone) -> Option<String> {
         match self {
             Self::Text(value) => value.as_deref().map(text::plain),
+            Self::Amount(amount) => amount.map(String::from),
             Self::Time(time) => time.map(|time| dates::short(time, zone)),
         }
     }
@@ -76,9 +79,9 @@ pub fn order(order: &Order) -> Row {
         ("environment", Cell::maybe(&order.environment)),
         ("status", Cell::maybe(&order.status)),
         ("fulfillment", Cell::text(order.fulfillment)),
-        ("total_amount", Cell::maybe(&order.total_amount)),
-        ("refunded_total", Cell::text(order.refunded_total)),
-        ("refund_pending_total", Cell::text(order.refund_pending_total)),
+        ("total_amount", Cell::Amount(order.total_amount)),
+        ("refunded_total", Cell::Amount(Some(order.refunded_total))),
+        ("refund_pending_total", Cell::Amount(Some(order.refund_pending_total))),
         ("currency", Cell::maybe(&order.currency)),
         ("payment_option", Cell::maybe(&order.payment_option)),
         ("installment_status", Cell::maybe(&order.installment_status)),
@@ -107,7 +110,7 @@ pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
         ("environment", Cell::maybe(&order.environment)),
         ("refund_id", Cell::text(id)),
         ("status", Cell::maybe(&refund.status)),
-        ("amount", Cell::maybe(&refund.amount)),
+        ("amount", Cell::Amount(refund.amount)),
         ("currency", Cell::maybe(&order.currency)),
         ("rrn", Cell::maybe(&refund.rrn)),
         ("gateway_key_type", Cell::maybe(&refund.gateway_key_type)),

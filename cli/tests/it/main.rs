@@ -1,6 +1,7 @@
 //! `amwalctl`, run as a process.
 
 mod amwal_api;
+mod erase;
 mod keys;
 mod local;
 mod network;
@@ -8,3 +9,4 @@ mod reading;
 mod reconcile;
 mod support;
 mod upgrade;
+mod workbook;

@@ -1,7 +1,10 @@
 //! `export`: orders or refunds for finance, written a page at a time.
 
+mod csv;
+mod xlsx;
+
 use std::{
-    io::{self, BufWriter, IsTerminal, Write},
+    io::{self, BufWriter, IsTerminal, Read, Seek, Write},
     path::PathBuf,
 };
 
@@ -13,19 +16,20 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use jiff::tz::TimeZone;
 
+use self::{csv::Csv, xlsx::Xlsx};
 use crate::{
     Options,
-    dates::{self, RangeArgs},
+    dates::{self, Range, RangeArgs},
     environment::EnvironmentArgs,
     files, output, progress,
     rows::{self, Cell, Row},
     target::Target,
 };
 
-/// Write orders or refunds as CSV or JSON Lines
+/// Write orders or refunds as a workbook, CSV or JSON Lines
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  amwalctl --stack amwal-production export orders --from 2026-04-01 --to 2026-04-30 -o april.csv
+  amwalctl --stack amwal-production export orders --from 2026-04-01 --to 2026-04-30 -o april.xlsx
   amwalctl --stack amwal-production export refunds --since 7d --format jsonl")]
 pub struct Args {
     /// What to export
@@ -35,7 +39,7 @@ pub struct Args {
     range: RangeArgs,
     #[command(flatten)]
     environment: EnvironmentArgs,
-    /// [default: csv, or jsonl with --json or a .jsonl file]
+    /// [default: by the ending of --output, or jsonl with --json, or else csv]
     #[arg(long)]
     format: Option<Format>,
     /// The file to write [default: standard output]
@@ -44,6 +48,9 @@ pub struct Args {
     /// What separates CSV cells. Excel expects ; in some regions
     #[arg(long, default_value = ",", value_parser = [",", ";"])]
     delimiter: String,
+    /// Write amounts in CSV as 250,00. It goes with --delimiter ';'
+    #[arg(long)]
+    decimal_comma: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -58,10 +65,33 @@ enum What {
 enum Format {
     Csv,
     Jsonl,
+    /// An Excel workbook, in which ids and RRNs stay text
+    Xlsx,
+}
+
+impl Args {
+    fn format(&self, options: &Options) -> Format {
+        let ending = self.output.as_ref().and_then(|path| path.extension());
+        let ends_in = |name| ending.is_some_and(|ending| ending.eq_ignore_ascii_case(name));
+        self.format.unwrap_or(match () {
+            () if ends_in("xlsx") => Format::Xlsx,
+            () if ends_in("jsonl") || options.json => Format::Jsonl,
+            () => Format::Csv,
+        })
+    }
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let format = args.format(options);
+    ensure!(
+        !args.decimal_comma || (format == Format::Csv && args.delimiter == ";"),
+        "--decimal-comma goes only with CSV and --delimiter ';'"
+    );
     let Some(path) = &args.output else {
+        ensure!(
+            format != Format::Xlsx || !io::stdout().is_terminal(),
+            "a workbook is no text. Give it a name with --output"
+        );
         return export(&args, options, output::bytes).await;
     };
     let cannot = || format!("cannot write {}", path.display());
@@ -82,24 +112,18 @@ async fn export(
     options: &Options,
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let zone = &options.timezone;
+    let (zone, format) = (&options.timezone, args.format(options));
     let range = args.range.read(zone)?;
-    let named_jsonl =
-        args.output.as_ref().is_some_and(|path| path.extension().is_some_and(|it| it == "jsonl"));
-    let format = args.format.unwrap_or(if options.json || named_jsonl {
-        Format::Jsonl
-    } else {
-        Format::Csv
-    });
-    let delimiter = if args.delimiter == ";" { b';' } else { b',' };
-
     let store = Target::connect(options).await?.store();
-    let (list, to, blank) = match args.what {
-        What::Orders => (List::Orders, range.to, rows::order(&Order::default())),
+    let (name, list, to, Row(blank)) = match args.what {
+        What::Orders => ("orders", List::Orders, range.to, rows::order(&Order::default())),
         // An order stands under its newest refund, and its older ones may be in the range.
-        What::Refunds => {
-            (List::Refunds, None, rows::refund(&Order::default(), "", &Refund::default()))
-        }
+        What::Refunds => (
+            "refunds",
+            List::Refunds,
+            None,
+            rows::refund(&Order::default(), "", &Refund::default()),
+        ),
     };
     let progress = match args.output.is_none() && io::stdout().is_terminal() {
         true => ProgressBar::hidden(),
@@ -109,71 +133,70 @@ async fn export(
     let mut cursor = store.list(list, range.from, to);
     // Read before anything is written, so that a failure to connect leaves no header behind.
     let mut next = cursor.next().await?;
-    if format == Format::Csv {
-        // Without the byte-order mark, Excel reads Arabic in the system's code page.
-        write("\u{feff}".as_bytes())?;
-        write(&csv_line(blank.0.iter().map(|(name, cell)| heading(name, cell, zone)), delimiter)?)?;
+    let headings = blank.iter().map(|(name, cell)| heading(name, cell, zone)).collect();
+    let delimiter = if args.delimiter == ";" { b';' } else { b',' };
+    let (csv, mut workbook) = (Csv { delimiter, has_decimal_comma: args.decimal_comma }, None);
+    match format {
+        Format::Csv => write(&csv.header(headings)?)?,
+        Format::Xlsx => workbook = Some(Xlsx::new(name, headings)?),
+        Format::Jsonl => {}
     }
+
     let (mut written, mut outdated) = (0_u64, 0);
     while let Some(Entry::Order(order)) = next {
-        let rows: Vec<Row> = match args.what {
-            _ if !args.environment.keeps(order.environment.as_deref()) => Vec::new(),
-            What::Orders => vec![rows::order(&order)],
-            What::Refunds => {
-                let refunds =
-                    order.refunds.iter().filter(|(_, refund)| range.contains(refund.first_seen_at));
-                refunds.map(|(id, refund)| rows::refund(&order, id, refund)).collect()
+        for row in rows_of(&order, args, range) {
+            match (&mut workbook, format) {
+                (Some(workbook), _) => workbook.push(&row, zone)?,
+                (None, Format::Csv) => write(&csv.row(&row, zone)?)?,
+                (None, _) => write(output::json_line(&row)?.as_bytes())?,
             }
-        };
-        for row in rows {
-            let cells = row.0.iter().map(|(_, cell)| inert(&cell.show(zone).unwrap_or_default()));
-            write(&match format {
-                Format::Csv => csv_line(cells, delimiter)?,
-                Format::Jsonl => output::json_line(&row)?.into_bytes(),
-            })?;
             written += 1;
         }
         outdated += u64::from(order.is_outdated());
         progress.inc(1);
         next = cursor.next().await?;
     }
+    let sheets = workbook.as_mut().map_or(1, Xlsx::sheets);
+    workbook.map_or(Ok(()), |workbook| write_workbook(workbook, write))?;
+
     progress.finish_and_clear();
     rows::note_outdated(outdated);
-    output::note(&format!(
-        "Exported {}. Dates are read in {}.",
-        output::counted(written, "row", "rows"),
-        dates::zone_name(zone)
-    ));
+    let on = if sheets > 1 { format!(", on {sheets} sheets") } else { String::new() };
+    let count = output::counted(written, "row", "rows");
+    output::note(&format!("Exported {count}{on}. Dates are read in {}.", dates::zone_name(zone)));
     Ok(())
+}
+
+fn rows_of(order: &Order, args: &Args, range: Range) -> Vec<Row> {
+    match args.what {
+        _ if !args.environment.keeps(order.environment.as_deref()) => Vec::new(),
+        What::Orders => vec![rows::order(order)],
+        What::Refunds => {
+            let refunds =
+                order.refunds.iter().filter(|(_, refund)| range.contains(refund.first_seen_at));
+            refunds.map(|(id, refund)| rows::refund(order, id, refund)).collect()
+        }
+    }
+}
+
+/// Through a temporary file, so that nothing is written until the workbook is whole.
+fn write_workbook(workbook: Xlsx, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut file = tempfile::tempfile()?;
+    workbook.save(&mut file).context("cannot write the workbook")?;
+    file.rewind()?;
+    let mut chunk = vec![0; 1 << 16];
+    loop {
+        match file.read(&mut chunk)? {
+            0 => return Ok(()),
+            size => write(&chunk[..size])?,
+        }
+    }
 }
 
 /// Excel reads a time as a date only without a zone, so the heading states it.
 fn heading(name: &str, cell: &Cell, zone: &TimeZone) -> String {
     match cell {
         Cell::Time(_) => format!("{name} ({})", dates::zone_name(zone)),
-        Cell::Text(_) => name.to_owned(),
+        _ => name.to_owned(),
     }
-}
-
-fn csv_line(cells: impl Iterator<Item = String>, delimiter: u8) -> Result<Vec<u8>> {
-    let mut writer = csv::WriterBuilder::new()
-        .delimiter(delimiter)
-        .terminator(csv::Terminator::CRLF)
-        .from_writer(Vec::new());
-    writer.write_record(cells)?;
-    Ok(writer.into_inner()?)
-}
-
-/// Puts an apostrophe before whatever could start a formula: at the start of the cell, and after
-/// a comma or semicolon, where a spreadsheet that expects the other delimiter starts a new one.
-fn inert(cell: &str) -> String {
-    let mut inert = String::with_capacity(cell.len());
-    for part in cell.split_inclusive([',', ';']) {
-        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
-            inert.push('\'');
-        }
-        inert.push_str(part);
-    }
-    inert
 }
