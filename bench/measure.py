@@ -26,6 +26,7 @@ AMWALCTL = TARGET / "long/amwalctl"
 COMMANDS: dict[str, list[str | Path]] = {
     "amwal-webhooks": [BOOTSTRAP],
     "Python receiver": [sys.executable, ROOT / "bench/receiver.py"],
+    "Bare SDK": [TARGET / "lambda/sdk-floor/bootstrap"],
     "Empty `lambda_http`": [TARGET / "lambda/floor/bootstrap"],
 }
 COLD_STARTS, WARM_EVENTS = 40, 1000
@@ -95,7 +96,13 @@ class Bench:
         return Function(COMMANDS[name], self.variables)
 
     def compare(self) -> None:
-        """The three take turns, so that a change in the machine's speed falls on all alike."""
+        """They take turns, so that a change in the machine's speed falls on all alike."""
+        with self.start() as function:
+            for _ in range(2):
+                refund(function, "template")
+        puts = json.loads(self.proxy.last_body)["TransactItems"]
+        self.variables["FLOOR_ITEMS"] = json.dumps([it["Put"]["Item"] for it in puts])
+
         cold: dict[str, list[float]] = {name: [] for name in COMMANDS}
         warm: dict[str, list[float]] = {name: [] for name in COMMANDS}
         peak: dict[str, list[float]] = {name: [] for name in COMMANDS}
@@ -119,8 +126,13 @@ class Bench:
             for name in COMMANDS
         }
         rows = [[name, *(f"{it:.2f}" for it in row)] for name, row in figures.items()]
-        ours, python, _ = figures.values()
-        rows.append(["Python ÷ amwal-webhooks", *(f"{b / a:.1f}" for a, b in zip(ours, python))])
+        ours, python, sdk, empty = figures.values()
+        for label, above, below in [
+            ("Python ÷ amwal-webhooks", python, ours),
+            ("amwal-webhooks ÷ bare SDK", ours, sdk),
+            ("amwal-webhooks ÷ empty", ours, empty),
+        ]:
+            rows.append([label, *(f"{a / b:.2f}" for a, b in zip(above, below))])
         table(
             ["", "Start to first answer, ms", "Warm event, ms", "Warm p99, ms", "Peak memory, MB"],
             rows,

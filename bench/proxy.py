@@ -39,6 +39,7 @@ class Proxy(ThreadingHTTPServer):
         # Each call's operation and consumed capacity. Asking for capacity lengthens the replies,
         # so it is None while CPU time is measured.
         self.calls: list[tuple[str, list[Json]]] | None = None
+        self.last_body = b""
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def handle_error(self, *_: object) -> None:
@@ -58,7 +59,7 @@ class Forward(BaseHTTPRequestHandler):
     def do_POST(self) -> None:
         body = self.rfile.read(int(self.headers["content-length"]))
         operation = self.headers.get("x-amz-target", "Publish").split(".")[-1]
-        calls = self.server.calls
+        calls, self.server.last_body = self.server.calls, body
         if calls is not None and operation != "Publish":
             body = json.dumps({**json.loads(body), "ReturnConsumedCapacity": "INDEXES"}).encode()
         del self.headers["content-length"]

@@ -15,6 +15,7 @@ mod log;
 pub mod merchant_api;
 pub mod money;
 pub mod order;
+pub mod pem;
 mod publish;
 mod rebuild;
 mod receiver;

@@ -3,7 +3,7 @@
 use crate::{
     alert,
     amwal::{Envelope, Snapshot},
-    aws::{Fault, Limit},
+    aws::{Fault, FaultKind, Limit},
     order::{Order, Stamp},
     store::{Alert, History, Outcome, Store, StoredOrder, keys},
     time::Time,
@@ -64,11 +64,19 @@ pub(crate) async fn from_archive(
     deliveries.retain(|archived| !archived.other_environment);
     let applied = deliveries.iter().filter(|it| it.outcome == Outcome::Applied).count() as u64;
 
+    // A delivery that landed since `stored` was read is no sign that the item was lost.
+    if applied > stored.deliveries
+        && store
+            .stored_order(order_id, limit)
+            .await?
+            .is_some_and(|now| now.version != stored.version)
+    {
+        return Err(Fault::new(FaultKind::Conflict, "Query", "the order changed meanwhile", ""));
+    }
+
     let is_counted = applied == stored.deliveries && !stored.rebuilt && stored.version > 0;
-    let mut order = match is_counted && alerts.is_empty() {
-        true => Order::new(order_id),
-        false => stored.order.clone(),
-    };
+    let is_whole = is_counted && alerts.is_empty();
+    let mut order = if is_whole { Order::new(order_id) } else { stored.order.clone() };
     let mut merged = 0;
     // What was applied goes first, so that what a limit refused cannot take its place. Of that,
     // what names the order goes first, and so settles which environment the order is in.
@@ -84,7 +92,7 @@ pub(crate) async fn from_archive(
         }
     }
     // The item knows of no more deliveries than the archive, so it is no witness to the gap.
-    let was_lost = applied >= stored.deliveries && !(is_counted && alerts.is_empty());
+    let was_lost = applied >= stored.deliveries && !is_whole;
     if was_lost && !stored.rebuilt {
         order = with_what_support_was_told(order, &alerts);
     }

@@ -3,7 +3,10 @@
 use std::path::Path;
 
 use amwal_local::signer::bare_base64;
-use amwal_webhooks::amwal::{self, KeyTextError, PublicKey};
+use amwal_webhooks::{
+    amwal::PublicKey,
+    pem::{self, PemError},
+};
 use anyhow::{Context, Result, bail};
 use rsa::{PrivateKey, pkcs1::DecodeRsaPrivateKey, pkcs8::DecodePrivateKey};
 use serde_json::Value;
@@ -52,9 +55,9 @@ fn public_key(text: &str) -> Result<PublicKey> {
         );
     }
     let text = text.trim().trim_matches(['"', '\'']);
-    let der = match amwal::key_bytes(text) {
-        Err(KeyTextError::Several) => bail!("it holds several keys. Put each in a file of its own"),
-        Err(KeyTextError::Cut) => bail!("its BEGIN or END line is missing. Copy the whole key"),
+    let der = match pem::key(text) {
+        Err(PemError::Several) => bail!("it holds several keys. Put each in a file of its own"),
+        Err(PemError::Cut) => bail!("its BEGIN or END line is missing. Copy the whole key"),
         der => der.unwrap_or_default(),
     };
     let public =

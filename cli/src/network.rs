@@ -3,7 +3,7 @@
 
 use std::{borrow::Cow, fs, sync::Arc};
 
-use amwal_webhooks::aws;
+use amwal_webhooks::{aws, pem};
 use anyhow::{Context, Result, ensure};
 use aws_config::{
     Region, SdkConfig,
@@ -18,7 +18,7 @@ use aws_smithy_http_client::{
 };
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
 use aws_types::os_shim_internal::{Env, Fs};
-use pem::Pem;
+use base64::{Engine, engine::general_purpose::STANDARD};
 use rustls::{RootCertStore, pki_types::CertificateDer};
 
 use crate::Options;
@@ -31,8 +31,8 @@ impl Network {
         let mut roots = usable(rustls_native_certs::load_native_certs().certs);
         if let Some(path) = ca_bundle(options).await {
             let read = || {
-                let blocks = pem::parse_many(fs::read(&path)?)?;
-                let own = usable(blocks.into_iter().map(|it| it.into_contents().into()).collect());
+                let bundle = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
+                let own = usable(pem::certificates(&bundle).map(CertificateDer::from).collect());
                 ensure!(!own.is_empty(), "it holds no certificate in PEM");
                 Ok(own)
             };
@@ -42,7 +42,7 @@ impl Network {
                 )
             })?);
         }
-        let trust = TrustStore::empty().with_pem_certificate(pem::encode_many(&roots));
+        let trust = TrustStore::empty().with_pem_certificate(roots.concat());
         Ok(Self(TlsContext::builder().with_trust_store(trust).build()?.into()))
     }
 
@@ -105,8 +105,14 @@ async fn ca_bundle(options: &Options) -> Option<String> {
 }
 
 /// The SDK panics on a certificate that rustls cannot read, and bundles often have one.
-fn usable(certificates: Vec<CertificateDer>) -> Vec<Pem> {
+fn usable(certificates: Vec<CertificateDer>) -> Vec<String> {
     let usable =
         certificates.into_iter().filter(|it| RootCertStore::empty().add(it.clone()).is_ok());
-    usable.map(|der| Pem::new("CERTIFICATE", der.to_vec())).collect()
+    let as_pem = |der| {
+        format!(
+            "-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n",
+            STANDARD.encode(der)
+        )
+    };
+    usable.map(as_pem).collect()
 }

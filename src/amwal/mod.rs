@@ -6,7 +6,6 @@ mod envelope;
 mod fields;
 mod harmless;
 mod json;
-mod key_text;
 mod signature;
 mod signed_fields;
 mod snapshot;
@@ -20,7 +19,6 @@ pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};
 pub(crate) use harmless::{harmless_data, harmless_webhook};
 pub(crate) use json::Body;
-pub use key_text::{KeyTextError, key_bytes};
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
 pub(crate) use snapshot::{

@@ -1,6 +1,5 @@
 //! `X-Signature`: RSA-PSS with SHA-256, over the body or over seven of its fields.
 
-use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
 use rsa::{
     pkcs1::DecodeRsaPublicKey,
     pkcs8::DecodePublicKey,
@@ -11,7 +10,8 @@ use rsa::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Body, KeyTextError, key_bytes, signed_fields};
+use super::{Body, signed_fields};
+use crate::pem::{self, PemError};
 
 /// Which bytes a signature covers. Amwal's sources disagree, so both are accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,10 +34,9 @@ impl PublicKey {
         if text.contains("PRIVATE KEY") {
             return Err("is a private key: `amwalctl keys` prints its public half");
         }
-        let der = key_bytes(text).or_else(|error| match error {
-            KeyTextError::Several => Err("holds several keys: put a comma between them"),
-            // Base64 may have lost its padding on the way into a parameter.
-            _ => decode(text).ok_or(NOT_A_KEY),
+        let der = pem::key(text).map_err(|error| match error {
+            PemError::Several => "holds several keys: put a comma between them",
+            _ => NOT_A_KEY,
         })?;
         let key = rsa::PublicKey::from_public_key_der(&der)
             .or_else(|_| rsa::PublicKey::from_pkcs1_der(&der))
@@ -58,16 +57,11 @@ impl AsRef<rsa::PublicKey> for PublicKey {
 
 /// The form in which one of `keys` signed this body, if any did.
 pub(crate) fn verify(keys: &[PublicKey], body: &Body, signature: &str) -> Option<SignedForm> {
-    let signature = Signature::try_from(decode(signature)?.as_slice()).ok()?;
+    let signature = Signature::try_from(pem::decode(signature)?.as_slice()).ok()?;
     let covers = |message: &[u8]| keys.iter().any(|key| key.0.verify(message, &signature).is_ok());
     // Live deliveries are said to use the fields form, so it is tried first.
     if signed_fields::spellings(body).iter().any(|text| covers(text.as_bytes())) {
         return Some(SignedForm::Fields);
     }
     covers(body.bytes).then_some(SignedForm::Body)
-}
-
-fn decode(base64: &str) -> Option<Vec<u8>> {
-    let compact: String = base64.split_whitespace().collect();
-    STANDARD_NO_PAD.decode(compact.trim_end_matches('=')).ok()
 }

@@ -27,6 +27,8 @@ use rustls::{
 };
 use tokio::time::timeout;
 
+use crate::pem;
+
 /// Made once, since reading the system's roots is the slowest step of a cold start.
 static TLS: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| {
     #[allow(deprecated, reason = "ring has no post-quantum key exchange; see docs/security.md")]
@@ -86,8 +88,8 @@ impl HttpConnector for Https {
 /// On Linux, the system's bundle or `SSL_CERT_FILE`, without the folder that repeats it.
 fn system_roots() -> Vec<CertificateDer<'static>> {
     let bundle = cfg!(target_os = "linux").then(|| openssl_probe::probe().cert_file).flatten();
-    match bundle.and_then(|path| pem::parse_many(std::fs::read(path).ok()?).ok()) {
-        Some(blocks) => blocks.into_iter().map(|block| block.into_contents().into()).collect(),
+    match bundle.and_then(|path| std::fs::read_to_string(path).ok()) {
+        Some(bundle) => pem::certificates(&bundle).map(CertificateDer::from).collect(),
         None => rustls_native_certs::load_native_certs().certs,
     }
 }

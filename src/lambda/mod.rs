@@ -85,6 +85,10 @@ impl Receiver {
 
 /// Names where an event is wrong without quoting it, since the value there may be a secret.
 fn parse<'a, T: Deserialize<'a>>(event: &'a str) -> Result<T, InvocationError> {
+    // Tracking the path costs time, so it is done only to explain a failure.
+    if let Ok(parsed) = serde_json::from_str(event) {
+        return Ok(parsed);
+    }
     serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(event)).map_err(
         |error| {
             let message = error.inner().to_string();

@@ -24,7 +24,7 @@ const DUPLICATE_WINDOW: Duration = HOUR;
 const SIGNATURE_BYTES: usize = 2048;
 
 /// The order's item.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize)]
 pub(crate) struct StoredOrder {
     #[serde(flatten)]
     pub order: Order,
@@ -33,7 +33,7 @@ pub(crate) struct StoredOrder {
     /// Counts the merged deliveries, by which a replay knows whether the archive is whole.
     pub deliveries: u64,
     /// The item was lost and made again, so nobody can tell whether the archive is whole.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rebuilt: bool,
     /// The version that the table must hold for this one to replace it, or 0 for no item.
     #[serde(skip)]
@@ -54,8 +54,15 @@ impl StoredOrder {
     }
 
     pub(super) fn decode(item: Item) -> Result<Self, Fault> {
-        let stored: Self = decode(item)?;
-        Ok(Self { order: stored.order.brought_up_to_date(), ..stored })
+        // Read apart from the order, since `flatten` would copy every attribute first.
+        let count = |name| {
+            let count = item.get(name).and_then(|it| it.as_n().ok()?.parse().ok());
+            count.ok_or_else(|| unreadable(&Key::of(&item), format_args!("it has no {name}")))
+        };
+        let (version, deliveries) = (count("version"), count("deliveries"));
+        let rebuilt = item.contains_key("rebuilt");
+        let order = decode::<Order>(item)?.brought_up_to_date();
+        Ok(Self { order, version: version?, deliveries: deliveries?, rebuilt, replaces: 0 })
     }
 }
 

@@ -1,0 +1,60 @@
+//! The function's two DynamoDB calls through the bare SDK, and nothing else.
+//!
+//! `FLOOR_ITEMS` holds the three items that the real function wrote for one event: the body's
+//! arrivals, the payload and the order. Each event writes them again under keys of its own.
+
+use std::{cell::Cell, collections::HashMap, env};
+
+use aws_sdk_dynamodb::{
+    Client,
+    types::{AttributeValue, KeysAndAttributes, Put, TransactWriteItem},
+};
+use lambda_runtime::{Error, LambdaEvent, service_fn};
+use serde_json::{json, value::RawValue};
+
+type Item = HashMap<String, AttributeValue>;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Error> {
+    let items: [serde_dynamo::Item; 3] = serde_json::from_str(&env::var("FLOOR_ITEMS")?)?;
+    let items = &items.map(Item::from);
+    let (table, events) = (&env::var("TABLE_NAME")?, &Cell::new(0_u64));
+    // The function's own HTTP client, so that the two differ only in the function's work.
+    let client = &Client::new(&amwal_webhooks::aws::lambda_config().await?);
+
+    lambda_runtime::run(service_fn(|_: LambdaEvent<Box<RawValue>>| async move {
+        let (version, process) = (events.replace(events.get() + 1), std::process::id());
+        let [mut seen, mut payload, mut order] = items.clone();
+        let text = AttributeValue::S;
+        seen.insert("pk".into(), text(format!("BODY#{process:016}{version:016}")));
+        payload.insert("pk".into(), text(format!("ORDER#{process:018}{version:018}")));
+        order.insert("pk".into(), text(format!("ORDER#{process:036}")));
+        order.insert("version".into(), AttributeValue::N((version + 1).to_string()));
+
+        let key =
+            |item: &Item| ["pk", "sk"].map(|name| (name.to_owned(), item[name].clone())).into();
+        let keys = KeysAndAttributes::builder().keys(key(&seen)).keys(key(&order));
+        client
+            .batch_get_item()
+            .request_items(table, keys.consistent_read(true).build()?)
+            .send()
+            .await?;
+
+        let put = |item| Put::builder().table_name(table).set_item(Some(item));
+        let new = |item| put(item).condition_expression("attribute_not_exists(pk)");
+        let order = match version {
+            0 => new(order),
+            _ => put(order)
+                .condition_expression("version = :read")
+                .expression_attribute_values(":read", AttributeValue::N(version.to_string())),
+        };
+        let mut transaction = client.transact_write_items();
+        for put in [new(seen), put(payload), order] {
+            transaction =
+                transaction.transact_items(TransactWriteItem::builder().put(put.build()?).build());
+        }
+        transaction.send().await?;
+        Ok::<_, Error>(json!({ "statusCode": 200, "body": "{}" }))
+    }))
+    .await
+}
