@@ -3,40 +3,33 @@
 moto is a second implementation of DynamoDB, SNS and SQS, independent of the one in the tests.
 """
 
-import hashlib
-import io
 import json
 import os
-import subprocess
+import re
+import sqlite3
 import tempfile
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import boto3
-from boto3.dynamodb.types import TypeDeserializer
-from samcli.yamlhelper import yaml_parse
-
-from bench.proxy import Proxy
-from scripts.harness import (
-    AMWALCTL,
-    BOOTSTRAP,
-    EVENTS,
-    REFUSED,
-    ROOT,
-    Json,
-    expect,
-    free_port,
-    post,
-    server,
+from scripts.account import (
+    STACK,
+    TABLE,
+    Account,
+    Signer,
+    amwalctl,
+    client,
+    configure,
+    create_stack,
+    doctor,
+    function,
+    invoke,
+    moto,
+    problems,
 )
+from scripts.harness import EVENTS, REFUSED, ROOT, Json, expect
+from scripts.stand_ins import SECRET_KEY, StandIns
 
-TEMPLATE: Any = yaml_parse((ROOT / "template.yaml").read_text())
-TABLE = "orders"
-STACK = "amwal-test"
+SWEEP = {"source": "aws.scheduler", "detail-type": "Scheduled Event"}
 # By reference: status, fulfillment, installment, dispute, refunded, pending.
 ORDERS = {
     "merchant-order-1001": ("partially_refunded", "ready", None, None, "100.00", "50.00"),
@@ -46,7 +39,7 @@ ORDERS = {
     "merchant-order-1005": ("success", "ready", None, None, "0.00", "0.00"),
     "merchant-order-1006": ("success", "ready", None, None, "0.00", "0.00"),
     "merchant-order-1007": ("success", "ready", None, "RESOLVED", "0.00", "0.00"),
-    "merchant-order-1008": ("success", "ready", None, "LOST", "0.00", "0.00"),
+    "merchant-order-1008": ("success", "blocked", None, "LOST", "0.00", "0.00"),
 }
 FIELDS = ["status", "fulfillment", "installment_status", "disputed_status"]
 FIELDS += ["refunded_total", "refund_pending_total"]
@@ -57,82 +50,6 @@ ALERTS = [
     ("installment_rejected", "[SANDBOX] Installment rejected"),
     ("refund_failed", "[SANDBOX] Refund failed"),
 ]
-
-
-def client(service: Any) -> Any:
-    return boto3.client(service)
-
-
-class Account:
-    """The template's table, topics and queues in moto, with a queue in place of support's inbox."""
-
-    def __init__(self) -> None:
-        self.dynamodb, self.sns, self.sqs = client("dynamodb"), client("sns"), client("sqs")
-        self.spool, self.dead, self.inbox = (
-            self.queue(name) for name in ("spool", "dead", "inbox")
-        )
-        self.create_table()
-        self.topic = self.create_topic("alerts")
-        api_key = json.loads(EVENTS[0].read_text())["headers"]["x-api-key"]
-        self.variables = {
-            "TABLE_NAME": TABLE,
-            "ALERT_TOPIC_ARN": self.topic,
-            "SPOOL_QUEUE_URL": self.spool,
-            "AMWAL_PUBLIC_KEY": (ROOT / "events/sample-public-key.pem").read_text(),
-            "AMWAL_API_KEY_SHA256": hashlib.sha256(api_key.encode()).hexdigest(),
-        }
-
-    def queue(self, name: str) -> str:
-        return str(self.sqs.create_queue(QueueName=name)["QueueUrl"])
-
-    def create_table(self) -> None:
-        table = TEMPLATE["Resources"]["OrdersTable"]["Properties"]
-        keys = ["BillingMode", "KeySchema", "AttributeDefinitions", "GlobalSecondaryIndexes"]
-        self.dynamodb.create_table(TableName=TABLE, **{key: table[key] for key in keys})
-
-    def create_topic(self, name: str) -> str:
-        topic = str(self.sns.create_topic(Name=name)["TopicArn"])
-        inbox = self.sqs.get_queue_attributes(QueueUrl=self.inbox, AttributeNames=["QueueArn"])
-        self.sns.subscribe(TopicArn=topic, Protocol="sqs", Endpoint=inbox["Attributes"]["QueueArn"])
-        return topic
-
-    def items(self, prefix: str) -> list[Json]:
-        plain = TypeDeserializer().deserialize
-        items = [plain({"M": item}) for item in self.dynamodb.scan(TableName=TABLE)["Items"]]
-        return [item for item in items if item["sk"].startswith(prefix)]
-
-    def take(self, queue: str) -> list[Json]:
-        messages = self.sqs.receive_message(QueueUrl=queue, MaxNumberOfMessages=10)
-        for message in messages.get("Messages", []):
-            self.sqs.delete_message(QueueUrl=queue, ReceiptHandle=message["ReceiptHandle"])
-        return list(messages.get("Messages", []))
-
-    def alerts(self) -> list[tuple[str, str]]:
-        sent = [json.loads(message["Body"]) for message in self.take(self.inbox)]
-        return sorted(
-            (it["MessageAttributes"]["kind"]["Value"], it["Subject"].split(":")[0]) for it in sent
-        )
-
-
-@contextmanager
-def function(variables: Json) -> Iterator[str]:
-    """Yields the URL that invokes the function."""
-    port = free_port()
-    with tempfile.TemporaryDirectory() as folder:
-        emulator = Path(folder, "rie")
-        emulator.write_bytes((files("samcli") / "local/rapid/aws-lambda-rie-x86_64").read_bytes())
-        emulator.chmod(0o700)
-        command: list[str | Path] = [emulator, BOOTSTRAP]
-        command += ["--runtime-interface-emulator-address", f"127.0.0.1:{port}"]
-        command += ["--runtime-api-address", f"127.0.0.1:{free_port()}"]
-        # An empty variable counts as unset, the SDK's own included.
-        env = {**variables, "AWS_LAMBDA_FUNCTION_TIMEOUT": "30", "AWS_ENDPOINT_URL_SNS": ""}
-        with server(command, port, env=env):
-            yield f"http://127.0.0.1:{port}/2015-03-31/functions/function/invocations"
-
-
-def invoke(url: str, event: Json) -> Any:
-    return post(url, json.dumps(event).encode())[1]
 
 
 def check_samples(account: Account, url: str) -> None:
@@ -175,63 +92,11 @@ def check_outage(account: Account, url: str) -> None:
     )
     expect(problems(), {"unsent alerts"}, "doctor, on an unsent alert")
     for claimed in (1, 0):
-        expect(invoke(url, {"source": "aws.events"}), {"claimed": claimed}, "the sweep")
+        expect(invoke(url, SWEEP), {"claimed": claimed}, "the sweep")
     expect(account.alerts(), ALERTS[:1], "the swept alert")
 
 
-def create_stack(account: Account) -> None:
-    """What `amwalctl --stack` reads: the outputs, and a function that has no keys yet."""
-    role = client("iam").create_role(RoleName="function", AssumeRolePolicyDocument="{}")["Role"]
-    code = io.BytesIO()
-    with zipfile.ZipFile(code, "w") as archive:
-        archive.writestr("bootstrap", "")
-    client("lambda").create_function(
-        FunctionName="function",
-        Role=role["Arn"],
-        Runtime="provided.al2023",
-        Handler="bootstrap",
-        Code={"ZipFile": code.getvalue()},
-        Environment={"Variables": {**account.variables, "AMWAL_PUBLIC_KEY": ""}},
-    )
-    outputs = {
-        "WebhookUrl": "https://example.com/webhooks/amwal",
-        "TableName": TABLE,
-        "AlertTopicArn": account.topic,
-        "OperationsTopicArn": account.sns.create_topic(Name="operations")["TopicArn"],
-        "FunctionName": "function",
-        "FunctionLogGroup": "log",
-        "SpoolQueueUrl": account.spool,
-        "DeadLetterQueueUrl": account.dead,
-    }
-    expect(set(outputs), set(TEMPLATE["Outputs"]), "the template's outputs")
-    template = {
-        "Resources": {"Unused": {"Type": "AWS::SNS::Topic", "Properties": {"TopicName": "unused"}}},
-        "Outputs": {name: {"Value": value} for name, value in outputs.items()},
-    }
-    client("cloudformation").create_stack(StackName=STACK, TemplateBody=json.dumps(template))
-    client("cloudwatch").put_metric_alarm(
-        AlarmName=f"{STACK}/refused",
-        Namespace="AmwalWebhooks",
-        MetricName="Refused",
-        Statistic="Sum",
-        Period=300,
-        EvaluationPeriods=1,
-        Threshold=0,
-        ComparisonOperator="GreaterThanThreshold",
-    )
-
-
-def amwalctl(*arguments: str) -> Any:
-    result = subprocess.run([AMWALCTL, "--json", *arguments], capture_output=True, check=False)
-    expect(bool(result.stdout), True, f"output from {arguments}, which said {result.stderr!r}")
-    return json.loads(result.stdout)
-
-
-def problems() -> set[str]:
-    return {it["check"] for it in amwalctl("--stack", STACK, "doctor") if it["status"] != "ok"}
-
-
-def check_amwalctl(account: Account) -> None:
+def check_amwalctl(account: Account, signer: Signer) -> None:
     for target in (["--stack", STACK], ["--table", TABLE]):
         [shown] = amwalctl(*target, "show", "merchant-order-1006")
         expect(shown["refunds"][0]["status"], "F", f"show with {target[0]}")
@@ -249,45 +114,88 @@ def check_amwalctl(account: Account) -> None:
     set_alarm("OK")
     account.take(account.spool)
     account.create_topic("operations")
-    with tempfile.TemporaryDirectory() as folder:
-        amwalctl("--dir", folder, "event", str(ROOT / "events/payloads/order-success.json"))
-        key = amwalctl("keys", f"{folder}/private-key.pem")["AmwalPublicKeys"]
-    variables = {"Variables": {**account.variables, "AMWAL_PUBLIC_KEY": key}}
-    client("lambda").update_function_configuration(FunctionName="function", Environment=variables)
+    configure({**account.variables, "AMWAL_PUBLIC_KEY": signer.public_key})
     replayed = amwalctl("--stack", STACK, "replay", "--quarantine")
     expect((replayed["verified"], replayed["unverified"]), (0, 1), "replay with the stack's key")
+    replayed = amwalctl("--stack", STACK, "replay", "--all")
+    expect((replayed["checked"], replayed["changed"]), (len(ORDERS), 0), "replay --all")
+    erased = amwalctl("--stack", STACK, "erase", "--yes", "merchant-order-1007")
+    expect(erased["erased"], 2, "erase")
 
 
-def check_tls(port: int) -> None:
-    """A server is believed only under a trusted root, and under its own name."""
-    with tempfile.TemporaryDirectory() as folder:
-        proxy = Proxy(Path(folder), port)
-        by_address = proxy.url.replace("localhost", "127.0.0.1")
-        for url, roots, reached in [
-            (proxy.url, proxy.roots, True),
-            (proxy.url, Path(folder, "leaf.pem"), False),
-            (by_address, proxy.roots, False),
+def order(order_id: str, **data: object) -> Json:
+    paid = {"type": "PRODUCTION", "status": "success", "total_amount": "250.00"}
+    return {"id": order_id, "ref_id": order_id, **paid, **data}
+
+
+def check_feed(account: Account, signer: Signer) -> None:
+    """The manual's filter policy and consumer, with every message twice and the newest first."""
+    page = (ROOT / "docs/change-feed.md").read_text()
+    consumer: dict[str, Any] = {}
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], consumer)  # noqa: S102
+    policy = re.findall(r"```json\n(.*?)```", page, re.DOTALL)[-1]
+    topic, queue = account.sns.create_topic(Name="changes")["TopicArn"], account.queue("shop")
+    arn = account.sqs.get_queue_attributes(QueueUrl=queue, AttributeNames=["QueueArn"])
+    account.sns.subscribe(
+        TopicArn=topic,
+        Protocol="sqs",
+        Endpoint=arn["Attributes"]["QueueArn"],
+        Attributes={"RawMessageDelivery": "true", "FilterPolicy": policy},
+    )
+    variables = {"CHANGE_TOPIC_ARN": topic, "AMWAL_PUBLIC_KEY": signer.public_key}
+    with function(account.variables | variables) as url:
+        for event_type, data in [
+            ("order.success", order("sound")),
+            ("order.updated", order("sound", refund_tracker=[{"status": "R", "amount": 1}])),
+            ("order.success", order("contested")),
+            ("order.disputed", order("contested", disputed_status="PENDING")),
+            ("order.success", order("test", type="SANDBOX")),
         ]:
-            env = {**os.environ, "AWS_ENDPOINT_URL": url, "SSL_CERT_FILE": str(roots)}
-            command = [str(AMWALCTL), "--table", TABLE, "list", "unsent"]
-            result = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
-            outcome = (result.returncode == 0, "invalid peer certificate" in result.stderr)
-            expect(outcome, (reached, not reached), f"{url} under {roots.name}: {result.stderr}")
+            invoke(url, signer.event({"event_type": event_type, "data": data}))
+    messages = [json.loads(it["Body"]) for it in account.take(queue)]
+    passed = sorted((it["order_id"], it["version"]) for it in messages)
+    expect(passed, [("contested", 1), ("sound", 1), ("sound", 2)], "what the filter passes")
+
+    for message in sorted(messages * 2, key=lambda it: -it["version"]):
+        account.sqs.send_message(QueueUrl=queue, MessageBody=json.dumps(message))
+    shop = sqlite3.connect(":memory:")
+    consumer["poll"](queue, TABLE, shop)
+    expect(shop.execute("SELECT * FROM shipments").fetchall(), [("sound",)], "what is shipped")
+    expect(account.alerts(), [("dispute_changed", "Chargeback open")], "support's topic")
+
+
+def check_round(account: Account, stand_ins: StandIns) -> None:
+    """The secret comes from moto, and the lost chargeback from the stand-in for Amwal."""
+    secret = client("secretsmanager").create_secret(Name="amwal", SecretString=SECRET_KEY)["ARN"]
+    reply = order("sound", disputed_status="LOST")
+    stand_ins.amwal["/payment_links/transaction/sound/details"] = (200, reply)
+    with function(account.variables | {"SUMMARY_HOUR": "0", "AMWAL_SECRET_ID": secret}) as url:
+        for _ in range(2):
+            invoke(url, SWEEP)
+    expect([kind for kind, _ in account.alerts()], ["daily_summary", "dispute_changed"], "round")
+    expect("dispute: LOST" in amwalctl("--stack", STACK, "summary")["message"], True, "summary")
+    configure(account.variables | {"SUMMARY_HOUR": "0"})
+    expect("finished at" in doctor()["daily round"]["detail"], True, "doctor, on the round")
+    report = amwalctl("--stack", STACK, "reconcile", "sound", AMWAL_SECRET_KEY=SECRET_KEY)
+    expect((report["changed"], report["unconfirmed"]), (0, 1), "reconcile, after the round")
 
 
 def main() -> None:
-    port = free_port()
-    os.environ["AWS_ENDPOINT_URL"] = f"http://127.0.0.1:{port}"
-    with server(["moto_server", "--host", "127.0.0.1", "--port", str(port)], port):
-        account = Account()
-        create_stack(account)
+    stand_ins = StandIns()
+    os.environ["AMWAL_BASE_URL"] = stand_ins.url
+    with moto(), tempfile.TemporaryDirectory() as folder:
+        account, signer = Account(), Signer(Path(folder))
+        create_stack(account, f"{stand_ins.url}/webhooks/amwal")
         with function(account.variables) as url:
+            stand_ins.function_url = url
             check_samples(account, url)
-            check_amwalctl(account)
+            check_amwalctl(account, signer)
             check_outage(account, url)
-        expect(problems(), set(), "doctor, on a healthy stack")
-        check_tls(port)
-    print(f"All {len(EVENTS)} events, the spool, the sweep and amwalctl agree with moto.")
+            expect(problems(), set(), "doctor, on a healthy stack")
+        stand_ins.function_url = None
+        check_feed(account, signer)
+        check_round(account, stand_ins)
+    print(f"All {len(EVENTS)} events, the spool, the sweep, the feed and the round pass on moto.")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from scripts.harness import BOOTSTRAP, EVENTS, REFUSED, expect, free_port, local_stack, post, server
+from scripts.harness import (
+    AMWALCTL,
+    BOOTSTRAP,
+    EVENTS,
+    REFUSED,
+    ROOT,
+    expect,
+    free_port,
+    local_stack,
+    post,
+    server,
+)
 
 IMAGE = "amwal-webhooks-invoke:local"
 
@@ -40,6 +51,19 @@ def import_image(root: Path) -> None:
     output("docker", "import", shutil.make_archive(str(root), "tar", root), IMAGE)
 
 
+def check_decisions(folder: Path, options: list[str | Path]) -> None:
+    """The failed refund completes, in a payload of one's own, and the decisions are read back."""
+    amwalctl: list[str | Path] = [AMWALCTL, "--dir", folder / "stack"]
+    payload = json.loads((ROOT / "events/payloads/refund-failed.json").read_text())
+    payload["data"]["refund_tracker"][0]["status"] = "R"
+    (folder / "payload.json").write_text(json.dumps(payload))
+    (folder / "event.json").write_text(output(*amwalctl, "event", folder / "payload.json"))
+    output("sam", "local", "invoke", "WebhookFunction", "-e", folder / "event.json", *options)
+    rows = map(json.loads, output(*amwalctl, "--local", "--json", "export").splitlines())
+    reasons = {it["ref_id"]: it["fulfillment_reason"] for it in rows}
+    expect(reasons["merchant-order-1008"], "chargeback_lost", "the lost chargeback")
+
+
 def main() -> None:
     if not has_docker():
         print("SKIPPED: `sam local invoke` was not run, because this is not Linux with Docker.")
@@ -64,6 +88,8 @@ def main() -> None:
                 expect(status, REFUSED.get(path.stem, 200), path.name)
                 print(f"sam local invoke  {path.stem:24}{status}", flush=True)
             expect(log.read_text().count("| Subject: "), 5, "the emails printed")
+            check_decisions(folder, options)
+            expect("| Subject: [SANDBOX] Refund completed" in log.read_text(), True, "the email")
 
             port = free_port()
             with server(["sam", "local", "start-api", "--port", str(port), *options], port):

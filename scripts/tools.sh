@@ -9,10 +9,10 @@ if ! cmp --silent scripts/requirements.txt .venv/requirements.txt; then
 fi
 export PATH="$PWD/.venv/bin:$PATH"
 
-unset "${!AWS_@}"
+unset "${!AWS_@}" "${!AMWAL_@}"
 export AWS_ACCESS_KEY_ID=test AWS_SECRET_ACCESS_KEY=test AWS_DEFAULT_REGION=us-east-1 AWS_REGION=us-east-1
 export AWS_CONFIG_FILE=/dev/null AWS_SHARED_CREDENTIALS_FILE=/dev/null
 export AWS_EC2_METADATA_DISABLED=true SAM_CLI_TELEMETRY=0
-# A call that is given no endpoint goes to a closed port on this machine, and not to AWS.
-export AWS_ENDPOINT_URL=http://127.0.0.1:1
+# A call that is given no endpoint goes to a closed port on this machine, and not to AWS or Amwal.
+export AWS_ENDPOINT_URL=http://127.0.0.1:1 AMWAL_BASE_URL=http://127.0.0.1:1
 export PYTHONPATH="$PWD"
