@@ -3,16 +3,32 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    # A new advisory can be about code that has not changed.
+    - cron: "0 5 * * 1"
 permissions:
   contents: read
 jobs:
   ci:
+    if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: rustup update stable
       - run: bash .ci/run
+  advisories:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - run: rustup update stable
+      - run: cargo install --locked --debug cargo-deny@0.21.0
+      - run: cargo deny --workspace check advisories
