@@ -18,6 +18,7 @@ from statistics import median, quantiles
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 
+from bench import listing
 from bench.proxy import Proxy
 from bench.runtime import Function
 from scripts.harness import BOOTSTRAP, ROOT, TARGET, Json, expect, local_stack
@@ -230,6 +231,8 @@ class Bench:
         rows = []
         with self.start() as function:
             deliver(function, payload("order-success", "units-b"))
+            # A process's first sweep also reads the settings.
+            function.invoke({"source": "aws.events"})
             for name, event in events:
                 calls: list[tuple[str, list[Json]]] = []
                 self.proxy.calls = calls
@@ -255,9 +258,13 @@ class Bench:
             rows,
         )
 
+    def memory(self) -> None:
+        table(["Orders", *(f"`{it}`" for it in listing.COMMANDS)], listing.rows(AMWALCTL))
+
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
+    parts += [Bench.memory]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")

@@ -66,7 +66,7 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
             MAX_BODY,
         )
     };
-    for status in [long(1, 65), long(2, 65), "F".into()] {
+    for status in [long(1, 65), long(2, 65), "R".into(), "C".into(), "F".into()] {
         app.apply(all_refunds(&status)).await;
     }
     assert_eq!(app.emails().last().unwrap().message.matches("\nRefund: ").count(), 500);

@@ -313,20 +313,33 @@ fn check_alerts(app: &App, mut owed: Vec<Owed>) -> usize {
     for (_, _, id) in &distinct {
         let copies = emails.iter().filter(|email| email.message.contains(id)).count();
         if copies > 1 {
+            let wire = app.wire();
+            // A sweep sends the feed beside the alerts, so a crash there can fall in between too.
+            let is_cut_short = |publish: &Call| {
+                let same = |it: &&Call| it.invocation == publish.invocation;
+                let has_crashed = wire
+                    .calls
+                    .iter()
+                    .filter(same)
+                    .any(|it| matches!(it.fault, Some(Fault::CrashBefore | Fault::CrashAfter)));
+                let marks = wire.effects.iter().filter(same).map(|it| it.body.to_string());
+                has_crashed
+                    && !marks.into_iter().any(|it| it.contains(id) && it.contains("sent_at"))
+            };
             let is_between = |call: &&Call| match (call.operation.as_str(), call.fault) {
                 ("Publish", Some(Fault::LostReply | Fault::CrashAfter)) => true,
+                ("Publish", None) => is_cut_short(call),
                 ("UpdateItem", Some(_)) => {
                     call.body["UpdateExpression"].to_string().contains("sent_at")
                 }
                 _ => false,
             };
-            let excuses = app
-                .wire()
+            let sends = wire
                 .calls
                 .iter()
-                .filter(is_between)
-                .filter(|it| it.body.to_string().contains(id))
-                .count();
+                .filter(|it| ["Publish", "UpdateItem"].contains(&it.operation.as_str()));
+            let excuses =
+                sends.filter(|it| it.body.to_string().contains(id)).filter(is_between).count();
             assert!(copies - 1 <= excuses, "alert {id} was repeated with no fault to excuse it");
         }
     }

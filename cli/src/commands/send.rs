@@ -127,7 +127,7 @@ fn sign(path: &Path, form: Form, signer: &Signer) -> Result<(String, String)> {
     match signed {
         Ok(signature) => Ok((body, signature)),
         Err(error) => {
-            bail!("cannot sign {name}: {error:#}. Mend it, or sign it as it is with --form body")
+            bail!("cannot sign {name}: {error:#}. Fix it, or sign it as it is with --form body")
         }
     }
 }

@@ -36,7 +36,7 @@ use tokio::{
     sync::{Notify, oneshot},
     time::Instant,
 };
-use wire::{CRASH, Wire};
+use wire::{CRASH, INVOCATION, Wire};
 pub use wire::{Call, Fault};
 
 pub const START: &str = "2026-05-01T09:00:00Z";
@@ -117,6 +117,7 @@ impl App {
     pub async fn invoke_at(&self, event: &Value, now: Time) -> Result<Value, String> {
         let (crash, event) = (Arc::new(Notify::new()), event.to_string());
         let invocation = self.receiver.invoke(&event, "request", now, local::TIMEOUT);
+        let invocation = INVOCATION.scope(fastrand::u64(..), invocation);
         tokio::select! {
             biased;
             () = crash.notified() => Err("crashed".into()),

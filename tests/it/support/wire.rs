@@ -22,6 +22,8 @@ use tokio::{
 tokio::task_local! {
     /// Ends the invocation that is making the call.
     pub static CRASH: Arc<Notify>;
+    /// Numbers the invocation that is making the call.
+    pub static INVOCATION: u64;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +55,7 @@ pub struct Call {
     pub body: Value,
     pub fault: Option<Fault>,
     pub at: Instant,
+    pub invocation: Option<u64>,
 }
 
 impl Call {
@@ -217,7 +220,13 @@ fn describe(request: &HttpRequest) -> Call {
             (form["Action"].as_str().unwrap().to_owned(), form)
         }
     };
-    Call { operation, body, fault: None, at: Instant::now() }
+    Call {
+        operation,
+        body,
+        fault: None,
+        at: Instant::now(),
+        invocation: INVOCATION.try_with(|number| *number).ok(),
+    }
 }
 
 fn reply(status: u16, body: String) -> HttpResponse {
