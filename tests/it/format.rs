@@ -11,6 +11,9 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
+/// How many of the histories the database has.
+const STORED_CASES: usize = 24;
+
 fn fixture() -> Value {
     serde_json::from_str(include_str!("../fixtures/format-1.json")).unwrap()
 }
@@ -92,7 +95,7 @@ async fn with_old_database() -> (App, tempfile::TempDir) {
 async fn a_replay_or_the_next_delivery_gives_each_old_order_its_right_decision() {
     for by_replay in [true, false] {
         let (app, _folder) = with_old_database().await;
-        for (n, case) in cases().iter().enumerate() {
+        for (n, case) in cases().iter().take(STORED_CASES).enumerate() {
             let id = format!("case-{n}");
             assert!(app.order(&id)["fulfillment_reason"].is_null());
             if by_replay {
@@ -115,7 +118,7 @@ async fn with_every_payload_expired_an_old_order_is_corrected_as_far_as_its_item
     let (app, _folder) = with_old_database().await;
     app.items("EVENT#").iter().for_each(|item| app.delete(item));
     let mut wrong = Vec::new();
-    for (n, case) in cases().iter().enumerate() {
+    for (n, case) in cases().iter().take(STORED_CASES).enumerate() {
         let id = format!("case-{n}");
         let replayed = replay::order(&app.store(), &id, false).await.unwrap();
         assert_eq!(replayed.archive, replay::Completeness::Incomplete);

@@ -5,6 +5,7 @@ mod alerts;
 mod answers;
 mod authentication;
 mod decisions;
+mod docs;
 mod environments;
 mod erase;
 mod feed;
