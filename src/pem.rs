@@ -3,7 +3,10 @@
 //! It is no crate's, because a cold start reads 145 roots. The `pem` crate takes longer over
 //! those than all the rest of the start, and rustls decodes them as slowly as a secret.
 
-use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
+use base64::{
+    Engine,
+    engine::general_purpose::{STANDARD, STANDARD_NO_PAD},
+};
 
 const DASHES: &str = "-----";
 
@@ -43,9 +46,12 @@ pub fn key(text: &str) -> Result<Vec<u8>, PemError> {
 
 /// Base64 with any white space in it, and with or without its padding.
 pub(crate) fn decode(base64: &str) -> Option<Vec<u8>> {
-    let mut compact = base64.as_bytes().to_vec();
-    compact.retain(|byte| byte.is_ascii_graphic() && *byte != b'=');
-    STANDARD_NO_PAD.decode(compact).ok()
+    // Nearly always there are only line breaks, and whole lines are much quicker to copy.
+    let mut compact = base64.replace('\n', "").into_bytes();
+    STANDARD.decode(&compact).ok().or_else(|| {
+        compact.retain(|byte| byte.is_ascii_graphic() && *byte != b'=');
+        STANDARD_NO_PAD.decode(compact).ok()
+    })
 }
 
 /// The label and the base64 of each whole block.
