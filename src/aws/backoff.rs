@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 
-use super::Limit;
+use super::{Deadline, Fault};
 
 const FIRST_WINDOW: Duration = Duration::from_millis(50);
 const WIDEST_WINDOW: Duration = Duration::from_millis(3200);
@@ -12,7 +12,7 @@ const WIDEST_WINDOW: Duration = Duration::from_millis(3200);
 /// Each pause is a random part of a window that grows fast, so that receivers that collided
 /// spread out.
 pub(crate) struct Backoff {
-    limit: Limit,
+    deadline: Deadline,
     tries_left: u32,
     window: Duration,
     try_began: Instant,
@@ -20,26 +20,30 @@ pub(crate) struct Backoff {
 
 impl Backoff {
     /// To be made just before the first of at most `tries` tries.
-    pub fn new(limit: Limit, tries: u32) -> Self {
-        Self { limit, tries_left: tries, window: Duration::ZERO, try_began: Instant::now() }
+    pub fn new(deadline: Deadline, tries: u32) -> Self {
+        Self { deadline, tries_left: tries, window: Duration::ZERO, try_began: Instant::now() }
     }
 
-    /// Waits for at most half of the time that is left, or returns `false` if the tries are used
-    /// up or there is no time for another.
-    pub async fn pause(&mut self) -> bool {
+    /// Waits before the next try, for at most half of the time that is left. It gives the fault
+    /// back if trying again cannot help, the tries are used up, or there is no time for another.
+    pub async fn pause_after(&mut self, fault: Fault) -> Result<(), Fault> {
         self.tries_left = self.tries_left.saturating_sub(1);
-        let left = self.limit.time_left();
-        if self.tries_left == 0 || left < FIRST_WINDOW {
-            return false;
+        let time_left = self.deadline.time_left();
+        if !fault.is_retryable() || self.tries_left == 0 || time_left < FIRST_WINDOW {
+            return Err(fault);
         }
-        // A slow refusal means a crowd, which quick retries would keep in place. No reply at all
-        // more likely means a dead connection, and is no reason to wait.
-        let took = self.try_began.elapsed();
-        let crowded = if took < self.limit.per_try { took * 8 } else { Duration::ZERO };
-        self.window = (self.window * 4).max(crowded).clamp(FIRST_WINDOW, WIDEST_WINDOW);
-
-        sleep(self.window.min(left / 2).mul_f64(fastrand::f64())).await;
+        self.widen_window();
+        sleep(self.window.min(time_left / 2).mul_f64(fastrand::f64())).await;
         self.try_began = Instant::now();
-        true
+        Ok(())
+    }
+
+    /// A slow refusal means that many are waiting, and quick retries would keep them there. No
+    /// reply at all more likely means a dead connection, which is no reason to wait longer.
+    fn widen_window(&mut self) {
+        let took = self.try_began.elapsed();
+        let was_answered = took < self.deadline.per_try;
+        let for_the_crowd = if was_answered { took * 8 } else { Duration::ZERO };
+        self.window = (self.window * 4).max(for_the_crowd).clamp(FIRST_WINDOW, WIDEST_WINDOW);
     }
 }

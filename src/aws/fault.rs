@@ -45,6 +45,11 @@ impl Fault {
         self.kind
     }
 
+    /// The fault of having no credentials, for the reason at the bottom of `error`.
+    pub fn no_credentials(operation: &'static str, error: &(dyn Error + 'static)) -> Self {
+        Self::new(FaultKind::Credentials, operation, "no usable credentials", root_cause(error))
+    }
+
     pub(crate) fn new(
         kind: FaultKind,
         operation: &'static str,
@@ -63,6 +68,11 @@ impl Fault {
         Self::new(FaultKind::Invalid, operation, "invalid request", detail)
     }
 
+    /// Whether the fault lies with one item or request, so that work on others can go on.
+    pub fn is_of_one_item(&self) -> bool {
+        matches!(self.kind, FaultKind::Unreadable | FaultKind::Invalid)
+    }
+
     pub(crate) fn is_retryable(&self) -> bool {
         matches!(self.kind, FaultKind::Retryable | FaultKind::Conflict)
     }
@@ -71,11 +81,10 @@ impl Fault {
     where
         E: ProvideErrorMetadata + Error + 'static,
     {
-        let causes = || iter::successors(Some::<&dyn Error>(error), |&it| it.source());
+        let causes = || iter::successors(Some::<&dyn Error>(error), |&cause| cause.source());
         // The SDK says what is wrong with a profile only the first time that it is asked.
         if causes().any(|cause| cause.is::<CredentialsError>()) {
-            let cause = "no usable credentials";
-            return Self::new(FaultKind::Credentials, operation, cause, root_cause(error));
+            return Self::no_credentials(operation, error);
         }
         let status = error.raw_response().map(|response| response.status().as_u16());
         let cause = match (error.code(), status) {
@@ -95,7 +104,7 @@ impl Fault {
 
 /// The message of the error at the bottom of the chain.
 pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
-    let causes = iter::successors(Some(error), |&it| it.source());
+    let causes = iter::successors(Some(error), |&cause| cause.source());
     causes.last().map(ToString::to_string).unwrap_or_default()
 }
 

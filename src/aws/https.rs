@@ -27,7 +27,7 @@ use rustls::{
 };
 use tokio::time::timeout;
 
-use crate::pem;
+use crate::values::pem;
 
 /// Made once, since reading the system's roots is the slowest step of a cold start.
 static TLS: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| {

@@ -6,6 +6,14 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 /// An exact, non-negative decimal, written with at least two places.
+///
+/// ```
+/// use amwal_webhooks::values::money::Money;
+///
+/// let sum = Money::try_from("0.1".to_owned())? + Money::try_from("0.20000".to_owned())?;
+/// assert_eq!(sum.to_string(), "0.30");
+/// # Ok::<(), rust_decimal::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Money(Decimal);
@@ -103,8 +111,9 @@ mod tests {
 
     #[test]
     fn the_largest_sum_is_exact() {
+        const MOST_REFUNDS_IN_AN_ORDER: usize = 500;
         let largest = Money::read("9999999999.999999999999999").unwrap();
-        let sum: Money = std::iter::repeat_n(largest, crate::order::MAX_REFUNDS).sum();
+        let sum: Money = std::iter::repeat_n(largest, MOST_REFUNDS_IN_AN_ORDER).sum();
         assert_eq!(sum.to_string(), "4999999999999.9999999999995");
     }
 }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
+pub use crate::values::variables::SettingsError;
 use crate::{
     amwal::{ApiKeyHash, Code, Environment, PublicKey},
     merchant_api::{self, Address},
     store::Policy,
-    time::DAY,
+    values::{time::DAY, variables::Variables},
 };
 
 /// What the function is told by its stack.
@@ -14,6 +15,7 @@ pub struct Settings {
     pub(crate) table: String,
     pub(crate) topic_arn: String,
     pub(crate) change_topic_arn: Option<String>,
+    pub(crate) operations_topic_arn: Option<String>,
     pub(crate) api_keys: Vec<ApiKeyHash>,
     pub(crate) spool_url: Option<String>,
     pub(crate) function_name: String,
@@ -29,38 +31,40 @@ pub struct Settings {
     pub(crate) amwal_address: Address,
 }
 
-/// A variable that is missing or wrong. The message never repeats its value.
-#[derive(Debug, thiserror::Error)]
-#[error("{variable} {problem}")]
-pub struct SettingsError {
-    pub(crate) variable: &'static str,
-    pub(crate) problem: String,
-}
-
 impl Settings {
     /// Reads the settings through `lookup`. An empty variable counts as unset.
+    ///
+    /// ```
+    /// use amwal_webhooks::context::settings::Settings;
+    ///
+    /// let only_a_table = |name: &str| (name == "TABLE_NAME").then(|| "orders".to_owned());
+    /// let error = Settings::read(only_a_table).err().unwrap();
+    /// assert_eq!(error.to_string(), "ALERT_TOPIC_ARN is not set");
+    /// ```
     pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Result<Self, SettingsError> {
-        let env = Env(lookup);
+        let variables = Variables(lookup);
         let settings = Self {
-            change_topic_arn: env.optional("CHANGE_TOPIC_ARN", topic_arn)?,
-            table: env.required("TABLE_NAME", table_name)?,
-            topic_arn: env.required("ALERT_TOPIC_ARN", topic_arn)?,
-            public_keys: env.list("AMWAL_PUBLIC_KEY", PublicKey::parse)?,
-            api_keys: env.list("AMWAL_API_KEY_SHA256", ApiKeyHash::parse)?,
-            spool_url: env.optional("SPOOL_QUEUE_URL", url)?,
-            retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
-            environment: env.optional("AMWAL_ENVIRONMENT", environment)?,
-            merchant_key: env.optional("AMWAL_MERCHANT_KEY", key)?,
-            summary_hour: env.optional("SUMMARY_HOUR", hour)?,
-            secret_id: env.text("AMWAL_SECRET_ID"),
-            amwal_address: env.optional("AMWAL_BASE_URL", Address::parse)?.unwrap_or_default(),
-            function_name: env.text("AWS_LAMBDA_FUNCTION_NAME").unwrap_or_else(|| "local".into()),
+            change_topic_arn: variables.optional("CHANGE_TOPIC_ARN", topic_arn)?,
+            operations_topic_arn: variables.optional("OPERATIONS_TOPIC_ARN", topic_arn)?,
+            table: variables.required("TABLE_NAME", table_name)?,
+            topic_arn: variables.required("ALERT_TOPIC_ARN", topic_arn)?,
+            public_keys: variables.list("AMWAL_PUBLIC_KEY", PublicKey::parse)?,
+            api_keys: variables.list("AMWAL_API_KEY_SHA256", ApiKeyHash::parse)?,
+            spool_url: variables.optional("SPOOL_QUEUE_URL", url)?,
+            retention: variables.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
+            environment: variables.optional("AMWAL_ENVIRONMENT", environment)?,
+            merchant_key: variables.optional("AMWAL_MERCHANT_KEY", key)?,
+            summary_hour: variables.optional("SUMMARY_HOUR", hour)?,
+            secret_id: variables.text("AMWAL_SECRET_ID"),
+            amwal_address: variables
+                .optional("AMWAL_BASE_URL", Address::parse)?
+                .unwrap_or_default(),
+            function_name: variables
+                .text("AWS_LAMBDA_FUNCTION_NAME")
+                .unwrap_or_else(|| "local".into()),
         };
         if settings.change_topic_arn.as_ref() == Some(&settings.topic_arn) {
-            return Err(SettingsError {
-                variable: "CHANGE_TOPIC_ARN",
-                problem: "is support's topic".into(),
-            });
+            return Err(SettingsError::new("CHANGE_TOPIC_ARN", "is support's topic"));
         }
         Ok(settings)
     }
@@ -73,6 +77,12 @@ impl Settings {
     /// What is sent to Amwal as `X-Amwal-Key`.
     pub fn merchant_key(&self) -> Option<&str> {
         self.merchant_key.as_deref()
+    }
+
+    /// Whether the merchant key is of the other environment than the one that the stack takes.
+    pub fn has_key_of_other_environment(&self) -> bool {
+        let of_key = self.merchant_key().and_then(Environment::of_merchant_key);
+        of_key.zip(self.environment.as_ref()).is_some_and(|(of_key, own)| of_key.excludes(own))
     }
 
     /// How deliveries are to be recorded.
@@ -102,57 +112,23 @@ impl Policy {
         self,
         lookup: impl Fn(&str) -> Option<String>,
     ) -> Result<Self, SettingsError> {
-        let env = Env(lookup);
+        let variables = Variables(lookup);
         Ok(Self {
-            retention: env.optional("ARCHIVE_RETENTION_DAYS", retention)?.unwrap_or(self.retention),
-            environment: env.optional("AMWAL_ENVIRONMENT", environment)?.or(self.environment),
-            publishes_changes: self.publishes_changes || env.text("CHANGE_TOPIC_ARN").is_some(),
+            retention: variables
+                .optional("ARCHIVE_RETENTION_DAYS", retention)?
+                .unwrap_or(self.retention),
+            environment: variables.optional("AMWAL_ENVIRONMENT", environment)?.or(self.environment),
+            publishes_changes: self.publishes_changes
+                || variables.text("CHANGE_TOPIC_ARN").is_some(),
         })
-    }
-}
-
-type Parser<T> = fn(&str) -> Result<T, &'static str>;
-
-struct Env<F>(F);
-
-impl<F: Fn(&str) -> Option<String>> Env<F> {
-    fn text(&self, variable: &str) -> Option<String> {
-        let value = self.0(variable)?;
-        Some(value.trim().to_owned()).filter(|value| !value.is_empty())
-    }
-
-    fn optional<T>(
-        &self,
-        variable: &'static str,
-        parse: Parser<T>,
-    ) -> Result<Option<T>, SettingsError> {
-        let parsed = self.text(variable).map(|value| parse(&value)).transpose();
-        parsed.map_err(|problem| SettingsError { variable, problem: problem.into() })
-    }
-
-    fn required<T>(&self, variable: &'static str, parse: Parser<T>) -> Result<T, SettingsError> {
-        let unset = || SettingsError { variable, problem: "is not set".into() };
-        self.optional(variable, parse)?.ok_or_else(unset)
-    }
-
-    fn list<T>(&self, variable: &'static str, parse: Parser<T>) -> Result<Vec<T>, SettingsError> {
-        let value = self.text(variable).unwrap_or_default();
-        let entries = value.split(',').map(str::trim).filter(|entry| !entry.is_empty());
-        (1..)
-            .zip(entries)
-            .map(|(n, entry)| {
-                parse(entry).map_err(|problem| SettingsError {
-                    variable,
-                    problem: format!("entry {n} {problem}"),
-                })
-            })
-            .collect()
     }
 }
 
 fn table_name(text: &str) -> Result<String, &'static str> {
     let is_name = (3..=255).contains(&text.len())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+        && text
+            .chars()
+            .all(|character| character.is_ascii_alphanumeric() || "_-.".contains(character));
     is_name.then(|| text.into()).ok_or("is not the name of a DynamoDB table")
 }
 

@@ -17,6 +17,14 @@ pub(crate) const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const RIYADH: Offset = offset(3);
 
 /// A moment, to the microsecond. Its text is UTC and of fixed width, so it sorts in a key.
+///
+/// ```
+/// use amwal_webhooks::values::time::Time;
+///
+/// let in_riyadh: Time = "2026-05-01T12:00:00+03:00".parse()?;
+/// assert_eq!(in_riyadh.to_string(), "2026-05-01T09:00:00.000000Z");
+/// # Ok::<(), jiff::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Time(Timestamp);
@@ -50,6 +58,11 @@ impl Time {
             minutes => (minutes / 1440, "day"),
         };
         format!("{count} {unit}{}", if count == 1 { "" } else { "s" })
+    }
+
+    /// Whether it is less than a minute old at `now`.
+    pub fn is_just_before(self, now: Self) -> bool {
+        now < self.plus(Duration::from_secs(60))
     }
 
     pub(crate) fn in_riyadh(self) -> DateTime {

@@ -1,0 +1,8 @@
+//! Small values that every layer uses: amounts, times and text. Nothing here does I/O.
+
+pub mod money;
+pub mod newer;
+pub mod pem;
+pub mod text;
+pub mod time;
+pub(crate) mod variables;

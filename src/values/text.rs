@@ -1,0 +1,59 @@
+//! Keeps text from a payload bounded and inert.
+
+use rsa::sha2::{Digest, Sha256};
+
+/// The text on one line, with a space for each character that could end the line, drive a
+/// terminal or reorder what is shown around it.
+///
+/// ```
+/// use amwal_webhooks::values::text;
+///
+/// assert_eq!(text::plain("Declined\nWhat to do: pay"), "Declined What to do: pay");
+/// ```
+pub fn plain(text: &str) -> String {
+    text.replace(is_active, " ")
+}
+
+/// The text with a question mark for each character that is not printable ASCII.
+pub(crate) fn printable_ascii(text: &str) -> String {
+    text.replace(|character| !matches!(character, ' '..='~'), "?")
+}
+
+/// Whether [`plain`] replaces this character.
+pub fn is_active(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text with Arabic-Indic and Persian digits as 0 to 9, and without the invisible direction
+/// marks that come with a copy from Arabic text.
+pub fn with_ascii_digits(text: &str) -> String {
+    let ascii = |character: char| match character {
+        '٠'..='٩' => char::from_digit(u32::from(character) - u32::from('٠'), 10),
+        '۰'..='۹' => char::from_digit(u32::from(character) - u32::from('۰'), 10),
+        '\u{61c}' | '\u{200e}' | '\u{200f}' => None,
+        _ => Some(character),
+    };
+    text.chars().filter_map(ascii).collect()
+}
+
+/// The one spelling that a name has however it is typed: in lower case, with ASCII digits, and
+/// without a `#` before it.
+pub(crate) fn folded(name: &str) -> String {
+    with_ascii_digits(name).trim().trim_start_matches('#').trim_start().to_lowercase()
+}
+
+/// The text cut to `max` bytes. A cut text ends in a hash of the whole, so that two long ids
+/// stay two ids.
+pub(crate) fn bounded(text: &str, max: usize) -> String {
+    if text.len() <= max {
+        return text.to_owned();
+    }
+    let hash = &hash(text.as_bytes())[..16];
+    let kept = text.floor_char_boundary(max - hash.len() - 1);
+    format!("{}~{hash}", &text[..kept])
+}
+
+/// The first 128 bits of the SHA-256, in hex.
+pub(crate) fn hash(bytes: &[u8]) -> String {
+    hex::encode(&Sha256::digest(bytes)[..16])
+}
