@@ -1,11 +1,12 @@
-//! Amwal's codes. A known one is read in any letter case; an unknown one is kept as sent.
+//! Amwal's codes. A known one is read in any letter case, and with a space, a hyphen or an
+//! underscore between its words. An unknown one is kept as sent.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 macro_rules! codes {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $code:literal,)* }) => {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $code:literal $(or $other:literal)*,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
         #[serde(from = "String", into = "String")]
@@ -20,7 +21,7 @@ macro_rules! codes {
             /// Every documented code.
             pub const KNOWN: &[Self] = &[$(Self::$variant),*];
 
-            /// The code as Amwal writes it.
+            /// The code as the table holds it.
             pub fn as_str(&self) -> &str {
                 match self {
                     $(Self::$variant => $code,)*
@@ -37,8 +38,10 @@ macro_rules! codes {
 
         impl From<String> for $name {
             fn from(text: String) -> Self {
-                let known = Self::KNOWN.iter().find(|code| code.as_str().eq_ignore_ascii_case(&text));
-                known.cloned().unwrap_or(Self::Unknown(text))
+                $(if is_same_code(&text, $code) $(|| is_same_code(&text, $other))* {
+                    return Self::$variant;
+                })*
+                Self::Unknown(text)
             }
         }
 
@@ -54,6 +57,14 @@ macro_rules! codes {
             }
         }
     };
+}
+
+fn is_same_code(sent: &str, known: &str) -> bool {
+    let evened = |byte: u8| match byte {
+        b' ' | b'-' => b'_',
+        other => other.to_ascii_lowercase(),
+    };
+    sent.bytes().map(evened).eq(known.bytes().map(evened))
 }
 
 pub(crate) trait Code: From<String> + fmt::Display + Clone + Ord {
@@ -75,17 +86,26 @@ codes! {
 
 codes! {
     /// Where the payment stands.
+    ///
+    /// ```
+    /// use amwal_webhooks::amwal::OrderStatus;
+    ///
+    /// let status = OrderStatus::from("Partially Refunded".to_owned());
+    /// assert_eq!(status.as_str(), "partially_refunded");
+    /// ```
     OrderStatus {
         Pending = "pending",
         Processing = "processing",
         Fail = "fail",
         Failed = "failed",
         Expired = "expired",
-        Cancelled = "cancelled",
+        Cancelled = "cancelled" or "canceled",
         Success = "success",
         Completed = "completed",
-        PartiallyRefunded = "partially_refunded",
+        PartiallyRefunded = "partially_refunded" or "partial_refunded",
         Refunded = "refunded",
+        Initiated = "initiated",
+        Redirected = "redirected",
     }
 }
 
@@ -132,8 +152,17 @@ impl EventType {
 }
 
 impl Environment {
+    /// The environment that a merchant key picks at Amwal, if its prefix shows it.
+    pub fn of_merchant_key(key: &str) -> Option<Self> {
+        match key.split_once("-amwal-")?.0.to_ascii_lowercase().as_str() {
+            "sandbox" => Some(Self::Sandbox),
+            "prod" | "production" => Some(Self::Production),
+            _ => None,
+        }
+    }
+
     /// Whether one is production and the other the sandbox.
-    pub(crate) fn excludes(&self, other: &Self) -> bool {
+    pub fn excludes(&self, other: &Self) -> bool {
         self.is_known() && other.is_known() && self != other
     }
 }
@@ -141,6 +170,10 @@ impl Environment {
 impl OrderStatus {
     pub(crate) fn is_paid(&self) -> bool {
         matches!(self, Self::Success | Self::Completed | Self::PartiallyRefunded | Self::Refunded)
+    }
+
+    pub(crate) fn is_pending(&self) -> bool {
+        matches!(self, Self::Pending | Self::Processing | Self::Initiated | Self::Redirected)
     }
 
     pub(crate) fn is_failed(&self) -> bool {

@@ -4,14 +4,14 @@ use super::{
     Body, Environment, EventType, Snapshot,
     fields::{CODE_BYTES, Fields, Notes, ORDER_ID_BYTES},
 };
-use crate::{text, time::Time};
+use crate::values::{text, time::Time};
 
 /// What a body says.
 pub(crate) struct Envelope {
     pub event_type: Option<EventType>,
     pub order_id: Option<String>,
     pub ref_id: Option<String>,
-    pub environment: Option<String>,
+    pub environment: Option<Environment>,
     pub timestamp: Option<Time>,
     /// What there is to merge, or why there is nothing.
     pub snapshot: Result<Snapshot, Refusal>,
@@ -34,6 +34,7 @@ pub(crate) enum Refusal {
 }
 
 impl Envelope {
+    /// Reads a webhook.
     pub fn read(body: &Body) -> Self {
         let mut notes = Notes::default();
         let (mut event_type, mut timestamp) = (None, None);
@@ -42,47 +43,68 @@ impl Envelope {
             event_type = top.text("event_type", CODE_BYTES).map(EventType::from);
             timestamp = top.time("timestamp");
         }
-        let snapshot = classify(body, event_type.as_ref(), &mut notes);
-        let mut envelope = Self { event_type, timestamp, ..Self::around(snapshot, body, notes) };
+        let snapshot = classify(body, event_type.as_ref(), &mut notes)
+            .map(|snapshot| Snapshot { sent_at: timestamp, ..snapshot });
 
-        // The bank has decided something about this order, and the delivery does not say what.
-        if envelope.event_type.as_ref().is_some_and(EventType::is_about_tracker)
-            && envelope.snapshot.as_ref().is_ok_and(|snapshot| snapshot.installment.is_none())
-            && (envelope.order_id.is_some() || envelope.ref_id.is_some())
-        {
+        let mut envelope =
+            Self { event_type, timestamp, ..Self::with_owner(snapshot, body, notes) };
+        if envelope.lacks_its_tracker() {
             envelope.notes.entry("data.installment_tracker".into()).or_insert(1);
         }
         envelope
     }
 
-    /// For a reply of Amwal's API, which has no event type and no time of its own.
+    /// Reads a reply of Amwal's API, which has no event type and no time of its own.
     pub fn of_reply(body: &Body) -> Self {
         let mut notes = Notes::default();
         let snapshot = match &body.top {
             Ok(data) => Ok(Snapshot::read(data, None, &mut notes)),
             Err(reason) => Err(Refusal::Malformed(reason.clone())),
         };
-        Self::around(snapshot, body, notes)
+        Self::with_owner(snapshot, body, notes)
     }
 
-    /// Adds whose the snapshot is. That is read even where there is no snapshot.
-    fn around(mut snapshot: Result<Snapshot, Refusal>, body: &Body, mut notes: Notes) -> Self {
+    /// Adds the order and the environment that the body names. A refused body has them too.
+    fn with_owner(mut snapshot: Result<Snapshot, Refusal>, body: &Body, mut notes: Notes) -> Self {
         let (mut order_id, mut ref_id, mut environment) = (None, None, None);
         if let Some(data) = &body.data {
             let mut data = Fields::new(data, "data.", &mut notes);
             order_id = data.text("id", ORDER_ID_BYTES);
             ref_id = data.text("ref_id", ORDER_ID_BYTES);
-            environment = data.text("type", CODE_BYTES).map(|code| code.to_ascii_uppercase());
+            environment = data
+                .text("type", CODE_BYTES)
+                .map(|code| Environment::from(code.to_ascii_uppercase()));
         }
         if let Ok(snapshot) = &mut snapshot {
-            (snapshot.ref_id, snapshot.environment) = (ref_id.clone(), environment.clone());
+            snapshot.ref_id = ref_id.clone();
+            snapshot.environment = environment.clone();
         }
         Self { event_type: None, order_id, ref_id, environment, timestamp: None, snapshot, notes }
     }
 
+    /// Whether the bank has decided something about an order, and the delivery does not say what.
+    fn lacks_its_tracker(&self) -> bool {
+        let is_tracker_event = self.event_type.as_ref().is_some_and(EventType::is_about_tracker);
+        let names_an_order = self.order_id.is_some() || self.ref_id.is_some();
+        let has_no_tracker =
+            self.snapshot.as_ref().is_ok_and(|snapshot| snapshot.installment.is_none());
+        is_tracker_event && names_an_order && has_no_tracker
+    }
+
+    /// The merchant that the delivery names.
+    pub fn merchant_id(&self) -> Option<&str> {
+        self.snapshot.as_ref().ok()?.shop.merchant_id.as_deref()
+    }
+
+    /// The shop's own number for the order.
+    pub fn shop_order(&self) -> Option<&str> {
+        let number = self.snapshot.as_ref().ok()?.shop.order_number.as_ref()?;
+        Some(&number.text)
+    }
+
     /// The delivery's time: its arrival, or its own timestamp where that is earlier.
     pub fn time(&self, received_at: Time) -> Time {
-        self.timestamp.map_or(received_at, |sent| sent.min(received_at))
+        self.timestamp.map_or(received_at, |sent_at| sent_at.min(received_at))
     }
 }
 
@@ -100,9 +122,9 @@ fn classify(
     if let EventType::Unknown(name) = event_type {
         return Err(Refusal::Unsupported(name.clone()));
     }
-    let is_dispute = *event_type == EventType::OrderDisputed;
     let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, Some(event_type), notes));
-    if is_dispute && snapshot.as_ref().is_none_or(|snapshot| snapshot.dispute.is_none()) {
+    let has_dispute = snapshot.as_ref().is_some_and(|snapshot| snapshot.dispute.is_some());
+    if *event_type == EventType::OrderDisputed && !has_dispute {
         return Err(Refusal::NoDisputedStatus);
     }
     snapshot.ok_or_else(|| missing("data object"))

@@ -7,13 +7,15 @@ use jiff::{Timestamp, civil::DateTime, tz::Offset};
 use super::{
     Code,
     json::{Json, Object},
+    redact,
 };
-use crate::{money::Money, text, time::Time};
+use crate::values::{money::Money, text, time::Time};
 
 // With the most refunds and installments, these bounds keep an order under DynamoDB's 400 KB.
 pub(super) const ORDER_ID_BYTES: usize = 256;
 pub(super) const CODE_BYTES: usize = 64;
 pub(super) const TRACKER_ID_BYTES: usize = 64;
+pub(super) const NAME_BYTES: usize = 128;
 pub(super) const MESSAGE_BYTES: usize = 512;
 
 /// The fields that were not understood, and how often. It holds names and never values.
@@ -40,16 +42,24 @@ impl<'a, 'body> Fields<'a, 'body> {
     }
 
     pub fn get(&self, name: &str) -> Option<Json<'body>> {
+        debug_assert!(
+            redact::keeps(self.path, name),
+            "the merge reads {}{name}, so an erased payload must keep it",
+            self.path
+        );
         let value = self.object.get(name)?;
-        value.string().is_none_or(|text| !text.trim().is_empty()).then_some(value)
+        let is_blank = value.string().is_some_and(|text| text.trim().is_empty());
+        if is_blank { None } else { Some(value) }
     }
 
+    /// Notes the field if it is absent.
     pub fn expect(&mut self, name: &str) {
         if self.get(name).is_none() {
             self.note(name);
         }
     }
 
+    /// Notes the field if it is there and `understand` makes nothing of it.
     pub fn read<T>(
         &mut self,
         name: &str,
@@ -87,25 +97,36 @@ impl<'a, 'body> Fields<'a, 'body> {
     }
 }
 
+/// A string without the spaces around it, or a number's digits.
 pub(super) fn scalar(value: Json) -> Option<String> {
     let trimmed = value.string().map(|text| text.trim().to_owned());
     trimmed.or_else(|| value.number().map(str::to_owned))
 }
 
-/// ISO 8601, or seconds or milliseconds since 1970. A time without a zone is read as UTC: if it
-/// was Riyadh's, it then lies after the arrival and is not used.
+/// ISO 8601, or seconds or milliseconds since 1970.
 fn read_time(text: &str) -> Option<Time> {
     /// The years 2000 to 2199. Anything else is a placeholder, such as 0.
     const PLAUSIBLE_SECONDS: std::ops::Range<i64> = 946_684_800..7_258_118_400;
 
     let time = match text.parse::<f64>() {
-        Ok(seconds) if seconds < 1e11 => {
-            Timestamp::from_microsecond((seconds * 1e6).round() as i64)
-        }
-        Ok(millis) => Timestamp::from_microsecond((millis * 1e3).round() as i64),
-        // A bare date would be read as midnight, and so lose to that day's earlier deliveries.
-        Err(_) if !text.contains(':') => return None,
-        Err(_) => text.parse().or_else(|_| Offset::UTC.to_timestamp(text.parse::<DateTime>()?)),
+        Ok(number) => since_1970(number)?,
+        Err(_) => iso_8601(text)?,
     };
-    time.ok().filter(|time| PLAUSIBLE_SECONDS.contains(&time.as_second())).map(Time::from)
+    PLAUSIBLE_SECONDS.contains(&time.as_second()).then(|| time.into())
+}
+
+fn since_1970(number: f64) -> Option<Timestamp> {
+    // As seconds, any greater number would lie thousands of years ahead.
+    let micros_per_unit = if number < 1e11 { 1e6 } else { 1e3 };
+    Timestamp::from_microsecond((number * micros_per_unit).round() as i64).ok()
+}
+
+/// A time without a zone is read as UTC. If it was Riyadh's, it then lies after the arrival, and
+/// is not used.
+fn iso_8601(text: &str) -> Option<Timestamp> {
+    // A bare date would be read as midnight, and so lose to that day's earlier deliveries.
+    if !text.contains(':') {
+        return None;
+    }
+    text.parse().or_else(|_| Offset::UTC.to_timestamp(text.parse::<DateTime>()?)).ok()
 }

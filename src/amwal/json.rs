@@ -50,6 +50,11 @@ impl<'a> Json<'a> {
         self.0.get()
     }
 
+    /// Whether it is neither an object nor an array.
+    pub fn is_scalar(self) -> bool {
+        !self.raw().starts_with(['{', '['])
+    }
+
     pub fn object(self) -> Option<Object<'a>> {
         serde_json::from_str(self.raw()).ok()
     }
@@ -59,12 +64,17 @@ impl<'a> Json<'a> {
     }
 
     pub fn string(self) -> Option<String> {
-        let is_string = self.raw().starts_with('"');
-        is_string.then(|| serde_json::from_str(self.raw()).ok()).flatten().map(|Text(text)| text)
+        if !self.raw().starts_with('"') {
+            return None;
+        }
+        let Text(text) = serde_json::from_str(self.raw()).ok()?;
+        Some(text)
     }
 
     pub fn number(self) -> Option<&'a str> {
-        self.raw().starts_with(|c: char| c == '-' || c.is_ascii_digit()).then(|| self.raw())
+        let is_number =
+            self.raw().starts_with(|first: char| first == '-' || first.is_ascii_digit());
+        is_number.then(|| self.raw())
     }
 }
 

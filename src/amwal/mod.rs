@@ -2,33 +2,46 @@
 
 mod api_key;
 mod codes;
+mod denials;
 mod envelope;
 mod fields;
-mod harmless;
 mod json;
+mod redact;
+#[cfg(feature = "samples")]
+pub mod samples;
+mod shop;
 mod signature;
 mod signed_fields;
 mod snapshot;
+mod trackers;
 
 pub use api_key::ApiKeyHash;
 pub(crate) use codes::Code;
 pub use codes::{
     DisputeStatus, Environment, EventType, InstallmentStatus, OrderStatus, RefundStatus,
 };
+pub(crate) use denials::Denials;
 pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};
-pub(crate) use harmless::{harmless_data, harmless_webhook};
+pub(crate) use fields::Notes;
 pub(crate) use json::Body;
+pub(crate) use redact::{redacted_data, redacted_webhook};
+pub(crate) use shop::{Choice, Name, Shop};
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
-pub(crate) use snapshot::{
-    Denials, DisputeReport, InstallmentRecord, RefundRecord, Snapshot, names_installments,
-};
+pub(crate) use snapshot::{DisputeReport, Snapshot, WayOfPaying, names_installments};
+pub(crate) use trackers::{InstallmentRecord, RefundRecord};
 
 /// The largest body that is accepted. With what is stored beside it, it fits a DynamoDB item.
 pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;
 
 /// The text that Amwal signs for this body in the fields form, if the body is a JSON object.
+///
+/// ```
+/// let body = br#"{"data": {"id": "o1", "status": "success", "ref_id": "is not signed"}}"#;
+/// let signed = amwal_webhooks::amwal::fields_text(body).unwrap();
+/// assert!(signed.ends_with(r#""status": "success", "transaction_id": "o1"}"#));
+/// ```
 pub fn fields_text(body: &[u8]) -> Option<String> {
     signed_fields::spellings(&Body::parse(body)).into_iter().next()
 }

@@ -11,7 +11,7 @@ use rsa::{
 use serde::{Deserialize, Serialize};
 
 use super::{Body, signed_fields};
-use crate::pem::{self, PemError};
+use crate::values::pem::{self, PemError};
 
 /// Which bytes a signature covers. Amwal's sources disagree, so both are accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub enum SignedForm {
 pub struct PublicKey(VerifyingKey<Sha256>);
 
 impl PublicKey {
-    /// Reads a PEM, or the base64 inside one. Line breaks may be missing, or a literal `\n`.
+    /// Reads a PEM, or the base64 inside one. LogRecord breaks may be missing, or a literal `\n`.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         const NOT_A_KEY: &str = "is not an RSA public key, as PEM or as the base64 inside one";
 

@@ -13,27 +13,48 @@ const FIELDS: [(&str, &str); 7] = [
     ("transaction_id", "id"),
 ];
 
-/// Every way in which Amwal may have written the text; for most bodies there is only one.
+/// Every way in which Amwal may have written the text, the likeliest first.
+///
 /// Text outside ASCII may be as it is or escaped, and `250.50` as it is or as the float `250.5`.
+/// An order without a payment link may be signed with null where its body has `""`, or the reverse.
 pub(super) fn spellings(body: &Body) -> Vec<String> {
     if body.top.is_err() {
         return Vec::new();
     }
     let mut spellings = Vec::new();
-    for write_value in [as_sent, as_float] {
-        let pairs = FIELDS.map(|(key, field)| {
-            let value = body.data.as_ref().and_then(|data| data.get(field));
-            format!("\"{key}\": {}", value.map_or_else(|| "null".to_owned(), write_value))
-        });
-        let text = format!("{{{}}}", pairs.join(", "));
-        let escaped = escape_non_ascii(&text);
-        for spelling in [text, escaped] {
-            if !spellings.contains(&spelling) {
-                spellings.push(spelling);
+    for empty_link in [EmptyLink::AsSent, EmptyLink::TheOtherWay] {
+        for write_value in [as_sent, as_float] {
+            let text = signed_text(body, write_value, empty_link);
+            let escaped = escape_non_ascii(&text);
+            for spelling in [text, escaped] {
+                if !spellings.contains(&spelling) {
+                    spellings.push(spelling);
+                }
             }
         }
     }
     spellings
+}
+
+/// How a `payment_link_id` that is null or `""` is written.
+#[derive(Clone, Copy)]
+enum EmptyLink {
+    AsSent,
+    TheOtherWay,
+}
+
+fn signed_text(body: &Body, write_value: fn(Json) -> String, empty_link: EmptyLink) -> String {
+    let pairs = FIELDS.map(|(key, field)| {
+        let value = body.data.as_ref().and_then(|data| data.get(field));
+        let written = value.map_or_else(|| "null".to_owned(), write_value);
+        let written = match (key, empty_link, written.as_str()) {
+            ("payment_link_id", EmptyLink::TheOtherWay, "null") => "\"\"",
+            ("payment_link_id", EmptyLink::TheOtherWay, "\"\"") => "null",
+            (_, _, unchanged) => unchanged,
+        };
+        format!("\"{key}\": {written}")
+    });
+    format!("{{{}}}", pairs.join(", "))
 }
 
 fn as_sent(value: Json) -> String {

@@ -20,6 +20,8 @@ pub const MAX_STATEMENT_BYTES: usize = 256 << 20;
 pub enum Call<'a> {
     /// One order, with the field names of a webhook's `data`.
     Details { order_id: &'a str },
+    /// The same, for an order that no payment link made. Only Amwal's plugin shows this call.
+    Transaction { order_id: &'a str },
     /// The merchant's statement for these days, both included.
     Statement { start: Date, end: Date },
     /// The webhook that belongs to a public key, in PEM. Only Amwal's plugin shows this call.
@@ -37,6 +39,7 @@ impl Call<'_> {
             Self::Details { order_id } => {
                 format!("/payment_links/transaction/{}/details", encoded(order_id))
             }
+            Self::Transaction { order_id } => format!("/transactions/{}", encoded(order_id)),
             Self::Statement { .. } => "/accounting/merchant_statement/".into(),
             Self::Webhook { .. } => "/api/webhooks/public-key/".into(),
             Self::Register { .. } => "/api/create-webhook-and-apikey/".into(),
@@ -49,7 +52,7 @@ impl Call<'_> {
     /// What is posted. `None` is a GET.
     pub(super) fn body(self) -> Option<Value> {
         Some(match self {
-            Self::Details { .. } => return None,
+            Self::Details { .. } | Self::Transaction { .. } => return None,
             Self::Statement { start, end } => {
                 json!({ "start": start.to_string(), "end": end.to_string(), "format": "csv" })
             }
@@ -68,7 +71,7 @@ impl Call<'_> {
     /// How often it may be tried. A call that changes something at Amwal is never repeated.
     pub(super) fn tries(self) -> u32 {
         match self {
-            Self::Details { .. } | Self::Statement { .. } => 4,
+            Self::Details { .. } | Self::Transaction { .. } | Self::Statement { .. } => 4,
             Self::Webhook { .. } | Self::Register { .. } | Self::Resend { .. } => 1,
         }
     }
@@ -76,7 +79,7 @@ impl Call<'_> {
     /// How long one try may take, with the whole reply.
     pub(super) fn timeout(self) -> Duration {
         Duration::from_secs(match self {
-            Self::Details { .. } => 10,
+            Self::Details { .. } | Self::Transaction { .. } => 10,
             Self::Webhook { .. } => 15,
             Self::Register { .. } | Self::Resend { .. } => 60,
             Self::Statement { .. } => 300,
@@ -85,7 +88,7 @@ impl Call<'_> {
 
     pub(super) fn max_reply_bytes(self) -> usize {
         match self {
-            Self::Details { .. } => MAX_BODY_BYTES,
+            Self::Details { .. } | Self::Transaction { .. } => MAX_BODY_BYTES,
             Self::Statement { .. } => MAX_STATEMENT_BYTES,
             _ => 1 << 20,
         }

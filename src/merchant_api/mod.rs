@@ -20,7 +20,7 @@ use lambda_http::http::{Request, StatusCode};
 use serde_json::Value;
 use tokio::time::{Instant, sleep_until, timeout};
 
-use crate::{aws::root_cause, time::DAY};
+use crate::{aws::root_cause, values::time::DAY};
 
 /// The pause before the second try. It doubles, unless `Retry-After` says otherwise.
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
@@ -75,7 +75,7 @@ impl ApiError {
 
 /// Whether the text can be a key. Anything else could not be sent in a header.
 pub fn is_key(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| matches!(c, ' '..='~'))
+    !text.is_empty() && text.chars().all(|character| matches!(character, ' '..='~'))
 }
 
 impl Client {
@@ -107,24 +107,44 @@ impl Client {
             self.not_before = asked_at + self.pace;
 
             let mut received = Received::default();
-            let result = timeout(call.timeout(), self.exchange(call, &mut received)).await;
-            last_error = match (result.unwrap_or(Err("no reply in time".into())), received.status) {
-                _ if received.body.len() > call.max_reply_bytes() && received.is_success() => {
-                    return Err(ApiError::TooLarge { limit: call.max_reply_bytes() });
-                }
-                (_, Some(status)) if !received.is_success() => self.refusal(status, &received.body),
-                (Err(detail), _) => ApiError::NoReply { detail, partial: received.body },
-                (Ok(()), _) => return Ok(Reply { body: received.body, asked_at }),
+            let exchanged = timeout(call.timeout(), self.exchange(call, &mut received)).await;
+            let retry_after = received.retry_after;
+            last_error = match self.judge(
+                call,
+                received,
+                exchanged.unwrap_or(Err("no reply in time".into())),
+            ) {
+                Ok(body) => return Ok(Reply { body, asked_at }),
+                Err(error) => error,
             };
             if !last_error.is_retryable() {
                 break;
             }
             let is_last = earlier_tries + 1 == call.tries();
             let backoff = if is_last { Duration::ZERO } else { FIRST_PAUSE * (1 << earlier_tries) };
-            let pause = received.retry_after.unwrap_or(backoff);
+            let pause = retry_after.unwrap_or(backoff);
             self.not_before = self.not_before.max(Instant::now() + pause);
         }
         Err(last_error)
+    }
+
+    /// The body of a whole 2xx reply, or what was wrong. `exchanged` says why a reply broke off.
+    fn judge(
+        &self,
+        call: Call,
+        received: Received,
+        exchanged: Result<(), String>,
+    ) -> Result<Vec<u8>, ApiError> {
+        if let Some(status) = received.status.filter(|status| !(200..300).contains(status)) {
+            return Err(self.refusal(status, &received.body));
+        }
+        if received.body.len() > call.max_reply_bytes() {
+            return Err(ApiError::TooLarge { limit: call.max_reply_bytes() });
+        }
+        match exchanged {
+            Ok(()) => Ok(received.body),
+            Err(detail) => Err(ApiError::NoReply { detail, partial: received.body }),
+        }
     }
 
     /// Fills `received` as the reply comes, so that a timeout does not lose what had come.
@@ -184,18 +204,14 @@ struct Received {
     body: Vec<u8>,
 }
 
-impl Received {
-    fn is_success(&self) -> bool {
-        matches!(self.status, Some(200..=299))
-    }
-}
-
 /// Seconds, or an HTTP date.
 fn retry_after(text: &str) -> Option<Duration> {
-    let until =
-        |date: Timestamp| date.duration_since(Timestamp::now()).try_into().unwrap_or_default();
-    let seconds = text.trim().parse().ok().map(Duration::from_secs);
-    let span =
-        seconds.or_else(|| DateTimeParser::new().parse_timestamp(text.trim()).ok().map(until));
-    span.map(|span| span.min(DAY))
+    let span = match text.trim().parse() {
+        Ok(seconds) => Duration::from_secs(seconds),
+        Err(_) => {
+            let date = DateTimeParser::new().parse_timestamp(text.trim()).ok()?;
+            date.duration_since(Timestamp::now()).try_into().unwrap_or_default()
+        }
+    };
+    Some(span.min(DAY))
 }

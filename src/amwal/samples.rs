@@ -1,14 +1,14 @@
 //! The signed events of `events/`, for the demo and the local stack.
 
 /// The key that verifies the samples. Its private half was thrown away.
-pub const PUBLIC_KEY: &str = include_str!("../events/sample-public-key.pem");
+pub const PUBLIC_KEY: &str = include_str!("../../events/sample-public-key.pem");
 
 /// The samples' `X-API-Key`. It is public, and must never be a deployed stack's.
 pub const API_KEY: &str = "0000000000000000000000000000000000000000000000000000000000000000";
 
 macro_rules! events {
     ($($name:literal,)*) => {
-        &[$(($name, include_str!(concat!("../events/", $name, ".json")))),*]
+        &[$(($name, include_str!(concat!("../../events/", $name, ".json")))),*]
     };
 }
 

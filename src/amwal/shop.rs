@@ -1,0 +1,62 @@
+//! What `data` says of the shop: which merchant and store it is, and its own number for the order.
+
+use super::{
+    fields::{CODE_BYTES, Fields, NAME_BYTES, Notes},
+    json::{Json, Object},
+};
+
+#[derive(Default)]
+pub(crate) struct Shop {
+    pub order_number: Option<Name>,
+    pub merchant_id: Option<String>,
+    pub store: Option<Name>,
+}
+
+/// A name that Amwal may give in either of two fields.
+pub(crate) struct Name {
+    pub text: String,
+    pub choice: Choice,
+}
+
+/// Which of the two fields gave a name. The first choice is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Choice {
+    Second,
+    First,
+}
+
+impl Shop {
+    pub(super) fn read(data: &Object, notes: &mut Notes) -> Self {
+        // The shop's plugin fills `order_details` with whatever it likes, so no shape is a fault.
+        let details = Fields::new(data, "data.", notes).get("order_details").and_then(Json::object);
+        let number_in_details = details.and_then(|details| {
+            Fields::new(&details, "data.order_details.", notes).text("order_id", NAME_BYTES)
+        });
+
+        let mut data = Fields::new(data, "data.", notes);
+        Self {
+            order_number: Name::choose(
+                number_in_details,
+                data.text("merchant_order_id", NAME_BYTES),
+            ),
+            merchant_id: data.text("merchant_id", CODE_BYTES),
+            store: Name::choose(
+                data.text("merchant_business_name", STORE_BYTES),
+                data.text("store_domain", STORE_BYTES),
+            ),
+        }
+    }
+}
+
+/// An Arabic letter takes two bytes.
+const STORE_BYTES: usize = 2 * NAME_BYTES;
+
+impl Name {
+    fn choose(first: Option<String>, second: Option<String>) -> Option<Self> {
+        match (first, second) {
+            (Some(text), _) => Some(Self { text, choice: Choice::First }),
+            (None, Some(text)) => Some(Self { text, choice: Choice::Second }),
+            (None, None) => None,
+        }
+    }
+}
