@@ -1,0 +1,73 @@
+//! One thing that a person did to an order. It is kept for good.
+
+use serde::{Deserialize, Serialize};
+
+use super::{CaseKind, Marks};
+use crate::values::{newer::NewerWord, time::Time};
+
+/// One thing that a person did to an order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Act {
+    /// A request that is made again with the same id acts only once.
+    pub act_id: String,
+    /// What was done.
+    pub action: Action,
+    /// The case that it was done to. A hold and a release are about the whole order.
+    pub kind: Option<CaseKind>,
+    /// When. An order's acts never share a time, so this gives their sequence.
+    pub at: Time,
+    /// Who did it.
+    pub by: String,
+    /// Why.
+    pub note: Option<String>,
+    /// The time until which the case was put off, or the deadline that the note gave it.
+    pub until: Option<Time>,
+    /// When the note's text was erased.
+    pub erased_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "Marks::is_empty")]
+    pub(crate) seen: Marks,
+}
+
+/// What a person can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum Action {
+    /// Closes a case.
+    Close,
+    /// Puts a case off.
+    Snooze,
+    /// Adds a note to a case.
+    Note,
+    /// Opens a case that was closed or put off.
+    Reopen,
+    /// Keeps the goods from going out.
+    Hold,
+    /// Ends a hold, and leaves the decision to the rules.
+    LiftHold,
+    /// Lets the goods go, against the rules.
+    Release,
+    /// An action that only a newer release knows. It changes nothing here.
+    #[serde(untagged)]
+    #[strum(transparent)]
+    Newer(NewerWord),
+}
+
+impl Act {
+    /// What was done in a few words, such as `closed refund_failed`.
+    pub fn in_words(&self) -> String {
+        let kind = self.kind.map(|kind| kind.to_string()).unwrap_or_default();
+        match self.action {
+            Action::Close => format!("closed {kind}"),
+            Action::Snooze => format!("put off {kind}"),
+            Action::Note => format!("noted on {kind}"),
+            Action::Reopen => format!("reopened {kind}"),
+            Action::Hold => "held the goods".into(),
+            Action::LiftHold => "lifted the hold".into(),
+            Action::Release => "released the goods".into(),
+            Action::Newer(word) => word.to_string(),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! What a person had seen when they acted.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::values::text;
+
+/// A set of facts, each named by a mark. A repeat of a fact has the same mark, and news has a new one.
+///
+/// Only a short hash of each is kept, because an order may have hundreds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", from = "String")]
+pub(crate) struct Marks(BTreeSet<String>);
+
+fn hashed(mark: &str) -> String {
+    let mut hash = text::hash(mark.as_bytes());
+    hash.truncate(8);
+    hash
+}
+
+impl Marks {
+    pub fn of(marks: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(marks.into_iter().map(|mark| hashed(mark.as_ref())).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn has(&self, mark: &str) -> bool {
+        self.0.contains(&hashed(mark))
+    }
+
+    /// Whether `present` has no news for somebody who has seen these.
+    pub fn cover(&self, present: &Self) -> bool {
+        self.0.is_superset(&present.0)
+    }
+
+    pub fn share_any_with(&self, other: &Self) -> bool {
+        !self.0.is_disjoint(&other.0)
+    }
+}
+
+impl From<Marks> for String {
+    fn from(marks: Marks) -> Self {
+        Vec::from_iter(marks.0).join(" ")
+    }
+}
+
+impl From<String> for Marks {
+    fn from(stored: String) -> Self {
+        Self(stored.split_whitespace().map(str::to_owned).collect())
+    }
+}

@@ -1,0 +1,177 @@
+//! Cases: the things about an order that need a person, and what people have done about them.
+//!
+//! A case is not stored. It is worked out from the order's facts and from people's acts, so it
+//! stays open until one of the two ends it, and a replay cannot change it.
+
+mod act;
+mod advice;
+mod casework;
+mod double;
+mod marks;
+mod overruling;
+mod trouble;
+mod turn;
+
+pub use act::{Act, Action};
+pub(crate) use casework::{Casework, Unmatched};
+pub(crate) use double::Doubles;
+pub(crate) use marks::Marks;
+pub use overruling::Overruled;
+use serde::{Deserialize, Serialize};
+use trouble::Trouble;
+pub(crate) use turn::Turn;
+
+use super::Order;
+use crate::values::{newer::NewerWord, text, time::Time};
+
+/// What a case is about. `docs/cases.md` says what opens and what ends each.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum CaseKind {
+    /// A dispute is neither `RESOLVED` nor `LOST`.
+    Chargeback,
+    /// More money goes back to the customer than they paid.
+    Overpaid,
+    /// It is the later of two payments for one basket.
+    PaidTwice,
+    /// A refund failed, or was taken back.
+    RefundFailed,
+    /// The bank said no.
+    InstallmentRejected,
+    /// A refund has been pending for 10 days.
+    RefundSlow,
+    /// A paid order has been waiting for 5 days, and has no other case.
+    Held,
+    /// A delivery has no order.
+    Unmatched,
+    /// A kind that only a newer release knows.
+    #[serde(untagged)]
+    #[strum(transparent)]
+    Newer(NewerWord),
+}
+
+impl CaseKind {
+    /// Every kind, the most urgent first.
+    pub const ALL: &[Self] = &[
+        Self::Chargeback,
+        Self::Overpaid,
+        Self::PaidTwice,
+        Self::RefundFailed,
+        Self::InstallmentRejected,
+        Self::RefundSlow,
+        Self::Held,
+        Self::Unmatched,
+    ];
+}
+
+/// One thing about one order that needs a person, and that the facts have not ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Case {
+    /// What it is about.
+    pub kind: CaseKind,
+    /// What people have decided about it.
+    pub state: CaseState,
+    /// When its trouble began.
+    pub since: Time,
+    /// When it last had news.
+    pub news_at: Time,
+    /// The deadline that a person has given it.
+    pub due: Option<Time>,
+    /// Which part of the order it is about, such as `refund 9876`. It may be empty.
+    pub detail: String,
+    /// What to do. The email and the summary both have this text.
+    pub advice: String,
+    /// The act that has its last note.
+    pub last_note_id: Option<String>,
+    /// Its news, which an act on it has then seen.
+    pub(crate) marks: Marks,
+}
+
+/// What people have decided about a case. News that they have not seen makes it open again.
+#[derive(Clone, Copy, Debug, PartialEq, strum::Display)]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum CaseState {
+    /// It needs a person.
+    Open,
+    /// It is still open, and stays out of the summary until this time.
+    PutOff {
+        /// When it comes back.
+        until: Time,
+    },
+    /// A person has closed it.
+    Closed,
+}
+
+impl Order {
+    /// Its cases at `now`, the most urgent first. Those that a person has closed are among them.
+    pub fn cases(&self, now: Time) -> Vec<Case> {
+        self.troubles_at(now).into_iter().map(|trouble| self.case_of(&trouble, now)).collect()
+    }
+
+    fn case_of(&self, trouble: &Trouble, now: Time) -> Case {
+        let (kind, marks) = (trouble.kind, trouble.marks());
+        let handling = self.casework.handling(kind);
+        Case {
+            kind,
+            state: handling.map_or(CaseState::Open, |handling| handling.state(&marks, now)),
+            since: trouble.since(),
+            news_at: trouble.news_at(),
+            due: handling.and_then(|handling| handling.due(&marks)),
+            detail: trouble.detail(),
+            advice: self.advice(kind),
+            last_note_id: handling.and_then(|handling| handling.last_note_id.clone()),
+            marks,
+        }
+    }
+
+    /// The time under which the list of cases holds the order: that of its newest open news, or
+    /// else the time at which a case will open if nothing changes. `None` if neither is so.
+    pub(crate) fn listed_for_cases_at(&self, now: Time) -> Option<Time> {
+        let mut troubles = self.troubles_present_and_coming();
+        if troubles
+            .iter()
+            .any(|trouble| trouble.kind == CaseKind::RefundSlow && trouble.has_opened_by(now))
+        {
+            troubles.retain(|trouble| trouble.kind != CaseKind::Held);
+        }
+        let mut opening_times = Vec::new();
+        for trouble in troubles {
+            let closed =
+                self.casework.handling(trouble.kind).and_then(|handling| handling.closed_on());
+            let unseen = trouble
+                .pieces
+                .iter()
+                .filter(|piece| closed.is_none_or(|seen| !seen.has(&piece.mark)));
+            opening_times.extend(unseen.map(|piece| piece.opens_at()));
+        }
+        let newest_open = opening_times.iter().filter(|opens_at| **opens_at <= now).max();
+        newest_open.or(opening_times.iter().min()).copied()
+    }
+
+    /// Names all that a person who looks at the order at `now` may act on. It changes with any
+    /// news and with any act, and not with a repeat. An act on an older view is refused.
+    pub fn view(&self, now: Time) -> String {
+        let troubles =
+            self.troubles_at(now).into_iter().map(|trouble| (trouble.kind, trouble.marks()));
+        let seen = (
+            Vec::from_iter(troubles),
+            self.bad_news(),
+            self.fulfillment_reason,
+            self.casework.last_act_at,
+        );
+        let mut view = text::hash(serde_json::json!(seen).to_string().as_bytes());
+        view.truncate(8);
+        view
+    }
+
+    /// The id of the delivery, if this is only what an unmatched delivery says of its order.
+    pub fn unmatched_body_id(&self) -> Option<&str> {
+        self.casework.unmatched.as_ref().map(|unmatched| unmatched.body_id.as_str())
+    }
+}

@@ -1,0 +1,46 @@
+//! When an order last became `ready`, or stopped being so. The warehouse's lists go by it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    order::{Fulfillment, Order},
+    values::time::Time,
+};
+
+/// It is dated by when the table changed, and not by the delivery's own time. So a delivery that
+/// is applied late still shows among today's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Turn {
+    Ready(Time),
+    Stopped(Time),
+}
+
+impl Turn {
+    /// `None` if neither or both of the two are `ready`.
+    pub fn between(from: Fulfillment, to: Fulfillment, at: Time) -> Option<Self> {
+        match (from == Fulfillment::Ready, to == Fulfillment::Ready) {
+            (false, true) => Some(Self::Ready(at)),
+            (true, false) => Some(Self::Stopped(at)),
+            _ => None,
+        }
+    }
+}
+
+impl Order {
+    /// Since when it has been `ready`. `None` if it is not, or has yet to be replayed.
+    pub fn ready_since(&self) -> Option<Time> {
+        match self.casework.turn {
+            Some(Turn::Ready(time)) if self.fulfillment == Fulfillment::Ready => Some(time),
+            _ => None,
+        }
+    }
+
+    /// Since when an order that was `ready` no longer is.
+    pub fn stopped_since(&self) -> Option<Time> {
+        match self.casework.turn {
+            Some(Turn::Stopped(time)) if self.fulfillment != Fulfillment::Ready => Some(time),
+            _ => None,
+        }
+    }
+}
