@@ -16,11 +16,31 @@ use crate::amwal::{
 #[allow(missing_docs)]
 #[non_exhaustive]
 pub enum Change {
-    Status { from: Option<OrderStatus>, to: OrderStatus },
-    Installment { id: String, from: Option<InstallmentStatus>, to: InstallmentStatus },
-    Refund { id: String, from: Option<RefundStatus>, to: RefundStatus },
-    Dispute { from: Option<DisputeStatus>, to: DisputeStatus },
-    Fulfillment { from: Fulfillment, to: Fulfillment },
+    Status {
+        from: Option<OrderStatus>,
+        to: OrderStatus,
+    },
+    Installment {
+        id: String,
+        from: Option<InstallmentStatus>,
+        to: InstallmentStatus,
+    },
+    Refund {
+        id: String,
+        from: Option<RefundStatus>,
+        to: RefundStatus,
+    },
+    Dispute {
+        from: Option<DisputeStatus>,
+        to: DisputeStatus,
+    },
+    Fulfillment {
+        from: Fulfillment,
+        to: Fulfillment,
+    },
+    /// A change that only a newer release knows, as that release wrote it.
+    #[serde(untagged)]
+    Newer(serde_json::Map<String, serde_json::Value>),
 }
 
 impl Change {
@@ -46,19 +66,27 @@ impl Change {
     /// Whether both give the same thing the same status, whatever it had before.
     pub(crate) fn has_result_of(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Installment { id, to, .. }, Self::Installment { id: id2, to: to2, .. }) => {
-                (id, to) == (id2, to2)
+            (
+                Self::Installment { id, to, .. },
+                Self::Installment { id: other_id, to: other_to, .. },
+            ) => id == other_id && to == other_to,
+            (Self::Refund { id, to, .. }, Self::Refund { id: other_id, to: other_to, .. }) => {
+                id == other_id && to == other_to
             }
-            (Self::Refund { id, to, .. }, Self::Refund { id: id2, to: to2, .. }) => {
-                (id, to) == (id2, to2)
-            }
-            (Self::Dispute { to, .. }, Self::Dispute { to: to2, .. }) => to == to2,
+            (Self::Dispute { to, .. }, Self::Dispute { to: other_to, .. }) => to == other_to,
             _ => false,
         }
     }
 }
 
-/// The change in words, such as `dispute: PENDING -> LOST`.
+/// The change in words.
+///
+/// ```
+/// use amwal_webhooks::{amwal::DisputeStatus, order::Change};
+///
+/// let change = Change::Dispute { from: Some(DisputeStatus::Pending), to: DisputeStatus::Lost };
+/// assert_eq!(change.to_string(), "dispute: PENDING -> LOST");
+/// ```
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fn step(
@@ -85,10 +113,20 @@ impl fmt::Display for Change {
             }
             Self::Dispute { from, to } => step(f, "dispute", from.as_ref(), to),
             Self::Fulfillment { from, to } => step(f, "fulfillment", Some(from), to),
+            Self::Newer(fields) => {
+                let text = |name: &str| fields.get(name).and_then(serde_json::Value::as_str);
+                step(
+                    f,
+                    text("what").unwrap_or("other"),
+                    text("from"),
+                    text("to").unwrap_or("changed"),
+                )
+            }
         }
     }
 }
 
+/// Every status that has a new value in `after`.
 pub(crate) fn changes(before: &Order, after: &Order) -> Vec<Change> {
     let mut changes = Vec::new();
     if let Some((from, to)) = step(before.status.as_ref(), after.status.as_ref()) {
@@ -117,33 +155,7 @@ pub(crate) fn changes(before: &Order, after: &Order) -> Vec<Change> {
     changes
 }
 
-/// Whether the two differ in anything that Amwal has said. When it said so does not count.
-pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
-    fn facts(order: &Order) -> impl PartialEq {
-        let refunds: Vec<_> = order.refunds.iter().map(|(id, it)| (id, it.facts())).collect();
-        let trackers: Vec<_> = order.installments.keys().collect();
-        (
-            (&order.ref_id, &order.environment, order.created_at, &order.failure_reason),
-            (order.total_amount, &order.currency, &order.payment_option, &order.status),
-            (trackers, &order.installment_message, refunds, &order.disputed_status),
-        )
-    }
-    // An outdated item never held these, so gaining them corrects nothing.
-    let newer = |order: &Order| {
-        let sums = [order.evidence.largest_refunded, order.evidence.latest_refunded];
-        let own_status = order.amwal_installment_status.clone();
-        (
-            order.fulfillment_reason,
-            order.financing(),
-            sums.map(Option::unwrap_or_default),
-            own_status,
-        )
-    };
-    facts(before) != facts(after)
-        || (!before.is_outdated() && newer(before) != newer(after))
-        || !changes(before, after).is_empty()
-}
-
+/// The old and the new value, if there is a new one.
 fn step<T: Clone + PartialEq>(from: Option<&T>, to: Option<&T>) -> Option<(Option<T>, T)> {
     let to = to.filter(|to| from != Some(to))?;
     Some((from.cloned(), to.clone()))
@@ -165,7 +177,7 @@ impl From<Change> for Snapshot {
                     .insert(id, RefundRecord { status: Some(to), ..RefundRecord::default() });
             }
             Change::Dispute { to, .. } => snapshot.dispute = Some(DisputeReport::Stated(to)),
-            Change::Fulfillment { .. } => {}
+            Change::Fulfillment { .. } | Change::Newer(_) => {}
         }
         snapshot
     }

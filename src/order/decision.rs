@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Order;
+use super::{Financing, Order};
 use crate::{
-    amwal::{self, DisputeStatus, InstallmentStatus, OrderStatus},
-    time::Time,
+    amwal::{DisputeStatus, InstallmentStatus, OrderStatus},
+    values::{newer::NewerWord, time::Time},
 };
 
 /// Whether the goods may go out.
@@ -23,6 +23,14 @@ pub enum Fulfillment {
 }
 
 /// A row of the decision table. [`FulfillmentReason::meaning`] puts each in words.
+///
+/// ```
+/// use amwal_webhooks::order::{Fulfillment, FulfillmentReason};
+///
+/// let reason = FulfillmentReason::ChargebackOpen;
+/// assert_eq!(reason.fulfillment(), Fulfillment::Waiting);
+/// assert_eq!(reason.meaning(), "Hold the goods: a chargeback is open.");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
@@ -39,18 +47,9 @@ pub enum FulfillmentReason {
     InstallmentApproved,
     InstallmentPending,
     Paid,
-}
-
-/// Where an order stands with the bank.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Financing {
-    /// It is not on installments.
-    None,
-    Pending,
-    Approved,
-    Rejected,
-    /// The bank rejected it, and the customer then paid without installments.
-    PaidAnotherWay,
+    #[serde(untagged)]
+    #[strum(transparent)]
+    Newer(NewerWord),
 }
 
 impl Order {
@@ -59,60 +58,25 @@ impl Order {
         use FulfillmentReason::*;
 
         let financing = self.financing();
-        let dispute = self.disputed_status.as_ref();
         let has_failed = self.status.as_ref().is_some_and(OrderStatus::is_failed);
-        let is_unsettled =
-            matches!(self.status, Some(OrderStatus::Pending | OrderStatus::Processing));
+        let is_pending = self.status.as_ref().is_some_and(OrderStatus::is_pending);
         let table = [
             (has_failed, PaymentFailed),
-            (dispute == Some(&DisputeStatus::Lost), ChargebackLost),
+            (self.disputed_status == Some(DisputeStatus::Lost), ChargebackLost),
             (self.is_total_returned(), Refunded),
             (financing == Financing::Rejected, InstallmentRejected),
-            (dispute.is_some_and(|status| *status != DisputeStatus::Resolved), ChargebackOpen),
+            (self.is_disputed(), ChargebackOpen),
             (self.is_total_promised(), RefundOpen),
-            (is_unsettled || !self.is_paid_or_approved(), NotPaid),
+            (is_pending || !self.is_paid_or_approved(), NotPaid),
             (financing == Financing::Approved, InstallmentApproved),
             (financing == Financing::Pending, InstallmentPending),
         ];
         table.into_iter().find_map(|(fits, reason)| fits.then_some(reason)).unwrap_or(Paid)
     }
 
-    pub(crate) fn financing(&self) -> Financing {
-        let is_on_installments = !self.installments.is_empty()
-            || self.evidence.first_sign_at.is_some()
-            || self.payment_option.as_deref().is_some_and(amwal::names_installments);
-        match self.installment_status {
-            Some(InstallmentStatus::Approved) => Financing::Approved,
-            Some(InstallmentStatus::Rejected) if self.was_paid_after_rejection() => {
-                Financing::PaidAnotherWay
-            }
-            Some(InstallmentStatus::Rejected) => Financing::Rejected,
-            _ if is_on_installments => Financing::Pending,
-            _ => Financing::None,
-        }
-    }
-
-    /// First reports are compared, so that a repeat of an earlier payment proves nothing.
-    fn was_paid_after_rejection(&self) -> bool {
-        let rejected_at = self.installment().and_then(|(_, tracker)| tracker.first_rejected_at());
-        let times = self.evidence.first_plain_payment_at.zip(rejected_at);
-        times.is_some_and(|(paid_at, rejected_at)| paid_at > rejected_at)
-    }
-
-    pub(crate) fn was_paid_after_any_rejection(&self) -> bool {
-        let rejections = self.installments.values().filter_map(|it| it.first_rejected_at());
-        rejections.min().is_some_and(|first| self.evidence.first_plain_payment_at > Some(first))
-    }
-
-    fn is_paid_or_approved(&self) -> bool {
+    pub(crate) fn is_paid_or_approved(&self) -> bool {
         self.status.as_ref().is_some_and(OrderStatus::is_paid)
             || self.installment_status == Some(InstallmentStatus::Approved)
-    }
-
-    /// Since when the order has waited for the bank, tracker or none.
-    pub(crate) fn financing_since(&self) -> Time {
-        let tracker = self.installment().and_then(|(_, tracker)| tracker.status_since);
-        tracker.or(self.evidence.first_sign_at).or(self.first_event_at).unwrap_or_default()
     }
 
     /// Since when a paid or approved order has been `waiting`. `None` for any other order.
@@ -125,6 +89,9 @@ impl Order {
             Some(FulfillmentReason::RefundOpen) => {
                 let newest = self.refunds_owed().map(|refund| refund.first_seen_at).max();
                 newest.or(self.evidence.latest_refunded_rank.map(|rank| rank.stamp.time))
+            }
+            Some(reason) if reason.fulfillment() == Fulfillment::Ready => {
+                self.casework.held_by_person_since()
             }
             _ => Some(self.financing_since()),
         };
@@ -140,9 +107,11 @@ impl FulfillmentReason {
             | Self::ChargebackLost
             | Self::Refunded
             | Self::InstallmentRejected => Fulfillment::Blocked,
-            Self::ChargebackOpen | Self::RefundOpen | Self::NotPaid | Self::InstallmentPending => {
-                Fulfillment::Waiting
-            }
+            Self::ChargebackOpen
+            | Self::RefundOpen
+            | Self::NotPaid
+            | Self::InstallmentPending
+            | Self::Newer(_) => Fulfillment::Waiting,
             Self::InstallmentApproved | Self::Paid => Fulfillment::Ready,
         }
     }
@@ -160,6 +129,7 @@ impl FulfillmentReason {
             Self::InstallmentApproved => "The goods may go out: the bank approved.",
             Self::InstallmentPending => "Hold the goods: the bank has not answered.",
             Self::Paid => "The goods may go out: the order is paid.",
+            Self::Newer(_) => "A newer release decided this. Ask an engineer what it means.",
         }
     }
 }

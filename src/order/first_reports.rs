@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{amwal::Code, time::Time};
+use crate::{amwal::Code, values::time::Time};
 
 /// When each status was first reported. All unknown codes share one entry, which bounds the size.
 /// Stored as `F:<microseconds> R:<microseconds>`, because an order may hold hundreds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String", bound = "S: Code")]
-pub(super) struct FirstReports<S>(BTreeMap<S, Time>);
+pub(crate) struct FirstReports<S>(BTreeMap<S, Time>);
 
 impl<S> Default for FirstReports<S> {
     fn default() -> Self {
@@ -30,6 +30,10 @@ impl<S: Code> FirstReports<S> {
     pub fn note(&mut self, status: &S, time: Time) {
         let first = self.0.entry(Self::key(status)).or_insert(time);
         *first = time.min(*first);
+    }
+
+    pub fn statuses(&self) -> impl Iterator<Item = &S> {
+        self.0.keys()
     }
 
     pub fn of(&self, status: &S) -> Option<Time> {

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     amwal::{InstallmentRecord, InstallmentStatus},
-    time::Time,
+    values::time::Time,
 };
 
 /// One request to a bank for installments.
@@ -22,6 +22,9 @@ pub struct Installment {
     /// The bank's reason.
     pub message: Option<String>,
     pub(super) appeared: Stamp,
+    /// The last time that it was reported in another final status than it has now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) contradicted_at: Option<Time>,
     #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
     finals: FirstReports<InstallmentStatus>,
     ranks: Ranks,
@@ -36,20 +39,31 @@ struct Ranks {
 impl Installment {
     pub(super) fn new(appeared: Stamp) -> Self {
         let (finals, ranks) = Default::default();
-        Self { status: None, status_since: None, message: None, appeared, finals, ranks }
+        Self {
+            status: None,
+            status_since: None,
+            message: None,
+            appeared,
+            contradicted_at: None,
+            finals,
+            ranks,
+        }
     }
 
     pub(super) fn merge(&mut self, seen: &InstallmentRecord, stamp: Stamp) {
         let is_final = seen.status.as_ref().is_some_and(InstallmentStatus::is_final);
         let rank = Rank { weight: Finality::of(is_final), stamp };
+        if is_final && seen.status != self.status {
+            rank.note_contradiction(self.ranks.status, &mut self.contradicted_at);
+        }
         rank.offer(&seen.status, &mut self.status, &mut self.ranks.status);
         rank.offer(&seen.message, &mut self.message, &mut self.ranks.message);
         self.appeared = self.appeared.min(stamp);
-        self.date(seen.status.clone(), stamp.time);
+        self.note_report(seen.status.clone(), stamp.time);
     }
 
     /// Notes a report of this status, and dates the present one.
-    pub(super) fn date(&mut self, reported: Option<InstallmentStatus>, time: Time) {
+    pub(crate) fn note_report(&mut self, reported: Option<InstallmentStatus>, time: Time) {
         if let Some(status) = reported.filter(InstallmentStatus::is_final) {
             self.finals.note(&status, time);
         }
@@ -57,7 +71,8 @@ impl Installment {
             Some(status) if status.is_final() => {
                 self.finals.unbroken_since(status).or(self.reported_at())
             }
-            open => open.as_ref().map(|_| self.appeared.time),
+            Some(_) => Some(self.appeared.time),
+            None => None,
         };
     }
 
@@ -66,7 +81,7 @@ impl Installment {
         self.ranks.status.map(|rank| rank.stamp.time)
     }
 
-    pub(super) fn first_rejected_at(&self) -> Option<Time> {
+    pub(crate) fn first_rejected_at(&self) -> Option<Time> {
         self.finals.of(&InstallmentStatus::Rejected)
     }
 
@@ -78,7 +93,8 @@ impl Installment {
     /// not carry an earlier rejection's reason. A repeated rejection keeps it.
     pub(crate) fn current_message(&self) -> Option<&String> {
         let came_with_status = self.ranks.message == self.ranks.status;
-        let came_with_decision = self.ranks.message.is_some_and(|it| it.weight == Finality::Final);
+        let came_with_decision =
+            self.ranks.message.is_some_and(|rank| rank.weight == Finality::Final);
         let is_current = came_with_status || (self.is_rejected() && came_with_decision);
         self.message.as_ref().filter(|_| is_current)
     }

@@ -1,174 +1,170 @@
 //! Merges a snapshot into an order. The result depends on the set of deliveries and their times,
 //! and not on the sequence in which they are merged.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
-    first_reports::FirstReports,
     rank::Rank,
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{DisputeReport, DisputeStatus, Envelope, RefundStatus, Refusal, Snapshot},
-    money::Money,
-    time::Time,
+    amwal::{Choice, Envelope, Name, RefundStatus, Refusal, Snapshot, WayOfPaying},
+    values::time::Time,
 };
-
-/// The rank behind each of the order's own fields.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Ranks {
-    status: Option<Rank<Progress>>,
-    total: Option<Rank<Stage>>,
-    currency: Option<Rank<Stage>>,
-    option: Option<Rank<Stage>>,
-    #[serde(rename = "ref")]
-    ref_id: Option<Rank<Latest>>,
-    failure: Option<Rank<Latest>>,
-    pub dispute: Option<Rank<Latest>>,
-    #[serde(rename = "type")]
-    environment: Option<Rank<Latest>>,
-    created: Option<Rank<Latest>>,
-}
-
-/// What the decision needs to remember of past snapshots. It is apart from [`Ranks`], so that a
-/// release that does not know it drops all of it, and never keeps a rank without its value.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct Evidence {
-    pub largest_refunded: Option<Money>,
-    pub latest_refunded: Option<Money>,
-    pub latest_refunded_rank: Option<Rank<Latest>>,
-    /// The first paid snapshot or tracker event that showed a sign of installments.
-    pub first_sign_at: Option<Time>,
-    /// The first paid `order.success` that named a `payment_option` and showed no sign.
-    pub first_plain_payment_at: Option<Time>,
-    pub amwal_installment_rank: Option<Rank<Latest>>,
-    pub dispute_mention: Option<Rank<Latest>>,
-    #[serde(skip_serializing_if = "FirstReports::is_empty")]
-    pub disputes_stated: FirstReports<DisputeStatus>,
-    #[serde(skip_serializing_if = "FirstReports::is_empty")]
-    pub disputes_mentioned: FirstReports<DisputeStatus>,
-}
 
 impl Order {
     /// The order with this delivery merged in, or why the delivery cannot be.
     pub(crate) fn merged(&self, envelope: &Envelope, received_at: Time) -> Result<Self, Refusal> {
         let snapshot = envelope.snapshot.as_ref().map_err(Refusal::clone)?;
-        self.with(snapshot, Stamp { time: envelope.time(received_at), received_at })
+        self.with_snapshot(snapshot, Stamp { time: envelope.time(received_at), received_at })
     }
 
-    pub(crate) fn with(&self, seen: &Snapshot, stamp: Stamp) -> Result<Self, Refusal> {
-        let new_refunds = seen.refunds.keys().filter(|id| !self.refunds.contains_key(*id));
-        if self.refunds.len() + new_refunds.count() > MAX_REFUNDS {
-            return Err(Refusal::TooMany { what: "refunds", limit: MAX_REFUNDS });
-        }
-
+    pub(crate) fn with_snapshot(&self, seen: &Snapshot, stamp: Stamp) -> Result<Self, Refusal> {
+        self.check_room_for(seen)?;
         let mut order = self.clone();
-        order.merge_fields(seen, stamp);
+        order.merge_payment(seen, stamp);
+        order.merge_description(seen, stamp);
+        order.merge_shop(seen, stamp);
         order.merge_evidence(seen, stamp);
-        order.merge_dispute(seen, stamp);
-        for (id, record) in &seen.refunds {
-            let refund = order.refunds.entry(id.clone()).or_insert_with(|| Refund::new(stamp.time));
-            refund.merge(record, stamp);
-        }
-        if let Some(record) = &seen.installment {
-            let tracker = order.installments.entry(record.key());
-            tracker.or_insert_with(|| Installment::new(stamp)).merge(record, stamp);
-        }
-        if order.installments.len() > MAX_INSTALLMENTS {
-            return Err(Refusal::TooMany { what: "installment trackers", limit: MAX_INSTALLMENTS });
+        order.merge_trackers(seen, stamp);
+        if let Some(report) = &seen.dispute {
+            order.merge_dispute(report, stamp);
         }
         order.derive();
         Ok(order)
     }
 
-    fn merge_fields(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let held = &mut self.ranks;
+    /// An order must fit one item of the table.
+    fn check_room_for(&self, seen: &Snapshot) -> Result<(), Refusal> {
+        let new_refunds = seen.refunds.keys().filter(|id| !self.refunds.contains_key(*id));
+        if self.refunds.len() + new_refunds.count() > MAX_REFUNDS {
+            return Err(Refusal::TooMany { what: "refunds", limit: MAX_REFUNDS });
+        }
+        let new_trackers =
+            seen.installment.iter().filter(|record| !self.installments.contains_key(&record.key()));
+        if self.installments.len() + new_trackers.count() > MAX_INSTALLMENTS {
+            return Err(Refusal::TooMany { what: "installment trackers", limit: MAX_INSTALLMENTS });
+        }
+        Ok(())
+    }
+
+    /// The status and the terms, for which a snapshot that is further on outranks a later one.
+    fn merge_payment(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let (ranks, evidence) = (&mut self.ranks, &mut self.evidence);
         let progress = Rank { weight: Progress::of(seen), stamp };
-        progress.offer(&seen.status, &mut self.status, &mut held.status);
+        progress.offer(&seen.status, &mut self.status, &mut ranks.status);
 
         let stage = Rank { weight: Stage::of(seen), stamp };
-        stage.offer(&seen.total_amount, &mut self.total_amount, &mut held.total);
-        stage.offer(&seen.currency, &mut self.currency, &mut held.currency);
-        stage.offer(&seen.payment_option, &mut self.payment_option, &mut held.option);
+        stage.offer(&seen.total_amount, &mut self.total_amount, &mut ranks.total);
+        stage.offer(
+            &seen.payment_amount,
+            &mut self.payment_amount,
+            &mut evidence.payment_amount_rank,
+        );
+        stage.offer(&seen.currency, &mut self.currency, &mut ranks.currency);
+        stage.offer(&seen.payment_option, &mut self.payment_option, &mut ranks.option);
+    }
 
-        let latest = Rank { weight: Latest, stamp };
-        latest.offer(&seen.ref_id, &mut self.ref_id, &mut held.ref_id);
-        latest.offer(&seen.failure_reason, &mut self.failure_reason, &mut held.failure);
-        latest.offer(&seen.environment, &mut self.environment, &mut held.environment);
-        latest.offer(&seen.created_at, &mut self.created_at, &mut held.created);
+    /// The fields for which the latest report wins.
+    fn merge_description(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let (ranks, latest) = (&mut self.ranks, Rank { weight: Latest, stamp });
+        let environment = seen.environment.clone().map(String::from);
+        latest.offer(&environment, &mut self.environment, &mut ranks.environment);
+        latest.offer(&seen.ref_id, &mut self.ref_id, &mut ranks.ref_id);
+        latest.offer(&seen.failure_reason, &mut self.failure_reason, &mut ranks.failure);
+        latest.offer(&seen.created_at, &mut self.created_at, &mut ranks.created);
+        latest.offer(
+            &seen.amwal_installment_status,
+            &mut self.amwal_installment_status,
+            &mut self.evidence.amwal_installment_rank,
+        );
 
         keep_earliest(&mut self.first_event_at, stamp.time);
         self.last_event_at = self.last_event_at.max(Some(stamp.time));
     }
 
+    fn merge_shop(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let (shop, evidence) = (&seen.shop, &mut self.evidence);
+        offer_name(&shop.order_number, stamp, &mut self.shop_order, &mut evidence.shop_order_rank);
+        offer_name(&shop.store, stamp, &mut self.store, &mut evidence.store_rank);
+        let latest = Rank { weight: Latest, stamp };
+        latest.offer(&shop.merchant_id, &mut self.merchant_id, &mut evidence.merchant_rank);
+    }
+
     fn merge_evidence(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (known, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
+        let (evidence, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
+
         // Without a list of refunds, a zero may be only a default.
-        let refunded =
-            seen.refunded_amount.filter(|amount| !amount.is_zero() || !seen.refunds.is_empty());
-        known.largest_refunded = known.largest_refunded.max(refunded);
-        latest.offer(&refunded, &mut known.latest_refunded, &mut known.latest_refunded_rank);
-        latest.offer(
-            &seen.amwal_installment_status,
-            &mut self.amwal_installment_status,
-            &mut known.amwal_installment_rank,
-        );
-        if seen.is_on_installments {
-            keep_earliest(&mut known.first_sign_at, stamp.time);
+        let lists_refunds = !seen.refunds.is_empty();
+        let refunded = seen.refunded_amount.filter(|amount| lists_refunds || !amount.is_zero());
+        evidence.largest_refunded = evidence.largest_refunded.max(refunded);
+        latest.offer(&refunded, &mut evidence.latest_refunded, &mut evidence.latest_refunded_rank);
+
+        match (Stage::of(seen), seen.sent_at) {
+            (Stage::Paid, Some(sent_at)) => keep_earliest(&mut evidence.payment_sent_at, sent_at),
+            (Stage::Failed, sent_at) => {
+                evidence.failure_sent_at = evidence.failure_sent_at.max(sent_at)
+            }
+            _ => {}
         }
-        if seen.is_plain_payment {
-            keep_earliest(&mut known.first_plain_payment_at, stamp.time);
+        if Stage::of(seen) == Stage::Failed {
+            keep_earliest(&mut evidence.first_failure_at, stamp.time);
+            evidence.last_failure_at = evidence.last_failure_at.max(Some(stamp.time));
+        }
+        match seen.way_of_paying {
+            WayOfPaying::Installments => keep_earliest(&mut evidence.first_sign_at, stamp.time),
+            WayOfPaying::Plain => keep_earliest(&mut evidence.first_plain_payment_at, stamp.time),
+            WayOfPaying::NotShown => {}
         }
     }
 
-    fn merge_dispute(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (known, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
-        match &seen.dispute {
-            Some(DisputeReport::Stated(status)) => {
-                known.disputes_stated.note(status, stamp.time);
-                let status = Some(status.clone());
-                latest.offer(&status, &mut self.disputed_status, &mut self.ranks.dispute);
-            }
-            Some(DisputeReport::Mentioned(status)) => {
-                known.disputes_mentioned.note(status, stamp.time);
-                // A mention counts only while no status has been stated.
-                let mut overruled = None;
-                let field = match self.ranks.dispute {
-                    None => &mut self.disputed_status,
-                    Some(_) => &mut overruled,
-                };
-                latest.offer(&Some(status.clone()), field, &mut known.dispute_mention);
-            }
-            None => {}
+    fn merge_trackers(&mut self, seen: &Snapshot, stamp: Stamp) {
+        for (id, record) in &seen.refunds {
+            let refund = self.refunds.entry(id.clone()).or_insert_with(|| Refund::new(stamp.time));
+            refund.merge(record, stamp);
+        }
+        if let Some(record) = &seen.installment {
+            let tracker =
+                self.installments.entry(record.key()).or_insert_with(|| Installment::new(stamp));
+            tracker.merge(record, stamp);
         }
     }
 
     /// Works out the fields that follow from the merged ones.
-    pub(super) fn derive(&mut self) {
+    pub(crate) fn derive(&mut self) {
         self.refunded_total = self.sum_of(RefundStatus::Refunded);
         self.refund_pending_total = self.sum_of(RefundStatus::Pending);
         self.disputed_status_since = self.dispute_since();
 
         let tracker = self.installment().map(|(_, tracker)| tracker);
-        (self.installment_status, self.installment_message) = (
-            tracker.and_then(|tracker| tracker.status.clone()),
-            tracker.and_then(Installment::current_message).cloned(),
-        );
+        let message = tracker.and_then(Installment::current_message).cloned();
+        self.installment_status = tracker.and_then(|tracker| tracker.status.clone());
+        self.installment_message = message;
+
         let reason = self.decide();
-        (self.fulfillment, self.fulfillment_reason) = (reason.fulfillment(), Some(reason));
+        self.fulfillment_reason = Some(reason);
+        self.overrule(reason);
     }
 
-    fn dispute_since(&self) -> Option<Time> {
-        let (status, known) = (self.disputed_status.as_ref()?, &self.evidence);
-        let first = match self.ranks.dispute {
-            None => known.disputes_mentioned.unbroken_since(status),
-            Some(_) => known.disputes_stated.unbroken_since(status).map(|stated| {
-                known.disputes_mentioned.of(status).map_or(stated, |it| it.min(stated))
-            }),
+    /// Whether this snapshot, now merged, shows a failure that Amwal sent after the payment.
+    /// Amwal's pages have no such step. Either of the two may be the one that arrives last.
+    pub(crate) fn shows_failure_after_payment(&self, seen: &Snapshot) -> bool {
+        let (paid_at, failed_at) = match Stage::of(seen) {
+            Stage::Failed => (self.evidence.payment_sent_at, seen.sent_at),
+            Stage::Paid => (seen.sent_at, self.evidence.failure_sent_at),
+            Stage::Pending => return false,
         };
-        first.or(self.dispute_reported_at())
+        paid_at.zip(failed_at).is_some_and(|(paid_at, failed_at)| failed_at > paid_at)
+    }
+}
+
+fn offer_name(
+    name: &Option<Name>,
+    stamp: Stamp,
+    field: &mut Option<String>,
+    held: &mut Option<Rank<Choice>>,
+) {
+    if let Some(Name { text, choice }) = name {
+        Rank { weight: *choice, stamp }.offer(&Some(text.clone()), field, held);
     }
 }
 

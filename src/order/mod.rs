@@ -1,15 +1,21 @@
-//! The order, the merge and the decision. Nothing here does I/O or reads a clock.
+//! The order, the merge, the decision and the cases. Nothing here does I/O or reads a clock.
 
+mod cases;
 mod change;
 mod decision;
+mod dispute;
+mod evidence;
+mod facts;
+mod financing;
 mod first_reports;
 mod installment;
 mod merge;
-mod outdated;
+mod names;
 #[cfg(test)]
 mod properties;
 mod rank;
 mod refund;
+mod replacement;
 mod sums;
 mod weight;
 
@@ -17,19 +23,22 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled};
+pub(crate) use cases::{Casework, Doubles, Marks, Turn, Unmatched};
 pub use change::Change;
-pub(crate) use change::{changes, facts_differ};
-pub(crate) use decision::Financing;
+pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};
+use evidence::{Evidence, Ranks};
+pub(crate) use facts::facts_differ;
+pub(crate) use financing::Financing;
 pub use installment::Installment;
-use merge::{Evidence, Ranks};
-pub(crate) use rank::Stamp;
+pub(crate) use rank::{Rank, Stamp};
 pub use refund::Refund;
+pub(crate) use weight::{Latest, Progress};
 
 use crate::{
-    amwal::{DisputeStatus, Environment, InstallmentStatus, OrderStatus, RefundStatus},
-    money::Money,
-    time::Time,
+    amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},
+    values::{money::Money, time::Time},
 };
 
 pub(crate) const MAX_REFUNDS: usize = 500;
@@ -43,14 +52,24 @@ pub struct Order {
     pub order_id: String,
     /// The merchant's reference.
     pub ref_id: Option<String>,
+    /// The shop's own number for the order. Under Amwal's shop plugins, the reference is not that.
+    pub shop_order: Option<String>,
+    /// Amwal's id of the merchant.
+    pub merchant_id: Option<String>,
+    /// The store's name, or else its domain.
+    pub store: Option<String>,
     /// Where the payment stands.
     pub status: Option<OrderStatus>,
     /// Why the last failed attempt failed. It stays after a later attempt succeeds.
     pub failure_reason: Option<String>,
-    /// Whether the goods may go out.
+    /// Whether the goods may go out. A value that only a newer release knows is read as waiting.
+    #[serde(deserialize_with = "crate::values::newer::or_default")]
     pub fulfillment: Fulfillment,
-    /// The row of the decision table that gave `fulfillment`.
+    /// The row of the decision table that fits. It gives `fulfillment`, unless that is overruled.
     pub fulfillment_reason: Option<FulfillmentReason>,
+    /// How a person has overruled the decision table, for as long as that lasts.
+    #[serde(default, deserialize_with = "crate::values::newer::or_default")]
+    pub overruled: Option<Overruled>,
     /// The status of the installment tracker that appeared last.
     pub installment_status: Option<InstallmentStatus>,
     /// That tracker's message.
@@ -71,6 +90,8 @@ pub struct Order {
     pub refund_pending_total: Money,
     /// What the customer paid.
     pub total_amount: Option<Money>,
+    /// Amwal's `payment_amount`, if it is above zero. It is undocumented, and usually the total.
+    pub payment_amount: Option<Money>,
     /// The currency; `SAR` unless Amwal names another.
     pub currency: Option<String>,
     /// `PRODUCTION` or `SANDBOX`.
@@ -83,11 +104,24 @@ pub struct Order {
     pub first_event_at: Option<Time>,
     /// The time of the latest delivery.
     pub last_event_at: Option<Time>,
-    ranks: Ranks,
+    pub(crate) ranks: Ranks,
     #[serde(default)]
-    evidence: Evidence,
+    pub(crate) evidence: Evidence,
+    #[serde(default, skip_serializing_if = "Casework::is_empty")]
+    pub(crate) casework: Casework,
     #[serde(skip)]
-    outdated_fulfillment: Option<Fulfillment>,
+    pub(crate) provenance: Provenance,
+}
+
+/// Under which rules an order's item was written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Provenance {
+    #[default]
+    TheseRules,
+    /// Those of an earlier release, or of a later one before a rollback.
+    OtherRules,
+    /// Rules that gave no reason. The decision was worked out again while the item was read.
+    WithoutReason { stored: Fulfillment },
 }
 
 impl Order {
@@ -103,9 +137,32 @@ impl Order {
         self.created_at.or(self.first_event_at).unwrap_or_default()
     }
 
-    /// When the dispute's present status was last reported.
-    pub fn dispute_reported_at(&self) -> Option<Time> {
-        self.ranks.dispute.or(self.evidence.dispute_mention).map(|rank| rank.stamp.time)
+    /// Whether another release wrote it last, so that it may lack what `replay` would give it.
+    pub fn needs_replay(&self) -> bool {
+        self.provenance != Provenance::TheseRules
+    }
+
+    /// Whether the table's item has no `fulfillment_reason`. The decision here was then worked
+    /// out while reading, and the table may hold another until the order is replayed.
+    pub fn is_outdated(&self) -> bool {
+        matches!(self.provenance, Provenance::WithoutReason { .. })
+    }
+
+    /// The `fulfillment` that the table holds, and that the shop's systems see.
+    pub fn stored_fulfillment(&self) -> Fulfillment {
+        match self.provenance {
+            Provenance::WithoutReason { stored } => stored,
+            Provenance::TheseRules | Provenance::OtherRules => self.fulfillment,
+        }
+    }
+
+    /// The same order, decided by today's rules and about to be stored.
+    pub(crate) fn under_these_rules(mut self) -> Self {
+        if self.needs_replay() {
+            self.provenance = Provenance::TheseRules;
+            self.derive();
+        }
+        self
     }
 
     /// The tracker that appeared last, of those that have a status, with its id.
@@ -124,13 +181,26 @@ impl Order {
         format!("{amount} {}", self.currency.as_deref().unwrap_or_default())
     }
 
+    /// The environment that Amwal named, if it named one.
+    pub fn environment(&self) -> Option<Environment> {
+        self.environment.clone().map(Environment::from)
+    }
+
     /// Whether Amwal said that this order is from its sandbox.
     pub fn is_sandbox(&self) -> bool {
-        self.environment.as_deref() == Some(Environment::Sandbox.as_str())
+        self.environment() == Some(Environment::Sandbox)
+    }
+
+    /// Whether a delivery that names no order can be about this one: it is not known to be from
+    /// another merchant or the other environment.
+    pub(crate) fn may_own(&self, envelope: &Envelope) -> bool {
+        let merchants = self.merchant_id.as_deref().zip(envelope.merchant_id());
+        merchants.is_none_or(|(own, named)| own == named)
+            && envelope.environment.as_ref().is_none_or(|named| self.may_be_in(named))
     }
 
     /// Whether the order can belong to this environment: it is not known to be of the other one.
     pub fn may_be_in(&self, environment: &Environment) -> bool {
-        !self.environment.clone().is_some_and(|own| Environment::from(own).excludes(environment))
+        self.environment().is_none_or(|own| !own.excludes(environment))
     }
 }

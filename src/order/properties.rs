@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 
 use super::Order;
 use crate::{
-    amwal::{Body, Envelope, EventType, OrderStatus, harmless_webhook},
-    time::Time,
+    amwal::{Body, Envelope, EventType, OrderStatus, redacted_webhook},
+    values::time::Time,
 };
 
 const START: i64 = 1_777_000_000;
@@ -37,6 +37,8 @@ prop_compose! {
             0..3,
         ),
         refunded in maybe(&["0", "40", "100"]),
+        shop in (maybe(&["412", "413"]), maybe(&["A-1", "A-2"]), maybe(&["m1", "m2"])),
+        payment in maybe(&["0", "60", "100"]),
         sent in option::of(0..6_i64),
         arrival in 0..6_i64,
     ) -> Arrived {
@@ -45,9 +47,11 @@ prop_compose! {
             "status": status, "total_amount": "100", "payment_option": option,
             "disputed_status": dispute, "refunded_amount": refunded, "installment_status": option,
             "installment_tracker": tracker.map(|(id, status)| json!({ "id": id, "status": status, "message": dispute })),
+            "order_details": { "order_id": shop.0 }, "merchant_order_id": shop.1, "merchant_id": shop.2,
+            "merchant_business_name": shop.1, "store_domain": shop.0, "payment_amount": payment,
             "refund_tracker": refunds.collect::<Vec<_>>(),
         });
-        (json!({ "event_type": event_type, "timestamp": sent.map(|it| START + it), "data": data }), arrival)
+        (json!({ "event_type": event_type, "timestamp": sent.map(|seconds| START + seconds), "data": data }), arrival)
     }
 }
 
@@ -72,9 +76,9 @@ proptest! {
     #[test]
     fn a_final_status_never_returns_to_pending(history in vec(arrived(), 1..9)) {
         let finals = |order: &Order| {
-            let refunds = order.refunds.values().filter_map(|it| it.status.as_ref());
-            let trackers = order.installments.values().filter_map(|it| it.status.as_ref());
-            (refunds.filter(|it| it.is_final()).count(), trackers.filter(|it| it.is_final()).count())
+            let refunds = order.refunds.values().filter_map(|refund| refund.status.as_ref());
+            let trackers = order.installments.values().filter_map(|tracker| tracker.status.as_ref());
+            (refunds.filter(|status| status.is_final()).count(), trackers.filter(|status| status.is_final()).count())
         };
         let mut order = Order::new("o");
         for arrived in &history {
@@ -87,7 +91,7 @@ proptest! {
     #[test]
     fn erased_payloads_give_the_same_order(history in vec(arrived(), 1..9)) {
         let erase = |(payload, arrival): &Arrived| {
-            let kept = harmless_webhook(&Body::parse(payload.to_string().as_bytes()));
+            let kept = redacted_webhook(&Body::parse(payload.to_string().as_bytes()));
             (serde_json::from_str(&kept).unwrap(), *arrival)
         };
         let erased: Vec<Arrived> = history.iter().map(erase).collect();

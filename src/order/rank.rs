@@ -2,10 +2,12 @@
 //! that set it, and yields only to a higher one. The result is a maximum, and a maximum is the
 //! same in any sequence and under any repetition.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 use super::weight::Weight;
-use crate::time::Time;
+use crate::values::time::Time;
 
 /// A delivery's place in time. On a tie the later arrival is the later delivery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -18,12 +20,20 @@ pub(crate) struct Stamp {
 /// Stored as `weight/time/arrival`, in microseconds, because an order may hold thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String", bound = "W: Weight")]
-pub(super) struct Rank<W> {
+pub(crate) struct Rank<W> {
     pub weight: W,
     pub stamp: Stamp,
 }
 
 impl<W: Weight> Rank<W> {
+    /// For a report that differs from the `held` one and weighs the same. Whichever of the two
+    /// loses is the latest contradiction of the winner, unless a later one is known.
+    pub fn note_contradiction(self, held: Option<Self>, contradicted_at: &mut Option<Time>) {
+        if let Some(held) = held.filter(|held| held.weight == self.weight) {
+            *contradicted_at = Some(self.min(held).stamp.time).max(*contradicted_at);
+        }
+    }
+
     /// Puts `offered` in `field` if this rank is above the `held` one. Absence erases nothing.
     pub fn offer<T: Ord + Clone>(
         self,
@@ -31,8 +41,13 @@ impl<W: Weight> Rank<W> {
         field: &mut Option<T>,
         held: &mut Option<Self>,
     ) {
-        // Between equal ranks the value decides, so that even an exact tie has one result.
-        if offered.is_some() && (Some(self), offered) > (*held, &*field) {
+        let outranks = match Some(self).cmp(held) {
+            Ordering::Greater => true,
+            Ordering::Less => false,
+            // The greater value wins, so that even an exact tie has one result.
+            Ordering::Equal => offered > field,
+        };
+        if offered.is_some() && outranks {
             field.clone_from(offered);
             *held = Some(self);
         }

@@ -9,8 +9,7 @@ use super::{
 };
 use crate::{
     amwal::{RefundRecord, RefundStatus},
-    money::Money,
-    time::Time,
+    values::{money::Money, time::Time},
 };
 
 /// One refund, whole or partial.
@@ -30,6 +29,9 @@ pub struct Refund {
     pub gateway_transaction_id: Option<String>,
     /// The time of the earliest delivery that carried it.
     pub first_seen_at: Time,
+    /// The last time that it was reported in another final status than it has now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) contradicted_at: Option<Time>,
     #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
     finals: FirstReports<RefundStatus>,
     ranks: Ranks,
@@ -50,18 +52,22 @@ impl Refund {
     }
 
     pub(super) fn merge(&mut self, seen: &RefundRecord, stamp: Stamp) {
-        let (rank, held) = (Rank { weight: Finality::of(seen.is_final()), stamp }, &mut self.ranks);
+        let rank = Rank { weight: Finality::of(seen.is_final()), stamp };
+        let held = &mut self.ranks;
+        if seen.is_final() && seen.status != self.status {
+            rank.note_contradiction(held.status, &mut self.contradicted_at);
+        }
         rank.offer(&seen.status, &mut self.status, &mut held.status);
         rank.offer(&seen.amount, &mut self.amount, &mut held.amount);
         rank.offer(&seen.rrn, &mut self.rrn, &mut held.rrn);
         rank.offer(&seen.gateway_key_type, &mut self.gateway_key_type, &mut held.key);
         rank.offer(&seen.gateway_transaction_id, &mut self.gateway_transaction_id, &mut held.txn);
         self.first_seen_at = self.first_seen_at.min(stamp.time);
-        self.date(seen.status.clone(), stamp.time);
+        self.note_report(seen.status.clone(), stamp.time);
     }
 
     /// Notes a report of this status, and dates the present one.
-    pub(super) fn date(&mut self, reported: Option<RefundStatus>, time: Time) {
+    pub(crate) fn note_report(&mut self, reported: Option<RefundStatus>, time: Time) {
         if let Some(status) = reported.filter(RefundStatus::is_final) {
             self.finals.note(&status, time);
         }
@@ -69,7 +75,8 @@ impl Refund {
             Some(status) if status.is_final() => {
                 self.finals.unbroken_since(status).or(self.reported_at())
             }
-            open => open.as_ref().map(|_| self.first_seen_at),
+            Some(_) => Some(self.first_seen_at),
+            None => None,
         };
     }
 
@@ -83,7 +90,17 @@ impl Refund {
         self.finals.of(status).is_some()
     }
 
-    pub(super) fn facts(&self) -> impl PartialEq {
-        (&self.status, self.amount, &self.rrn, &self.gateway_key_type, &self.gateway_transaction_id)
+    /// Whether it is in F, or is in C and was once in R.
+    pub(crate) fn has_failed_or_was_taken_back(&self) -> bool {
+        match self.status {
+            Some(RefundStatus::Failed) => true,
+            Some(RefundStatus::Cancelled) => self.was_ever(&RefundStatus::Refunded),
+            _ => false,
+        }
+    }
+
+    /// Whether it is in P or R, so that its money has gone or is on its way.
+    pub(crate) fn is_live(&self) -> bool {
+        matches!(self.status, Some(RefundStatus::Pending | RefundStatus::Refunded))
     }
 }

@@ -1,11 +1,9 @@
 //! How much of an order's money has gone back, and how much more has been promised.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::{Order, Refund};
 use crate::{
     amwal::{OrderStatus, RefundStatus},
-    money::Money,
+    values::money::Money,
 };
 
 impl Order {
@@ -29,7 +27,7 @@ impl Order {
 
     /// The refunds that the customer is still waiting for.
     pub(super) fn refunds_owed(&self) -> impl Iterator<Item = &Refund> {
-        let replaced = self.replacements(&BTreeSet::new());
+        let replaced = self.replacements();
         let owed = self.refunds.iter().filter(move |(id, refund)| match refund.status {
             Some(RefundStatus::Refunded | RefundStatus::Cancelled) => false,
             Some(RefundStatus::Failed) => !replaced.contains_key(id.as_str()),
@@ -39,56 +37,44 @@ impl Order {
     }
 
     pub(super) fn is_total_returned(&self) -> bool {
-        let cannot_compare = self.total_amount.is_none() || !self.knows_a_refund_amount();
-        self.covers_total(self.money_returned())
-            || (cannot_compare && self.status == Some(OrderStatus::Refunded))
+        let can_compare = self.total_amount.is_some() && self.knows_a_refund_amount();
+        if can_compare {
+            self.covers_total(self.money_returned())
+        } else {
+            self.status == Some(OrderStatus::Refunded)
+        }
     }
 
-    /// A refund of unknown size may be of the whole total, unless Amwal has given a sum.
     pub(super) fn is_total_promised(&self) -> bool {
-        let is_of_unknown_size = |refund: &Refund| {
-            refund.amount.is_none() && refund.status != Some(RefundStatus::Cancelled)
-        };
-        let has_sum = self.evidence.largest_refunded.is_some_and(|sum| !sum.is_zero());
-        self.covers_total(self.money_promised())
-            || (!has_sum && self.refunds.values().any(is_of_unknown_size))
+        self.covers_total(self.money_promised()) || self.has_refund_of_unknown_size()
+    }
+
+    /// Such a refund may be of the whole total. Amwal's own sum, if it gave one, settles that.
+    fn has_refund_of_unknown_size(&self) -> bool {
+        if self.evidence.largest_refunded.is_some_and(|sum| !sum.is_zero()) {
+            return false;
+        }
+        let mut without_amount = self.refunds.values().filter(|refund| refund.amount.is_none());
+        without_amount.any(|refund| refund.status != Some(RefundStatus::Cancelled))
+    }
+
+    /// Whether the money returned and the refunds in P leave nothing to refund.
+    pub(super) fn do_live_refunds_cover_total(&self) -> bool {
+        self.covers_total(self.money_returned() + self.refund_pending_total)
     }
 
     fn covers_total(&self, amount: Money) -> bool {
-        !amount.is_zero() && self.total_amount.is_some_and(|total| amount >= total)
+        !amount.is_zero() && self.amount_paid().is_some_and(|paid| amount >= paid)
+    }
+
+    /// The total, or `payment_amount` where that is less: no more than it can go back.
+    pub(crate) fn amount_paid(&self) -> Option<Money> {
+        let total = self.total_amount?;
+        Some(self.payment_amount.map_or(total, |payment| payment.min(total)))
     }
 
     fn knows_a_refund_amount(&self) -> bool {
         let amounts = self.refunds.values().filter_map(|refund| refund.amount);
         amounts.chain(self.evidence.largest_refunded).any(|amount| !amount.is_zero())
-    }
-
-    /// For each failed refund that was replaced, the refund that replaced it: one of the same
-    /// amount, in P or R, that was first seen later. Each replaces one, the oldest first.
-    /// The refunds in `as_if_failed` are taken to be in F.
-    pub(crate) fn replacements(&self, as_if_failed: &BTreeSet<&str>) -> BTreeMap<&str, &str> {
-        let (mut failed, mut live) = (Vec::new(), BTreeSet::new());
-        for (id, refund) in &self.refunds {
-            let Some(amount) = refund.amount else { continue };
-            let entry = (amount, refund.first_seen_at, id.as_str());
-            match refund.status {
-                _ if as_if_failed.contains(id.as_str()) => failed.push(entry),
-                Some(RefundStatus::Failed) => failed.push(entry),
-                Some(RefundStatus::Pending | RefundStatus::Refunded) => _ = live.insert(entry),
-                _ => {}
-            }
-        }
-        failed.sort();
-
-        let mut replacements = BTreeMap::new();
-        for (amount, seen_at, id) in failed {
-            let next =
-                live.range((amount, seen_at, "")..).find(|it| it.1 > seen_at || it.0 > amount);
-            if let Some(&replacement) = next.filter(|it| it.0 == amount) {
-                live.remove(&replacement);
-                replacements.insert(id, replacement.2);
-            }
-        }
-        replacements
     }
 }

@@ -1,27 +1,27 @@
 //! Which report outranks which, whatever their times. In each enum, a later variant wins.
 
-use crate::amwal::{OrderStatus, Snapshot};
+use crate::amwal::{Choice, OrderStatus, Snapshot};
 
 /// The first part of a rank. The table holds it as a number.
-pub(super) trait Weight: Copy + Ord {
+pub(crate) trait Weight: Copy + Ord {
     fn encode(self) -> u64;
     fn decode(number: u64) -> Option<Self>;
 }
 
 /// Every report weighs the same, so the latest wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Latest;
+pub(crate) struct Latest;
 
 /// The status of a refund or a tracker never goes back from final to open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Finality {
+pub(crate) enum Finality {
     Open,
     Final,
 }
 
 /// The terms on which an order was paid outrank those of a late `order.created`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     Pending,
     Failed,
     Paid,
@@ -29,7 +29,7 @@ pub(super) enum Stage {
 
 /// How much a snapshot knows, which decides the order's `status`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Progress {
+pub(crate) enum Progress {
     Pending,
     Failed,
     Paid,
@@ -94,13 +94,24 @@ impl Weight for Finality {
     }
 }
 
+/// A name from the better of two fields stays, so that an order keeps one name.
+impl Weight for Choice {
+    fn encode(self) -> u64 {
+        self as u64
+    }
+
+    fn decode(number: u64) -> Option<Self> {
+        Some(if number > 0 { Self::First } else { Self::Second })
+    }
+}
+
 impl Weight for Stage {
     fn encode(self) -> u64 {
         self as u64
     }
 
     fn decode(number: u64) -> Option<Self> {
-        [Self::Pending, Self::Failed, Self::Paid].into_iter().find(|it| it.encode() == number)
+        [Self::Pending, Self::Failed, Self::Paid].into_iter().find(|stage| stage.encode() == number)
     }
 }
 
@@ -120,14 +131,14 @@ impl Weight for Progress {
     }
 
     fn decode(number: u64) -> Option<Self> {
-        match (number / 1_000_000 % 1_000, number / 1_000 % 1_000) {
-            (0, _) => {
-                [Self::Pending, Self::Failed, Self::Paid, Self::PartiallyRefunded, Self::Refunded]
-                    .into_iter()
-                    .find(|it| it.encode() == number)
-            }
-            // A stored status digit is dropped, so that it cannot defeat a later snapshot.
-            (listed, finals) => Some(Self::WithRefunds { listed, finals }),
+        let listed = number / 1_000_000 % 1_000;
+        let finals = number / 1_000 % 1_000;
+        if listed > 0 {
+            // The last three digits are not read, because with refunds the status adds no weight.
+            return Some(Self::WithRefunds { listed, finals });
         }
+        [Self::Pending, Self::Failed, Self::Paid, Self::PartiallyRefunded, Self::Refunded]
+            .into_iter()
+            .find(|progress| progress.encode() == number)
     }
 }

@@ -1,0 +1,73 @@
+//! The order's chargeback, and how reports of it are merged.
+
+use super::{Order, Stamp, rank::Rank, weight::Latest};
+use crate::{
+    amwal::{DisputeReport, DisputeStatus},
+    values::time::Time,
+};
+
+impl Order {
+    pub(super) fn merge_dispute(&mut self, report: &DisputeReport, stamp: Stamp) {
+        let latest = Rank { weight: Latest, stamp };
+        let offered = Some(report.status().clone());
+        match report {
+            DisputeReport::Stated(status) => {
+                self.evidence.disputes_stated.note(status, stamp.time);
+                if *status != DisputeStatus::Resolved {
+                    self.evidence.last_dispute_at =
+                        self.evidence.last_dispute_at.max(Some(stamp.time));
+                }
+                if self.disputed_status != offered {
+                    latest.note_contradiction(
+                        self.ranks.dispute,
+                        &mut self.evidence.dispute_contradicted_at,
+                    );
+                }
+                latest.offer(&offered, &mut self.disputed_status, &mut self.ranks.dispute);
+            }
+            DisputeReport::Mentioned(status) => {
+                self.evidence.disputes_mentioned.note(status, stamp.time);
+                let last_mention = &mut self.evidence.dispute_mention;
+                // A mention sets the status only while none has been stated.
+                if self.ranks.dispute.is_none() {
+                    latest.offer(&offered, &mut self.disputed_status, last_mention);
+                } else {
+                    *last_mention = Some(latest).max(*last_mention);
+                }
+            }
+        }
+    }
+
+    /// Whether there is a dispute that is still open, or was lost.
+    pub(crate) fn is_disputed(&self) -> bool {
+        self.disputed_status.as_ref().is_some_and(|status| *status != DisputeStatus::Resolved)
+    }
+
+    /// When the dispute's present status was last reported.
+    pub fn dispute_reported_at(&self) -> Option<Time> {
+        self.ranks.dispute.or(self.evidence.dispute_mention).map(|rank| rank.stamp.time)
+    }
+
+    /// When another status than the present one was last reported, as far as that is known.
+    pub(super) fn dispute_contradicted_at(&self) -> Option<Time> {
+        match self.ranks.dispute {
+            Some(_) => self.evidence.dispute_contradicted_at,
+            None => self.evidence.disputes_mentioned.of(&DisputeStatus::Resolved),
+        }
+    }
+
+    /// The first report of the present status, or the last if another status came in between.
+    pub(super) fn dispute_since(&self) -> Option<Time> {
+        let status = self.disputed_status.as_ref()?;
+        let (stated, mentioned) =
+            (&self.evidence.disputes_stated, &self.evidence.disputes_mentioned);
+        let first_report = if self.ranks.dispute.is_some() {
+            let or_an_earlier_mention =
+                |stated_at: Time| mentioned.of(status).unwrap_or(stated_at).min(stated_at);
+            stated.unbroken_since(status).map(or_an_earlier_mention)
+        } else {
+            mentioned.unbroken_since(status)
+        };
+        first_report.or(self.dispute_reported_at())
+    }
+}

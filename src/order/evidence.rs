@@ -1,0 +1,66 @@
+//! What an order remembers of past deliveries, so that the next one can be merged in any sequence.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    first_reports::FirstReports,
+    rank::Rank,
+    weight::{Latest, Progress, Stage},
+};
+use crate::{
+    amwal::{Choice, DisputeStatus},
+    values::{money::Money, time::Time},
+};
+
+/// The rank behind each field that orders have had from the start.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Ranks {
+    pub status: Option<Rank<Progress>>,
+    pub total: Option<Rank<Stage>>,
+    pub currency: Option<Rank<Stage>>,
+    pub option: Option<Rank<Stage>>,
+    #[serde(rename = "ref")]
+    pub ref_id: Option<Rank<Latest>>,
+    pub failure: Option<Rank<Latest>>,
+    /// Of the last stated status. A mention has its own, in [`Evidence`].
+    pub dispute: Option<Rank<Latest>>,
+    #[serde(rename = "type")]
+    pub environment: Option<Rank<Latest>>,
+    pub created: Option<Rank<Latest>>,
+}
+
+/// All else that is remembered. It is apart from [`Ranks`], so that a release that does not know a
+/// field drops its rank too, and never keeps a rank without its value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Evidence {
+    /// The largest `refunded_amount` that Amwal has given.
+    pub largest_refunded: Option<Money>,
+    pub latest_refunded: Option<Money>,
+    pub latest_refunded_rank: Option<Rank<Latest>>,
+    /// The first paid snapshot or tracker event that showed a sign of installments.
+    pub first_sign_at: Option<Time>,
+    /// The first paid `order.success` that named a `payment_option` and showed no sign.
+    pub first_plain_payment_at: Option<Time>,
+    /// The earliest own `timestamp` of a paid snapshot.
+    pub payment_sent_at: Option<Time>,
+    /// The latest own `timestamp` of a failed snapshot.
+    pub failure_sent_at: Option<Time>,
+    /// The times of the first and the last failed snapshot.
+    pub first_failure_at: Option<Time>,
+    pub last_failure_at: Option<Time>,
+    /// The last time that a dispute was stated to be anything but resolved.
+    pub last_dispute_at: Option<Time>,
+    /// The last time that a dispute was stated to have another status than it has now.
+    pub dispute_contradicted_at: Option<Time>,
+    pub payment_amount_rank: Option<Rank<Stage>>,
+    pub shop_order_rank: Option<Rank<Choice>>,
+    pub merchant_rank: Option<Rank<Latest>>,
+    pub store_rank: Option<Rank<Choice>>,
+    pub amwal_installment_rank: Option<Rank<Latest>>,
+    pub dispute_mention: Option<Rank<Latest>>,
+    #[serde(skip_serializing_if = "FirstReports::is_empty")]
+    pub disputes_stated: FirstReports<DisputeStatus>,
+    #[serde(skip_serializing_if = "FirstReports::is_empty")]
+    pub disputes_mentioned: FirstReports<DisputeStatus>,
+}
