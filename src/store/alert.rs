@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::{self, Key};
-use crate::{order::Change, text, time::Time};
-
-pub(crate) const SANDBOX_MARK: &str = "[SANDBOX] ";
+use super::{keys::Key, legacy};
+use crate::{
+    amwal::Environment,
+    order::Change,
+    values::{newer::NewerWord, text, time::Time},
+};
 
 /// What support is told about. It is the SNS message attribute `kind`.
 #[derive(
@@ -29,13 +31,14 @@ pub enum AlertKind {
     DailySummary,
     /// `amwalctl doctor --send-test-alert` asked for it.
     Test,
-}
-
-impl AlertKind {
-    /// Whether every release can read it. The others are stored where older releases do not look.
-    pub(super) fn is_original(self) -> bool {
-        matches!(self, Self::InstallmentRejected | Self::RefundFailed | Self::DisputeChanged)
-    }
+    /// A new refund takes what goes back to the customer past what they paid.
+    Overpaid,
+    /// One basket was paid for twice.
+    PaidTwice,
+    /// A kind that only a newer release knows. It goes out as it was stored.
+    #[serde(untagged)]
+    #[strum(transparent)]
+    Newer(NewerWord),
 }
 
 /// A message for support, written in full when it is stored.
@@ -54,6 +57,9 @@ pub struct Alert {
     pub created_at: Time,
     /// When SNS took it.
     pub sent_at: Option<Time>,
+    /// The environment of its order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) environment: Option<Environment>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) about: Option<About>,
 }
@@ -65,6 +71,9 @@ pub(crate) struct About {
     pub received_at: Time,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fetched: bool,
+    /// Its delivery ended a person's release of the goods.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ended_release: bool,
 }
 
 impl Alert {
@@ -73,7 +82,16 @@ impl Alert {
         let mut alert_id = text::hash(format!("{cause} {kind}").as_bytes());
         alert_id.truncate(16);
         let (subject, message) = Default::default();
-        Self { alert_id, kind, subject, message, created_at: now, sent_at: None, about: None }
+        Self {
+            alert_id,
+            kind,
+            subject,
+            message,
+            created_at: now,
+            sent_at: None,
+            environment: None,
+            about: None,
+        }
     }
 
     /// The last line of every email.
@@ -83,11 +101,21 @@ impl Alert {
 
     /// Whether it is about a sandbox order.
     pub fn is_sandbox(&self) -> bool {
-        self.subject.starts_with(SANDBOX_MARK)
+        match &self.environment {
+            Some(environment) => *environment == Environment::Sandbox,
+            None => legacy::is_marked_as_sandbox(self),
+        }
+    }
+
+    /// The changes that it tells of.
+    pub(crate) fn changes_told(&self) -> Vec<Change> {
+        match &self.about {
+            Some(about) => about.changes.clone(),
+            None => legacy::changes_in_text(self),
+        }
     }
 
     pub(crate) fn key(&self, pk: &str) -> Key {
-        let prefix = if self.kind.is_original() { keys::ALERT } else { keys::NOTICE };
-        Key::timed(pk, prefix, self.created_at, &self.alert_id)
+        Key::timed(pk, legacy::prefix_of(self.kind), self.created_at, &self.alert_id)
     }
 }

@@ -8,7 +8,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use super::keys::Key;
 use crate::{
     aws::{Fault, FaultKind},
-    time::Time,
+    values::time::Time,
 };
 
 /// Every item carries this as `format`.

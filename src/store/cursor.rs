@@ -8,11 +8,11 @@ use super::{
     Entry, List, Store,
     attributes::{Item, string},
     index::Place,
-    keys::Key,
+    keys::{self, Key},
 };
 use crate::{
-    aws::{self, Fault, Limit},
-    time::Time,
+    aws::{self, Deadline, Fault, FaultKind},
+    values::time::Time,
 };
 
 /// The most keys that one `BatchGetItem` takes.
@@ -29,11 +29,16 @@ pub(super) struct Pages {
     finished: bool,
 }
 
+enum Direction {
+    OldestFirst,
+    NewestFirst,
+}
+
 /// The entries of a list. Where it lies in several partitions, they are merged by time.
 pub struct Cursor<'a> {
     store: &'a Store,
     sources: Vec<Pages>,
-    is_backwards: bool,
+    direction: Direction,
     /// Whole items, each with the time under which the index had it.
     ready: VecDeque<(Option<Time>, Item)>,
     position: Option<Time>,
@@ -66,7 +71,7 @@ impl Store {
         Cursor {
             store: self,
             sources,
-            is_backwards: false,
+            direction: Direction::OldestFirst,
             ready: VecDeque::new(),
             position: None,
             given: None,
@@ -104,14 +109,14 @@ impl Pages {
         Self { query: self.query.scan_index_forward(false), ..self }
     }
 
-    pub async fn next(&mut self, limit: Limit) -> Result<Option<Item>, Fault> {
-        self.fill(limit).await?;
+    pub async fn next(&mut self, deadline: Deadline) -> Result<Option<Item>, Fault> {
+        self.fill(deadline).await?;
         Ok(self.page.pop_front())
     }
 
-    async fn fill(&mut self, limit: Limit) -> Result<(), Fault> {
+    async fn fill(&mut self, deadline: Deadline) -> Result<(), Fault> {
         while self.page.is_empty() && !self.finished {
-            let reply = aws::call("Query", limit, || self.query.clone().send()).await?;
+            let reply = aws::call("Query", deadline, || self.query.clone().send()).await?;
             self.page = reply.items.unwrap_or_default().into();
             let resume = reply.last_evaluated_key.filter(|key| !key.is_empty());
             self.finished = resume.is_none();
@@ -129,12 +134,26 @@ impl Cursor<'_> {
     /// Newest first.
     pub fn backwards(self) -> Self {
         let sources = self.sources.into_iter().map(Pages::backwards).collect();
-        Self { sources, is_backwards: true, ..self }
+        Self { sources, direction: Direction::NewestFirst, ..self }
     }
 
     /// The next entry, as it is now. An index lags, so it may have just left the list.
     pub async fn next(&mut self) -> Result<Option<Entry>, Fault> {
-        self.next_within(Limit::interactive()).await
+        self.next_within(Deadline::interactive()).await
+    }
+
+    /// The next entry that can be read. Why each one before it cannot is added to `passed_over`.
+    pub async fn next_readable(
+        &mut self,
+        deadline: Deadline,
+        passed_over: &mut Vec<Fault>,
+    ) -> Result<Option<Entry>, Fault> {
+        loop {
+            match self.next_within(deadline.renewed()).await {
+                Err(fault) if fault.kind == FaultKind::Unreadable => passed_over.push(fault),
+                result => return result,
+            }
+        }
     }
 
     /// The time under which the index held the last entry. None of its rows is later than that.
@@ -144,7 +163,7 @@ impl Cursor<'_> {
 
     /// The id of the next order. It reads only keys.
     pub async fn next_order_id(&mut self) -> Result<Option<String>, Fault> {
-        self.next_order_id_within(Limit::interactive()).await
+        self.next_order_id_within(Deadline::interactive()).await
     }
 
     /// How many entries there are. It reads only their keys.
@@ -153,10 +172,19 @@ impl Cursor<'_> {
             source.query = source.query.clone().set_limit(None);
         }
         let mut count = 0;
-        while self.next_key(Limit::interactive()).await?.is_some() {
+        while self.next_key(Deadline::interactive()).await?.is_some() {
             count += 1;
         }
         Ok(count)
+    }
+
+    /// The same, without these partitions, and with each other one only once.
+    pub(super) fn passing_over(self, partitions: HashSet<String>) -> Self {
+        Self { given: Some(partitions), ..self }
+    }
+
+    pub(super) fn into_partitions_given(self) -> HashSet<String> {
+        self.given.unwrap_or_default()
     }
 
     /// Whether the next entry needs no call.
@@ -165,10 +193,11 @@ impl Cursor<'_> {
     }
 
     pub(crate) fn is_finished(&self) -> bool {
-        self.ready.is_empty() && self.sources.iter().all(|it| it.finished && it.page.is_empty())
+        self.ready.is_empty()
+            && self.sources.iter().all(|source| source.finished && source.page.is_empty())
     }
 
-    pub(crate) async fn next_within(&mut self, limit: Limit) -> Result<Option<Entry>, Fault> {
+    pub(crate) async fn next_within(&mut self, deadline: Deadline) -> Result<Option<Entry>, Fault> {
         loop {
             while let Some((position, item)) = self.ready.pop_front() {
                 if let Some(entry) = Entry::decode(item)? {
@@ -176,29 +205,39 @@ impl Cursor<'_> {
                     return Ok(Some(entry));
                 }
             }
-            let (mut times, mut keys) = (Vec::new(), Vec::new());
-            while keys.len() < PAGE
-                && let Some(key) = self.next_key(limit).await?
-            {
-                // An item that moves during the walk can come twice, which a batch may not have.
-                if !keys.contains(&key) {
-                    times.push(self.position);
-                    keys.push(key);
-                }
-            }
+            let (times, keys) = self.next_page_of_keys(deadline).await?;
             if keys.is_empty() {
                 return Ok(None);
             }
-            let items = times.into_iter().zip(self.store.get(&keys, limit).await?);
+            let items = times.into_iter().zip(self.store.get(&keys, deadline).await?);
             self.ready = items.filter_map(|(time, item)| Some((time, item?))).collect();
         }
     }
 
+    /// As many keys as one read takes, and the time under which the index has each.
+    async fn next_page_of_keys(
+        &mut self,
+        deadline: Deadline,
+    ) -> Result<(Vec<Option<Time>>, Vec<Key>), Fault> {
+        let (mut times, mut keys) = (Vec::new(), Vec::new());
+        while keys.len() < PAGE
+            && let Some(key) = self.next_key(deadline).await?
+        {
+            let key = if key.sk.starts_with(keys::LISTED) { Key::subject_of(&key.pk) } else { key };
+            // An item that moves during the walk can come twice, which a batch may not have.
+            if !keys.contains(&key) {
+                times.push(self.position);
+                keys.push(key);
+            }
+        }
+        Ok((times, keys))
+    }
+
     pub(crate) async fn next_order_id_within(
         &mut self,
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<Option<String>, Fault> {
-        while let Some(key) = self.next_key(limit).await? {
+        while let Some(key) = self.next_key(deadline).await? {
             if let Some(order_id) = key.order_id() {
                 return Ok(Some(order_id.to_owned()));
             }
@@ -206,23 +245,27 @@ impl Cursor<'_> {
         Ok(None)
     }
 
-    pub(crate) async fn next_key(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
-        while let Some(key) = self.next_in_time(limit).await? {
-            if self.given.as_mut().is_none_or(|given| given.insert(key.pk.clone())) {
+    pub(crate) async fn next_key(&mut self, deadline: Deadline) -> Result<Option<Key>, Fault> {
+        while let Some(key) = self.next_in_time(deadline).await? {
+            let is_new = match &mut self.given {
+                Some(given) => given.insert(key.pk.clone()),
+                None => true,
+            };
+            if is_new {
                 return Ok(Some(key));
             }
         }
         Ok(None)
     }
 
-    async fn next_in_time(&mut self, limit: Limit) -> Result<Option<Key>, Fault> {
+    async fn next_in_time(&mut self, deadline: Deadline) -> Result<Option<Key>, Fault> {
         for source in &mut self.sources {
-            source.fill(limit).await?;
+            source.fill(deadline).await?;
         }
         let unread = self.sources.iter_mut().filter(|source| !source.page.is_empty());
-        let next = match self.is_backwards {
-            false => unread.min_by_key(|source| source.next_time()),
-            true => unread.max_by_key(|source| source.next_time()),
+        let next = match self.direction {
+            Direction::OldestFirst => unread.min_by_key(|source| source.next_time()),
+            Direction::NewestFirst => unread.max_by_key(|source| source.next_time()),
         };
         let Some(source) = next else { return Ok(None) };
         self.position = source.next_time();

@@ -8,8 +8,8 @@ use super::{
     keys::{self, Key},
 };
 use crate::{
-    order::{self, Change, Fulfillment, Order},
-    time::Time,
+    order::{self, Change, Order},
+    values::time::Time,
 };
 
 /// With more than these, a message could outgrow what SNS takes. Its other fields stay exact.
@@ -19,7 +19,8 @@ const MAX_REFUND_CHANGES: usize = 100;
 pub(crate) struct FeedMessage {
     pub order_id: String,
     pub version: u64,
-    pub fulfillment: Fulfillment,
+    /// As text, so that a value of a newer release goes out as it is.
+    pub fulfillment: String,
     pub environment: Option<String>,
     /// The JSON that is published.
     pub message: String,
@@ -31,7 +32,7 @@ impl FeedMessage {
     pub fn of(before: &Order, next: &StoredOrder, now: Time) -> Option<Self> {
         let (after, mut changes) = (&next.order, order::changes(before, &next.order));
         let mut message = state(after);
-        if changes.is_empty() && message == state(before) {
+        if changes.is_empty() && message == state_with_what_it_gains(before, after) {
             return None;
         }
         let mut refunds = 0;
@@ -43,7 +44,7 @@ impl FeedMessage {
         Some(Self {
             order_id: after.order_id.clone(),
             version: next.version,
-            fulfillment: after.fulfillment,
+            fulfillment: after.fulfillment.to_string(),
             environment: after.environment.clone(),
             message: message.to_string(),
             created_at: now,
@@ -55,14 +56,33 @@ impl FeedMessage {
     }
 }
 
-/// No free text from a payload is here, so no personal data is.
+/// An order stays `ready` after it has shipped, so only gaining a name must not publish it again.
+fn state_with_what_it_gains(before: &Order, after: &Order) -> Value {
+    let mut state = state(before);
+    for (name, value) in [
+        ("shop_order", &after.shop_order),
+        ("merchant_id", &after.merchant_id),
+        ("store", &after.store),
+    ] {
+        if state[name].is_null() {
+            state[name] = json!(value);
+        }
+    }
+    state
+}
+
+/// Nothing here is about the customer.
 fn state(order: &Order) -> Value {
     json!({
         "order_id": order.order_id,
         "ref_id": order.ref_id,
+        "shop_order": order.shop_order,
+        "merchant_id": order.merchant_id,
+        "store": order.store,
         "environment": order.environment,
         "fulfillment": order.fulfillment,
         "fulfillment_reason": order.fulfillment_reason,
+        "overruled": order.overruled,
         "status": order.status,
         "installment_status": order.installment_status,
         "disputed_status": order.disputed_status,

@@ -5,8 +5,8 @@
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::{Archived, List, Outcome, attributes::Item, keys};
-use crate::{order::Order, time::Time};
+use super::{Archived, List, archived::Standing, attributes::Item, keys};
+use crate::{order::Order, values::time::Time};
 
 /// The names of the table's global secondary indexes.
 pub const INDEXES: [&str; 7] =
@@ -25,11 +25,14 @@ const fn place(index: &'static str, partition: &'static str) -> Place {
     Place { index, partition }
 }
 
-/// Alerts of the kinds that format 1 began with. Older releases fail on any other kind here.
+// Alerts wait in one of these three, by which releases can read their kind.
 pub(super) const UNSENT_ALERTS: Place = place("list", "unsent");
 pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
+pub(super) const UNSENT_EMAILS: Place = place("list", "unsent_emails");
 
 pub(super) const UNSENT_CHANGES: Place = place("list", "unsent_changes");
+pub(super) const CLOSED_OR_PUT_OFF: Place = place("list", "closed_or_put_off");
+pub(super) const CHORES: Place = place("list", "chores");
 /// The deliveries that were applied to an order.
 pub(super) const ACCEPTED: Place = place("list", "accepted");
 
@@ -46,6 +49,10 @@ impl List {
             Self::OtherEnvironment => place("list", "other_environment"),
             Self::Recovered => place("list", "recovered"),
             Self::Quarantine => place("list", "quarantine"),
+            Self::Cases => place("list", "cases"),
+            Self::Ready => place("list", "ready"),
+            Self::Stopped => place("list", "stopped"),
+            Self::Holds => place("list", "holds"),
             Self::Unsent => UNSENT_ALERTS,
             Self::OpenDisputes => place("dispute", "open"),
             Self::ResolvedDisputes => place("dispute", "resolved"),
@@ -62,7 +69,7 @@ impl List {
     /// Every partition that a reader of this list must look in.
     pub(super) fn places(self) -> impl Iterator<Item = Place> {
         let others = match self {
-            Self::Unsent => vec![UNSENT_NOTICES],
+            Self::Unsent => vec![UNSENT_NOTICES, UNSENT_EMAILS],
             Self::Refused => vec![Self::OtherEnvironment.home()],
             Self::PendingInstallments => vec![UNPAID_INSTALLMENTS],
             Self::Held => vec![Self::PendingRefunds.home(), Self::PendingInstallments.home()],
@@ -88,7 +95,6 @@ pub(super) fn enter_order(item: &mut Item, order: &Order) {
     if let Some(ref_id) = &order.ref_id {
         set_keys(item, BY_REF, ref_id, keys::STATE);
     }
-    let held_since = order.held_since();
     let lists = [
         List::Orders,
         List::Refunds,
@@ -99,33 +105,42 @@ pub(super) fn enter_order(item: &mut Item, order: &Order) {
     ];
     for list in lists.into_iter().chain(order.disputed_status.as_ref().map(List::of_dispute)) {
         if let Some(newest) = list.rows(order).iter().map(|row| row.since).max() {
-            let is_unpaid = list == List::PendingInstallments
-                && order.installment_status.is_none()
-                && held_since.is_none();
-            if is_unpaid { UNPAID_INSTALLMENTS } else { list.home() }.enter(item, newest);
+            place_in(list, order).enter(item, newest);
         }
     }
-    // A reader of `Held` looks in two other lists as well, so only the rest need a place here.
-    let is_in = |list: List| !list.rows(order).is_empty();
-    if let Some(since) =
-        held_since.filter(|_| !is_in(List::PendingRefunds) && !is_in(List::PendingInstallments))
+    // A reader of `Held` looks in both pending lists as well, so only the rest need a place here.
+    let pending_lists = [List::PendingRefunds, List::PendingInstallments];
+    if let Some(since) = order.held_since()
+        && pending_lists.iter().all(|list| list.rows(order).is_empty())
     {
         List::Held.home().enter(item, since);
     }
 }
 
+fn place_in(list: List, order: &Order) -> Place {
+    let has_neither_payment_nor_tracker =
+        order.installment_status.is_none() && !order.is_paid_or_approved();
+    match list {
+        List::PendingInstallments if has_neither_payment_nor_tracker => UNPAID_INSTALLMENTS,
+        _ => list.home(),
+    }
+}
+
+fn place_of(archived: &Archived) -> Option<Place> {
+    match archived.standing() {
+        Standing::Accepted => Some(ACCEPTED),
+        Standing::Recovered => Some(List::Recovered.home()),
+        Standing::Unmatched => Some(List::Unmatched.home()),
+        Standing::OtherEnvironment => Some(List::OtherEnvironment.home()),
+        Standing::Refused => Some(List::Refused.home()),
+        Standing::Quarantined => Some(List::Quarantine.home()),
+        Standing::Unlisted => None,
+    }
+}
+
 pub(super) fn enter_archived(item: &mut Item, archived: &Archived) {
-    let list = match archived.outcome {
-        Outcome::Applied if archived.fetched && !archived.changes.is_empty() => List::Recovered,
-        // Neither a reply nor a pointer has an event type.
-        Outcome::Applied if archived.event_type.is_none() => return,
-        Outcome::Applied => return ACCEPTED.enter(item, archived.received_at),
-        Outcome::Unmatched => List::Unmatched,
-        Outcome::Refused if archived.other_environment => List::OtherEnvironment,
-        Outcome::Unsupported | Outcome::Refused => List::Refused,
-        Outcome::Quarantined => List::Quarantine,
-    };
-    list.home().enter(item, archived.received_at);
+    let Some(place) = place_of(archived) else { return };
+    place.enter(item, archived.received_at);
     if let (None, Some(ref_id)) = (&archived.order_id, &archived.ref_id) {
         set_keys(item, BY_REF, ref_id, keys::EVENT);
     }

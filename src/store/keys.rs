@@ -1,6 +1,6 @@
 //! Where each item lives.
 
-use crate::time::Time;
+use crate::{order::Order, values::time::Time};
 
 pub const ORDER: &str = "ORDER#";
 /// The partition of what is about the table as a whole.
@@ -10,9 +10,18 @@ pub const EVENT: &str = "EVENT#";
 /// An archived reply of Amwal's API, which older releases would take for a malformed webhook.
 pub const FETCHED: &str = "FETCHED#";
 pub const CHANGE: &str = "CHANGE#";
+pub const CHORE: &str = "CHORE#";
 pub const ALERT: &str = "ALERT#";
-/// An alert of a kind that older releases cannot read.
+/// An alert of a kind that 4fea26b cannot read.
 pub const NOTICE: &str = "NOTICE#";
+
+/// An alert of a kind that 7e871d3 cannot read either.
+pub const EMAIL: &str = "EMAIL#";
+pub const ACT: &str = "ACT#";
+/// An item that only stands in a list for its order.
+pub const LISTED: &str = "LISTED#";
+/// The case of an unmatched delivery, which outlives its payload.
+pub const CASE: &str = "CASE";
 
 pub fn order(order_id: &str) -> String {
     format!("{ORDER}{order_id}")
@@ -25,6 +34,16 @@ pub fn unmatched(body_id: &str) -> String {
 /// The partition of a delivery's archive and alerts.
 pub fn home(order_id: Option<&str>, body_id: &str) -> String {
     order_id.map_or_else(|| unmatched(body_id), order)
+}
+
+/// The partition of an order, or of the unmatched delivery that it stands for.
+pub fn partition_of(subject: &Order) -> String {
+    subject.unmatched_body_id().map_or_else(|| order(&subject.order_id), unmatched)
+}
+
+/// The partition of the lookup items for a folded name.
+pub fn lookup(name: &str) -> String {
+    format!("LOOKUP#{name}")
 }
 
 pub fn quarantine(body_id: &str) -> String {
@@ -44,7 +63,7 @@ impl Key {
     }
 
     /// Not under the order: which order a body without an id belongs to can change between copies.
-    pub fn seen(body_id: &str) -> Self {
+    pub fn arrivals(body_id: &str) -> Self {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
     }
 
@@ -55,6 +74,19 @@ impl Key {
     /// The id of the order whose partition this is in.
     pub fn order_id(&self) -> Option<&str> {
         self.pk.strip_prefix(ORDER)
+    }
+
+    pub fn is_of_an_alert(&self) -> bool {
+        [ALERT, NOTICE, EMAIL].iter().any(|prefix| self.sk.starts_with(prefix))
+    }
+
+    /// The item that has the facts and the casework of this partition.
+    pub fn subject_of(pk: &str) -> Self {
+        Self { pk: pk.into(), sk: if pk.starts_with(ORDER) { STATE } else { CASE }.into() }
+    }
+
+    pub fn act(pk: &str, act_id: &str) -> Self {
+        Self { pk: pk.into(), sk: format!("{ACT}{act_id}") }
     }
 
     /// For items of one kind that sort by time.

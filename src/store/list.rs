@@ -2,8 +2,8 @@
 
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::{Financing, Fulfillment, Order, Refund},
-    time::Time,
+    order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},
+    values::time::Time,
 };
 
 /// A list that an index serves, sorted by time.
@@ -43,6 +43,15 @@ pub enum List {
     OtherEnvironment,
     /// Replies of Amwal's API that changed a status: what no webhook had brought.
     Recovered,
+    /// Orders and unmatched deliveries that have an open case, by when it last had news, or that
+    /// will have one, by when it opens. To read the open ones, use [`super::Store::walk_open_cases`].
+    Cases,
+    /// Orders that are `ready`, by when they became so.
+    Ready,
+    /// Orders that were `ready` and no longer are, by when they stopped.
+    Stopped,
+    /// Orders that a person has put on hold.
+    Holds,
 }
 
 /// One row of a list: an order, or one of its refunds.
@@ -68,43 +77,58 @@ impl List {
 
     /// The order's rows in this list. There are none if it does not stand there.
     pub fn rows(self, order: &Order) -> Vec<Listed<'_>> {
-        let one = |since: Option<Time>, reported_at| {
-            since.map(|since| Listed { since, reported_at, refund: None }).into_iter().collect()
-        };
-        let refund_row = |since, (id, refund)| Listed {
-            since,
-            reported_at: Refund::reported_at(refund),
-            refund: Some((id, refund)),
-        };
-        let refunds_in = |status| {
-            let refunds = order.refunds_in(status);
-            refunds.filter_map(|it| Some(refund_row(it.1.status_since?, it))).collect()
-        };
-        let tracker_reported = || order.installment().and_then(|(_, it)| it.reported_at());
-        let waits_for_bank = order.installment_status == Some(InstallmentStatus::Pending)
-            || (order.financing() == Financing::Pending
-                && order.fulfillment == Fulfillment::Waiting);
-
+        let has_this_dispute = order.disputed_status.as_ref().map(Self::of_dispute) == Some(self);
+        let is_rejected = order.installment_status == Some(InstallmentStatus::Rejected);
+        let tracker_reported_at =
+            order.installment().and_then(|(_, tracker)| tracker.reported_at());
         match self {
-            Self::Orders => one(Some(order.date()), order.last_event_at),
-            Self::Refunds => {
-                order.refunds.iter().map(|it| refund_row(it.1.first_seen_at, it)).collect()
+            Self::Orders => row_of_order(Some(order.date()), order.last_event_at),
+            Self::Ready => row_of_order(order.ready_since(), order.last_event_at),
+            Self::Stopped => row_of_order(order.stopped_since(), order.last_event_at),
+            Self::Holds => row_of_order(order.casework.held_by_person_since(), order.last_event_at),
+            Self::Held => row_of_order(order.held_since(), order.last_event_at),
+            Self::Refunds => order
+                .refunds
+                .iter()
+                .map(|(id, refund)| row_of_refund(refund.first_seen_at, id, refund))
+                .collect(),
+            Self::FailedRefunds => rows_of_refunds_in(RefundStatus::Failed, order),
+            Self::PendingRefunds => rows_of_refunds_in(RefundStatus::Pending, order),
+            Self::PendingInstallments if waits_for_bank(order) => row_of_order(
+                Some(order.financing_since()),
+                tracker_reported_at.or(order.last_event_at),
+            ),
+            Self::RejectedInstallments if is_rejected => {
+                row_of_order(Some(order.financing_since()), tracker_reported_at)
             }
-            Self::FailedRefunds => refunds_in(RefundStatus::Failed),
-            Self::PendingRefunds => refunds_in(RefundStatus::Pending),
-            Self::Held => one(order.held_since(), order.last_event_at),
-            Self::PendingInstallments if waits_for_bank => {
-                one(Some(order.financing_since()), tracker_reported().or(order.last_event_at))
-            }
-            Self::RejectedInstallments
-                if order.installment_status == Some(InstallmentStatus::Rejected) =>
-            {
-                one(Some(order.financing_since()), tracker_reported())
-            }
-            list if order.disputed_status.as_ref().map(Self::of_dispute) == Some(list) => {
-                one(order.disputed_status_since, order.dispute_reported_at())
+            _ if has_this_dispute => {
+                row_of_order(order.disputed_status_since, order.dispute_reported_at())
             }
             _ => Vec::new(),
         }
     }
+}
+
+/// An order without a tracker waits for the bank only while nothing else has blocked it.
+fn waits_for_bank(order: &Order) -> bool {
+    let has_pending_tracker = order.installment_status == Some(InstallmentStatus::Pending);
+    let by_the_rules = order.fulfillment_reason.map(FulfillmentReason::fulfillment);
+    has_pending_tracker
+        || (order.financing() == Financing::Pending && by_the_rules == Some(Fulfillment::Waiting))
+}
+
+/// One row, or none if there is no time since when.
+fn row_of_order<'a>(since: Option<Time>, reported_at: Option<Time>) -> Vec<Listed<'a>> {
+    Vec::from_iter(since.map(|since| Listed { since, reported_at, refund: None }))
+}
+
+fn row_of_refund<'a>(since: Time, id: &'a String, refund: &'a Refund) -> Listed<'a> {
+    Listed { since, reported_at: refund.reported_at(), refund: Some((id, refund)) }
+}
+
+fn rows_of_refunds_in(status: RefundStatus, order: &Order) -> Vec<Listed<'_>> {
+    let refunds = order.refunds_in(status);
+    refunds
+        .filter_map(|(id, refund)| Some(row_of_refund(refund.status_since?, id, refund)))
+        .collect()
 }

@@ -1,41 +1,73 @@
 //! The DynamoDB table: its keys, its items, its indexes and the transaction.
 //! `docs/table.md` describes the format, which every later release must still read.
 
+mod acts;
 mod alert;
+mod archived;
+mod arrivals;
 mod attributes;
+mod cases;
+mod chore;
 mod cursor;
+mod entry;
 mod feed;
 mod index;
-mod items;
 pub(crate) mod keys;
+pub(crate) mod legacy;
 mod list;
+mod listing;
+pub(crate) mod lookup;
 mod outbox;
 mod policy;
+mod quarantine;
 mod read;
 mod round;
-mod write;
+mod stored_order;
+mod transaction;
 
 use std::time::Duration;
 
+pub(crate) use alert::About;
+pub use alert::{Alert, AlertKind};
+pub use archived::{Archived, Outcome};
+pub(crate) use arrivals::{Arrival, Arrivals, WriteId};
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::Client;
-
-pub(crate) use alert::{About, SANDBOX_MARK};
-pub use alert::{Alert, AlertKind};
+pub use cases::{CaseFile, Missed};
+pub(crate) use chore::ChoreKind;
 pub use cursor::Cursor;
+pub use entry::Entry;
 pub(crate) use feed::FeedMessage;
 pub use index::INDEXES;
-pub use items::{Archived, Entry, Outcome};
-pub(crate) use items::{Arrival, StoredOrder};
 pub use list::{List, Listed};
-pub(crate) use outbox::{LEASE, Outgoing};
+pub(crate) use listing::Listing;
+pub(crate) use outbox::{Claim, Outgoing};
 pub use policy::Policy;
 pub use read::History;
-pub(crate) use round::Along;
-pub use round::{Round, Tally};
-pub(crate) use write::{Guard, Write};
+pub(crate) use read::ReadForDelivery;
+pub use round::{CheckProgress, Round};
+pub(crate) use stored_order::StoredOrder;
+pub(crate) use transaction::{Transaction, Write};
+
+#[doc(hidden)]
+pub use crate::released_paths::in_store::*;
 
 /// One table.
+///
+/// This prints the orders that have an open dispute:
+///
+/// ```no_run
+/// use amwal_webhooks::{aws, store::{Entry, List, Store}};
+///
+/// # async fn example() -> Result<(), aws::Fault> {
+/// let store = Store::new(&aws::loader().load().await, "orders", None);
+/// let mut disputes = store.list(List::OpenDisputes, None, None);
+/// while let Some(Entry::Order(order)) = disputes.next().await? {
+///     println!("{} is {}", order.order_id, order.fulfillment);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 pub struct Store {
     client: Client,
     table: String,

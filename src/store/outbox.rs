@@ -16,17 +16,18 @@ use serde::de::DeserializeOwned;
 use super::{
     Alert, AlertKind, Cursor, FeedMessage, List, Store,
     attributes::{Item, decode, encode, number},
-    index::{UNSENT_ALERTS, UNSENT_CHANGES, UNSENT_NOTICES},
+    index::UNSENT_CHANGES,
     keys::{self, Key},
+    legacy,
 };
 use crate::{
-    aws::{self, Fault, FaultKind, Limit},
-    time::{DAY, Time},
+    aws::{self, Deadline, Fault, FaultKind},
+    values::time::{DAY, Time},
 };
 
 /// How long an alert is left to the delivery that stored it, or to the sweep that claimed it.
 /// Both give up well before, and it is over by the next minute's sweep.
-pub(crate) const LEASE: Duration = Duration::from_secs(30);
+pub(super) const LEASE: Duration = Duration::from_secs(30);
 
 /// How long a message of the feed stays in the table once it is sent.
 const KEEP_CHANGES: Duration = DAY.saturating_mul(7);
@@ -37,13 +38,27 @@ pub(crate) enum Outgoing<'a> {
     AsStored(&'a Alert),
     /// The table is given the new text, so that it shows what support read.
     Rewritten(&'a Alert),
+    /// The table keeps only this text, which is without people's notes.
+    Summary {
+        alert: &'a Alert,
+        kept: &'a str,
+    },
     Change(&'a FeedMessage),
 }
 
-pub(super) fn unsent_item(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
+/// What came of claiming a message.
+pub(crate) enum Claim<T> {
+    /// The sweep has it for one lease.
+    Taken(T),
+    /// It has been sent, or another sweep holds it.
+    Gone,
+    /// It is damaged, or in a newer format, and so cannot go out.
+    Unreadable { is_reported: bool },
+}
+
+pub(super) fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
-    let place = if alert.kind.is_original() { UNSENT_ALERTS } else { UNSENT_NOTICES };
-    place.enter(&mut item, due);
+    legacy::place_of_unsent(alert.kind).enter(&mut item, due);
     Ok(item)
 }
 
@@ -63,7 +78,7 @@ impl Store {
              What to do: Tell the engineer who sent it that it arrived.\n\n{}\n",
             alert.id_line()
         );
-        self.put_item(unsent_item(keys::SYSTEM, &alert, now)?, Limit::interactive()).await?;
+        self.put_item(unsent_alert(keys::SYSTEM, &alert, now)?, Deadline::interactive()).await?;
         Ok(alert)
     }
 
@@ -76,24 +91,40 @@ impl Store {
         self.cursor([UNSENT_CHANGES], None, Some(now))
     }
 
-    /// Takes the message for one lease. `None` means that it has been sent or that another holds it.
+    /// Takes the message for one lease.
     pub(crate) async fn claim<T: DeserializeOwned>(
         &self,
         key: &Key,
         now: Time,
-        limit: Limit,
-    ) -> Result<Option<T>, Fault> {
+        deadline: Deadline,
+    ) -> Result<Claim<T>, Fault> {
         let request = self
             .update(key.clone(), now)
             .update_expression("SET list_sk = :until")
             .condition_expression("list_sk < :now")
             .expression_attribute_values(":until", AttributeValue::S(now.plus(LEASE).into()))
             .return_values(ReturnValue::AllNew);
-        match aws::call("UpdateItem", limit, || request.clone().send()).await {
-            Ok(reply) => decode(reply.attributes.unwrap_or_default()).map(Some),
-            Err(fault) if fault.kind == FaultKind::ConditionFailed => Ok(None),
-            Err(fault) => Err(fault),
-        }
+        let item = match aws::call("UpdateItem", deadline, || request.clone().send()).await {
+            Ok(reply) => reply.attributes.unwrap_or_default(),
+            Err(fault) if fault.kind == FaultKind::ConditionFailed => return Ok(Claim::Gone),
+            Err(fault) => return Err(fault),
+        };
+        let is_reported = item.contains_key("reported_at");
+        Ok(decode(item).map_or(Claim::Unreadable { is_reported }, Claim::Taken))
+    }
+
+    /// Notes that operations have been told of a message that cannot go out. It stays in the outbox.
+    pub(crate) async fn mark_reported(
+        &self,
+        key: Key,
+        now: Time,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let request = self
+            .update(key, now)
+            .update_expression("SET reported_at = :now")
+            .condition_expression("attribute_exists(pk)");
+        aws::call("UpdateItem", deadline, || request.clone().send()).await.map(drop)
     }
 
     pub(crate) async fn mark_sent(
@@ -101,7 +132,7 @@ impl Store {
         key: Key,
         sent: Outgoing<'_>,
         now: Time,
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<(), Fault> {
         let text = |text: &String| AttributeValue::S(text.clone());
         let also = match sent {
@@ -109,6 +140,7 @@ impl Store {
             Outgoing::Rewritten(alert) => {
                 vec![("subject", text(&alert.subject)), ("message", text(&alert.message))]
             }
+            Outgoing::Summary { kept, .. } => vec![("message", AttributeValue::S(kept.into()))],
             Outgoing::Change(_) => {
                 vec![("expires_at", number(now.plus(KEEP_CHANGES).timestamp().as_second()))]
             }
@@ -120,7 +152,7 @@ impl Store {
             request = request.expression_attribute_values(format!(":{name}"), value);
         }
         let request = request.update_expression(set + " REMOVE list_pk, list_sk");
-        aws::call("UpdateItem", limit, || request.clone().send()).await.map(drop)
+        aws::call("UpdateItem", deadline, || request.clone().send()).await.map(drop)
     }
 
     pub(super) fn update(&self, key: Key, now: Time) -> UpdateItemFluentBuilder {

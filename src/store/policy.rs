@@ -5,15 +5,14 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    FeedMessage, Store, StoredOrder,
+    Store,
     attributes::{decode, encode},
     keys::Key,
 };
 use crate::{
     amwal::Environment,
-    aws::{Fault, Limit},
-    order::Order,
-    time::{DAY, Time},
+    aws::{Deadline, Fault},
+    values::time::DAY,
 };
 
 /// How deliveries are recorded in a table.
@@ -41,28 +40,18 @@ impl Store {
         &self.policy
     }
 
-    /// The feed's message for this step, if the feed is on and has something to say.
-    pub(crate) fn feed_message(
-        &self,
-        before: &Order,
-        next: &StoredOrder,
-        now: Time,
-    ) -> Option<FeedMessage> {
-        self.policy.publishes_changes.then(|| FeedMessage::of(before, next, now)).flatten()
-    }
-
     /// The function's policy, as its sweep has noted it in the table.
-    pub async fn noted_policy(&self, limit: Limit) -> Result<Policy, Fault> {
-        let item = self.get_one(Key::system("SETTINGS"), limit).await?;
+    pub async fn noted_policy(&self, deadline: Deadline) -> Result<Policy, Fault> {
+        let item = self.get_one(Key::system("SETTINGS"), deadline).await?;
         Ok(item.map(decode).transpose()?.unwrap_or_default())
     }
 
     /// Notes this store's policy, for those who may read the table and not the function.
-    pub(crate) async fn note_policy(&self, limit: Limit) -> Result<(), Fault> {
-        if self.noted_policy(limit).await? == self.policy {
+    pub(crate) async fn note_policy(&self, deadline: Deadline) -> Result<(), Fault> {
+        if self.noted_policy(deadline).await? == self.policy {
             return Ok(());
         }
-        self.put_item(encode(Key::system("SETTINGS"), &self.policy, None)?, limit).await
+        self.put_item(encode(Key::system("SETTINGS"), &self.policy, None)?, deadline).await
     }
 }
 

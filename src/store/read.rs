@@ -3,25 +3,25 @@
 use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, List, Outcome, Store, StoredOrder,
+    Alert, Archived, Entry, List, Store, StoredOrder,
+    arrivals::Arrivals,
     attributes::{Item, decode},
     cursor::{FIRST, LAST, PAGE},
     index::{ACCEPTED, BY_REF},
-    items::Seen,
     keys::{self, Key},
 };
 use crate::{
-    amwal::{Environment, order_key},
-    aws::{self, Backoff, Fault, Limit, MANY_TRIES},
-    order::Order,
-    time::Time,
+    aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
+    order::{Act, CaseKind, Order},
+    values::time::Time,
 };
 
-/// What a delivery must know before it writes.
 #[derive(Default)]
-pub(crate) struct Found {
-    pub seen: Seen,
+pub(crate) struct ReadForDelivery {
+    pub arrivals: Arrivals,
     pub order: Option<StoredOrder>,
+    /// The case of this body, if it has ever been unmatched.
+    pub case: Option<StoredOrder>,
 }
 
 /// All that is stored for one order, or for one body that belongs to none.
@@ -36,179 +36,175 @@ pub struct History {
     pub deliveries: Vec<Archived>,
     /// Its alerts, oldest first.
     pub alerts: Vec<Alert>,
+    /// What people have done, oldest first.
+    pub acts: Vec<Act>,
+    stored_case: Option<Order>,
+    /// Why each alert that is missing from those could not be read.
+    pub unreadable_alerts: Vec<Fault>,
+}
+
+impl History {
+    /// What has the cases: the order, or else what an unmatched delivery says of its order.
+    pub fn subject(&self) -> Option<Order> {
+        let not_stored_yet = || {
+            self.deliveries.iter().find_map(StoredOrder::case_of_unmatched).map(|case| case.order)
+        };
+        let unmatched = || {
+            self.stored_case
+                .clone()
+                .or_else(not_stored_yet)
+                .filter(|case| case.has_trouble(CaseKind::Unmatched))
+        };
+        self.order.clone().or_else(unmatched)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        let has_acts_of_order = self.order_id.is_some() && !self.acts.is_empty();
+        self.deliveries.is_empty()
+            && self.alerts.is_empty()
+            && !has_acts_of_order
+            && self.subject().is_none()
+    }
 }
 
 impl Store {
-    /// Reads both items in one round trip. They may be from different moments, which the
-    /// transaction's conditions catch.
-    pub(crate) async fn find(
+    /// What a delivery must know before it writes, in one round trip. The items may be from
+    /// different moments, which the transaction's conditions catch.
+    pub(crate) async fn read_for_delivery(
         &self,
         body_id: &str,
         order_id: Option<&str>,
-        limit: Limit,
-    ) -> Result<Found, Fault> {
-        let keys: Vec<_> =
-            [Key::seen(body_id)].into_iter().chain(order_id.map(Key::state)).collect();
-        let mut items = self.get(&keys, limit).await?.into_iter();
-        Ok(Found {
-            seen: items.next().flatten().map(decode).transpose()?.unwrap_or_default(),
-            order: items.next().flatten().map(StoredOrder::decode).transpose()?,
-        })
+        may_have_case: bool,
+        deadline: Deadline,
+    ) -> Result<ReadForDelivery, Fault> {
+        let mut keys = vec![Key::arrivals(body_id)];
+        keys.extend(order_id.map(Key::state));
+        keys.extend(may_have_case.then(|| Key::subject_of(&keys::unmatched(body_id))));
+
+        let mut read = ReadForDelivery::default();
+        for item in self.get(&keys, deadline).await?.into_iter().flatten() {
+            match Key::of(&item).sk.as_str() {
+                keys::STATE => read.order = Some(StoredOrder::decode(item)?),
+                keys::CASE => read.case = Some(StoredOrder::decode(item)?),
+                _ => read.arrivals = decode(item)?,
+            }
+        }
+        Ok(read)
     }
 
-    /// The delivery as the table has it now, if it is still set aside.
-    pub(crate) async fn still_set_aside(
+    /// The item in which this delivery was archived, as the table has it now.
+    pub(crate) async fn archived_now(
         &self,
         archived: &Archived,
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<Option<Archived>, Fault> {
-        let item = self.get_one(archived.key(&archived.home()), limit).await?;
-        let now = item.map(Archived::decode).transpose()?;
-        Ok(now.filter(|it| it.other_environment || it.outcome == Outcome::Unmatched))
+        let item = self.get_one(archived.key(&archived.home()), deadline).await?;
+        item.map(Archived::decode).transpose()
     }
 
     pub(crate) async fn stored_order(
         &self,
         order_id: &str,
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<Option<StoredOrder>, Fault> {
-        self.get_one(Key::state(order_id), limit).await?.map(StoredOrder::decode).transpose()
+        self.get_one(Key::state(order_id), deadline).await?.map(StoredOrder::decode).transpose()
     }
 
     /// The order of each id, where it can be read. There may be at most a page of ids.
     pub(crate) async fn readable_orders(
         &self,
         ids: &[&str],
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<Vec<Option<Order>>, Fault> {
         let keys: Vec<Key> = ids.iter().copied().map(Key::state).collect();
-        let items = self.get(&keys, limit).await?.into_iter();
+        let items = self.get(&keys, deadline).await?.into_iter();
         Ok(items.map(|item| Some(StoredOrder::decode(item?).ok()?.order)).collect())
     }
 
-    /// The id of the order that has this reference, if exactly one has in this environment.
-    pub(crate) async fn only_order_with(
+    /// The orders that have this reference. One that over a page of orders share names none.
+    pub(crate) async fn orders_with_reference(
         &self,
         ref_id: &str,
-        environment: Option<&Environment>,
-        limit: Limit,
-    ) -> Result<Option<String>, Fault> {
+        deadline: Deadline,
+    ) -> Result<Vec<StoredOrder>, Fault> {
         let mut with_reference = self.pages(Some(BY_REF), ref_id, keys::STATE, keys::STATE);
         let mut keys = Vec::new();
-        while let Some(item) = with_reference.next(limit).await? {
+        while let Some(item) = with_reference.next(deadline).await? {
             if keys.len() == PAGE {
-                return Ok(None);
+                return Ok(Vec::new());
             }
             keys.push(Key::of(&item));
         }
-        let mut ids = Vec::new();
-        for item in self.get(&keys, limit).await?.into_iter().flatten() {
-            let order = StoredOrder::decode(item)?.order;
-            if environment.is_none_or(|environment| order.may_be_in(environment)) {
-                ids.push(order.order_id);
-            }
-        }
-        Ok(ids.pop().filter(|_| ids.is_empty()))
+        self.get(&keys, deadline).await?.into_iter().flatten().map(StoredOrder::decode).collect()
     }
 
     /// When the newest accepted delivery arrived.
     pub async fn last_accepted_at(&self) -> Result<Option<Time>, Fault> {
         let mut accepted = self.cursor([ACCEPTED, List::Unmatched.home()], None, None).backwards();
-        accepted.next_key(Limit::interactive()).await?;
-        // Deliveries from before an upgrade are in no list, and the newest order stands in for them.
-        if accepted.position().is_none()
-            && let Some(Entry::Order(order)) =
-                self.list(List::Orders, None, None).backwards().next().await?
-        {
-            return Ok(order.last_event_at);
+        accepted.next_key(Deadline::interactive()).await?;
+        match accepted.position() {
+            Some(time) => Ok(Some(time)),
+            None => self.last_delivery_of_newest_order().await,
         }
-        Ok(accepted.position())
     }
 
-    /// What is stored under an order's id, or else under a merchant's reference or a body's id.
-    /// An id is also tried in lower case, since people copy UUIDs from anywhere.
-    pub async fn look_up(&self, id: &str) -> Result<Vec<History>, Fault> {
-        let (id, limit) = (order_key(id), Limit::interactive);
-        if id.is_empty() {
-            return Ok(Vec::new());
-        }
-        if let Some(history) = self.history(&keys::order(&id), limit()).await? {
-            return Ok(vec![history]);
-        }
-        let lower = id.to_ascii_lowercase();
-        let mut partitions = vec![keys::unmatched(&lower), keys::quarantine(&lower)];
-        let mut with_reference = self.pages(Some(BY_REF), &id, FIRST, LAST).backwards();
-        while let Some(item) = with_reference.next(limit()).await? {
-            partitions.push(Key::of(&item).pk);
-        }
-        // A reference that is spelt exactly so comes before an id in another case.
-        if partitions.len() == 2 && lower != id {
-            partitions.push(keys::order(&lower));
-        }
-
-        let (mut histories, mut read) = (Vec::new(), Vec::new());
-        partitions.reverse();
-        while let Some(pk) = partitions.pop() {
-            if read.contains(&pk) {
-                continue;
-            }
-            if let Some(mut history) = self.history(&pk, limit()).await? {
-                // A delivery that found its order later has left only a pointer here.
-                let is_pointer = |it: &mut Archived| {
-                    history.order_id.is_none() && it.outcome == Outcome::Applied
-                };
-                let pointers = history.deliveries.extract_if(.., is_pointer);
-                partitions.extend(pointers.filter_map(|it| it.order_id).map(|id| keys::order(&id)));
-                if history.order_id.is_some()
-                    || !history.deliveries.is_empty()
-                    || !history.alerts.is_empty()
-                {
-                    histories.push(history);
-                }
-            }
-            read.push(pk);
-        }
-        Ok(histories)
-    }
-
-    pub(crate) async fn history(&self, pk: &str, limit: Limit) -> Result<Option<History>, Fault> {
+    pub(crate) async fn history(
+        &self,
+        pk: &str,
+        deadline: Deadline,
+    ) -> Result<Option<History>, Fault> {
         let order_id = pk.strip_prefix(keys::ORDER).map(str::to_owned);
         let mut history = History { order_id, ..History::default() };
         let mut items = self.pages(None, pk, FIRST, LAST);
-        // The limit holds for each page, since an order may have any number of deliveries.
-        while let Some(item) = items.next(limit.renewed()).await? {
-            match Entry::decode(item)? {
-                Some(Entry::Order(order)) => history.order = Some(*order),
-                Some(Entry::Archived(archived)) => history.deliveries.push(*archived),
-                Some(Entry::Alert(alert)) => history.alerts.push(alert),
-                None => {}
+        // The deadline holds for each page, since an order may have any number of deliveries.
+        while let Some(item) = items.next(deadline.renewed()).await? {
+            let is_alert = Key::of(&item).is_of_an_alert();
+            match Entry::decode(item) {
+                Ok(Some(Entry::Order(order))) if history.order_id.is_some() => {
+                    history.order = Some(*order)
+                }
+                Ok(Some(Entry::Order(case))) => history.stored_case = Some(*case),
+                Ok(Some(Entry::Act(act))) => history.acts.push(act),
+                Ok(Some(Entry::Archived(archived))) => history.deliveries.push(*archived),
+                Ok(Some(Entry::Alert(alert))) => history.alerts.push(alert),
+                Ok(None) => {}
+                // A damaged email must not keep anybody from its order.
+                Err(fault) if is_alert => history.unreadable_alerts.push(fault),
+                Err(fault) => return Err(fault),
             }
         }
         history.deliveries.sort_by_key(|archived| archived.received_at);
         history.alerts.sort_by_key(|alert| alert.created_at);
-        let is_empty =
-            history.order.is_none() && history.deliveries.is_empty() && history.alerts.is_empty();
-        Ok((!is_empty).then_some(history))
+        history.acts.sort_by_key(|act| act.at);
+        Ok((!history.is_empty()).then_some(history))
     }
 
-    pub(super) async fn get_one(&self, key: Key, limit: Limit) -> Result<Option<Item>, Fault> {
-        Ok(self.get(&[key], limit).await?.pop().flatten())
+    pub(super) async fn get_one(
+        &self,
+        key: Key,
+        deadline: Deadline,
+    ) -> Result<Option<Item>, Fault> {
+        Ok(self.get(&[key], deadline).await?.pop().flatten())
     }
 
     /// The item of each key, in the keys' order. DynamoDB may hold some back when it is busy or
     /// the reply is large; those are asked for again, and never taken for absent.
-    pub(super) async fn get(&self, keys: &[Key], limit: Limit) -> Result<Vec<Option<Item>>, Fault> {
+    pub(super) async fn get(
+        &self,
+        keys: &[Key],
+        deadline: Deadline,
+    ) -> Result<Vec<Option<Item>>, Fault> {
         const OPERATION: &str = "BatchGetItem";
 
         let mut items = vec![None; keys.len()];
         let mut wanted: Vec<Item> = keys.iter().cloned().map(Key::into_item).collect();
-        let mut backoff = Backoff::new(limit, MANY_TRIES);
+        let mut backoff = Backoff::new(deadline, MANY_TRIES);
         while !wanted.is_empty() {
             let batch =
                 KeysAndAttributes::builder().set_keys(Some(wanted)).consistent_read(true).build();
             let batch = batch.map_err(|error| Fault::invalid(OPERATION, error))?;
             let request = self.client.batch_get_item().request_items(&self.table, batch);
-            let reply = aws::call(OPERATION, limit, || request.clone().send()).await?;
+            let reply = aws::call(OPERATION, deadline, || request.clone().send()).await?;
 
             for item in reply.responses.unwrap_or_default().into_values().flatten() {
                 let found = Key::of(&item);
@@ -218,8 +214,10 @@ impl Store {
             }
             let unprocessed = reply.unprocessed_keys.unwrap_or_default();
             wanted = unprocessed.into_values().flat_map(|batch| batch.keys).collect();
-            if !wanted.is_empty() && !backoff.pause().await {
-                return Err(Fault::retryable(OPERATION, "keys were left unprocessed"));
+            if !wanted.is_empty() {
+                backoff
+                    .pause_after(Fault::retryable(OPERATION, "keys were left unprocessed"))
+                    .await?;
             }
         }
         Ok(items)

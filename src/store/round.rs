@@ -3,15 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert, Store,
-    attributes::{decode, encode},
-    keys::{self, Key},
-    outbox,
-    write::Expect,
+    Store, Write,
+    attributes::{Item, decode, encode},
+    keys::Key,
 };
 use crate::{
-    aws::{Fault, Limit},
-    time::Time,
+    aws::{Deadline, Fault},
+    values::time::Time,
 };
 
 /// The latest round. One item holds it, and the next day's takes its place.
@@ -28,13 +26,17 @@ pub struct Round {
     /// When the round before it ended.
     pub previous_finished_at: Option<Time>,
     /// What came of asking Amwal, if the function has the secret key.
-    pub check: Option<Tally>,
+    pub check: Option<CheckProgress>,
     /// Each write is conditional on the one before, so that only one sweep carries the round on.
     pub(crate) version: u64,
     /// No other sweep takes it up before this time.
     pub(crate) held_until: Option<Time>,
     /// When the first round of all began. It stands in for the newest order while there is none.
     pub(crate) first_started_at: Option<Time>,
+    /// When this round's summary was written, if it had one.
+    pub(crate) summary_at: Option<Time>,
+    /// When the last summary before this round was written.
+    pub(crate) previous_summary_at: Option<Time>,
     /// The start of the quiet spell that support has been told of.
     pub(crate) quiet_told: Option<Time>,
 }
@@ -43,7 +45,7 @@ pub struct Round {
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Tally {
+pub struct CheckProgress {
     /// How many orders there were to check.
     pub planned: u64,
     /// How many of them Amwal was asked about. It is also the place of the next one in the plan.
@@ -60,12 +62,15 @@ pub struct Tally {
     pub(crate) put_off: u32,
 }
 
-/// What is written together with the round.
-pub(crate) enum Along<'a> {
-    Nothing,
-    /// The ids of the orders to check.
-    Plan(&'a [String]),
-    Summary(&'a Alert),
+impl CheckProgress {
+    /// Whether there were orders to check, and no reply came about any of them.
+    pub(crate) fn has_checked_none(&self) -> bool {
+        self.planned > 0 && self.asked == self.failed
+    }
+}
+
+pub(super) fn plan_item(order_ids: &[String]) -> Result<Item, Fault> {
+    encode(Key::system("PLAN"), &Plan { order_ids: order_ids.into() }, None)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,40 +83,27 @@ impl Round {
     pub fn last_finished_at(&self) -> Option<Time> {
         self.finished_at.or(self.previous_finished_at)
     }
+
+    /// Moves on to the next version, and gives the write that stores it.
+    pub(crate) fn next_version(&mut self) -> Write {
+        self.version += 1;
+        Write::Round(self.clone().into())
+    }
+
+    pub(super) fn encode(&self) -> Result<Item, Fault> {
+        encode(Key::system("ROUND"), self, None)
+    }
 }
 
 impl Store {
     /// The latest round, if one has ever begun.
-    pub async fn round(&self, limit: Limit) -> Result<Option<Round>, Fault> {
-        self.get_one(Key::system("ROUND"), limit).await?.map(decode).transpose()
+    pub async fn round(&self, deadline: Deadline) -> Result<Option<Round>, Fault> {
+        self.get_one(Key::system("ROUND"), deadline).await?.map(decode).transpose()
     }
 
-    pub(crate) async fn plan(&self, limit: Limit) -> Result<Vec<String>, Fault> {
+    pub(crate) async fn plan(&self, deadline: Deadline) -> Result<Vec<String>, Fault> {
         let plan =
-            self.get_one(Key::system("PLAN"), limit).await?.map(decode::<Plan>).transpose()?;
+            self.get_one(Key::system("PLAN"), deadline).await?.map(decode::<Plan>).transpose()?;
         Ok(plan.map(|plan| plan.order_ids).unwrap_or_default())
-    }
-
-    /// One try, which succeeds only if the round is as it was read.
-    pub(crate) async fn save_round(
-        &self,
-        round: &mut Round,
-        along: Along<'_>,
-        limit: Limit,
-    ) -> Result<(), Fault> {
-        let read = Expect::Version(round.version);
-        round.version += 1;
-        let mut puts = vec![(encode(Key::system("ROUND"), round, None)?, read)];
-        let other = match along {
-            Along::Nothing => None,
-            Along::Plan(ids) => {
-                Some(encode(Key::system("PLAN"), &Plan { order_ids: ids.into() }, None)?)
-            }
-            Along::Summary(alert) => {
-                Some(outbox::unsent_item(keys::SYSTEM, alert, alert.created_at)?)
-            }
-        };
-        puts.extend(other.map(|item| (item, Expect::Anything)));
-        self.transact(puts, limit).await
     }
 }

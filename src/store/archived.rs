@@ -1,4 +1,4 @@
-//! The kinds of item that a delivery writes.
+//! An archived delivery: its payload, and what became of it.
 
 use std::time::Duration;
 
@@ -6,65 +6,24 @@ use aws_sdk_dynamodb::{primitives::Blob, types::AttributeValue};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert,
+    List,
     attributes::{Item, decode, encode, unreadable},
+    index,
     keys::{self, Key},
 };
 use crate::{
     amwal::{Body, Envelope, EventType, SignedForm},
     aws::Fault,
-    order::{Change, Order},
-    text,
-    time::{HOUR, Time},
+    order::Change,
+    values::{
+        newer::{self, NewerWord},
+        text,
+        time::Time,
+    },
 };
 
-/// The same bytes within this time of their first arrival are a duplicate.
-const DUPLICATE_WINDOW: Duration = HOUR;
 /// The base64 of a signature by an 8192-bit key fits.
 const SIGNATURE_BYTES: usize = 2048;
-
-/// The order's item.
-#[derive(Clone, Serialize)]
-pub(crate) struct StoredOrder {
-    #[serde(flatten)]
-    pub order: Order,
-    /// Counts the writes, each of which is conditional on the one before. It is 0 before the first.
-    pub version: u64,
-    /// Counts the merged deliveries, by which a replay knows whether the archive is whole.
-    pub deliveries: u64,
-    /// The item was lost and made again, so nobody can tell whether the archive is whole.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub rebuilt: bool,
-    /// The version that the table must hold for this one to replace it, or 0 for no item.
-    #[serde(skip)]
-    pub replaces: u64,
-}
-
-impl StoredOrder {
-    /// An order of which nothing is known. Without an id it is never stored.
-    pub fn empty(order_id: Option<&str>) -> Self {
-        let order = Order::new(order_id.unwrap_or_default());
-        Self { order, version: 0, deliveries: 0, rebuilt: false, replaces: 0 }
-    }
-
-    /// The item that replaces this one.
-    pub fn next(&self, order: Order, deliveries: u64) -> Self {
-        let (order, replaces) = (order.for_storing(), self.version);
-        Self { order, version: replaces + 1, deliveries, rebuilt: self.rebuilt, replaces }
-    }
-
-    pub(super) fn decode(item: Item) -> Result<Self, Fault> {
-        // Read apart from the order, since `flatten` would copy every attribute first.
-        let count = |name| {
-            let count = item.get(name).and_then(|it| it.as_n().ok()?.parse().ok());
-            count.ok_or_else(|| unreadable(&Key::of(&item), format_args!("it has no {name}")))
-        };
-        let (version, deliveries) = (count("version"), count("deliveries"));
-        let rebuilt = item.contains_key("rebuilt");
-        let order = decode::<Order>(item)?.brought_up_to_date();
-        Ok(Self { order, version: version?, deliveries: deliveries?, rebuilt, replaces: 0 })
-    }
-}
 
 /// What became of a delivery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
@@ -82,6 +41,10 @@ pub enum Outcome {
     Refused,
     /// Its signature failed.
     Quarantined,
+    /// An outcome that only a newer release knows.
+    #[serde(untagged)]
+    #[strum(transparent)]
+    Newer(NewerWord),
 }
 
 /// An archived delivery. It has no `Debug`, because the payload holds personal data.
@@ -107,6 +70,7 @@ pub struct Archived {
     /// Its `X-Signature`.
     pub signature: Option<String>,
     /// The form that verified.
+    #[serde(default, deserialize_with = "newer::or_default")]
     pub signed_form: Option<SignedForm>,
     /// What it changed.
     pub changes: Vec<Change>,
@@ -126,6 +90,22 @@ pub struct Archived {
     /// The body: byte for byte, unless it has been erased.
     #[serde(skip)]
     pub payload: Vec<u8>,
+}
+
+/// What an archived delivery's outcome and its two flags say together.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Standing {
+    /// A webhook that was merged into its order.
+    Accepted,
+    /// A reply of Amwal's API that changed a status.
+    Recovered,
+    Unmatched,
+    OtherEnvironment,
+    /// Malformed, over a limit, or of an unknown type.
+    Refused,
+    Quarantined,
+    /// A pointer, a reply that only gave details, or a newer release's.
+    Unlisted,
 }
 
 impl Archived {
@@ -159,7 +139,19 @@ impl Archived {
 
     /// The payload's `type`: `PRODUCTION` or `SANDBOX`.
     pub fn environment(&self) -> Option<String> {
-        self.envelope().environment
+        self.envelope().environment.map(String::from)
+    }
+
+    /// The shop's own number for the order, if the payload has one.
+    pub fn shop_order(&self) -> Option<String> {
+        self.envelope().shop_order().map(str::to_owned)
+    }
+
+    /// The order id and the reference that the payload itself gives. In the quarantine, nobody
+    /// has verified them.
+    pub fn names_in_payload(&self) -> (Option<String>, Option<String>) {
+        let Envelope { order_id, ref_id, .. } = self.envelope();
+        (order_id, ref_id)
     }
 
     /// The partition that it is archived in.
@@ -170,27 +162,48 @@ impl Archived {
         }
     }
 
+    pub(super) fn standing(&self) -> Standing {
+        match self.outcome {
+            Outcome::Applied if self.event_type.is_some() => Standing::Accepted,
+            Outcome::Applied if self.fetched && !self.changes.is_empty() => Standing::Recovered,
+            Outcome::Applied | Outcome::Newer(_) => Standing::Unlisted,
+            Outcome::Unmatched => Standing::Unmatched,
+            Outcome::Refused if self.other_environment => Standing::OtherEnvironment,
+            Outcome::Refused | Outcome::Unsupported => Standing::Refused,
+            Outcome::Quarantined => Standing::Quarantined,
+        }
+    }
+
+    /// Whether it is sound, and only waits for its order or for the right environment.
+    pub(crate) fn is_set_aside(&self) -> bool {
+        matches!(self.standing(), Standing::Unmatched | Standing::OtherEnvironment)
+    }
+
+    pub(crate) fn list_while_set_aside(&self) -> List {
+        match self.standing() {
+            Standing::OtherEnvironment => List::OtherEnvironment,
+            _ => List::Unmatched,
+        }
+    }
+
     /// What stays behind when it moves to its order.
-    pub(super) fn pointer(&self) -> Self {
+    pub(crate) fn pointer(&self) -> Self {
         let pointer =
             Self::new(&[], self.body_id.clone(), None, self.received_at, Outcome::Applied);
         Self { order_id: self.order_id.clone(), ..pointer }
     }
 
+    pub(crate) fn body(&self) -> Body<'_> {
+        if self.fetched { Body::parse_bare(&self.payload) } else { Body::parse(&self.payload) }
+    }
+
     pub(crate) fn envelope(&self) -> Envelope {
-        match self.fetched {
-            true => Envelope::of_reply(&Body::parse_bare(&self.payload)),
-            false => Envelope::read(&Body::parse(&self.payload)),
-        }
+        if self.fetched { Envelope::of_reply(&self.body()) } else { Envelope::read(&self.body()) }
     }
 
     pub(crate) fn key(&self, pk: &str) -> Key {
-        Key::timed(
-            pk,
-            if self.fetched { keys::FETCHED } else { keys::EVENT },
-            self.received_at,
-            &self.body_id,
-        )
+        let prefix = if self.fetched { keys::FETCHED } else { keys::EVENT };
+        Key::timed(pk, prefix, self.received_at, &self.body_id)
     }
 
     pub(super) fn encode(&self, pk: &str, keep_for: Option<Duration>) -> Result<Item, Fault> {
@@ -198,9 +211,10 @@ impl Archived {
         let mut item = encode(self.key(pk), self, expires)?;
         let payload = match String::from_utf8(self.payload.clone()) {
             Ok(text) => AttributeValue::S(text),
-            Err(error) => AttributeValue::B(Blob::new(error.into_bytes())),
+            Err(not_text) => AttributeValue::B(Blob::new(not_text.into_bytes())),
         };
         item.insert("payload".into(), payload);
+        index::enter_archived(&mut item, self);
         Ok(item)
     }
 
@@ -211,55 +225,5 @@ impl Archived {
             _ => return Err(unreadable(&Key::of(&item), "it has no payload")),
         };
         Ok(Self { payload, ..decode(item)? })
-    }
-}
-
-/// The recent arrivals of one body. There can be several, because a spooled copy may be stored
-/// after one that arrived hours later.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Seen {
-    pub(super) arrivals: Vec<Arrival>,
-    pub(super) version: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Arrival {
-    pub received_at: Time,
-    /// Names the transaction that stored it.
-    pub write_id: String,
-}
-
-impl Seen {
-    /// The stored arrival of which one at `time` is a duplicate.
-    pub fn copy_near(&self, time: Time) -> Option<&Arrival> {
-        self.arrivals.iter().find(|arrival| arrival.received_at.distance(time) < DUPLICATE_WINDOW)
-    }
-}
-
-/// An item from a list or from an order's history.
-#[non_exhaustive]
-pub enum Entry {
-    /// An order.
-    Order(Box<Order>),
-    /// An archived delivery.
-    Archived(Box<Archived>),
-    /// An alert.
-    Alert(Alert),
-}
-
-impl Entry {
-    /// `None` for an item that the function did not write, such as a merchant's own.
-    pub(super) fn decode(item: Item) -> Result<Option<Self>, Fault> {
-        let Key { sk, .. } = Key::of(&item);
-        Ok(Some(match sk {
-            _ if sk == keys::STATE => Self::Order(StoredOrder::decode(item)?.order.into()),
-            _ if sk.starts_with(keys::EVENT) || sk.starts_with(keys::FETCHED) => {
-                Self::Archived(Archived::decode(item)?.into())
-            }
-            _ if sk.starts_with(keys::ALERT) || sk.starts_with(keys::NOTICE) => {
-                Self::Alert(decode(item)?)
-            }
-            _ => return Ok(None),
-        }))
     }
 }

@@ -1,0 +1,33 @@
+//! What only the data of earlier releases needs, and what lets them run after a rollback.
+//!
+//! Two releases matter here. The first, 4fea26b, stored no `fulfillment_reason` and knew three
+//! kinds of alert. The second, 7e871d3, stored no `rules`.
+
+mod alert;
+mod lists;
+mod order;
+
+pub(super) use alert::{changes_in_text, is_marked_as_sandbox, place_of_unsent, prefix_of};
+pub(crate) use lists::RECENT_TROUBLE;
+pub(super) use lists::lists_with_unlisted_cases;
+pub(super) use order::brought_up_to_date;
+pub(crate) use order::guess_last_turn;
+
+use super::{Entry, List, Store};
+use crate::{amwal::Envelope, aws::Fault, order::Order, values::time::Time};
+
+/// Whether an archived delivery never belonged to this order. Earlier releases matched by the
+/// reference alone, and so across environments and merchants.
+pub(crate) fn was_mismatched(envelope: &Envelope, order: &Order) -> bool {
+    envelope.order_id.is_none() && !order.may_own(envelope)
+}
+
+impl Store {
+    /// The first release kept no list of accepted deliveries, so the newest order stands in for it.
+    pub(super) async fn last_delivery_of_newest_order(&self) -> Result<Option<Time>, Fault> {
+        match self.list(List::Orders, None, None).backwards().next().await? {
+            Some(Entry::Order(order)) => Ok(order.last_event_at),
+            _ => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Items that only stand in a list for their order.
+//!
+//! An order's own item has no index left for these lists, and an upgrade adds none. A listing can
+//! be out of date after a rollback, so a reader always asks the order itself.
+
+use serde::Serialize;
+
+use super::{
+    List,
+    attributes::{Item, encode},
+    keys::{self, Key},
+};
+use crate::{
+    aws::Fault,
+    order::{Order, Turn},
+    values::time::Time,
+};
+
+/// Where an order stands in one of those lists. `None` is nowhere.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Listing {
+    Cases(Option<Time>),
+    Shipping(Option<Turn>),
+    Hold(Option<Time>),
+}
+
+impl Listing {
+    /// Those of an order that is in none of the lists.
+    pub const NONE: [Self; 3] = [Self::Cases(None), Self::Shipping(None), Self::Hold(None)];
+
+    pub fn all_of(order: &Order, now: Time) -> [Self; 3] {
+        [
+            Self::Cases(order.listed_for_cases_at(now)),
+            Self::Shipping(order.casework.turn),
+            Self::Hold(order.casework.held_by_person_since()),
+        ]
+    }
+
+    pub(super) fn encode(self, order_id: &str) -> Result<Item, Fault> {
+        #[derive(Serialize)]
+        struct OnlyKeys {}
+
+        let (name, entry) = match self {
+            Self::Cases(time) => ("cases", time.map(|time| (List::Cases, time))),
+            Self::Hold(time) => ("hold", time.map(|time| (List::Holds, time))),
+            Self::Shipping(None) => ("shipping", None),
+            Self::Shipping(Some(Turn::Ready(time))) => ("shipping", Some((List::Ready, time))),
+            Self::Shipping(Some(Turn::Stopped(time))) => ("shipping", Some((List::Stopped, time))),
+        };
+        let key = Key { pk: keys::order(order_id), sk: format!("{}{name}", keys::LISTED) };
+        let mut item = encode(key, &OnlyKeys {}, None)?;
+        if let Some((list, time)) = entry {
+            list.home().enter(&mut item, time);
+        }
+        Ok(item)
+    }
+}

@@ -1,0 +1,206 @@
+//! Finds what is stored under any name that a person may type.
+//!
+//! Amwal's id is a key of the table, and the reference is a key of an index. Every other name has a
+//! lookup item, whose `pk` has the folded name and whose `sk` is the partition that it leads to.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use serde::Serialize;
+
+use super::{
+    History, Outcome, Store, StoredOrder,
+    attributes::{Item, encode},
+    cursor::{FIRST, LAST, PAGE},
+    index::BY_REF,
+    keys::{self, Key},
+    transaction::{MAX_WRITES, Transaction, Write},
+};
+use crate::{
+    amwal::order_key,
+    aws::{Deadline, Fault, MANY_TRIES},
+    order::Order,
+    values::{text, time::Time},
+};
+
+/// The folded names of an order that neither its key nor the index of references leads to.
+pub(crate) fn names_to_write(order: &Order) -> BTreeSet<String> {
+    let is_a_key = |name: &String| *name == order.order_id || Some(name) == order.ref_id.as_ref();
+    order.names().map(text::folded).filter(|name| !name.is_empty() && !is_a_key(name)).collect()
+}
+
+pub(super) fn item(name: &str, leads_to: &str, expires: Option<Time>) -> Result<Item, Fault> {
+    #[derive(Serialize)]
+    struct OnlyAKey {}
+
+    encode(Key { pk: keys::lookup(name), sk: leads_to.into() }, &OnlyAKey {}, expires)
+}
+
+/// How closely what was typed fits a name.
+#[derive(Clone, Copy, PartialEq)]
+enum Fit {
+    Exact,
+    Folded,
+}
+
+impl Store {
+    /// What is stored under an order's id, a shop's order number, a merchant's reference, a refund's
+    /// RRN or a body's id.
+    ///
+    /// The name may be typed in another letter case, with a `#` before it, or in Arabic-Indic
+    /// digits. An order's exact id wins over everything, and any other exact name over a near one.
+    pub async fn look_up(&self, id: &str) -> Result<Vec<History>, Fault> {
+        let typed = order_key(id);
+        if typed.is_empty() {
+            return Ok(Vec::new());
+        }
+        if let Some(history) = self.history(&keys::order(&typed), Deadline::interactive()).await? {
+            return Ok(vec![history]);
+        }
+        let candidates = self.partitions_named(&typed).await?;
+        let mut found = self.read_partitions(candidates).await?;
+
+        for (history, fit) in &mut found {
+            if history.subject().iter().flat_map(Order::names).any(|name| name == typed) {
+                *fit = Fit::Exact;
+            }
+        }
+        if found.iter().any(|(_, fit)| *fit == Fit::Exact) {
+            found.retain(|(_, fit)| *fit == Fit::Exact);
+        }
+        Ok(found.into_iter().map(|(history, _)| history).collect())
+    }
+
+    /// Every partition that may hold something of this name, the exact fits first.
+    async fn partitions_named(&self, typed: &str) -> Result<VecDeque<(String, Fit)>, Fault> {
+        let deadline = Deadline::interactive();
+        let folded = text::folded(typed);
+
+        let mut exact = vec![keys::unmatched(&folded), keys::quarantine(&folded)];
+        exact.extend(self.partitions_with_reference(typed, deadline).await?);
+        let mut near = self.partitions_in_lookup(&folded, deadline).await?;
+        if folded != typed && !folded.is_empty() {
+            near.push(keys::order(&folded));
+            near.extend(self.partitions_with_reference(&folded, deadline).await?);
+        }
+        let exact = exact.into_iter().map(|pk| (pk, Fit::Exact));
+        Ok(exact.chain(near.into_iter().map(|pk| (pk, Fit::Folded))).collect())
+    }
+
+    async fn partitions_with_reference(
+        &self,
+        ref_id: &str,
+        deadline: Deadline,
+    ) -> Result<Vec<String>, Fault> {
+        let mut entries = self.pages(Some(BY_REF), ref_id, FIRST, LAST).backwards();
+        let mut partitions = Vec::new();
+        while let Some(entry) = entries.next(deadline.renewed()).await? {
+            partitions.push(Key::of(&entry).pk);
+        }
+        Ok(partitions)
+    }
+
+    async fn partitions_in_lookup(
+        &self,
+        name: &str,
+        deadline: Deadline,
+    ) -> Result<Vec<String>, Fault> {
+        let mut lookups = self.pages(None, &keys::lookup(name), FIRST, LAST);
+        let mut partitions = Vec::new();
+        while let Some(lookup) = lookups.next(deadline.renewed()).await? {
+            partitions.push(Key::of(&lookup).sk);
+        }
+        Ok(partitions)
+    }
+
+    /// Reads each partition once, and passes over the empty ones.
+    async fn read_partitions(
+        &self,
+        mut unread: VecDeque<(String, Fit)>,
+    ) -> Result<Vec<(History, Fit)>, Fault> {
+        let (mut found, mut read) = (Vec::new(), BTreeSet::new());
+        while let Some((pk, fit)) = unread.pop_front() {
+            if !read.insert(pk.clone()) {
+                continue;
+            }
+            let Some(mut history) = self.history(&pk, Deadline::interactive()).await? else {
+                continue;
+            };
+            if history.order_id.is_none() {
+                // A delivery that found its order later has left only a pointer here.
+                let pointers =
+                    history.deliveries.extract_if(.., |left| left.outcome == Outcome::Applied);
+                for order_id in pointers.filter_map(|pointer| pointer.order_id) {
+                    unread.push_front((keys::order(&order_id), fit));
+                }
+            }
+            if !history.is_empty() {
+                found.push((history, fit));
+            }
+        }
+        Ok(found)
+    }
+
+    /// The other orders that may be for the same basket: those that share the order's shop number
+    /// or its reference, and its known doubles. A name that over a page of orders share means nothing.
+    pub(crate) async fn orders_named_like(
+        &self,
+        order: &Order,
+        deadline: Deadline,
+    ) -> Result<Vec<StoredOrder>, Fault> {
+        let shop_order =
+            order.shop_order.as_deref().map(text::folded).filter(|name| !name.is_empty());
+        let mut partitions: BTreeSet<String> =
+            order.casework.doubles.order_ids().map(|id| keys::order(id)).collect();
+        let mut sources = Vec::new();
+        for reference in BTreeSet::from_iter(order.ref_id.iter().chain(&shop_order)) {
+            sources.push(self.pages(Some(BY_REF), reference, keys::STATE, keys::STATE));
+        }
+        sources.extend(
+            shop_order.iter().map(|name| self.pages(None, &keys::lookup(name), FIRST, LAST)),
+        );
+        for mut source in sources {
+            let mut named = Vec::new();
+            while named.len() < PAGE
+                && let Some(item) = source.next(deadline).await?
+            {
+                let Key { pk, sk } = Key::of(&item);
+                named.push(if sk == keys::STATE { pk } else { sk });
+            }
+            if named.len() < PAGE {
+                partitions.extend(named);
+            }
+        }
+        partitions.remove(&keys::order(&order.order_id));
+
+        let keys: Vec<Key> = partitions
+            .iter()
+            .filter(|pk| pk.starts_with(keys::ORDER))
+            .map(|pk| Key::subject_of(pk))
+            .collect();
+        let mut orders = Vec::new();
+        for batch in keys.chunks(PAGE) {
+            for item in self.get(batch, deadline).await?.into_iter().flatten() {
+                orders.push(StoredOrder::decode(item)?);
+            }
+        }
+        Ok(orders)
+    }
+
+    /// Writes every lookup item of an order. It is safe to do so again.
+    pub(crate) async fn write_lookups(
+        &self,
+        order: &Order,
+        now: Time,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let (names, pk) = (Vec::from_iter(names_to_write(order)), keys::order(&order.order_id));
+        for batch in names.chunks(MAX_WRITES) {
+            let mut transaction = Transaction::new(now);
+            for name in batch.iter().cloned() {
+                transaction.add(Write::Lookup { name, leads_to: pk.clone(), expires: None });
+            }
+            deadline.retry(MANY_TRIES, || self.commit(&transaction, deadline)).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! An order's own item. The case of an unmatched delivery is stored in the same form.
+
+use serde::Serialize;
+use serde_aux::serde_introspection::serde_introspect;
+
+use super::{
+    Archived, INDEXES, List, Outcome,
+    attributes::{Item, decode, encode, number, unreadable},
+    index,
+    keys::{self, Key},
+    legacy,
+};
+use crate::{
+    aws::Fault,
+    order::{Change, Order, Provenance, Unmatched},
+    values::{text, time::Time},
+};
+
+/// Raise this when an order gains something that only its archive can supply. An order that was
+/// written under other rules is then rebuilt before it is next changed.
+const RULES: u32 = 1;
+
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct StoredOrder {
+    #[serde(flatten)]
+    pub order: Order,
+    /// Counts the writes, each of which is conditional on the one before. It is 0 before the first.
+    pub version: u64,
+    /// Counts the merged deliveries, by which a replay knows whether the archive is whole.
+    pub deliveries: u64,
+    /// The item was lost and made again, so nobody can tell whether the archive is whole.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub rebuilt: bool,
+    /// The attributes that only a newer release knows. They are written back as they were read.
+    #[serde(skip)]
+    newer_attributes: Item,
+}
+
+impl StoredOrder {
+    /// An order of which nothing is known. Without an id it is never stored.
+    pub fn empty(order_id: Option<&str>) -> Self {
+        Self { order: Order::new(order_id.unwrap_or_default()), ..Self::default() }
+    }
+
+    /// The case of an unmatched delivery, with what that delivery says of its order. It is not
+    /// stored yet. `None` for any other delivery.
+    pub fn case_of_unmatched(archived: &Archived) -> Option<Self> {
+        if archived.outcome != Outcome::Unmatched {
+            return None;
+        }
+        let mut order = Order::new("").merged(&archived.envelope(), archived.received_at).ok()?;
+        let event = archived.event_type.iter().map(ToString::to_string);
+        let news =
+            archived.changes.iter().filter(|change| !matches!(change, Change::Fulfillment { .. }));
+        let told: Vec<String> = event.chain(news.map(ToString::to_string)).collect();
+        order.casework.unmatched = Some(Unmatched {
+            body_id: archived.body_id.clone(),
+            told: text::bounded(&told.join("; "), 300),
+            since: archived.received_at,
+            has_found_order: false,
+        });
+        Some(Self { order, ..Self::default() })
+    }
+
+    /// Whether the table has an item for it.
+    pub fn exists(&self) -> bool {
+        self.version > 0
+    }
+
+    /// The item that replaces this one.
+    pub fn next(&self, order: Order, deliveries: u64) -> Self {
+        Self {
+            order: order.under_these_rules(),
+            version: self.version + 1,
+            deliveries,
+            rebuilt: self.rebuilt,
+            newer_attributes: self.newer_attributes.clone(),
+        }
+    }
+
+    pub(super) fn encode(&self, now: Time) -> Result<Item, Fault> {
+        let mut item = encode(Key::subject_of(&keys::partition_of(&self.order)), self, None)?;
+        item.insert("rules".into(), number(RULES));
+        item.extend(self.newer_attributes.clone());
+        if self.order.unmatched_body_id().is_none() {
+            index::enter_order(&mut item, &self.order);
+        } else if let Some(time) = self.order.listed_for_cases_at(now) {
+            List::Cases.home().enter(&mut item, time);
+        }
+        Ok(item)
+    }
+
+    pub(super) fn decode(mut item: Item) -> Result<Self, Fault> {
+        let newer_attributes = item.extract_if(|name, _| !is_known_attribute(name)).collect();
+        // These are read apart from the order, since `flatten` would copy every attribute first.
+        let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));
+        let rebuilt = item.contains_key("rebuilt");
+        let is_under_these_rules = item.get("rules") == Some(&number(RULES));
+
+        let mut order: Order = decode(item)?;
+        if !is_under_these_rules {
+            order.provenance = Provenance::OtherRules;
+        }
+        let order = legacy::brought_up_to_date(order);
+        Ok(Self { order, version: version?, deliveries: deliveries?, rebuilt, newer_attributes })
+    }
+}
+
+fn count(item: &Item, name: &str) -> Result<u64, Fault> {
+    let count = item.get(name).and_then(|value| value.as_n().ok()?.parse().ok());
+    count.ok_or_else(|| unreadable(&Key::of(item), format_args!("it has no {name}")))
+}
+
+/// Whether this release writes the attribute in an order's item.
+fn is_known_attribute(name: &str) -> bool {
+    let index = name.strip_suffix("_pk").or(name.strip_suffix("_sk"));
+    serde_introspect::<Order>().contains(&name)
+        || ["pk", "sk", "format", "version", "deliveries", "rebuilt", "rules"].contains(&name)
+        || index.is_some_and(|index| INDEXES.contains(&index))
+}

@@ -1,0 +1,237 @@
+//! The transaction, which is the only place where an order changes.
+
+use aws_sdk_dynamodb::{
+    error::SdkError,
+    operation::transact_write_items::TransactWriteItemsError,
+    types::{AttributeValue, Put, TransactWriteItem, Update},
+};
+
+use super::{
+    Alert, Archived, Arrivals, ChoreKind, FeedMessage, List, Listing, Round, Store, StoredOrder,
+    acts,
+    attributes::{Item, number},
+    chore,
+    keys::Key,
+    lookup, outbox, round,
+};
+use crate::{
+    aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
+    order::{Act, Order},
+    values::time::Time,
+};
+
+/// DynamoDB's own limit.
+pub(super) const MAX_WRITES: usize = 100;
+
+const TRANSACT: &str = "TransactWriteItems";
+
+/// Writes that take effect together or not at all.
+pub(crate) struct Transaction {
+    writes: Vec<Write>,
+    now: Time,
+    /// From when a sweep may send its messages.
+    due: Time,
+}
+
+/// One item of a transaction. Those that replace an item do so only if it is as it was read.
+pub(crate) enum Write {
+    /// An order, in place of the version that was read.
+    Order { next: Box<StoredOrder>, replaces: u64 },
+    /// A body's arrivals, in place of the version before.
+    Arrivals { body_id: String, next: Arrivals },
+    /// A payload that is new to its partition.
+    Payload(Box<Archived>),
+    /// What takes the place of a payload that was set aside in `list`.
+    InPlaceOfSetAside { pk: String, list: List, next: Box<Archived> },
+    /// An archived payload's redacted text, in place of the original.
+    Erasure { archived: Box<Archived>, redacted: String },
+    /// A person's act, which must be new.
+    Act { pk: String, act: Box<Act> },
+    /// Takes the note's text out of an act.
+    NoteErasure { pk: String, act_id: String },
+    /// Where an order stands in a list that its own item has no index for.
+    Listing { order_id: String, listing: Listing },
+    /// An email, into the outbox.
+    Alert { pk: String, alert: Box<Alert> },
+    /// A message of the change feed, into the outbox.
+    Change(FeedMessage),
+    /// A folded name, and the partition that it leads to.
+    Lookup { name: String, leads_to: String, expires: Option<Time> },
+    /// Work for the sweep, asked for by this version of the order.
+    Chore { kind: ChoreKind, order_id: String, version: u64 },
+    /// The day's round, in place of the version before.
+    Round(Box<Round>),
+    /// The ids of the orders that the round is to check.
+    RoundPlan(Vec<String>),
+}
+
+/// What the table must hold for a put to succeed.
+enum Expect {
+    Anything,
+    /// This version of the item, where 0 is no item.
+    Version(u64),
+    /// A delivery that is still in this list.
+    Listed(List),
+}
+
+impl Transaction {
+    /// A sweep may send its messages at once.
+    pub fn new(now: Time) -> Self {
+        Self { writes: Vec::new(), now, due: now }
+    }
+
+    /// The caller is going to send its messages, so a sweep leaves them alone for a while.
+    pub fn sent_by_caller(now: Time) -> Self {
+        Self { due: now.plus(outbox::LEASE), ..Self::new(now) }
+    }
+
+    pub fn add(&mut self, write: Write) {
+        self.writes.push(write);
+    }
+
+    /// The order that it writes, and its version.
+    pub fn order(&self) -> Option<(&Order, u64)> {
+        self.writes.iter().find_map(|write| match write {
+            Write::Order { next, .. } => Some((&next.order, next.version)),
+            _ => None,
+        })
+    }
+}
+
+impl Store {
+    /// One try. The caller reads again before the next, which also shows whether this one committed.
+    pub(crate) async fn commit(
+        &self,
+        transaction: &Transaction,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let items = transaction.writes.iter().map(|write| self.item_of(write, transaction));
+        let items = items.collect::<Result<_, _>>()?;
+        let request =
+            Box::pin(self.client.transact_write_items().set_transact_items(Some(items)).send());
+        deadline.once(TRANSACT, async { request.await.map(drop).map_err(fault_of) }).await
+    }
+
+    fn item_of(
+        &self,
+        write: &Write,
+        transaction: &Transaction,
+    ) -> Result<TransactWriteItem, Fault> {
+        let Transaction { now, due, .. } = *transaction;
+        let retention = self.policy.retention;
+        let (item, expect) = match write {
+            Write::Erasure { archived, redacted } => return self.erasure(archived, redacted, now),
+            Write::Order { next, replaces } => (next.encode(now), Expect::Version(*replaces)),
+            Write::NoteErasure { pk, act_id } => {
+                return self.note_erasure(Key::act(pk, act_id), now);
+            }
+            Write::Act { pk, act } => (acts::item(pk, act), Expect::Version(0)),
+            Write::Listing { order_id, listing } => (listing.encode(order_id), Expect::Anything),
+            Write::Arrivals { body_id, next } => {
+                (next.encode(body_id, now), Expect::Version(next.version - 1))
+            }
+            Write::Payload(archived) => {
+                (archived.encode(&archived.home(), retention), Expect::Anything)
+            }
+            Write::InPlaceOfSetAside { pk, list, next } => {
+                (next.encode(pk, retention), Expect::Listed(*list))
+            }
+            Write::Alert { pk, alert } => (outbox::unsent_alert(pk, alert, due), Expect::Anything),
+            Write::Change(change) => (outbox::unsent_change(change, due), Expect::Anything),
+            Write::Lookup { name, leads_to, expires } => {
+                (lookup::item(name, leads_to, *expires), Expect::Anything)
+            }
+            Write::Chore { kind, order_id, version } => {
+                (chore::item(*kind, order_id, *version, due), Expect::Anything)
+            }
+            Write::Round(next) => (next.encode(), Expect::Version(next.version - 1)),
+            Write::RoundPlan(order_ids) => (round::plan_item(order_ids), Expect::Anything),
+        };
+        self.put(item?, expect)
+    }
+
+    fn put(&self, item: Item, expect: Expect) -> Result<TransactWriteItem, Fault> {
+        let put = Put::builder().table_name(&self.table).set_item(Some(item));
+        let put = match expect {
+            Expect::Anything => put,
+            Expect::Version(0) => put.condition_expression("attribute_not_exists(pk)"),
+            Expect::Version(version) => put
+                .condition_expression("version = :read")
+                .expression_attribute_values(":read", number(version)),
+            Expect::Listed(list) => {
+                put.condition_expression("list_pk = :list").expression_attribute_values(
+                    ":list",
+                    AttributeValue::S(list.home().partition.into()),
+                )
+            }
+        };
+        let put = put.build().map_err(|error| Fault::invalid("Put", error))?;
+        Ok(TransactWriteItem::builder().put(put).build())
+    }
+
+    /// An update, so that the item keeps its expiry. The signature goes too, because it was made
+    /// from the customer's name.
+    fn erasure(
+        &self,
+        archived: &Archived,
+        redacted: &str,
+        now: Time,
+    ) -> Result<TransactWriteItem, Fault> {
+        let update = Update::builder()
+            .table_name(&self.table)
+            .set_key(Some(archived.key(&archived.home()).into_item()))
+            .update_expression(
+                "SET payload = :payload, erased_at = :now REMOVE signature, signed_form",
+            )
+            .condition_expression("outcome = :outcome")
+            .expression_attribute_values(":payload", AttributeValue::S(redacted.into()))
+            .expression_attribute_values(":now", AttributeValue::S(now.into()))
+            .expression_attribute_values(
+                ":outcome",
+                AttributeValue::S(archived.outcome.to_string()),
+            );
+        let update = update.build().map_err(|error| Fault::invalid("Update", error))?;
+        Ok(TransactWriteItem::builder().update(update).build())
+    }
+
+    fn note_erasure(&self, act: Key, now: Time) -> Result<TransactWriteItem, Fault> {
+        let update = Update::builder()
+            .table_name(&self.table)
+            .set_key(Some(act.into_item()))
+            .update_expression("SET erased_at = :now REMOVE note")
+            .condition_expression("attribute_exists(pk)")
+            .expression_attribute_values(":now", AttributeValue::S(now.into()));
+        let update = update.build().map_err(|error| Fault::invalid("Update", error))?;
+        Ok(TransactWriteItem::builder().update(update).build())
+    }
+
+    /// For an item that stands alone, and that is no order's.
+    pub(super) async fn put_item(&self, item: Item, deadline: Deadline) -> Result<(), Fault> {
+        let request = self.client.put_item().table_name(&self.table).set_item(Some(item));
+        let put = || aws::call("PutItem", deadline, || request.clone().send());
+        deadline.retry(MANY_TRIES, put).await.map(drop)
+    }
+}
+
+/// A cancelled transaction gives a reason for each item. Only a faulty item is no use retrying;
+/// the rest are a failed condition, a conflict with another transaction, or throttling.
+fn fault_of(error: SdkError<TransactWriteItemsError>) -> Fault {
+    let fault = Fault::of_sdk(TRANSACT, &error);
+    let Some(TransactWriteItemsError::TransactionCanceledException(cancelled)) =
+        error.as_service_error()
+    else {
+        return fault;
+    };
+    let reasons: Vec<&str> =
+        cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect();
+    let kind = if reasons.contains(&"ValidationError") {
+        FaultKind::Invalid
+    } else if reasons.contains(&"ConditionalCheckFailed")
+        || reasons.contains(&"TransactionConflict")
+    {
+        FaultKind::Conflict
+    } else {
+        FaultKind::Retryable
+    };
+    Fault { cause: format!("{} [{}]", fault.cause, reasons.join(", ")), kind, ..fault }
+}
