@@ -1,0 +1,175 @@
+//! Removes a customer's personal data from the archive and from people's notes, and keeps the record of the money.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    amwal::{self, order_key},
+    aws::{Deadline, Fault},
+    context::Context,
+    order::Act,
+    store::{Archived, Entry, History, List, Store, Transaction, Write, keys},
+    update::{self, Mode, Occasion, Plan, Trace, Update},
+    values::time::Time,
+};
+
+/// Whose payloads are to be erased.
+#[derive(Default)]
+pub struct Customer {
+    order_ids: BTreeSet<String>,
+    references: BTreeSet<String>,
+    /// Names of which the table has no order. A payload that was set aside may still have them.
+    unknown_names: BTreeSet<String>,
+    found: Vec<Archived>,
+    /// Those of the orders and unmatched deliveries that were found.
+    partitions: BTreeSet<String>,
+}
+
+/// An act whose note is still to be erased.
+pub struct Note {
+    pk: String,
+    /// The act.
+    pub act: Act,
+}
+
+impl Customer {
+    /// Adds what [`Store::look_up`] found under `name`, which may be nothing.
+    pub fn add(&mut self, name: &str, histories: Vec<History>) {
+        if histories.iter().all(|history| history.order_id.is_none()) {
+            self.unknown_names.insert(order_key(name).to_ascii_lowercase());
+        }
+        for history in histories {
+            self.partitions.extend(history.order_id.as_deref().map(keys::order));
+            self.partitions.extend(history.subject().as_ref().map(keys::partition_of));
+            let History { order_id, order, deliveries, .. } = history;
+            self.order_ids.extend(order_id.map(|id| id.to_ascii_lowercase()));
+            self.references.extend(order.and_then(|order| order.ref_id));
+            self.references
+                .extend(deliveries.iter().filter_map(|archived| archived.ref_id.clone()));
+            self.found.extend(deliveries);
+        }
+    }
+
+    /// Every payload of theirs, erased already or not, oldest first.
+    pub async fn payloads(mut self, store: &Store) -> Result<Vec<Archived>, Fault> {
+        // No index has the order of a payload that was not verified, or could not be read.
+        for list in [List::Quarantine, List::Unmatched, List::Refused] {
+            let mut cursor = store.list(list, None, None);
+            while let Some(Entry::Archived(archived)) = cursor.next().await? {
+                if self.owns(&archived) {
+                    self.found.push(*archived);
+                }
+            }
+        }
+        let place =
+            |archived: &Archived| (archived.received_at, archived.home(), archived.body_id.clone());
+        self.found.sort_by_key(place);
+        self.found.dedup_by_key(|archived| place(archived));
+        Ok(self.found)
+    }
+
+    /// Every note that still has its text, on their orders and on their unmatched deliveries.
+    pub async fn notes(&self, store: &Store) -> Result<Vec<Note>, Fault> {
+        let mut partitions = self.partitions.clone();
+        // A payload that found its order later has left its notes where it was.
+        partitions.extend(
+            self.found
+                .iter()
+                .filter(|archived| archived.envelope().order_id.is_none())
+                .map(|archived| keys::unmatched(&archived.body_id)),
+        );
+        let mut unmatched = store.list(List::Unmatched, None, None);
+        while let Some(Entry::Archived(archived)) = unmatched.next().await? {
+            if self.owns(&archived) {
+                partitions.insert(archived.home());
+            }
+        }
+
+        let mut notes = Vec::new();
+        for pk in partitions {
+            let acts = store.acts(&pk, Deadline::interactive()).await?.into_iter();
+            notes.extend(
+                acts.filter(|act| act.note.is_some()).map(|act| Note { pk: pk.clone(), act }),
+            );
+        }
+        Ok(notes)
+    }
+
+    fn owns(&self, archived: &Archived) -> bool {
+        let envelope = archived.envelope();
+        let mut names = [&envelope.order_id, &envelope.ref_id].into_iter().flatten();
+        if names.any(|name| self.unknown_names.contains(&name.to_ascii_lowercase())) {
+            return true;
+        }
+        match (&envelope.order_id, &envelope.ref_id) {
+            (Some(id), _) => self.order_ids.contains(&id.to_ascii_lowercase()),
+            (None, Some(reference)) => self.references.contains(reference),
+            (None, None) => self.is_named_in(&archived.payload),
+        }
+    }
+
+    /// For a payload that could not be read: whether it has one of their names as a JSON string.
+    fn is_named_in(&self, payload: &[u8]) -> bool {
+        let text = String::from_utf8_lossy(payload).to_ascii_lowercase();
+        let mut names = self.order_ids.iter().chain(&self.references).chain(&self.unknown_names);
+        names.any(|name| text.contains(&format!("\"{}\"", name.to_ascii_lowercase())))
+    }
+}
+
+/// Rewrites one payload without the customer's data, and marks it with the time.
+pub async fn payload(store: &Store, archived: &Archived, now: Time) -> Result<(), Fault> {
+    update::run(Context::interactive(store, now), &Erasure { archived }, Mode::Commit).await
+}
+
+/// Takes the text out of a note. Who did what, and when, stays.
+pub async fn note(store: &Store, note: &Note, now: Time) -> Result<(), Fault> {
+    update::run(Context::interactive(store, now), note, Mode::Commit).await
+}
+
+impl Update for Note {
+    type Loaded = Option<Act>;
+    type Outcome = ();
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        let (_, act) =
+            context.store.subject_and_act(&self.pk, &self.act.act_id, context.deadline).await?;
+        Ok(act)
+    }
+
+    fn plan(&self, act: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+        let Some(Act { act_id, note: Some(_), .. }) = act else {
+            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+        };
+        let mut transaction = Transaction::new(occasion.now);
+        transaction.add(Write::NoteErasure { pk: self.pk.clone(), act_id });
+        Plan::Commit { transaction, outcome: () }
+    }
+}
+
+struct Erasure<'a> {
+    archived: &'a Archived,
+}
+
+impl Update for Erasure<'_> {
+    type Loaded = Option<Archived>;
+    type Outcome = ();
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        context.store.archived_now(self.archived, context.deadline).await
+    }
+
+    fn plan(&self, current: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+        let Some(archived) = current.filter(|current| current.outcome == self.archived.outcome)
+        else {
+            // It has expired, or has moved to its order.
+            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+        };
+        let redacted = if archived.fetched {
+            amwal::redacted_data(&archived.body())
+        } else {
+            amwal::redacted_webhook(&archived.body())
+        };
+        let mut transaction = Transaction::new(occasion.now);
+        transaction.add(Write::Erasure { archived: archived.into(), redacted });
+        Plan::Commit { transaction, outcome: () }
+    }
+}

@@ -1,0 +1,188 @@
+//! Applies stored payloads again, at their original times.
+
+pub use crate::update::rebuild::Completeness;
+use crate::{
+    amwal::{self, Body, Envelope, PublicKey},
+    aws::{Deadline, Fault},
+    context::Context,
+    order::{self, Change, Order},
+    store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
+    update::{
+        self, Delivery, Feed, Mode, Occasion, Plan, Recording, Sender, Trace, Update,
+        doubles::{self, Support},
+        rebuild::{self, Archive, Rebuilt},
+    },
+    values::time::Time,
+};
+
+/// What replaying an order's archive came to.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// How many archived deliveries were merged.
+    pub deliveries: u64,
+    /// Whether the result differs from what was stored, in a status or in any other fact.
+    pub differs: bool,
+    /// The statuses that differ.
+    pub changes: Vec<Change>,
+    /// Whether those were all of the order's deliveries.
+    pub archive: Completeness,
+    /// The order as it was stored, if it was.
+    pub before: Option<Order>,
+    /// The order as it is now, or in a dry run would be.
+    pub after: Order,
+}
+
+/// Works out the order from its archive and, unless it is a dry run, stores the result.
+/// It raises no alert. Where payloads have expired, the rest are merged into the stored order.
+pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Replayed, Fault> {
+    let context = Context::interactive(store, Time::now());
+    let replayed = update::run(context, &Replay { order_id }, Mode::dry_run_if(dry_run)).await?;
+    if !dry_run && replayed.after.basket().is_some() {
+        doubles::link(context.renewed(), order_id, Support::SeesOnlyTheCase).await?;
+    }
+    Ok(replayed)
+}
+
+/// Stores the case of each unmatched delivery for which an earlier release stored none.
+pub async fn unmatched(store: &Store) -> Result<(), Fault> {
+    let mut deliveries = store.list(List::Unmatched, None, None);
+    while let Some(Entry::Archived(archived)) = deliveries.next().await? {
+        let context = Context::interactive(store, Time::now());
+        update::run(context, &OpeningOfCase { archived: &archived }, Mode::Commit).await?;
+    }
+    Ok(())
+}
+
+struct OpeningOfCase<'a> {
+    archived: &'a Archived,
+}
+
+impl Update for OpeningOfCase<'_> {
+    type Loaded = Option<StoredOrder>;
+    type Outcome = ();
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        context.store.case_of_unmatched(self.archived, context.deadline).await
+    }
+
+    fn plan(&self, case: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+        let Some(case) = case.filter(|case| !case.exists()) else {
+            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+        };
+        let mut transaction = Transaction::new(occasion.now);
+        update::replace_order(
+            &mut transaction,
+            &case,
+            case.next(case.order.clone(), 1),
+            Feed::Silent,
+            occasion,
+        );
+        Plan::Commit { transaction, outcome: () }
+    }
+}
+
+struct Replay<'a> {
+    order_id: &'a str,
+}
+
+impl Update for Replay<'_> {
+    type Loaded = (StoredOrder, Archive);
+    type Outcome = Replayed;
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        let stored = context.store.stored_order(self.order_id, context.deadline).await?;
+        let stored = stored.unwrap_or_else(|| StoredOrder::empty(Some(self.order_id)));
+        let archive = rebuild::load_archive(context.renewed(), &stored).await?;
+        Ok((stored, archive))
+    }
+
+    fn plan(&self, (stored, archive): Self::Loaded, occasion: &Occasion) -> Plan<Replayed> {
+        let Rebuilt { mut next, merged, completeness } = rebuild::rebuild(&stored, archive);
+        let outcome = Replayed {
+            deliveries: merged,
+            differs: order::facts_differ(&stored.order, &next.order),
+            changes: order::changes(&stored.order, &next.order),
+            archive: completeness,
+            before: stored.exists().then(|| stored.order.clone()),
+            after: next.order.clone(),
+        };
+        if next.order == stored.order {
+            let trace = Trace::Order { order: stored.order.into(), version: stored.version };
+            return Plan::AlreadyDone { trace, outcome };
+        }
+
+        // Consumers keep the highest version, and a lost item's is not known. The time is above it.
+        if !stored.exists() && occasion.policy.publishes_changes {
+            next.version = occasion.now.timestamp().as_second().unsigned_abs();
+        }
+        let feed = if outcome.differs { Feed::IfItIsNews } else { Feed::Silent };
+        let mut transaction = Transaction::new(occasion.now);
+        update::replace_order(&mut transaction, &stored, next, feed, occasion);
+        Plan::Commit { transaction, outcome }
+    }
+}
+
+/// What became of a delivery that had been set aside.
+#[non_exhaustive]
+pub struct Released {
+    /// The outcome that it has, or in a dry run would have.
+    pub outcome: Outcome,
+    /// Whether the archive had it already.
+    pub duplicate: bool,
+    /// The order that it names.
+    pub order_id: Option<String>,
+    /// How many alerts it raised. The function's next sweep sends them.
+    pub alerts: usize,
+}
+
+/// Checks a quarantined delivery against `keys`. If it verifies, it is recorded like any other
+/// and leaves the quarantine. `None` means that it still does not verify.
+pub async fn quarantined(
+    store: &Store,
+    archived: &Archived,
+    keys: &[PublicKey],
+    now: Time,
+    dry_run: bool,
+) -> Result<Option<Released>, Fault> {
+    let body = Body::parse(&archived.payload);
+    let signature = archived.signature.as_deref().unwrap_or_default();
+    let Some(form) = amwal::verify(keys, &body, signature) else {
+        return Ok(None);
+    };
+    let envelope = Envelope::read(&body);
+    let delivery =
+        Delivery::webhook(&archived.payload, envelope, signature, Some(form), archived.received_at);
+    let released =
+        record(Context::interactive(store, now), &delivery, Mode::dry_run_if(dry_run)).await?;
+    if !dry_run {
+        store.take_out_of_quarantine(archived, Deadline::interactive()).await?;
+    }
+    Ok(Some(released))
+}
+
+/// Records a delivery that was refused as from the other environment, for when that setting was
+/// wrong. `None` means that the store's policy still refuses it.
+pub async fn other_environment(
+    store: &Store,
+    archived: &Archived,
+    now: Time,
+    dry_run: bool,
+) -> Result<Option<Released>, Fault> {
+    let delivery = Delivery::set_aside(archived.clone());
+    if delivery.is_from_other_environment(store.policy()) {
+        return Ok(None);
+    }
+    record(Context::interactive(store, now), &delivery, Mode::dry_run_if(dry_run)).await.map(Some)
+}
+
+async fn record(context: Context<'_>, delivery: &Delivery, mode: Mode) -> Result<Released, Fault> {
+    let recorded =
+        update::run(context, &Recording { delivery, sender: Sender::Sweep }, mode).await?;
+    Ok(Released {
+        outcome: recorded.outcome,
+        duplicate: recorded.is_duplicate(),
+        alerts: recorded.alert_count(),
+        order_id: recorded.order_id,
+    })
+}

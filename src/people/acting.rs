@@ -1,0 +1,160 @@
+//! Loads the order, judges the request against it, and plans the act.
+
+use std::time::Duration;
+
+use super::{Deed, Done, Refused, Request};
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::{self, Act, Action, CaseKind, CaseState, Fulfillment, Marks, Order, Overruled},
+    store::{StoredOrder, Transaction, Write},
+    update::{
+        self, Feed, Occasion, Plan, Trace, Update,
+        rebuild::{self, Archive},
+    },
+    values::time::Time,
+};
+
+pub(super) struct Acting<'a> {
+    pub request: &'a Request,
+}
+
+pub(super) struct Loaded {
+    stored: StoredOrder,
+    archive: Option<Archive>,
+    /// This very act, if an earlier try has stored it.
+    stored_act: Option<Act>,
+}
+
+impl Update for Acting<'_> {
+    /// `None` if there is no such order.
+    type Loaded = Option<Loaded>;
+    type Outcome = Result<Done, Refused>;
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        let (Context { store, deadline, .. }, Request { pk, act_id, .. }) = (context, self.request);
+        let (mut stored, stored_act) = store.subject_and_act(pk, act_id, deadline).await?;
+        if stored.is_none() {
+            // An earlier release stored no case for an unmatched delivery.
+            let history = store.history(pk, deadline).await?.unwrap_or_default();
+            stored = history.deliveries.iter().find_map(StoredOrder::case_of_unmatched);
+        }
+        let Some(stored) = stored else { return Ok(None) };
+        let archive = match stored.order.unmatched_body_id() {
+            Some(_) => None,
+            None => rebuild::load_archive_if_needed(context, &stored).await?,
+        };
+        Ok(Some(Loaded { stored, archive, stored_act }))
+    }
+
+    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Self::Outcome> {
+        let Some(Loaded { stored, archive, stored_act }) = loaded else {
+            return Plan::Refuse { outcome: Err(Refused::NoOrder) };
+        };
+        if let Some(act) = stored_act {
+            return Plan::AlreadyDone {
+                trace: Trace::Nothing,
+                outcome: Ok(Done { act, order: stored.order }),
+            };
+        }
+        let current = rebuild::if_loaded(&stored, archive);
+        let act = match self.judge(&stored.order, &current.order, occasion.now) {
+            Ok(act) => act,
+            Err(refused) => return Plan::Refuse { outcome: Err(refused) },
+        };
+
+        let order = current.order.with_act(&act);
+        let mut transaction = Transaction::new(occasion.now);
+        let next = stored.next(order.clone(), current.deliveries);
+        update::replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
+        transaction.add(Write::Act { pk: self.request.pk.clone(), act: act.clone().into() });
+        Plan::Commit { transaction, outcome: Ok(Done { act, order }) }
+    }
+}
+
+impl Acting<'_> {
+    /// `stored` is what a person can have seen, and `current` the same order under today's rules.
+    fn judge(&self, stored: &Order, current: &Order, now: Time) -> Result<Act, Refused> {
+        let Request { act_id, view, deed, by, note, .. } = self.request;
+        if *view != stored.view(now) {
+            return Err(Refused::OutOfDate);
+        }
+        if order::facts_differ(stored, current) {
+            return Err(Refused::NeedsReplay);
+        }
+
+        let (action, kind, until) = match *deed {
+            Deed::Close(kind) => (Action::Close, Some(kind), None),
+            Deed::Snooze(kind, until) => (Action::Snooze, Some(kind), Some(until)),
+            Deed::Note(kind, due) => (Action::Note, Some(kind), due),
+            Deed::Reopen(kind) => (Action::Reopen, Some(kind), None),
+            Deed::Hold => (hold(current)?, None, None),
+            Deed::Release => (release(current)?, None, None),
+        };
+        let seen = match (kind, action) {
+            (Some(kind), _) => news_of_case(current, kind, action, now)?,
+            (None, Action::Release) => current.bad_news(),
+            (None, _) => Marks::default(),
+        };
+        // People's clocks differ, and a replay must find the acts in their true sequence.
+        let after_last_act =
+            current.casework.last_act_at.map(|last| last.plus(Duration::from_micros(1)));
+        let at = after_last_act.unwrap_or(now).max(now);
+        Ok(Act {
+            act_id: act_id.clone(),
+            action,
+            kind,
+            at,
+            by: by.clone(),
+            note: note.clone(),
+            until,
+            erased_at: None,
+            seen,
+        })
+    }
+}
+
+/// What the person has seen of the case, if the action makes sense for it.
+fn news_of_case(
+    order: &Order,
+    kind: CaseKind,
+    action: Action,
+    now: Time,
+) -> Result<Marks, Refused> {
+    let case = order
+        .cases(now)
+        .into_iter()
+        .find(|case| case.kind == kind)
+        .ok_or(Refused::NoSuchCase(kind))?;
+    match (action, case.state) {
+        (Action::Close | Action::Snooze, CaseState::Closed) => Err(Refused::ClosedAlready(kind)),
+        (Action::Reopen, CaseState::Open) => Err(Refused::OpenAlready(kind)),
+        _ => Ok(case.marks),
+    }
+}
+
+fn hold(order: &Order) -> Result<Action, Refused> {
+    if order.unmatched_body_id().is_some() {
+        return Err(Refused::NoGoods);
+    }
+    if order.overruled == Some(Overruled::Held) {
+        return Err(Refused::HeldAlready);
+    }
+    Ok(Action::Hold)
+}
+
+fn release(order: &Order) -> Result<Action, Refused> {
+    if order.unmatched_body_id().is_some() {
+        return Err(Refused::NoGoods);
+    }
+    if let Some(reason) = order.fulfillment_reason.filter(|reason| reason.means_money_is_gone()) {
+        return Err(Refused::MoneyIsGone(reason));
+    }
+    if order.overruled == Some(Overruled::Held) {
+        return Ok(Action::LiftHold);
+    }
+    if order.fulfillment == Fulfillment::Ready {
+        return Err(Refused::ReadyAlready);
+    }
+    Ok(Action::Release)
+}

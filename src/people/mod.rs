@@ -1,0 +1,54 @@
+//! What people do: close a case, put it off, note on it or reopen it, and hold or release goods.
+//!
+//! ```no_run
+//! use amwal_webhooks::{order::CaseKind, people::{self, Deed, Request}, store::Store, values::time::Time};
+//!
+//! # async fn example(store: &Store) -> Result<(), Box<dyn std::error::Error>> {
+//! let order = store.look_up("000000412").await?[0].subject().ok_or("it is no order")?;
+//! let request = Request::new(&order, Time::now(), Deed::Close(CaseKind::RefundFailed), "support")
+//!     .with_note("Paid by bank transfer.");
+//! people::act(store, &request, Time::now()).await?;
+//! # Ok(())
+//! # }
+//! ```
+
+mod acting;
+mod request;
+
+use acting::Acting;
+pub use request::{Deed, MAX_NOTE_CHARS, Refused, Request};
+
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::{Act, Order},
+    store::Store,
+    update::{self, Mode},
+    values::time::Time,
+};
+
+/// An act that is stored.
+#[non_exhaustive]
+pub struct Done {
+    /// As it is kept.
+    pub act: Act,
+    /// The order after it.
+    pub order: Order,
+}
+
+/// Why nothing was done.
+#[derive(Debug, thiserror::Error)]
+pub enum ActError {
+    /// The act is not allowed. Nothing was written.
+    #[error(transparent)]
+    Refused(#[from] Refused),
+    /// The table could not be read or written. The same request can safely be made again.
+    #[error(transparent)]
+    Store(#[from] Fault),
+}
+
+/// Stores the act and changes its order, in one transaction. The sweep sends any change of the feed.
+pub async fn act(store: &Store, request: &Request, now: Time) -> Result<Done, ActError> {
+    request.check(now)?;
+    Ok(update::run(Context::interactive(store, now), &Acting { request }, Mode::Commit).await??)
+}

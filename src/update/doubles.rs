@@ -1,0 +1,118 @@
+//! Finds two payments for one basket, and has each of the two orders keep a note of the other.
+//!
+//! A delivery has no round trip to spare for this, so it leaves a chore to the sweep.
+
+use std::collections::BTreeSet;
+
+use super::{
+    Feed, Mode, Occasion, Plan, Trace, Update,
+    rebuild::{self, Archive},
+    replace_order,
+};
+use crate::{
+    aws::Fault,
+    context::Context,
+    notify::alert,
+    order::{CaseKind, Doubles, Order},
+    store::{StoredOrder, Transaction, Write, keys},
+};
+
+/// Whether support is emailed about a second payment that is found.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Support {
+    IsEmailed,
+    /// For a replay, which sends no email about the past.
+    SeesOnlyTheCase,
+}
+
+/// Brings the order's note of its doubles up to date, and then theirs of it.
+/// Returns how many emails that has put into the outbox.
+pub(crate) async fn link(
+    context: Context<'_>,
+    order_id: &str,
+    support: Support,
+) -> Result<u32, Fault> {
+    let own = super::run(context, &Linking { order_id, support }, Mode::Commit).await?;
+    let mut emails = u32::from(own.has_email);
+    for order_id in &own.doubles {
+        let theirs = super::run(context, &Linking { order_id, support }, Mode::Commit).await?;
+        emails += u32::from(theirs.has_email);
+    }
+    Ok(emails)
+}
+
+struct Linking<'a> {
+    order_id: &'a str,
+    support: Support,
+}
+
+struct Loaded {
+    stored: StoredOrder,
+    archive: Option<Archive>,
+    named_alike: Vec<Order>,
+}
+
+#[derive(Default)]
+struct Linked {
+    /// The ids of its doubles, and of those that were until now.
+    doubles: BTreeSet<String>,
+    has_email: bool,
+}
+
+impl Update for Linking<'_> {
+    /// `None` if the order is gone.
+    type Loaded = Option<Loaded>;
+    type Outcome = Linked;
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        let Context { store, deadline, .. } = context;
+        let Some(stored) = store.stored_order(self.order_id, deadline).await? else {
+            return Ok(None);
+        };
+        let archive = rebuild::load_archive_if_needed(context, &stored).await?;
+        let mut named_alike = Vec::new();
+        for other in store.orders_named_like(&stored.order, deadline).await? {
+            // An order that an earlier release wrote has its shop's number only in its archive.
+            named_alike.push(rebuild::up_to_date(context, &other).await?.order);
+        }
+        Ok(Some(Loaded { stored, archive, named_alike }))
+    }
+
+    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Linked> {
+        let Some(Loaded { stored, archive, named_alike }) = loaded else {
+            return Plan::Refuse { outcome: Linked::default() };
+        };
+        let StoredOrder { mut order, deliveries, .. } = rebuild::if_loaded(&stored, archive);
+        let (known, found) = (&stored.order.casework.doubles, order.doubles_among(&named_alike));
+        let mut outcome = Linked {
+            doubles: known.order_ids().chain(found.order_ids()).cloned().collect(),
+            has_email: false,
+        };
+        if found == *known {
+            return Plan::AlreadyDone { trace: Trace::Nothing, outcome };
+        }
+
+        let first_payment = new_first_payment(known, &found);
+        order.casework.doubles = found;
+        let mut transaction = Transaction::new(occasion.now);
+        if let Some(first_payment) = first_payment
+            && self.support == Support::IsEmailed
+            && order.has_trouble(CaseKind::PaidTwice)
+        {
+            let alert = alert::paid_twice(&order, &first_payment, occasion.now);
+            transaction.add(Write::Alert { pk: keys::order(self.order_id), alert: alert.into() });
+            outcome.has_email = true;
+        }
+        let next = stored.next(order, deliveries);
+        replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
+        Plan::Commit { transaction, outcome }
+    }
+}
+
+/// An earlier payment that stands, and that the order did not know of.
+fn new_first_payment(known: &Doubles, found: &Doubles) -> Option<String> {
+    found
+        .earlier_that_stand()
+        .find(|order_id| !known.order_ids().any(|known_id| known_id == *order_id))
+        .cloned()
+}

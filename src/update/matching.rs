@@ -1,0 +1,34 @@
+//! Finds the order that a delivery is about.
+
+use super::{Delivery, rebuild};
+use crate::{aws::Fault, context::Context};
+
+/// The order that the delivery names, or else the one order that its reference can mean.
+pub(crate) async fn order_id_of(
+    context: Context<'_>,
+    delivery: &Delivery,
+) -> Result<Option<String>, Fault> {
+    let (envelope, policy) = (&delivery.envelope, context.store.policy());
+    if let Some(order_id) = &envelope.order_id {
+        return Ok(Some(order_id.clone()));
+    }
+    let Some(ref_id) = &envelope.ref_id else { return Ok(None) };
+    if delivery.is_from_other_environment(policy) {
+        return Ok(None);
+    }
+
+    let mut owners = Vec::new();
+    for stored in context.store.orders_with_reference(ref_id, context.deadline).await? {
+        // An order that an earlier release wrote has its merchant only in its archive.
+        let order = match envelope.merchant_id() {
+            Some(_) => rebuild::up_to_date(context, &stored).await?.order,
+            None => stored.order,
+        };
+        let is_accepted =
+            policy.environment.as_ref().is_none_or(|accepted| order.may_be_in(accepted));
+        if is_accepted && order.may_own(envelope) {
+            owners.push(order.order_id);
+        }
+    }
+    Ok(if owners.len() == 1 { owners.pop() } else { None })
+}

@@ -1,0 +1,151 @@
+//! The one way to change an order: load, plan, commit.
+//!
+//! An [`Update`] loads what it needs, and then plans without I/O. The plan is committed in one
+//! transaction, on the condition that nothing has changed since the load. After a conflict or a
+//! fault, it all starts again from the load.
+//!
+//! A delivery, a late match and a reply of Amwal's API are a [`Recording`]. A replay and an erasure
+//! are in `archive`, and a person's act is in `people`. Whatever follows from an order's new state is added by [`replace_order`].
+
+mod delivery;
+pub(crate) mod doubles;
+mod matching;
+mod order_writes;
+pub(crate) mod rebuild;
+mod recording;
+
+pub(crate) use delivery::Delivery;
+pub(crate) use matching::order_id_of;
+pub(crate) use order_writes::{Feed, replace_order};
+pub(crate) use recording::{Effect, Merge, Messages, Recorded, Recording, Sender, Verdict};
+
+use crate::{
+    aws::{Backoff, Fault, MANY_TRIES},
+    context::Context,
+    order::Order,
+    store::{Policy, Transaction, WriteId},
+    values::time::Time,
+};
+
+pub(crate) trait Update {
+    type Loaded;
+    /// What the caller is told.
+    type Outcome;
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault>;
+
+    /// Decides what to write. It does no I/O, and reads no clock.
+    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Self::Outcome>;
+}
+
+/// All that a plan may know beside what was loaded.
+pub(crate) struct Occasion<'a> {
+    pub now: Time,
+    pub policy: &'a Policy,
+    pub write_id: WriteId,
+}
+
+pub(crate) enum Plan<Outcome> {
+    Commit {
+        transaction: Transaction,
+        outcome: Outcome,
+    },
+    /// The update must not be made. The outcome says why.
+    Refuse {
+        outcome: Outcome,
+    },
+    /// The table has all that this update would write.
+    AlreadyDone {
+        trace: Trace,
+        outcome: Outcome,
+    },
+}
+
+/// What the table shows of the write that did an update's work.
+///
+/// A write that seemed to fail may have committed. The next load then finds the work done, and the
+/// caller must still hear that it was its own: a delivery is no duplicate of itself.
+pub(crate) enum Trace {
+    /// That write left its id.
+    WriteId(WriteId),
+    /// That write left the order so.
+    Order { order: Box<Order>, version: u64 },
+    /// Nothing. If this update has tried to write, it is taken for its own work.
+    Nothing,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Commit,
+    /// Load and plan, and write nothing.
+    DryRun,
+}
+
+impl Mode {
+    pub fn dry_run_if(is_dry_run: bool) -> Self {
+        if is_dry_run { Self::DryRun } else { Self::Commit }
+    }
+}
+
+/// A try whose commit was not acknowledged.
+struct Unconfirmed<Outcome> {
+    write_id: WriteId,
+    transaction: Transaction,
+    outcome: Outcome,
+}
+
+/// Carries the update out exactly once, however often it has to try.
+pub(crate) async fn run<U: Update>(
+    context: Context<'_>,
+    update: &U,
+    mode: Mode,
+) -> Result<U::Outcome, Fault> {
+    let mut backoff = Backoff::new(context.deadline, MANY_TRIES);
+    let mut unconfirmed = Vec::new();
+    loop {
+        match try_once(context, update, mode, &mut unconfirmed).await {
+            Ok(outcome) => return Ok(outcome),
+            Err(fault) => backoff.pause_after(fault).await?,
+        }
+    }
+}
+
+async fn try_once<U: Update>(
+    context: Context<'_>,
+    update: &U,
+    mode: Mode,
+    unconfirmed: &mut Vec<Unconfirmed<U::Outcome>>,
+) -> Result<U::Outcome, Fault> {
+    let occasion = Occasion {
+        now: context.now(),
+        policy: context.store.policy(),
+        write_id: WriteId::random(),
+    };
+    let loaded = update.load(context.renewed()).await?;
+    match update.plan(loaded, &occasion) {
+        Plan::AlreadyDone { trace, outcome } => {
+            let own_try = unconfirmed.drain(..).rfind(|earlier| earlier.left(&trace));
+            Ok(own_try.map_or(outcome, |earlier| earlier.outcome))
+        }
+        Plan::Refuse { outcome } => Ok(outcome),
+        Plan::Commit { outcome, .. } if mode == Mode::DryRun => Ok(outcome),
+        Plan::Commit { transaction, outcome } => {
+            if let Err(fault) = context.store.commit(&transaction, context.deadline.renewed()).await
+            {
+                unconfirmed.push(Unconfirmed { write_id: occasion.write_id, transaction, outcome });
+                return Err(fault);
+            }
+            Ok(outcome)
+        }
+    }
+}
+
+impl<Outcome> Unconfirmed<Outcome> {
+    fn left(&self, trace: &Trace) -> bool {
+        match trace {
+            Trace::WriteId(write_id) => self.write_id == *write_id,
+            Trace::Order { order, version } => self.transaction.order() == Some((order, *version)),
+            Trace::Nothing => true,
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Everything that is written whenever an order changes, whatever changed it.
+
+use std::collections::BTreeSet;
+
+use super::Occasion;
+use crate::{
+    order::{Fulfillment, Order, Turn},
+    store::{ChoreKind, FeedMessage, Listing, StoredOrder, Transaction, Write, keys, lookup},
+    values::time::Time,
+};
+
+/// The sweep writes any more than these, so that a delivery stays quick and has room for the rest.
+pub(super) const MAX_LOOKUPS_AT_ONCE: usize = 20;
+
+/// Whether the shop may hear of a change.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Feed {
+    /// If the feed is on, and a consumer would learn something.
+    IfItIsNews,
+    Silent,
+}
+
+/// Adds the order's new state, and all that follows from it. Returns the feed's message, if any.
+pub(crate) fn replace_order(
+    transaction: &mut Transaction,
+    stored: &StoredOrder,
+    mut next: StoredOrder,
+    feed: Feed,
+    occasion: &Occasion,
+) -> Option<FeedMessage> {
+    // An unmatched delivery's case is no order of the shop, and stands in its list by itself.
+    if next.order.unmatched_body_id().is_some() {
+        transaction.add(Write::Order { next: next.into(), replaces: stored.version });
+        return None;
+    }
+    note_turn(stored, &mut next.order, occasion.now);
+    let listings = listings(stored, &next.order, occasion.now);
+    let change = if occasion.policy.publishes_changes && feed == Feed::IfItIsNews {
+        FeedMessage::of(&stored.order, &next, occasion.now)
+    } else {
+        None
+    };
+    let lookups = lookups(stored, &next);
+
+    transaction.add(Write::Order { next: next.into(), replaces: stored.version });
+    for write in lookups.into_iter().chain(listings).chain(change.clone().map(Write::Change)) {
+        transaction.add(write);
+    }
+    change
+}
+
+fn note_turn(stored: &StoredOrder, next: &mut Order, now: Time) {
+    let from = match next.casework.turn {
+        // The item was lost, and the archive says that the shop has long known it to be ready.
+        Some(Turn::Ready(_)) if !stored.exists() => Fulfillment::Ready,
+        _ => stored.order.stored_fulfillment(),
+    };
+    if let Some(turn) = Turn::between(from, next.fulfillment, now) {
+        next.casework.turn = Some(turn);
+    }
+}
+
+/// Only those that change, so that most deliveries write none.
+fn listings(stored: &StoredOrder, next: &Order, now: Time) -> Vec<Write> {
+    let written = if stored.order.needs_replay() {
+        Listing::NONE
+    } else {
+        Listing::all_of(&stored.order, now)
+    };
+    let changed =
+        Listing::all_of(next, now).into_iter().filter(|listing| !written.contains(listing));
+    changed.map(|listing| Write::Listing { order_id: next.order_id.clone(), listing }).collect()
+}
+
+/// A lookup item for each new name, or a chore for those that do not fit.
+fn lookups(stored: &StoredOrder, next: &StoredOrder) -> Vec<Write> {
+    let has_its_lookups = stored.exists() && !stored.order.needs_replay();
+    let written =
+        if has_its_lookups { lookup::names_to_write(&stored.order) } else { BTreeSet::new() };
+    let new_names = &lookup::names_to_write(&next.order) - &written;
+
+    let order_id = &next.order.order_id;
+    let mut writes = Vec::new();
+    for name in new_names.iter().take(MAX_LOOKUPS_AT_ONCE).cloned() {
+        writes.push(Write::Lookup { name, leads_to: keys::order(order_id), expires: None });
+    }
+    if new_names.len() > MAX_LOOKUPS_AT_ONCE {
+        writes.push(Write::Chore {
+            kind: ChoreKind::Lookups,
+            order_id: order_id.clone(),
+            version: next.version,
+        });
+    }
+    writes
+}

@@ -1,0 +1,221 @@
+//! Works an order out again from its archive, without losing what expired payloads said.
+
+use crate::{
+    amwal::{Envelope, Snapshot},
+    aws::{Fault, FaultKind},
+    context::Context,
+    order::{Act, Change, Order, Stamp, Turn},
+    store::{Alert, AlertKind, Archived, History, Outcome, StoredOrder, keys, legacy},
+    values::time::Time,
+};
+
+/// A delivery does not wait for a longer archive than this to be read.
+const MAX_DELIVERIES_INLINE: u64 = 100;
+
+/// Whether the archive still has every delivery that was merged into an order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Completeness {
+    /// It has.
+    Complete,
+    /// Some have expired, or were deleted.
+    Incomplete,
+    /// The order's item, which counts them, was lost or does not match.
+    Unknown,
+}
+
+/// What an order is rebuilt from.
+pub(crate) struct Archive {
+    deliveries: Vec<Archived>,
+    /// The alerts whose delivery is gone. Alerts never expire, so each of these shows a gap.
+    orphaned_alerts: Vec<Alert>,
+    /// Oldest first. They never expire.
+    acts: Vec<Act>,
+}
+
+/// How the archive compares with the count of deliveries in the order's item.
+#[derive(Clone, Copy, PartialEq)]
+enum Coverage {
+    /// It has every delivery, so the order is worked out from it alone.
+    Whole,
+    /// The item counts more, so only the item still knows what the expired ones said.
+    PartlyExpired,
+    /// The item counts no more than the archive has, and yet they do not agree. So the item was
+    /// lost at some time, and it cannot tell what the archive lacks.
+    ItemWasLost,
+}
+
+pub(crate) struct Rebuilt {
+    /// The item that would replace the stored one.
+    pub next: StoredOrder,
+    /// How many archived deliveries were merged.
+    pub merged: u64,
+    pub completeness: Completeness,
+}
+
+/// The archive of an order that another release wrote last. `None` for any other order.
+///
+/// If the archive is long or cannot be read, the order's item has to do for its deliveries. Its
+/// acts are read all the same, because that release has dropped its hold.
+pub(crate) async fn load_archive_if_needed(
+    context: Context<'_>,
+    stored: &StoredOrder,
+) -> Result<Option<Archive>, Fault> {
+    if !stored.order.needs_replay() {
+        return Ok(None);
+    }
+    if stored.deliveries <= MAX_DELIVERIES_INLINE {
+        match load_archive(context, stored).await {
+            Ok(archive) => return Ok(Some(archive)),
+            Err(fault) if fault.is_retryable() => return Err(fault),
+            Err(_) => {}
+        }
+    }
+    let acts = context.store.acts(&keys::partition_of(&stored.order), context.deadline).await?;
+    Ok(Some(Archive { deliveries: Vec::new(), orphaned_alerts: Vec::new(), acts }))
+}
+
+/// The order as this release would have it. Nothing is written.
+pub(crate) async fn up_to_date(
+    context: Context<'_>,
+    stored: &StoredOrder,
+) -> Result<StoredOrder, Fault> {
+    Ok(if_loaded(stored, load_archive_if_needed(context, stored).await?))
+}
+
+/// The order rebuilt from its archive, or as it is stored if it needed none.
+pub(crate) fn if_loaded(stored: &StoredOrder, archive: Option<Archive>) -> StoredOrder {
+    archive.map_or_else(|| stored.clone(), |archive| rebuild(stored, archive).next)
+}
+
+/// `stored` must have been read first, so that a delivery that lands after that fails the write.
+pub(crate) async fn load_archive(
+    context: Context<'_>,
+    stored: &StoredOrder,
+) -> Result<Archive, Fault> {
+    let Context { store, deadline, .. } = context;
+    let order_id = &stored.order.order_id;
+    let history = store.history(&keys::order(order_id), deadline).await?;
+    let archive = Archive::of(history.unwrap_or_default());
+
+    // A delivery that has only just landed must not be taken for a sign that the item was lost.
+    if archive.applied() > stored.deliveries {
+        let current = store.stored_order(order_id, deadline).await?;
+        if current.is_some_and(|current| current.version != stored.version) {
+            return Err(Fault::new(
+                FaultKind::Conflict,
+                "Query",
+                "the order changed meanwhile",
+                "",
+            ));
+        }
+    }
+    Ok(archive)
+}
+
+pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
+    let coverage = archive.coverage_of(stored);
+    let start = match coverage {
+        Coverage::Whole => Order::new(&stored.order.order_id),
+        Coverage::PartlyExpired | Coverage::ItemWasLost => stored.order.clone(),
+    };
+    let (mut order, merged) = archive.merge_into(start);
+    if coverage == Coverage::ItemWasLost && !stored.rebuilt {
+        order = with_what_support_was_told(order, &archive.orphaned_alerts);
+    }
+
+    let mut casework = stored.order.casework.clone();
+    if !stored.exists() {
+        casework.turn = archive.last_turn();
+    } else if stored.order.needs_replay() {
+        casework.turn =
+            legacy::guess_last_turn(&stored.order, casework.turn.or(archive.last_turn()));
+    }
+    let order = order.with_casework_from(&archive.acts, casework);
+
+    let has_a_gap = !archive.orphaned_alerts.is_empty() || merged < stored.deliveries;
+    let completeness = match coverage {
+        _ if has_a_gap => Completeness::Incomplete,
+        Coverage::Whole => Completeness::Complete,
+        Coverage::PartlyExpired | Coverage::ItemWasLost => Completeness::Unknown,
+    };
+    let mut next = stored.next(order, stored.deliveries.max(merged));
+    if coverage == Coverage::ItemWasLost {
+        next.rebuilt = true;
+    }
+    Rebuilt { next, merged, completeness }
+}
+
+impl Archive {
+    fn of(History { mut deliveries, mut alerts, acts, .. }: History) -> Self {
+        // No delivery raises these, so none is missing for them.
+        alerts.retain(|alert| !matches!(alert.kind, AlertKind::PaidTwice | AlertKind::Newer(_)));
+        alerts.retain(|alert| {
+            !deliveries.iter().any(|archived| archived.alert_ids.contains(&alert.alert_id))
+        });
+        deliveries.retain(|archived| !archived.other_environment);
+        // A newer release had its reason to keep these apart.
+        deliveries.retain(|archived| !matches!(archived.outcome, Outcome::Newer(_)));
+        Self { deliveries, orphaned_alerts: alerts, acts }
+    }
+
+    fn last_turn(&self) -> Option<Turn> {
+        self.deliveries.iter().rev().find_map(|archived| {
+            archived.changes.iter().find_map(|change| match change {
+                Change::Fulfillment { from, to } => Turn::between(*from, *to, archived.received_at),
+                _ => None,
+            })
+        })
+    }
+
+    fn applied(&self) -> u64 {
+        self.deliveries.iter().filter(|archived| archived.outcome == Outcome::Applied).count()
+            as u64
+    }
+
+    fn coverage_of(&self, stored: &StoredOrder) -> Coverage {
+        if self.applied() < stored.deliveries {
+            return Coverage::PartlyExpired;
+        }
+        let is_the_first_item = stored.exists() && !stored.rebuilt;
+        let counts_agree = self.applied() == stored.deliveries && self.orphaned_alerts.is_empty();
+        if is_the_first_item && counts_agree { Coverage::Whole } else { Coverage::ItemWasLost }
+    }
+
+    /// The order with every delivery merged in that can be, and how many those were.
+    fn merge_into(&self, mut order: Order) -> (Order, u64) {
+        let mut deliveries: Vec<(&Archived, Envelope)> =
+            self.deliveries.iter().map(|archived| (archived, archived.envelope())).collect();
+        // What was applied goes first, so that what a limit refused cannot take its place. Of that,
+        // what names the order goes first, and so settles its merchant and its environment.
+        deliveries.sort_by_key(|(archived, envelope)| {
+            (archived.outcome != Outcome::Applied, envelope.order_id.is_none())
+        });
+
+        let mut merged = 0;
+        for (archived, envelope) in deliveries {
+            if legacy::was_mismatched(&envelope, &order) {
+                // It is left out, but it is not missing.
+                merged += 1;
+            } else if let Ok(next) = order.merged(&envelope, archived.received_at) {
+                order = next;
+                merged += 1;
+            }
+        }
+        (order, merged)
+    }
+}
+
+/// Merges the statuses in these alerts, as older than every payload that is left.
+fn with_what_support_was_told(mut order: Order, alerts: &[Alert]) -> Order {
+    let before_all = order.first_event_at.and_then(|first| Time::from_micros(first.micros() - 1));
+    for alert in alerts {
+        let time = before_all.unwrap_or(alert.created_at).min(alert.created_at);
+        let stamp = Stamp { time, received_at: alert.created_at };
+        for change in alert.changes_told() {
+            order = order.with_snapshot(&Snapshot::from(change), stamp).unwrap_or(order);
+        }
+    }
+    order
+}

@@ -1,0 +1,361 @@
+//! Records one delivery: its payload, its order's new state, and the messages that it calls for.
+
+use super::{
+    Delivery, Feed, Occasion, Plan, Trace, Update,
+    delivery::Source,
+    order_id_of,
+    order_writes::MAX_LOOKUPS_AT_ONCE,
+    rebuild::{self, Archive},
+    replace_order,
+};
+use crate::{
+    amwal::Refusal,
+    aws::Fault,
+    context::Context,
+    notify::alert,
+    order::{self, Order, Overruled},
+    store::{
+        About, Alert, Archived, Arrival, Arrivals, ChoreKind, FeedMessage, Outcome,
+        ReadForDelivery, StoredOrder, Transaction, Write, lookup,
+    },
+    values::time::Time,
+};
+
+pub(crate) struct Recording<'a> {
+    pub delivery: &'a Delivery,
+    pub sender: Sender,
+}
+
+/// Who sends the messages that a delivery calls for.
+#[derive(Clone, Copy)]
+pub(crate) enum Sender {
+    /// The caller, at once.
+    Caller,
+    Sweep,
+}
+
+/// What became of a delivery.
+pub(crate) struct Recorded {
+    pub order_id: Option<String>,
+    pub outcome: Outcome,
+    pub verdict: Verdict,
+    pub effect: Effect,
+}
+
+pub(crate) enum Verdict {
+    Merged(Box<Merge>),
+    Refused(Refusal),
+}
+
+/// An unmatched delivery is merged into an empty order, which gives its alerts and is not stored.
+pub(crate) struct Merge {
+    /// `None` if the table had no such order.
+    pub before: Option<Order>,
+    pub after: Order,
+}
+
+pub(crate) enum Effect {
+    Stored(Messages),
+    /// The table had all of it already, so nothing was written.
+    Duplicate,
+}
+
+/// What a delivery has put into the outbox.
+pub(crate) struct Messages {
+    /// The partition of the alerts.
+    pub pk: String,
+    pub alerts: Vec<Alert>,
+    pub change: Option<FeedMessage>,
+}
+
+pub(crate) struct Loaded {
+    order_id: Option<String>,
+    /// Empty if the table has no such order.
+    stored: StoredOrder,
+    /// The order's archive, if the order must first be rebuilt from it.
+    archive: Option<Archive>,
+    earlier: Earlier,
+    /// The case of this body, if it has ever been unmatched.
+    case: Option<StoredOrder>,
+}
+
+/// What the table has of this very delivery.
+enum Earlier {
+    /// A webhook, whose body has arrived at these times before, if at any.
+    Arrivals(Arrivals),
+    StillSetAside(Box<Archived>),
+    /// It was set aside, and somebody has applied it since.
+    NoLongerSetAside,
+    /// A reply of Amwal's API is not remembered. It is new if it changes the order.
+    NotRemembered,
+}
+
+impl Update for Recording<'_> {
+    type Loaded = Loaded;
+    type Outcome = Recorded;
+
+    async fn load(&self, context: Context<'_>) -> Result<Loaded, Fault> {
+        let Context { store, deadline, .. } = context;
+        let arrived = &self.delivery.arrived;
+
+        let order_id = order_id_of(context, self.delivery).await?;
+        let may_have_case = self.delivery.envelope.order_id.is_none();
+        let ReadForDelivery { arrivals, order, case } = store
+            .read_for_delivery(&arrived.body_id, order_id.as_deref(), may_have_case, deadline)
+            .await?;
+        let stored = order.unwrap_or_else(|| StoredOrder::empty(order_id.as_deref()));
+        let earlier = match self.delivery.source {
+            Source::Webhook => Earlier::Arrivals(arrivals),
+            Source::Fetched => Earlier::NotRemembered,
+            Source::SetAside => match store.archived_now(arrived, deadline).await? {
+                Some(archived) if archived.is_set_aside() => {
+                    Earlier::StillSetAside(archived.into())
+                }
+                _ => Earlier::NoLongerSetAside,
+            },
+        };
+        let archive = if self.delivery.is_from_other_environment(store.policy()) {
+            None
+        } else {
+            rebuild::load_archive_if_needed(context, &stored).await?
+        };
+        Ok(Loaded { order_id, stored, archive, earlier, case })
+    }
+
+    fn plan(&self, loaded: Loaded, occasion: &Occasion) -> Plan<Recorded> {
+        let Loaded { order_id, stored, archive, earlier, case } = loaded;
+        let merged = self.merge(&stored, archive, occasion);
+        let mut archived = self.archive_entry(order_id.clone(), &stored.order, &merged);
+        let outcome = archived.outcome;
+
+        if let Some(trace) = self.trace_of_copy(&earlier, &stored, &merged) {
+            let verdict = Verdict::of(stored, merged.map(|next| next.order));
+            let outcome = Recorded { order_id, outcome, verdict, effect: Effect::Duplicate };
+            return Plan::AlreadyDone { trace, outcome };
+        }
+
+        let alerts = match &merged {
+            Ok(next) => self.alerts(&archived, &stored.order, &next.order, occasion.now),
+            Err(_) => Vec::new(),
+        };
+        archived.alert_ids = alerts.iter().map(|alert| alert.alert_id.clone()).collect();
+        let mut messages = Messages { pk: archived.home(), alerts, change: None };
+
+        let mut transaction = match self.sender {
+            Sender::Caller => Transaction::sent_by_caller(occasion.now),
+            Sender::Sweep => Transaction::new(occasion.now),
+        };
+        let case = next_case(case, &archived);
+        add_payload(&mut transaction, archived, earlier, occasion);
+        match (&merged, &order_id) {
+            (Ok(next), Some(_)) => {
+                messages.change = replace_order(
+                    &mut transaction,
+                    &stored,
+                    next.clone(),
+                    Feed::IfItIsNews,
+                    occasion,
+                );
+                if next.order.concerns_doubles_since(&stored.order) {
+                    let (order_id, version) = (next.order.order_id.clone(), next.version);
+                    transaction.add(Write::Chore { kind: ChoreKind::Doubles, order_id, version });
+                }
+            }
+            (Ok(unmatched), None) => {
+                self.add_lookups(&mut transaction, &unmatched.order, &messages.pk, occasion)
+            }
+            (Err(_), _) => {}
+        }
+        if let Some(next) = case {
+            transaction.add(Write::Order { replaces: next.version - 1, next: next.into() });
+        }
+        for alert in &messages.alerts {
+            transaction.add(Write::Alert { pk: messages.pk.clone(), alert: alert.clone().into() });
+        }
+
+        let verdict = Verdict::of(stored, merged.map(|next| next.order));
+        let outcome = Recorded { order_id, outcome, verdict, effect: Effect::Stored(messages) };
+        Plan::Commit { transaction, outcome }
+    }
+}
+
+impl Recording<'_> {
+    /// The order's next item, or why this delivery gives it none.
+    fn merge(
+        &self,
+        stored: &StoredOrder,
+        archive: Option<Archive>,
+        occasion: &Occasion,
+    ) -> Result<StoredOrder, Refusal> {
+        self.delivery.check_environment(occasion.policy)?;
+        let rebuilt = archive.map(|archive| rebuild::rebuild(stored, archive).next);
+        let base = rebuilt.as_ref().unwrap_or(stored);
+        let order =
+            base.order.merged(&self.delivery.envelope, self.delivery.arrived.received_at)?;
+        Ok(stored.next(order, base.deliveries + 1))
+    }
+
+    /// `None` if the delivery is new to the table.
+    fn trace_of_copy(
+        &self,
+        earlier: &Earlier,
+        stored: &StoredOrder,
+        merged: &Result<StoredOrder, Refusal>,
+    ) -> Option<Trace> {
+        match earlier {
+            Earlier::Arrivals(arrivals) => {
+                let first = arrivals.near(self.delivery.arrived.received_at)?;
+                Some(Trace::WriteId(first.write_id.clone()))
+            }
+            Earlier::StillSetAside(_) => None,
+            Earlier::NoLongerSetAside => Some(Trace::Nothing),
+            Earlier::NotRemembered => match merged {
+                Ok(next) if order::facts_differ(&stored.order, &next.order) => None,
+                _ => Some(Trace::Nothing),
+            },
+        }
+    }
+
+    /// The delivery as the archive is to have it, still without the ids of its alerts.
+    fn archive_entry(
+        &self,
+        order_id: Option<String>,
+        before: &Order,
+        merged: &Result<StoredOrder, Refusal>,
+    ) -> Archived {
+        let Delivery { arrived, envelope, .. } = self.delivery;
+        let outcome = match (merged, &order_id) {
+            (Ok(_), Some(_)) => Outcome::Applied,
+            (Ok(_), None) => Outcome::Unmatched,
+            (Err(Refusal::Unsupported(_)), _) => Outcome::Unsupported,
+            (Err(_), _) => Outcome::Refused,
+        };
+        let mut not_understood: Vec<String> = envelope.notes.keys().cloned().collect();
+        let mut changes = Vec::new();
+        if let Ok(next) = merged {
+            not_understood.extend(self.delivery.notes_after_merging(&next.order).into_keys());
+            changes = order::changes(before, &next.order);
+        }
+        Archived {
+            outcome,
+            reason: merged.as_ref().err().map(ToString::to_string),
+            other_environment: matches!(merged, Err(Refusal::OtherEnvironment(_))),
+            event_time: envelope.time(arrived.received_at),
+            event_type: envelope.event_type.clone(),
+            order_id,
+            ref_id: envelope.ref_id.clone(),
+            changes,
+            not_understood,
+            ..arrived.clone()
+        }
+    }
+
+    fn alerts(&self, archived: &Archived, before: &Order, after: &Order, now: Time) -> Vec<Alert> {
+        // While it was unmatched, the delivery has told support of these already.
+        let told = &self.delivery.arrived.changes;
+        let topic = match archived.order_id {
+            Some(_) => alert::Topic::Order(after),
+            None => alert::Topic::Unmatched { told: after, body_id: &archived.body_id },
+        };
+        let was_released = before.overruled == Some(Overruled::Released);
+        let ended_release = was_released && after.overruled.is_none();
+        let mut alerts = Vec::new();
+        for (kind, changes) in alert::triggered(before, topic, &archived.changes, told) {
+            let about = About {
+                changes,
+                received_at: archived.received_at,
+                fetched: archived.fetched,
+                ended_release,
+            };
+            alerts.push(alert::compose(kind, about, topic, &archived.body_id, now));
+        }
+        alerts
+    }
+
+    /// So that support finds an unmatched delivery by the names in its email.
+    fn add_lookups(
+        &self,
+        transaction: &mut Transaction,
+        told: &Order,
+        pk: &str,
+        occasion: &Occasion,
+    ) {
+        let expires =
+            occasion.policy.retention.map(|span| self.delivery.arrived.received_at.plus(span));
+        for name in lookup::names_to_write(told).into_iter().take(MAX_LOOKUPS_AT_ONCE) {
+            transaction.add(Write::Lookup { name, leads_to: pk.into(), expires });
+        }
+    }
+}
+
+/// An unmatched delivery opens its case, and ends it by finding its order. `None` is no change.
+fn next_case(stored: Option<StoredOrder>, archived: &Archived) -> Option<StoredOrder> {
+    let Some(stored) = stored else {
+        let new = StoredOrder::case_of_unmatched(archived)?;
+        return Some(new.next(new.order.clone(), 1));
+    };
+    let mut told = stored.order.clone();
+    told.casework.unmatched.as_mut()?.has_found_order = true;
+    (archived.outcome == Outcome::Applied).then(|| stored.next(told, stored.deliveries))
+}
+
+/// Adds the payload, with the write that keeps it from being recorded twice.
+fn add_payload(
+    transaction: &mut Transaction,
+    archived: Archived,
+    earlier: Earlier,
+    occasion: &Occasion,
+) {
+    match earlier {
+        Earlier::Arrivals(arrivals) => {
+            let arrival =
+                Arrival { received_at: archived.received_at, write_id: occasion.write_id.clone() };
+            let next = arrivals.with(arrival, occasion.now);
+            transaction.add(Write::Arrivals { body_id: archived.body_id.clone(), next });
+            transaction.add(Write::Payload(archived.into()));
+        }
+        Earlier::StillSetAside(old) => {
+            let (pk, list) = (old.home(), old.list_while_set_aside());
+            if pk == archived.home() {
+                transaction.add(Write::InPlaceOfSetAside { pk, list, next: archived.into() });
+            } else {
+                // The function may not delete, so the old place gets a pointer without the payload.
+                transaction.add(Write::InPlaceOfSetAside {
+                    pk,
+                    list,
+                    next: archived.pointer().into(),
+                });
+                transaction.add(Write::Payload(archived.into()));
+            }
+        }
+        // The order's own version is guard enough.
+        Earlier::NotRemembered | Earlier::NoLongerSetAside => {
+            transaction.add(Write::Payload(archived.into()))
+        }
+    }
+}
+
+impl Verdict {
+    fn of(stored: StoredOrder, merged: Result<Order, Refusal>) -> Self {
+        match merged {
+            Ok(after) => Self::Merged(
+                Merge { before: stored.exists().then_some(stored.order), after }.into(),
+            ),
+            Err(refusal) => Self::Refused(refusal),
+        }
+    }
+}
+
+impl Recorded {
+    pub fn is_duplicate(&self) -> bool {
+        matches!(self.effect, Effect::Duplicate)
+    }
+
+    /// How many alerts it raised.
+    pub fn alert_count(&self) -> usize {
+        match &self.effect {
+            Effect::Stored(messages) => messages.alerts.len(),
+            Effect::Duplicate => 0,
+        }
+    }
+}
