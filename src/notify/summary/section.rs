@@ -1,6 +1,10 @@
 //! One heading of the summary, with its oldest lines.
 
-use crate::{money::Money, order::Order, store::Archived, text, time::Time};
+use crate::{
+    order::Order,
+    store::Archived,
+    values::{text, time::Time},
+};
 
 /// A longer section is cut. Even at their longest, all sections together then fit an SNS message.
 pub(crate) const MAX_LINES: usize = 20;
@@ -10,6 +14,7 @@ pub(super) struct Section {
     action: &'static str,
     /// What to type after `amwalctl` to see all of it.
     command: &'static str,
+    now: Time,
     /// Oldest first.
     lines: Vec<(Time, String)>,
     pub count: u64,
@@ -19,6 +24,7 @@ pub(super) struct Section {
 
 /// Whose a line is.
 pub(super) struct Subject {
+    /// The shop's order number, or else the merchant's reference.
     reference: Option<String>,
     id: String,
     amount: Option<String>,
@@ -26,14 +32,28 @@ pub(super) struct Subject {
 }
 
 impl Subject {
-    /// `amount` is a refund's. Without one, the line has the order's total.
-    pub fn order(order: &Order, amount: Option<Option<Money>>) -> Self {
+    pub fn order(order: &Order) -> Self {
         Self {
-            reference: order.ref_id.clone(),
-            id: format!("order {}", order.order_id),
-            amount: amount.unwrap_or(order.total_amount).map(|amount| order.in_currency(amount)),
+            reference: order.shop_order.clone().or(order.ref_id.clone()),
+            id: match order.unmatched_body_id() {
+                Some(body_id) => format!("message {body_id}"),
+                None => format!("order {}", order.order_id),
+            },
+            amount: order.total_amount.map(|amount| order.in_currency(amount)),
             is_sandbox: order.is_sandbox(),
         }
+    }
+
+    /// Its cells, and then those of these that are not empty.
+    pub fn line(self, more_cells: &[String]) -> String {
+        let mut cells = vec![
+            self.reference.unwrap_or("no reference".into()),
+            self.id,
+            self.amount.unwrap_or("no amount".into()),
+        ];
+        cells.extend(more_cells.iter().filter(|cell| !cell.is_empty()).cloned());
+        let mark = if self.is_sandbox { "[SANDBOX] " } else { "" };
+        text::plain(&format!("- {mark}{}", cells.join(" | ")))
     }
 
     /// What a delivery says of itself, though it changed no order.
@@ -44,30 +64,29 @@ impl Subject {
             Some(id) => format!("order {id}"),
             None => format!("message {}", archived.body_id),
         };
-        Self { reference: envelope.ref_id, id, ..Self::order(&told, None) }
+        Self { reference: told.shop_order.clone().or(envelope.ref_id), id, ..Self::order(&told) }
     }
 }
 
+pub(super) fn age(since: Time, now: Time) -> String {
+    if since.is_just_before(now) { "just now".into() } else { since.age_at(now) }
+}
+
 impl Section {
-    pub fn new(title: &'static str, action: &'static str, command: &'static str) -> Self {
-        Self { title, action, command, lines: Vec::new(), count: 0, is_partial: false }
+    pub fn new(
+        title: &'static str,
+        action: &'static str,
+        command: &'static str,
+        now: Time,
+    ) -> Self {
+        Self { title, action, command, now, lines: Vec::new(), count: 0, is_partial: false }
     }
 
-    pub fn add(&mut self, subject: Subject, since: Time, now: Time, detail: &str) {
-        let Subject { reference, id, amount, is_sandbox } = subject;
-        let cells = [
-            reference.unwrap_or("no reference".into()),
-            id,
-            amount.unwrap_or("no amount".into()),
-            since.age_at(now),
-            text::bounded(detail, 300),
-        ];
-        let cells: Vec<String> = cells.into_iter().filter(|cell| !cell.is_empty()).collect();
-        let line = format!("- {}{}", if is_sandbox { "[SANDBOX] " } else { "" }, cells.join(" | "));
-
+    pub fn add(&mut self, subject: Subject, since: Time, detail: &str) {
+        let line = subject.line(&[age(since, self.now), text::bounded(detail, 300)]);
         self.count += 1;
         let place = self.lines.partition_point(|(other, _)| *other <= since);
-        self.lines.insert(place, (since, text::plain(&line)));
+        self.lines.insert(place, (since, line));
         self.lines.truncate(MAX_LINES);
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Topic;
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     order::{Change, Financing, Order},
@@ -12,12 +13,14 @@ use crate::{
 /// in `told` already, from the same delivery while it was unmatched.
 pub(crate) fn triggered(
     before: &Order,
-    after: &Order,
+    topic: Topic,
     changes: &[Change],
     told: &[Change],
 ) -> BTreeMap<AlertKind, Vec<Change>> {
+    let after = topic.order();
     let was_told = |kind, change: &Change| {
-        told.iter().any(|it| it.has_result_of(change) && kind_of(after, it) == Some(kind))
+        told.iter()
+            .any(|earlier| earlier.has_result_of(change) && kind_of(after, earlier) == Some(kind))
     };
     let mut alerts = BTreeMap::<_, Vec<_>>::new();
     for change in changes {
@@ -28,7 +31,19 @@ pub(crate) fn triggered(
     if let Some((kind, change)) = financing_alert(before, after) {
         alerts.entry(kind).or_insert(vec![change]);
     }
+    // To an unmatched delivery every refund is new, however old it is.
+    if matches!(topic, Topic::Order(_)) && after.is_overpaid() {
+        for change in changes.iter().filter(|change| is_new_refund(change)) {
+            alerts.entry(AlertKind::Overpaid).or_default().push(change.clone());
+        }
+    }
     alerts
+}
+
+/// Whether a refund is first seen in P or R.
+fn is_new_refund(change: &Change) -> bool {
+    use RefundStatus::*;
+    matches!(change, Change::Refund { from: None | Some(Unknown(_)), to: Pending | Refunded, .. })
 }
 
 fn kind_of(before: &Order, change: &Change) -> Option<AlertKind> {
@@ -64,7 +79,7 @@ fn financing_alert(before: &Order, after: &Order) -> Option<(AlertKind, Change)>
             AlertKind::InstallmentCleared
         }
         (Approved | PaidAnotherWay, Rejected) => AlertKind::InstallmentRejected,
-        _ => return Option::None,
+        _ => return None,
     };
     let (id, tracker) = after.installment()?;
     let from = before.installments.get(id).and_then(|tracker| tracker.status.clone());

@@ -2,12 +2,14 @@
 
 mod advice;
 mod email;
+mod second_try;
+mod subject;
 mod triggers;
 mod update;
 
-pub(crate) use email::{Context, compose};
+pub(crate) use email::{Topic, compose, paid_twice};
 pub(crate) use triggers::triggered;
-pub(crate) use update::{changes_told, updated};
+pub(crate) use update::updated;
 
 /// Said in the answer and in the email when the bank gave no reason.
 pub(crate) const NO_REASON: &str = "No rejection message provided";

@@ -1,0 +1,5 @@
+//! Tells support and the shop: the words of each email, and publishing what the outbox holds.
+
+pub(crate) mod alert;
+pub(crate) mod publish;
+pub mod summary;

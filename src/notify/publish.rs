@@ -1,0 +1,127 @@
+//! Publishes a stored message to SNS, and then marks it sent.
+
+use std::{sync::OnceLock, time::Duration};
+
+use aws_config::SdkConfig;
+use aws_sdk_sns::{
+    Client, operation::publish::builders::PublishFluentBuilder, types::MessageAttributeValue,
+};
+
+use crate::{
+    aws::{self, Fault},
+    context::{Context, log::Metric, settings::Settings},
+    store::{Alert, FeedMessage, Outgoing, keys::Key},
+    values::text,
+};
+
+/// Publishing stops this long before the deadline: a message that went out unmarked goes out again.
+const TIME_TO_MARK: Duration = Duration::from_secs(1);
+
+/// The pause after each alert of a backlog. SNS suspends an email subscription that is sent more
+/// than ten messages a second, and a sweep and two drains may be at work together.
+pub(crate) const BACKLOG_PACE: Duration = Duration::from_millis(350);
+
+pub(crate) struct Publisher {
+    config: SdkConfig,
+    /// Built on first use, because most deliveries raise no alert.
+    client: OnceLock<Client>,
+    alert_topic: String,
+    change_topic: Option<String>,
+    operations_topic: Option<String>,
+}
+
+impl Publisher {
+    pub fn new(config: &SdkConfig, settings: &Settings) -> Self {
+        Self {
+            config: config.clone(),
+            client: OnceLock::new(),
+            alert_topic: settings.topic_arn.clone(),
+            change_topic: settings.change_topic_arn.clone(),
+            operations_topic: settings.operations_topic_arn.clone(),
+        }
+    }
+
+    /// A failure is only logged, because the message stays in the table for the next sweep.
+    pub async fn send(&self, context: Context<'_>, key: Key, message: Outgoing<'_>) {
+        let Err(fault) = self.publish_and_mark(context, key, message).await else { return };
+        match message {
+            Outgoing::AsStored(alert)
+            | Outgoing::Rewritten(alert)
+            | Outgoing::Summary { alert, .. } => {
+                context.log.error(format_args!("alert {}: {fault}", alert.alert_id));
+            }
+            Outgoing::Change(FeedMessage { version, order_id, .. }) => {
+                context.log.error(format_args!("change {version} of order {order_id}: {fault}"));
+            }
+        }
+    }
+
+    async fn publish_and_mark(
+        &self,
+        context: Context<'_>,
+        key: Key,
+        message: Outgoing<'_>,
+    ) -> Result<(), Fault> {
+        match message {
+            Outgoing::AsStored(alert)
+            | Outgoing::Rewritten(alert)
+            | Outgoing::Summary { alert, .. } => {
+                publish(context, self.email(alert)?).await?;
+                context.log.count(Metric::AlertsSent, 1);
+            }
+            Outgoing::Change(change) => publish(context, self.change(change)?).await?,
+        }
+        context.store.mark_sent(key, message, context.now(), context.deadline).await
+    }
+
+    /// Tells operations which item of the outbox cannot go out. CloudWatch's alarm has only a count.
+    pub async fn report_unreadable(&self, context: Context<'_>, key: Key) -> Result<(), Fault> {
+        let Some(topic) = &self.operations_topic else { return Ok(()) };
+        let message = format!(
+            "This item of the outbox cannot be read, so it cannot go out. The others do.\n\n\
+             pk: {}\nsk: {}\n\n\
+             What to do: See unsendable in docs/runbook.md.\n",
+            text::plain(&key.pk),
+            text::plain(&key.sk),
+        );
+        let subject = "ALARM: a message in the outbox cannot go out";
+        publish(context, self.request().topic_arn(topic).subject(subject).message(message)).await?;
+        context.store.mark_reported(key, context.now(), context.deadline).await
+    }
+
+    fn email(&self, alert: &Alert) -> Result<PublishFluentBuilder, Fault> {
+        let request = self.request().topic_arn(&self.alert_topic).subject(&alert.subject);
+        Ok(request
+            .message(&alert.message)
+            .message_attributes("kind", attribute(&alert.kind.to_string())?))
+    }
+
+    fn change(&self, change: &FeedMessage) -> Result<PublishFluentBuilder, Fault> {
+        let mut request = self
+            .request()
+            .set_topic_arn(self.change_topic.clone())
+            .message(&change.message)
+            .message_attributes("fulfillment", attribute(&change.fulfillment)?);
+        if let Some(environment) = &change.environment {
+            request = request.message_attributes("environment", attribute(environment)?);
+        }
+        Ok(request)
+    }
+
+    fn request(&self) -> PublishFluentBuilder {
+        self.client.get_or_init(|| Client::new(&self.config)).publish()
+    }
+}
+
+async fn publish(context: Context<'_>, request: PublishFluentBuilder) -> Result<(), Fault> {
+    let deadline = context.deadline.leaving(TIME_TO_MARK);
+    aws::call("Publish", deadline, || request.clone().send()).await.map(drop)
+}
+
+/// SNS refuses some characters in an attribute, and the message would then wait for ever.
+fn attribute(value: &str) -> Result<MessageAttributeValue, Fault> {
+    let attribute = MessageAttributeValue::builder()
+        .data_type("String")
+        .string_value(text::printable_ascii(value));
+    attribute.build().map_err(|error| Fault::invalid("Publish", error))
+}

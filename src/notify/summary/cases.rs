@@ -1,0 +1,119 @@
+//! The summary's first section: the open cases that are not put off, with each order once.
+
+use std::cmp::Reverse;
+
+use super::{
+    NOTE_MARK,
+    section::{Subject, age},
+};
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::{Act, Case, CaseState},
+    store::{CaseFile, Missed, keys},
+    values::{text, time::Time},
+};
+
+/// More orders than these are counted, and not shown.
+const MAX_ORDERS: usize = 50;
+/// This many of the newest are shown however many others have a deadline.
+const NEWEST_NEVER_CUT: usize = 25;
+/// With the other sections at their longest, the summary then still fits an SNS message.
+const MAX_BYTES: usize = 120_000;
+
+pub(super) struct OpenCases {
+    /// How many orders have one.
+    pub count: u64,
+    /// Some could not be read.
+    pub is_partial: bool,
+    /// The text of each order that is shown, in sequence.
+    entries: Vec<String>,
+}
+
+impl OpenCases {
+    pub async fn read(context: Context<'_>, now: Time) -> Result<Self, Fault> {
+        let (mut count, mut shown) = (0, Vec::new());
+        let take = |mut file: CaseFile| {
+            file.cases.retain(|case| case.state == CaseState::Open);
+            if !file.cases.is_empty() {
+                count += 1;
+                shown.push(file);
+                keep_the_most_pressing(&mut shown);
+            }
+        };
+        let Missed { unreadable, ran_out_of_time } =
+            context.store.walk_open_cases(now, context.deadline, take).await?;
+
+        let cases: Vec<_> = shown
+            .iter()
+            .flat_map(|file| file.cases.iter().map(|case| (&file.order, case)))
+            .collect();
+        let mut notes = context.store.last_notes(&cases, context.deadline).await?.into_iter();
+        let (mut entries, mut bytes) = (Vec::new(), 0);
+        for file in &shown {
+            let entry = entry(file, &mut notes, now);
+            bytes += entry.len();
+            if bytes > MAX_BYTES {
+                break;
+            }
+            entries.push((file.place_in_sequence(), entry));
+        }
+        entries.sort();
+        let entries = entries.into_iter().map(|(_, entry)| entry).collect();
+        Ok(Self { count, is_partial: ran_out_of_time || !unreadable.is_empty(), entries })
+    }
+
+    pub fn needs_a_person(&self) -> bool {
+        self.count > 0 || self.is_partial
+    }
+
+    pub fn text(&self) -> String {
+        let at_least = if self.is_partial { "at least " } else { "" };
+        let mut paragraphs = vec![format!(
+            "Orders with an open case ({at_least}{})\nThe nearest deadline is first, and then the newest.\n",
+            self.count
+        )];
+        paragraphs.extend(self.entries.iter().cloned());
+        let rest = self.count - self.entries.len() as u64;
+        if rest > 0 || self.is_partial {
+            paragraphs
+                .push(format!("... and {at_least}{rest} more. To see all: amwalctl list cases\n"));
+        }
+        paragraphs.join("\n")
+    }
+}
+
+/// Sorts them by their claim to be shown, and cuts the rest: the newest first, then the sequence.
+fn keep_the_most_pressing(files: &mut Vec<CaseFile>) {
+    files.sort_by_key(|file| (Reverse(file.news_at()), keys::partition_of(&file.order)));
+    if let Some(older) = files.get_mut(NEWEST_NEVER_CUT..) {
+        older.sort_by_key(CaseFile::place_in_sequence);
+    }
+    files.truncate(MAX_ORDERS);
+}
+
+/// It takes one of `notes` for each case.
+fn entry(file: &CaseFile, notes: &mut impl Iterator<Item = Option<Act>>, now: Time) -> String {
+    let mut lines = vec![Subject::order(&file.order).line(&[])];
+    for (case, note) in file.cases.iter().zip(notes) {
+        lines.push(format!("  {}", headline(case, now)));
+        lines.push(format!("  What to do: {}", case.advice));
+        lines.extend(note.as_ref().and_then(note_line));
+    }
+    lines.iter().map(|line| text::plain(line) + "\n").collect()
+}
+
+fn headline(case: &Case, now: Time) -> String {
+    let mut cells = vec![case.kind.to_string(), age(case.since, now)];
+    if let Some(due) = case.due {
+        let overdue = if due < now { ", OVERDUE" } else { "" };
+        cells.push(format!("due {}{overdue}", due.in_riyadh().date()));
+    }
+    cells.push(text::bounded(&case.detail, 300));
+    cells.join(" | ")
+}
+
+pub(super) fn note_line(act: &Act) -> Option<String> {
+    let note = act.note.as_ref()?;
+    Some(format!("{NOTE_MARK}{} on {}: {note}", act.by, act.at.in_riyadh().date()))
+}

@@ -1,0 +1,137 @@
+//! The daily summary: what is still open, for support to read each morning.
+
+mod cases;
+mod section;
+mod sections;
+
+use std::time::Duration;
+
+use cases::OpenCases;
+pub(crate) use section::MAX_LINES;
+use section::Section;
+
+use crate::{
+    aws::{Deadline, Fault},
+    context::Context,
+    store::{Alert, AlertKind, CheckProgress, Round, Store},
+    values::time::{DAY, Time},
+};
+
+const QUIET_AFTER: Duration = DAY.saturating_mul(3);
+
+/// Starts each line that has a person's note. No other line can start so.
+const NOTE_MARK: &str = "  Note by ";
+
+/// The summary at one moment.
+#[non_exhaustive]
+pub struct Summary {
+    /// The email's subject.
+    pub subject: String,
+    /// The email's text.
+    pub message: String,
+    /// How many things in it need a person. With none, no email is sent.
+    pub open_items: u64,
+    /// Since when no order has come, if the summary says so.
+    pub(crate) quiet_since: Option<Time>,
+}
+
+/// The summary as of `now`, with what the latest round found at Amwal.
+pub async fn now(store: &Store, now: Time) -> Result<Summary, Fault> {
+    let round = store.round(Deadline::interactive()).await?.unwrap_or_default();
+    let round = Round { quiet_told: None, ..round };
+    of_round(Context::interactive(store, now), &round, now).await
+}
+
+pub(crate) async fn of_round(
+    context: Context<'_>,
+    round: &Round,
+    now: Time,
+) -> Result<Summary, Fault> {
+    let yesterday = now.minus(DAY);
+    let cases = OpenCases::read(context, now).await?;
+    let mut others = vec![
+        sections::quarantine(context, now).await?,
+        sections::other_environment(context, now).await?,
+        sections::recovered(context, round.previous_finished_at.unwrap_or(yesterday), now).await?,
+    ];
+    if let Some(progress) = &round.check {
+        others.push(sections::doubts(context, progress, now).await?);
+    }
+    others.retain(Section::needs_a_person);
+    let handled =
+        sections::closed_or_put_off(context, round.previous_summary_at.unwrap_or(yesterday), now)
+            .await?;
+
+    let newest_order = sections::newest_order(context, now).await?.or(round.first_started_at);
+    let is_untold_quiet =
+        |since: &Time| *since < now.minus(QUIET_AFTER) && Some(*since) != round.quiet_told;
+    let quiet_since = newest_order.filter(is_untold_quiet);
+    let mut warnings = Vec::from_iter(round.check.as_ref().and_then(not_asked));
+    warnings.extend(quiet_since.map(|since| no_new_order(since, now)));
+
+    // A section that could not be read counts as one thing to look at.
+    let mut open_items =
+        warnings.len() as u64 + others.iter().map(|section| section.count.max(1)).sum::<u64>();
+    let mut paragraphs = Vec::new();
+    if cases.needs_a_person() {
+        open_items += cases.count.max(1);
+        paragraphs.push(cases.text());
+    }
+    paragraphs.extend(others.iter().map(Section::text).chain(warnings).chain(handled));
+    paragraphs.push(about_the_check(round));
+    let opening = match open_items {
+        0 => "Nothing needs a person.\n",
+        _ => "These things are still open. Each has your number, Amwal's order and the total.\n",
+    };
+    paragraphs.insert(0, opening.to_owned());
+    Ok(Summary {
+        subject: format!("Daily summary for {}: {open_items} open", now.in_riyadh().date()),
+        message: paragraphs.join("\n"),
+        open_items,
+        quiet_since,
+    })
+}
+
+/// The text that the table keeps once the summary is sent. A note may name a customer, and erasing
+/// could not find it here.
+pub(crate) fn without_notes(message: &str) -> String {
+    message.split_inclusive('\n').filter(|line| !line.starts_with(NOTE_MARK)).collect()
+}
+
+fn no_new_order(since: Time, now: Time) -> String {
+    format!(
+        "No new order has come for {}. If the shop has had sales, tell an engineer: Amwal's \
+         messages are not arriving. This is said only once.\n",
+        since.age_at(now)
+    )
+}
+
+fn not_asked(progress: &CheckProgress) -> Option<String> {
+    let count = progress.planned.checked_sub(progress.asked).filter(|&count| count > 0)?;
+    let reason = progress.stopped.as_deref().unwrap_or("the check did not get to them");
+    Some(format!(
+        "Amwal could not be asked about {count} of {} open orders: {reason}. Ask an engineer to \
+         run `amwalctl reconcile`.\n",
+        progress.planned
+    ))
+}
+
+fn about_the_check(round: &Round) -> String {
+    let Some(CheckProgress { asked, failed, unconfirmed, .. }) = &round.check else {
+        return "There is no daily check with Amwal. This shows what its messages have said, and what \
+                an engineer has found by asking it.\n".into();
+    };
+    format!(
+        "Check with Amwal on {}: {asked} asked, {unconfirmed} unconfirmed, {failed} failed.\n",
+        round.date
+    )
+}
+
+impl Summary {
+    /// The email for support, if anything needs a person. A date has one alert id.
+    pub(crate) fn alert(&self, date: &str, now: Time) -> Option<Alert> {
+        let alert = Alert::new(AlertKind::DailySummary, date, now);
+        let message = format!("{}\n{}\n", self.message, alert.id_line());
+        (self.open_items > 0).then(|| Alert { subject: self.subject.clone(), message, ..alert })
+    }
+}
