@@ -1,36 +1,26 @@
 //! Receives Amwal's payment webhooks on AWS Lambda.
 //!
-//! A delivery travels one way. `lambda` takes it in, [`amwal`] verifies and reads it, [`order`]
-//! merges it, [`store`] writes it and `alert` tells support. `receiver` is that path in one file.
+//! The folders follow the way of a delivery. `lambda` takes it in, and `delivery` checks it with
+//! the help of [`amwal`]. `update` loads its order, has [`order`] merge it, and commits the result
+//! to the [`store`]. `notify` then tells support and the shop. `docs/architecture.md` is the map.
 //!
 //! The public items are those that the binary and `amwalctl` use.
 
-mod alert;
 pub mod amwal;
-mod answer;
+pub mod archive;
 pub mod aws;
-pub mod erase;
+pub mod context;
+mod delivery;
+pub mod jobs;
 mod lambda;
-mod log;
 pub mod merchant_api;
-pub mod money;
+pub mod notify;
 pub mod order;
-pub mod pem;
-mod publish;
-mod rebuild;
-mod receiver;
-pub mod reconcile;
-mod record;
-pub mod replay;
-mod round;
-#[cfg(feature = "samples")]
-pub mod samples;
-pub mod settings;
-mod spool;
+pub mod people;
+mod released_paths;
 pub mod store;
-pub mod summary;
-pub mod text;
-pub mod time;
+mod update;
+pub mod values;
 
-pub use lambda::InvocationError;
-pub use receiver::Receiver;
+pub use lambda::{InvocationError, Receiver};
+pub use released_paths::at_the_top::*;

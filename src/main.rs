@@ -2,7 +2,7 @@
 
 use std::{process::ExitCode, time::SystemTime};
 
-use amwal_webhooks::{Receiver, aws, settings::Settings, time::Time};
+use amwal_webhooks::{Receiver, aws, context::settings::Settings, values::time::Time};
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 use serde_json::{json, value::RawValue};
 

@@ -1,69 +1,81 @@
 //! Drains the spool. A message that was not stored is reported, and SQS offers it again later.
 
-use std::time::Duration;
-
-use serde::Deserialize;
+use aws_lambda_events::sqs::{SqsBatchResponse, SqsMessage};
 use serde_json::{Value, json};
 use tokio::time::sleep;
 
+use super::{Invocation, Receiver};
 use crate::{
-    Receiver, log::Line, publish::BACKLOG_PACE, receiver::ANSWER_WITHIN, spool::Spooled,
-    time::Clock,
+    aws::Fault,
+    context::log::LogRecord,
+    delivery::{ANSWER_WITHIN, Spooled},
+    notify::publish::BACKLOG_PACE,
+    values::time::Clock,
 };
 
 /// One of each kind that is about an order.
-const MAX_ALERTS_PER_DELIVERY: u32 = 5;
+const MAX_ALERTS_PER_DELIVERY: u32 = 6;
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct Record {
-    message_id: String,
-    #[serde(default)]
-    body: String,
+/// Why a message stays in the spool.
+#[derive(Debug, thiserror::Error)]
+enum NotStored {
+    #[error("the message is not in a spool format that this release reads")]
+    Unreadable,
+    #[error("no time left")]
+    NoTime,
+    #[error(transparent)]
+    Fault(#[from] Fault),
 }
 
 impl Receiver {
     pub(super) async fn drain(
         &self,
-        records: Vec<Record>,
-        request_id: &str,
-        clock: Clock,
-        time_left: Duration,
+        messages: Vec<SqsMessage>,
+        invocation: Invocation<'_>,
     ) -> Value {
-        let mut batch: Vec<_> =
-            records.iter().map(|record| (record, Spooled::parse(&record.body))).collect();
+        let mut batch = Vec::new();
+        for message in messages {
+            let spooled = message.body.as_deref().and_then(Spooled::parse);
+            batch.push((message.message_id.unwrap_or_default(), spooled));
+        }
         // The order's state does not depend on this, but support reads its emails in sequence.
         batch.sort_by_key(|(_, spooled)| spooled.as_ref().map(|spooled| spooled.received_at));
 
-        let longest = ANSWER_WITHIN + MAX_ALERTS_PER_DELIVERY * BACKLOG_PACE;
-        let last_start = clock.started_at.plus(time_left.saturating_sub(longest));
-        let mut failures = Vec::new();
-        for (position, (record, spooled)) in batch.into_iter().enumerate() {
-            let mut line = Line::new("spooled", request_id);
-            line.set("message_id", &record.message_id);
+        let Invocation { clock, time_left, .. } = invocation;
+        let longest_delivery = ANSWER_WITHIN + MAX_ALERTS_PER_DELIVERY * BACKLOG_PACE;
+        let last_start = clock.started_at.plus(time_left.saturating_sub(longest_delivery));
+
+        let mut response = SqsBatchResponse::default();
+        for (position, (message_id, spooled)) in batch.into_iter().enumerate() {
+            let log = LogRecord::new("spooled", invocation.request_id);
+            log.set("message_id", &message_id);
             let result = match spooled {
-                None => Err("the message is not in a spool format that this release reads".into()),
-                Some(_) if position > 0 && clock.now() > last_start => Err("no time left".into()),
-                Some(spooled) => self.drain_one(&spooled, clock, &mut line).await,
+                None => Err(NotStored::Unreadable),
+                // The first is always tried, so that the spool drains whatever the timeout.
+                Some(_) if position > 0 && clock.now() > last_start => Err(NotStored::NoTime),
+                Some(spooled) => self.store_spooled(&spooled, invocation, &log).await,
             };
-            if let Err(error) = result {
-                line.set("outcome", "not_stored");
-                line.error(error);
-                failures.push(json!({ "itemIdentifier": record.message_id }));
+            if let Err(why) = result {
+                log.set("outcome", "not_stored");
+                log.error(why);
+                response.add_failure(message_id);
             }
-            self.log(line, clock);
+            self.print(log, invocation);
         }
-        json!({ "batchItemFailures": failures })
+        json!(response)
     }
 
-    async fn drain_one(
+    async fn store_spooled(
         &self,
         spooled: &Spooled,
-        clock: Clock,
-        line: &mut Line,
-    ) -> Result<(), String> {
-        let recorded = self.process(&spooled.delivery(), Clock::start(clock.now()), line).await;
-        for _ in recorded.map_err(|fault| fault.to_string())?.alerts {
+        invocation: Invocation<'_>,
+        log: &LogRecord,
+    ) -> Result<(), NotStored> {
+        // Each message has as much time as a webhook, counted from now.
+        let from_now = Invocation { clock: Clock::start(invocation.clock.now()), ..invocation };
+        let recorded =
+            self.intake.record_and_send(self.context(from_now, log), &spooled.delivery()).await?;
+        for _ in 0..recorded.alert_count() {
             sleep(BACKLOG_PACE).await;
         }
         Ok(())

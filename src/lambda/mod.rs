@@ -1,21 +1,56 @@
 //! The three ways in: an HTTP request, the schedule, and a batch from the spool.
 
 mod drain;
+mod event;
 mod http;
-mod late_match;
-mod sweep;
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
+use aws_config::SdkConfig;
+use aws_smithy_runtime_api::client::http::SharedHttpConnector;
+use event::Event;
 use lambda_runtime::Diagnostic;
-use serde::{Deserialize, de::IgnoredAny};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{
-    Receiver,
-    log::Line,
-    time::{Clock, Time},
+    context::{Context, log::LogRecord, settings::Settings},
+    delivery::Intake,
+    jobs::Sweeper,
+    notify::publish::Publisher,
+    store::Store,
+    values::time::{Clock, Time},
 };
+
+/// The function: its settings and its clients.
+///
+/// A request without Amwal's key is turned away before any call to AWS:
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use amwal_webhooks::{Receiver, context::settings::Settings, values::time::Time};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let variables = amwal_local::variables("");
+/// # let stack = amwal_local::Stack::start(amwal_local::Database::memory()?, amwal_local::Inbox::new(drop));
+/// # let aws_config = stack.await?.config().await;
+/// let settings = Settings::read(|name| variables.get(name).cloned())?;
+/// let receiver = Receiver::new(settings, &aws_config, |line| println!("{line}"));
+///
+/// let event = r#"{"version": "2.0", "requestContext": {"http": {"method": "POST"}}, "body": "{}"}"#;
+/// let response = receiver.invoke(event, "request-1", Time::now(), Duration::from_secs(30)).await?;
+/// assert_eq!(response["statusCode"], 401);
+/// # Ok(())
+/// # }
+/// ```
+pub struct Receiver {
+    store: Store,
+    intake: Intake,
+    sweeper: Sweeper,
+    function_name: String,
+    print_log_line: Box<dyn Fn(&str) + Send + Sync>,
+}
 
 /// Why an invocation failed as a whole. No delivery from API Gateway causes one.
 #[derive(Debug, thiserror::Error)]
@@ -28,18 +63,37 @@ impl From<InvocationError> for Diagnostic {
     }
 }
 
-/// Just enough of an event to tell where it came from.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Origin {
-    version: Option<String>,
-    request_context: Option<IgnoredAny>,
-    source: Option<String>,
-    #[serde(rename = "Records")]
-    records: Option<Vec<drain::Record>>,
+/// What Lambda tells the function beside the event.
+#[derive(Clone, Copy)]
+struct Invocation<'a> {
+    request_id: &'a str,
+    clock: Clock,
+    time_left: Duration,
 }
 
 impl Receiver {
+    /// Makes no call to AWS. `log` is given each log line.
+    pub fn new(
+        settings: Settings,
+        aws: &SdkConfig,
+        log: impl Fn(&str) + Send + Sync + 'static,
+    ) -> Self {
+        let publisher = Arc::new(Publisher::new(aws, &settings));
+        Self {
+            store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
+            sweeper: Sweeper::new(&settings, aws, Arc::clone(&publisher)),
+            function_name: settings.function_name.clone(),
+            intake: Intake::new(settings, aws, publisher),
+            print_log_line: Box::new(log),
+        }
+    }
+
+    /// The same function, with its calls to Amwal made through this connector.
+    pub fn with_amwal_connector(mut self, http: SharedHttpConnector) -> Self {
+        self.sweeper.call_amwal_through(http);
+        self
+    }
+
     /// Handles one Lambda event, which arrived at `now`, and returns the function's response.
     pub async fn invoke(
         &self,
@@ -48,54 +102,42 @@ impl Receiver {
         now: Time,
         time_left: Duration,
     ) -> Result<Value, InvocationError> {
-        let clock = Clock::start(now);
-        let result = self.route(event, request_id, clock, time_left).await;
+        let invocation = Invocation { request_id, clock: Clock::start(now), time_left };
+        let result = self.handle(event, invocation).await;
         if let Err(error) = &result {
-            let mut line = Line::new("failure", request_id);
-            line.error(error);
-            self.log(line, clock);
+            let log = LogRecord::new("failure", request_id);
+            log.error(error);
+            self.print(log, invocation);
         }
         result
     }
 
-    async fn route(
+    async fn handle(
         &self,
         event: &str,
-        request_id: &str,
-        clock: Clock,
-        time_left: Duration,
+        invocation: Invocation<'_>,
     ) -> Result<Value, InvocationError> {
-        let origin: Origin = parse(event)?;
-        if origin.request_context.is_some() {
-            let is_v2 = origin.version.as_deref() == Some("2.0");
-            self.serve(event, is_v2, request_id, clock).await
-        } else if matches!(origin.source.as_deref(), Some("aws.events" | "aws.scheduler")) {
-            self.sweep(request_id, clock, time_left).await
-        } else if let Some(records) = origin.records {
-            Ok(self.drain(records, request_id, clock, time_left).await)
-        } else {
-            Err(InvocationError(
-                "The event is not from API Gateway, the schedule or the spool. To invoke the \
-                 function with a bare payload, wrap it with `amwalctl event`."
-                    .into(),
-            ))
+        match Event::parse(event)? {
+            Event::Http(request) => Ok(self.serve(request, invocation).await),
+            Event::Schedule => self.sweep(invocation).await,
+            Event::Spool(messages) => Ok(self.drain(messages, invocation).await),
         }
     }
-}
 
-/// Names where an event is wrong without quoting it, since the value there may be a secret.
-fn parse<'a, T: Deserialize<'a>>(event: &'a str) -> Result<T, InvocationError> {
-    // Tracking the path costs time, so it is done only to explain a failure.
-    if let Ok(parsed) = serde_json::from_str(event) {
-        return Ok(parsed);
+    async fn sweep(&self, invocation: Invocation<'_>) -> Result<Value, InvocationError> {
+        let log = LogRecord::new("sweep", invocation.request_id);
+        let result = self.sweeper.sweep(self.context(invocation, &log)).await;
+        self.print(log, invocation);
+        let claimed =
+            result.map_err(|fault| InvocationError(format!("The sweep failed at {fault}.")))?;
+        Ok(json!({ "claimed": claimed }))
     }
-    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(event)).map_err(
-        |error| {
-            let message = error.inner().to_string();
-            let names_a_field =
-                message.starts_with("missing field") || message.starts_with("duplicate field");
-            let problem = if names_a_field { &message } else { "unexpected value" };
-            InvocationError(format!("The event cannot be read at `{}`: {problem}.", error.path()))
-        },
-    )
+
+    fn context<'a>(&'a self, invocation: Invocation, log: &'a LogRecord) -> Context<'a> {
+        Context::of_invocation(&self.store, invocation.clock, invocation.time_left, log)
+    }
+
+    fn print(&self, log: LogRecord, invocation: Invocation) {
+        (self.print_log_line)(&log.finish(&self.function_name, invocation.clock.now()));
+    }
 }

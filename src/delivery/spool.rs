@@ -10,9 +10,9 @@ use serde_json::json;
 
 use crate::{
     amwal::{Body, Envelope, SignedForm},
-    aws::{self, Fault, Limit},
-    record::Delivery,
-    time::Time,
+    aws::{self, Deadline, Fault},
+    update::Delivery,
+    values::time::Time,
 };
 
 const FORMAT: u32 = 1;
@@ -32,7 +32,7 @@ impl Spool {
     pub async fn send(
         &self,
         Delivery { arrived, .. }: &Delivery,
-        limit: Limit,
+        deadline: Deadline,
     ) -> Result<(), Fault> {
         // Base64, because SQS refuses some characters that a body may hold.
         let message = json!({
@@ -44,7 +44,7 @@ impl Spool {
         });
         let client = self.client.get_or_init(|| Client::new(&self.config));
         let request = client.send_message().queue_url(&self.url).message_body(message.to_string());
-        aws::call("SendMessage", limit, || request.clone().send()).await.map(drop)
+        aws::call("SendMessage", deadline, || request.clone().send()).await.map(drop)
     }
 }
 
@@ -55,17 +55,22 @@ pub(crate) struct Spooled {
     format: u32,
     pub received_at: Time,
     signature: String,
-    signed_form: SignedForm,
+    #[serde(deserialize_with = "crate::values::newer::or_default")]
+    signed_form: Option<SignedForm>,
     body_base64: String,
     #[serde(skip)]
     body: Vec<u8>,
 }
 
 impl Spooled {
+    /// `None` if the message is damaged, or in a newer format.
     pub fn parse(message: &str) -> Option<Self> {
-        let spooled =
-            serde_json::from_str::<Self>(message).ok().filter(|it| it.format == FORMAT)?;
-        Some(Self { body: STANDARD.decode(&spooled.body_base64).ok()?, ..spooled })
+        let mut spooled: Self = serde_json::from_str(message).ok()?;
+        if spooled.format != FORMAT {
+            return None;
+        }
+        spooled.body = STANDARD.decode(&spooled.body_base64).ok()?;
+        Some(spooled)
     }
 
     pub fn delivery(&self) -> Delivery {

@@ -4,11 +4,11 @@ use lambda_http::http::StatusCode;
 use serde_json::{Value, json};
 
 use crate::{
-    alert::NO_REASON,
     amwal::{
         DisputeReport, Envelope, EventType, InstallmentRecord, InstallmentStatus, Refusal, Snapshot,
     },
-    record::Recorded,
+    notify::alert::NO_REASON,
+    update::{Recorded, Verdict},
 };
 
 pub(crate) struct Answer {
@@ -33,29 +33,29 @@ impl Answer {
     }
 
     pub fn recorded(envelope: &Envelope, recorded: &Recorded) -> Self {
-        let snapshot = match (&recorded.refusal, &envelope.snapshot) {
-            (Some(refusal), _) | (None, Err(refusal)) => {
-                return Self::archived(refusal, recorded.duplicate);
+        let snapshot = match (&recorded.verdict, &envelope.snapshot) {
+            (Verdict::Refused(refusal), _) | (_, Err(refusal)) => {
+                return Self::only_archived(refusal, recorded);
             }
-            (None, Ok(snapshot)) => snapshot,
+            (Verdict::Merged(_), Ok(snapshot)) => snapshot,
         };
         let mut body = event_fields(envelope.event_type.as_ref(), snapshot);
         body["accepted"] = true.into();
         body["eventType"] = json!(envelope.event_type);
         body["orderId"] = envelope.order_id.as_deref().into();
         body["refId"] = envelope.ref_id.as_deref().into();
-        body["duplicate"] = recorded.duplicate.into();
+        body["duplicate"] = recorded.is_duplicate().into();
         Self { status: StatusCode::OK, body }
     }
 
-    fn archived(refusal: &Refusal, duplicate: bool) -> Self {
+    fn only_archived(refusal: &Refusal, recorded: &Recorded) -> Self {
         let status = match refusal {
             Refusal::Unsupported(_) | Refusal::OtherEnvironment(_) => StatusCode::OK,
             Refusal::Malformed(_) | Refusal::NoDisputedStatus => StatusCode::BAD_REQUEST,
             Refusal::TooMany { .. } => StatusCode::UNPROCESSABLE_ENTITY,
         };
         let mut answer = Self::refused(status, &refusal.to_string());
-        if duplicate {
+        if recorded.is_duplicate() {
             answer.body["duplicate"] = true.into();
         }
         answer

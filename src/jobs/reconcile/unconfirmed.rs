@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::{
     amwal::{Denials, RefundStatus, Snapshot},
-    order::{Financing, FulfillmentReason, Order},
+    order::{Financing, FulfillmentReason, Order, Refund},
     store::List,
 };
 
@@ -26,17 +26,17 @@ pub(super) fn parts(reply: &Snapshot, denials: &Denials, order: &Order) -> Vec<P
     let status = reply.status.is_some() && reply.status == order.status;
     let installment = match (&reply.installment, order.installment()) {
         (Some(seen), Some((id, tracker))) => seen.key() == *id && seen.status == tracker.status,
-        (None, None) => denials.no_tracker || order.financing() == Financing::None,
+        (None, None) => denials.no_tracker || order.financing() == Financing::NotOnInstallments,
         _ => false,
     };
-    let refunds = match order.refunds.is_empty() {
-        true => denials.no_refunds,
-        false => order.refunds.iter().all(|(id, refund)| {
-            reply
-                .refunds
-                .get(id)
-                .is_some_and(|seen| seen.status.is_some() && seen.status == refund.status)
-        }),
+    let bears_out = |(id, refund): (&String, &Refund)| {
+        let seen = reply.refunds.get(id).and_then(|seen| seen.status.as_ref());
+        seen.is_some() && seen == refund.status.as_ref()
+    };
+    let refunds = if order.refunds.is_empty() {
+        denials.no_refunds
+    } else {
+        order.refunds.iter().all(bears_out)
     };
     let dispute = match &order.disputed_status {
         None => denials.no_dispute,

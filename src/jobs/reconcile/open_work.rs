@@ -3,33 +3,32 @@
 use std::{collections::HashSet, time::Duration};
 
 use crate::{
-    aws::{Fault, Limit},
-    store::{List, Store},
-    time::{DAY, Time},
+    aws::Fault,
+    context::Context,
+    store::{List, Store, legacy::RECENT_TROUBLE},
+    values::time::{DAY, Time},
 };
 
-/// How long a failed refund or a rejected installment stays open work.
-pub(crate) const RECENT_TROUBLE: Duration = DAY.saturating_mul(7);
 const NEW_ORDERS: Duration = DAY.saturating_mul(2);
 
 /// The ids of the open work, each once, with the held orders first.
 pub async fn open_work(store: &Store, now: Time) -> Result<Vec<String>, Fault> {
-    open_work_since(store, None, now, usize::MAX, Limit::interactive()).await
+    open_work_since(Context::interactive(store, now), None, usize::MAX).await
 }
 
 /// At most `most` ids. It reads only keys.
 pub(crate) async fn open_work_since(
-    store: &Store,
+    context: Context<'_>,
     horizon: Option<Time>,
-    now: Time,
     most: usize,
-    limit: Limit,
 ) -> Result<Vec<String>, Fault> {
+    let (Context { store, deadline, .. }, now) = (context, context.now());
     let (mut ids, mut known) = (Vec::new(), HashSet::new());
     for (list, since) in [
         (List::PendingInstallments, horizon),
         (List::OpenDisputes, horizon),
         (List::Held, horizon),
+        (List::Cases, None),
         (List::PendingRefunds, horizon),
         (List::FailedRefunds, Some(now.minus(RECENT_TROUBLE))),
         (List::RejectedInstallments, Some(now.minus(RECENT_TROUBLE))),
@@ -37,7 +36,7 @@ pub(crate) async fn open_work_since(
     ] {
         let mut cursor = store.main_part_of(list, since);
         while ids.len() < most
-            && let Some(id) = cursor.next_order_id_within(limit.renewed()).await?
+            && let Some(id) = cursor.next_order_id_within(deadline.renewed()).await?
         {
             if known.insert(id.clone()) {
                 ids.push(id);

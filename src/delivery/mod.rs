@@ -1,0 +1,9 @@
+//! Receives one webhook: admit it, verify it, record it, send its messages, and answer Amwal.
+
+mod answer;
+mod receive;
+mod spool;
+
+pub(crate) use answer::Answer;
+pub(crate) use receive::{ANSWER_WITHIN, Intake, Request};
+pub(crate) use spool::Spooled;

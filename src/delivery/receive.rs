@@ -1,0 +1,224 @@
+//! The steps that one webhook takes.
+
+use std::{fmt::Display, sync::Arc, time::Duration};
+
+use aws_config::SdkConfig;
+use lambda_http::http::StatusCode;
+
+use super::{Answer, spool::Spool};
+use crate::{
+    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal},
+    aws::Fault,
+    context::{
+        Context,
+        log::{LogRecord, Metric},
+        settings::Settings,
+    },
+    notify::publish::Publisher,
+    store::{Archived, Outcome, Outgoing},
+    update::{self, Delivery, Effect, Messages, Mode, Recorded, Recording, Sender, Verdict},
+    values::text,
+};
+
+/// A delivery that DynamoDB has not taken by then goes to the spool.
+const STORE_WITHIN: Duration = Duration::from_secs(10);
+/// No call to AWS runs past this, so that Amwal has its answer within 12 s.
+pub(crate) const ANSWER_WITHIN: Duration = Duration::from_millis(11_800);
+
+/// What a webhook is checked against, and where its messages and its spare copy go.
+pub(crate) struct Intake {
+    settings: Settings,
+    publisher: Arc<Publisher>,
+    spool: Option<Spool>,
+}
+
+/// A POST, free of the gateway's wrapping. It has no `Debug`, because it holds a secret.
+pub(crate) struct Request<'a> {
+    pub api_key: Option<&'a str>,
+    pub signature: Option<&'a str>,
+    pub body: &'a [u8],
+}
+
+/// The result of the checks that come before any parsing and any call to AWS.
+enum Admission {
+    Admitted,
+    TurnedAway(Answer),
+}
+
+impl Intake {
+    pub fn new(settings: Settings, aws: &SdkConfig, publisher: Arc<Publisher>) -> Self {
+        let spool = settings.spool_url.as_deref().map(|url| Spool::new(aws, url));
+        Self { settings, publisher, spool }
+    }
+
+    pub async fn receive(&self, context: Context<'_>, request: &Request<'_>) -> Answer {
+        if let Admission::TurnedAway(answer) = self.admit(request, context.log) {
+            return answer;
+        }
+        let body = Body::parse(request.body);
+        let signature = request.signature.unwrap_or_default();
+        let Some(signed_form) = amwal::verify(&self.settings.public_keys, &body, signature) else {
+            return quarantine(context.until(STORE_WITHIN), request).await;
+        };
+        let received_at = context.clock.started_at;
+        let delivery = Delivery::webhook(
+            request.body,
+            Envelope::read(&body),
+            signature,
+            Some(signed_form),
+            received_at,
+        );
+
+        match self.record_and_send(context, &delivery).await {
+            Ok(recorded) => Answer::recorded(&delivery.envelope, &recorded),
+            Err(fault) => {
+                context.log.error(fault);
+                self.put_in_spool(context.until(ANSWER_WITHIN), &delivery).await
+            }
+        }
+    }
+
+    fn admit(&self, request: &Request, log: &LogRecord) -> Admission {
+        if let Some(variable) = self.settings.missing_key() {
+            log.set("outcome", "no_keys");
+            log.error(format_args!("{variable} is not set"));
+            return Admission::TurnedAway(Answer::unavailable());
+        }
+        if !request.api_key.is_some_and(|key| self.settings.accepts(key)) {
+            self.log_wrong_api_key(request, log);
+            return Admission::TurnedAway(Answer::refused(
+                StatusCode::UNAUTHORIZED,
+                "Wrong or missing X-API-Key.",
+            ));
+        }
+        if request.body.len() > MAX_BODY_BYTES {
+            log.set("outcome", "too_large");
+            log.count(Metric::Refused, 1);
+            let reason = format!("The body is over the limit of 256 KiB ({MAX_BODY_BYTES} bytes).");
+            return Admission::TurnedAway(Answer::refused(StatusCode::PAYLOAD_TOO_LARGE, &reason));
+        }
+        Admission::Admitted
+    }
+
+    fn log_wrong_api_key(&self, request: &Request, log: &LogRecord) {
+        log.set("outcome", "wrong_api_key");
+        if request.signature.is_some() {
+            log.count(Metric::WrongApiKey, 1);
+        }
+        // A fingerprint and its hash are both 64 hex digits, so this cannot be seen at start-up.
+        let taken_as_a_hash = request.api_key.and_then(|key| ApiKeyHash::parse(key).ok());
+        if taken_as_a_hash.is_some_and(|hash| self.settings.api_keys.contains(&hash)) {
+            log.error("AMWAL_API_KEY_SHA256 holds the fingerprint itself, not its SHA-256");
+        }
+    }
+
+    /// Stores a verified delivery and publishes its messages. The spool's drain enters here.
+    pub async fn record_and_send(
+        &self,
+        context: Context<'_>,
+        delivery: &Delivery,
+    ) -> Result<Recorded, Fault> {
+        log_arrival(context, delivery);
+        let recording = Recording { delivery, sender: Sender::Caller };
+        let recorded = update::run(context.until(STORE_WITHIN), &recording, Mode::Commit).await?;
+        log_result(context.log, delivery, &recorded);
+        if let Effect::Stored(messages) = &recorded.effect {
+            self.send(context.until(ANSWER_WITHIN), messages).await;
+        }
+        Ok(recorded)
+    }
+
+    async fn send(&self, context: Context<'_>, messages: &Messages) {
+        for alert in &messages.alerts {
+            self.publisher.send(context, alert.key(&messages.pk), Outgoing::AsStored(alert)).await;
+        }
+        if let Some(change) = &messages.change {
+            self.publisher.send(context, change.key(), Outgoing::Change(change)).await;
+        }
+    }
+
+    async fn put_in_spool(&self, context: Context<'_>, delivery: &Delivery) -> Answer {
+        let Some(spool) = &self.spool else {
+            return not_stored("SPOOL_QUEUE_URL is not set", context.log);
+        };
+        if let Err(fault) = spool.send(delivery, context.deadline).await {
+            return not_stored(fault, context.log);
+        }
+        context.log.set("outcome", "queued");
+        context.log.count(Metric::Queued, 1);
+        Answer::queued()
+    }
+}
+
+/// The API key was right, so this is probably Amwal and a wrong public key. Amwal will not send it
+/// again, so it is kept until the key is corrected.
+async fn quarantine(context: Context<'_>, request: &Request<'_>) -> Answer {
+    const REASON: &str = "Bad or missing X-Signature.";
+
+    let body_id = text::hash(request.body);
+    context.log.set("body_id", &body_id);
+    context.log.count(Metric::BadSignature, 1);
+
+    let received_at = context.clock.started_at;
+    let mut archived =
+        Archived::new(request.body, body_id, request.signature, received_at, Outcome::Quarantined);
+    archived.reason = Some(REASON.into());
+    if let Err(fault) = context.store.quarantine(&archived, context.deadline).await {
+        return not_stored(fault, context.log);
+    }
+    context.log.set("outcome", Outcome::Quarantined);
+    Answer::refused(StatusCode::UNAUTHORIZED, REASON)
+}
+
+fn not_stored(cause: impl Display, log: &LogRecord) -> Answer {
+    log.set("outcome", "not_stored");
+    log.error(cause);
+    Answer::unavailable()
+}
+
+fn log_arrival(Context { store, log, .. }: Context<'_>, delivery: &Delivery) {
+    let Delivery { arrived, envelope, .. } = delivery;
+    log.set("body_id", &arrived.body_id);
+    log.set("signed_form", arrived.signed_form);
+    log.set("event_type", &envelope.event_type);
+    log.set("order_id", &envelope.order_id);
+    if !delivery.is_from_other_environment(store.policy()) {
+        log_not_understood(log, &envelope.notes, &Notes::new());
+    }
+}
+
+fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
+    log.set("outcome", recorded.outcome);
+    log.set("duplicate", recorded.is_duplicate());
+    match &recorded.verdict {
+        Verdict::Merged(merge) => {
+            log.count(Metric::Accepted, 1);
+            log_not_understood(
+                log,
+                &delivery.notes_after_merging(&merge.after),
+                &delivery.envelope.notes,
+            );
+        }
+        Verdict::Refused(refusal) => {
+            log.set("reason", refusal.to_string());
+            // A test payment at a live stack is no reason for an alarm.
+            if !matches!(refusal, Refusal::OtherEnvironment(_)) {
+                log.count(Metric::Refused, 1);
+            }
+        }
+    }
+    if recorded.outcome == Outcome::Unmatched && !recorded.is_duplicate() {
+        log.count(Metric::Unmatched, 1);
+    }
+}
+
+/// Counts the `new` notes, and lists them together with those that were `counted` before.
+fn log_not_understood(log: &LogRecord, new: &Notes, counted: &Notes) {
+    if new.is_empty() {
+        return;
+    }
+    let mut all = counted.clone();
+    all.extend(new.clone());
+    log.set("not_understood", all);
+    log.count(Metric::NotUnderstood, new.values().copied().map(u64::from).sum());
+}

@@ -1,0 +1,252 @@
+//! The day's round: check the open work with Amwal, and then send support one summary.
+//!
+//! It takes the time that a sweep has left, and the next sweep carries on. A sweep holds the round
+//! by a conditional write, and the summary is stored by the write that ends it. So sweeps may
+//! overlap or crash, and there is still one summary for each date.
+
+mod check;
+
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use aws_config::SdkConfig;
+use aws_smithy_runtime_api::client::http::SharedHttpConnector;
+use check::{CheckState, Checker};
+
+use super::{reconcile, sweep::Outbox};
+use crate::{
+    aws::{Fault, FaultKind},
+    context::{Context, log::Metric, settings::Settings},
+    notify::summary,
+    store::{CheckProgress, Round, Transaction, Write, keys},
+    values::time::{DAY, HOUR, Time},
+};
+
+/// Longer than an invocation, and over by the next minute's sweep.
+const HOLD_FOR: Duration = Duration::from_secs(45);
+/// A step, and the summary, begin only with this much of the invocation left.
+const TIME_TO_START: Duration = Duration::from_secs(15);
+/// Kept back from the work, to save its result.
+const TIME_TO_SAVE: Duration = Duration::from_secs(2);
+/// A round that fails for less than this is no news: the next sweep carries on.
+const OVERDUE_AFTER_HOURS: i8 = 2;
+/// Open work that is older than this is not asked about.
+const HORIZON: Duration = DAY.saturating_mul(90);
+/// More than an hour's check gets through, and few enough for one item.
+const MAX_PLANNED: usize = 5000;
+const MAX_PLAN_BYTES: usize = 300_000;
+
+pub(super) struct Rounds {
+    /// In Riyadh. The round of a date is due from this hour until the same hour of the next day.
+    hour: u8,
+    /// `None` if the function has no secret key.
+    checker: Option<Checker>,
+    /// The last date of which this process knows that nothing is left to do.
+    settled_date: Mutex<String>,
+}
+
+/// Where the round of a date stands.
+enum Standing {
+    NotBegun,
+    /// It has begun, and no sweep is at work on it.
+    Waiting,
+    /// Another sweep has it, or Amwal has asked for a pause.
+    Held,
+    /// It is finished, or its date is over and it never began.
+    Settled,
+}
+
+impl Rounds {
+    /// `None` if the round is off.
+    pub fn of(settings: &Settings, aws: &SdkConfig) -> Option<Self> {
+        let (hour, checker) = (settings.summary_hour?, Checker::of(settings, aws));
+        Some(Self { hour, checker, settled_date: Mutex::default() })
+    }
+
+    pub fn call_amwal_through(&mut self, http: SharedHttpConnector) {
+        if let Some(checker) = &mut self.checker {
+            checker.http = Some(http);
+        }
+    }
+
+    /// Takes the round one step further, if one is due. A failure is logged.
+    pub async fn work_if_due(&self, context: Context<'_>) -> Outbox {
+        // On this clock, each round falls due at midnight of its date.
+        let shifted_time = context.clock.started_at.minus(HOUR * self.hour.into()).in_riyadh();
+        let date = shifted_time.date().to_string();
+        if *self.settled_date() == date || context.deadline.time_left() < TIME_TO_START {
+            return Outbox::Unchanged;
+        }
+        match self.step(context, &date).await {
+            Ok(outbox) => outbox,
+            // Another sweep took the round first.
+            Err(fault) if fault.kind == FaultKind::Conflict => Outbox::Unchanged,
+            Err(fault) => {
+                context.log.error(format_args!("the round: {fault}"));
+                if shifted_time.hour() >= OVERDUE_AFTER_HOURS {
+                    context.log.count(Metric::RoundFailed, 1);
+                }
+                Outbox::Unchanged
+            }
+        }
+    }
+
+    fn settled_date(&self) -> MutexGuard<'_, String> {
+        self.settled_date.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    async fn step(&self, context: Context<'_>, date: &str) -> Result<Outbox, Fault> {
+        let now = context.now();
+        let latest = context.store.round(context.deadline).await?.unwrap_or_default();
+        let (mut round, plan) = match standing(&latest, date, now) {
+            Standing::Settled => {
+                date.clone_into(&mut self.settled_date());
+                return Ok(Outbox::Unchanged);
+            }
+            Standing::Held => return Ok(Outbox::Unchanged),
+            Standing::Waiting => (latest, None),
+            Standing::NotBegun => {
+                let order_ids = self.orders_to_check(context.leaving(TIME_TO_SAVE), now).await?;
+                (begin(latest, date, now, order_ids.as_deref()), order_ids.map(as_many_as_fit))
+            }
+        };
+        round.held_until = Some(now.plus(HOLD_FOR));
+        save(context, &mut round, plan.clone().map(Write::RoundPlan)).await?;
+        context.log.set("round", date);
+
+        let checked = self.check(context.leaving(TIME_TO_SAVE), &mut round, plan).await;
+        match checked {
+            Ok(CheckState::Over) if context.deadline.time_left() >= TIME_TO_START => {
+                finish(context, round).await?
+            }
+            Ok(CheckState::PausedFor(pause)) => {
+                let_go(context, round, Some(context.now().plus(pause))).await?
+            }
+            Ok(CheckState::Over) | Err(_) => let_go(context, round, None).await?,
+        }
+        checked.map(|_| Outbox::MayHaveMore)
+    }
+
+    /// `None` if the function cannot ask Amwal.
+    async fn orders_to_check(
+        &self,
+        context: Context<'_>,
+        now: Time,
+    ) -> Result<Option<Vec<String>>, Fault> {
+        if self.checker.is_none() {
+            return Ok(None);
+        }
+        reconcile::open_work_since(context, Some(now.minus(HORIZON)), MAX_PLANNED).await.map(Some)
+    }
+
+    async fn check(
+        &self,
+        context: Context<'_>,
+        round: &mut Round,
+        plan: Option<Vec<String>>,
+    ) -> Result<CheckState, Fault> {
+        let (Some(checker), Some(progress)) = (&self.checker, &mut round.check) else {
+            return Ok(CheckState::Over);
+        };
+        let state = checker.check(context, progress, plan, round.started_at).await;
+        context.log.set("asked", progress.asked);
+        state
+    }
+}
+
+/// `latest` is the round that the table has, which may be of an earlier date.
+fn standing(latest: &Round, date: &str, now: Time) -> Standing {
+    let has_begun = *latest.date >= *date;
+    let is_today = date == now.in_riyadh().date().to_string();
+    let is_settled = if has_begun { latest.finished_at.is_some() } else { !is_today };
+    if is_settled {
+        Standing::Settled
+    } else if latest.held_until > Some(now) {
+        Standing::Held
+    } else if has_begun {
+        Standing::Waiting
+    } else {
+        Standing::NotBegun
+    }
+}
+
+fn begin(last: Round, date: &str, now: Time, order_ids: Option<&[String]>) -> Round {
+    Round {
+        date: date.into(),
+        started_at: now,
+        finished_at: None,
+        previous_finished_at: last.last_finished_at(),
+        check: order_ids
+            .map(|ids| CheckProgress { planned: ids.len() as u64, ..CheckProgress::default() }),
+        summary_at: None,
+        previous_summary_at: last
+            .summary_at
+            .or(last.previous_summary_at)
+            .or(last.last_finished_at()),
+        first_started_at: last.first_started_at.or(Some(now)),
+        ..last
+    }
+}
+
+fn as_many_as_fit(order_ids: Vec<String>) -> Vec<String> {
+    const BYTES_AROUND_AN_ID: usize = 3;
+
+    let mut bytes = 0;
+    let fits = |id: &String| {
+        bytes += id.len() + BYTES_AROUND_AN_ID;
+        bytes <= MAX_PLAN_BYTES
+    };
+    order_ids.into_iter().take_while(fits).collect()
+}
+
+/// Leaves the round to a later sweep, which takes it up no sooner than `not_before`.
+async fn let_go(
+    context: Context<'_>,
+    mut round: Round,
+    not_before: Option<Time>,
+) -> Result<(), Fault> {
+    round.held_until = not_before;
+    save(context, &mut round, None).await
+}
+
+async fn finish(context: Context<'_>, mut round: Round) -> Result<(), Fault> {
+    let now = context.now();
+    let summary = summary::of_round(context.leaving(TIME_TO_SAVE), &round, now).await?;
+    let alert = summary.alert(&round.date, now);
+    let has_summary = alert.is_some();
+    round.quiet_told = summary.quiet_since.or(round.quiet_told);
+    round.summary_at = has_summary.then_some(now);
+    round.finished_at = Some(now);
+    round.held_until = None;
+
+    let mut transaction = Transaction::new(now);
+    transaction.add(round.next_version());
+    if let Some(alert) = alert {
+        transaction.add(Write::Alert { pk: keys::SYSTEM.into(), alert: alert.into() });
+    }
+    context.store.commit(&transaction, context.deadline).await?;
+
+    context.log.set("summary", has_summary);
+    if let Some(progress) = round.check.filter(CheckProgress::has_checked_none) {
+        let reason = progress.stopped.as_deref().unwrap_or("every call failed");
+        context.log.error(format_args!("the round checked no order: {reason}"));
+        context.log.count(Metric::RoundFailed, 1);
+    }
+    Ok(())
+}
+
+/// One try, which succeeds only if the round is as it was read.
+async fn save(
+    context: Context<'_>,
+    round: &mut Round,
+    beside_it: Option<Write>,
+) -> Result<(), Fault> {
+    let mut transaction = Transaction::new(context.now());
+    transaction.add(round.next_version());
+    if let Some(write) = beside_it {
+        transaction.add(write);
+    }
+    context.store.commit(&transaction, context.deadline).await
+}

@@ -1,0 +1,106 @@
+//! Each minute's sweep. It sends the messages that are owed, and then does what can wait.
+
+use std::{sync::Arc, time::Duration};
+
+use aws_config::SdkConfig;
+use aws_smithy_runtime_api::client::http::SharedHttpConnector;
+use tokio::sync::OnceCell;
+
+use super::{
+    chores, late_match,
+    outbox::{self, Claimed, TIME_PER_MESSAGE},
+    round::Rounds,
+};
+use crate::{
+    aws::Fault,
+    context::{Context, log::Metric, settings::Settings},
+    notify::publish::Publisher,
+};
+
+/// Left for the last pause, the log line and the return.
+const MARGIN: Duration = Duration::from_secs(1);
+const TIME_TO_MATCH: Duration = Duration::from_secs(10);
+const TIME_FOR_CHORES: Duration = Duration::from_secs(10);
+
+pub(crate) struct Sweeper {
+    publisher: Arc<Publisher>,
+    /// `None` if the day's round is off.
+    rounds: Option<Rounds>,
+    /// Set once a sweep of this process has noted the policy in the table.
+    policy_noted: OnceCell<()>,
+}
+
+/// Whether a piece of work may have put messages into the outbox.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outbox {
+    Unchanged,
+    MayHaveMore,
+}
+
+impl Sweeper {
+    pub fn new(settings: &Settings, aws: &SdkConfig, publisher: Arc<Publisher>) -> Self {
+        Self { publisher, rounds: Rounds::of(settings, aws), policy_noted: OnceCell::new() }
+    }
+
+    pub fn call_amwal_through(&mut self, http: SharedHttpConnector) {
+        if let Some(rounds) = &mut self.rounds {
+            rounds.call_amwal_through(http);
+        }
+    }
+
+    /// Returns how many messages it claimed. It fails only if it could not empty the outbox.
+    pub async fn sweep(&self, context: Context<'_>) -> Result<u32, Fault> {
+        let mut claimed = Claimed::default();
+        let result = self.send_and_work(context.leaving(MARGIN), &mut claimed).await;
+        context.log.set("claimed", claimed.count);
+        // A sweep that could not look reports no age, and the alarm takes that silence for trouble.
+        result?;
+        context.log.count(Metric::OldestUnsentAlertSeconds, claimed.longest_wait.as_secs());
+        Ok(claimed.count)
+    }
+
+    async fn send_and_work(
+        &self,
+        context: Context<'_>,
+        claimed: &mut Claimed,
+    ) -> Result<(), Fault> {
+        outbox::send_due(context, &self.publisher, claimed).await?;
+        if self.do_what_can_wait(context.leaving(TIME_PER_MESSAGE)).await == Outbox::MayHaveMore {
+            outbox::send_due(context, &self.publisher, claimed).await?;
+        }
+        Ok(())
+    }
+
+    /// A failure is logged, and the next sweep tries again.
+    async fn do_what_can_wait(&self, context: Context<'_>) -> Outbox {
+        let Context { store, deadline, log, .. } = context;
+        if deadline.is_over() {
+            return Outbox::Unchanged;
+        }
+        if let Err(fault) = self.policy_noted.get_or_try_init(|| store.note_policy(deadline)).await
+        {
+            log.error(format_args!("noting the settings: {fault}"));
+        }
+
+        let mut outbox = Outbox::Unchanged;
+        match late_match::apply_unmatched(context.at_most(TIME_TO_MATCH)).await {
+            Ok(0) => {}
+            Ok(matched) => {
+                log.set("matched", matched);
+                outbox = Outbox::MayHaveMore;
+            }
+            Err(fault) => log.error(format_args!("matching: {fault}")),
+        }
+        match chores::do_all(context.at_most(TIME_FOR_CHORES)).await {
+            Ok(Outbox::Unchanged) => {}
+            Ok(Outbox::MayHaveMore) => outbox = Outbox::MayHaveMore,
+            Err(fault) => log.error(format_args!("listing the chores: {fault}")),
+        }
+        if let Some(rounds) = &self.rounds
+            && rounds.work_if_due(context).await == Outbox::MayHaveMore
+        {
+            outbox = Outbox::MayHaveMore;
+        }
+        outbox
+    }
+}

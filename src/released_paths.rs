@@ -1,0 +1,34 @@
+//! The paths and names under which earlier releases had what has since moved.
+//!
+//! A program that was written against a release must keep compiling. Nothing in this crate uses
+//! these, and nothing is added here but what a release has had.
+
+pub mod at_the_top {
+    #[cfg(feature = "samples")]
+    #[doc(hidden)]
+    pub use crate::amwal::samples;
+    #[doc(hidden)]
+    pub use crate::{
+        archive::{erase, replay},
+        context::settings,
+        jobs::reconcile,
+        notify::summary,
+        values::{money, pem, text, time},
+    };
+}
+
+pub mod in_aws {
+    pub use crate::aws::Deadline as Limit;
+
+    impl Limit {
+        /// The same as [`Limit::interactive`].
+        #[deprecated(note = "use `Deadline::interactive`")]
+        pub fn patient() -> Self {
+            Self::interactive()
+        }
+    }
+}
+
+pub mod in_store {
+    pub use crate::store::CheckProgress as Tally;
+}
