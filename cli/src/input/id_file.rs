@@ -15,7 +15,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1256};
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use crate::{files, typed};
+use crate::input::{files, typed};
 
 /// Packed or unpacked. That is over 500,000 rows of 500 bytes.
 const MAX_BYTES: u64 = MAX_STATEMENT_BYTES as u64;
@@ -37,7 +37,9 @@ impl Ids {
 
     pub fn read_file(&mut self, path: &Path) -> Result<()> {
         let mut read = || {
-            let size = File::open(path).and_then(|file| file.metadata()).map_or(0, |it| it.len());
+            let size = File::open(path)
+                .and_then(|file| file.metadata())
+                .map_or(0, |metadata| metadata.len());
             ensure!(size <= MAX_BYTES, "it is {TOO_LARGE}");
             self.read(&bounded(files::open(path)?)?)
         };
@@ -64,7 +66,7 @@ impl Ids {
 
     fn cell(&mut self, cell: &str) {
         // A spreadsheet is told that a cell is text by `'…` or `="…"`.
-        let is_wrapping = |c: char| !c.is_alphanumeric() && c != '-';
+        let is_wrapping = |character: char| !character.is_alphanumeric() && character != '-';
         if let Some(id) = typed::uuid(cell.trim_matches(is_wrapping)) {
             self.add(id);
         }
@@ -160,7 +162,8 @@ impl Ids {
                 line.split(SEPARATORS).for_each(|cell| self.cell(cell));
             } else {
                 // Spaces, or a rarer separator. A slash is none, so an id inside a link is no cell.
-                let is_separator = |c: char| !c.is_alphanumeric() && !"-_/=.".contains(c);
+                let is_separator =
+                    |character: char| !character.is_alphanumeric() && !"-_/=.".contains(character);
                 line.split(is_separator).for_each(|cell| self.cell(cell));
             }
         }

@@ -1,11 +1,11 @@
 //! Rows in columns, for a terminal.
 
-use amwal_webhooks::text;
+use amwal_webhooks::values::text;
 use anyhow::Result;
 use jiff::tz::TimeZone;
 use unicode_width::UnicodeWidthStr;
 
-use crate::{output, rows::Row};
+use crate::output::{self, rows::Row};
 
 /// How many rows are held back to measure the columns. A later, wider cell widens its column.
 const SAMPLE_ROWS: usize = 1000;
@@ -23,7 +23,9 @@ impl Table {
         if self.widths.is_empty() {
             self.push_cells(cells.iter().map(|(name, _)| name.to_uppercase()).collect())?;
         }
-        self.push_cells(cells.iter().map(|(_, it)| it.show(zone).unwrap_or("-".into())).collect())
+        self.push_cells(
+            cells.iter().map(|(_, cell)| cell.show(zone).unwrap_or("-".into())).collect(),
+        )
     }
 
     fn push_cells(&mut self, cells: Vec<String>) -> Result<()> {

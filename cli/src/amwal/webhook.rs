@@ -1,27 +1,55 @@
 //! What Amwal knows of the webhook that belongs to a public key.
 
 use amwal_webhooks::{
-    amwal::PublicKey,
+    amwal::{Environment, EventType, PublicKey},
     merchant_api::{ApiError, Call, Client},
 };
 use anyhow::{Context, Result, bail};
 use rsa::pkcs8::{EncodePublicKey, LineEnding};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
-use crate::merchant_api;
+use crate::amwal::merchant_api;
 
 /// Amwal's reply. The call is undocumented, so any part may be missing.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Webhook {
-    pub api_key: ApiKey,
-    pub webhook_endpoint: Endpoint,
-    pub webhook_events: Option<Vec<String>>,
+    pub api_key: Part<ApiKey>,
+    pub webhook_endpoint: Part<Endpoint>,
+    pub webhook_events: Option<Vec<EventType>>,
+}
+
+#[derive(Default)]
+pub enum Part<T> {
+    /// The reply does not speak of it.
+    #[default]
+    LeftOut,
+    /// The reply says that there is none.
+    Null,
+    Given(T),
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Part<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Option::deserialize(deserializer)?.map_or(Self::Null, Self::Given))
+    }
+}
+
+impl<T: Default> Part<T> {
+    /// The part, or one in which nothing is known.
+    pub fn or_empty(self) -> T {
+        match self {
+            Self::Given(part) => part,
+            Self::LeftOut | Self::Null => T::default(),
+        }
+    }
 }
 
 #[derive(Default, Deserialize)]
 pub struct ApiKey {
     pub key_fingerprint: Option<String>,
+    #[serde(rename = "type")]
+    pub environment: Option<Environment>,
     pub is_active: Option<bool>,
 }
 

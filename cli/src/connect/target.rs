@@ -4,14 +4,18 @@ use std::collections::HashMap;
 
 use amwal_local::{self as local, Inbox, Stack};
 use amwal_webhooks::{
-    aws::{self, Limit},
-    settings::Settings,
-    store::{History, Store},
+    aws::{self, Deadline},
+    context::settings::Settings,
+    store::{History, Policy, Store},
 };
 use anyhow::{Context, Result, bail, ensure};
 use aws_config::SdkConfig;
 
-use crate::{Options, local_dir::LocalDir, network::Network, typed};
+use crate::{
+    Options,
+    connect::{local_dir::LocalDir, network::Network},
+    input::typed,
+};
 
 pub struct Target {
     pub config: SdkConfig,
@@ -29,6 +33,7 @@ pub enum Kind {
 pub struct Deployed {
     pub name: String,
     outputs: HashMap<String, String>,
+    parameters: HashMap<String, String>,
 }
 
 impl Options {
@@ -71,17 +76,21 @@ impl Target {
         Store::new(&self.config, &self.table, None)
     }
 
-    /// A store that records as the function does. Without leave to read the function's settings,
-    /// it goes by those that the sweep has noted in the table, and then by this process's own.
+    /// A store that records as the function does.
+    ///
+    /// Without leave to read the function's settings, it goes by the stack's parameters. Without a
+    /// stack, it goes by what the sweep has noted in the table. This process's own variables
+    /// outrank both of those.
     pub async fn writer(&self) -> Result<Store> {
         let store = self.store();
-        if matches!(self.kind, Kind::Stack(_))
-            && let Ok(Some(settings)) = self.settings().await
-        {
-            return Ok(store.with_policy(settings.policy()));
-        }
-        let noted = store.noted_policy(Limit::interactive()).await?;
-        Ok(store.with_policy(noted.overridden(crate::variable)?))
+        let policy = match &self.kind {
+            Kind::Stack(stack) => match self.settings().await {
+                Ok(Some(settings)) => return Ok(store.with_policy(settings.policy())),
+                _ => Policy::default().overridden(|name| stack.variable(name))?,
+            },
+            Kind::Table | Kind::Local(_) => store.noted_policy(Deadline::interactive()).await?,
+        };
+        Ok(store.with_policy(policy.overridden(crate::variable)?))
     }
 
     /// The function's own settings. A bare table does not lead to them.
@@ -96,24 +105,42 @@ impl Target {
                 let request = client
                     .get_function_configuration()
                     .function_name(stack.output("FunctionName")?);
-                let function = aws::call("GetFunctionConfiguration", Limit::interactive(), || {
-                    request.clone().send()
-                })
-                .await?;
-                let variables =
-                    function.environment.and_then(|it| it.variables).unwrap_or_default();
+                let function =
+                    aws::call("GetFunctionConfiguration", Deadline::interactive(), || {
+                        request.clone().send()
+                    })
+                    .await?;
+                let variables = function
+                    .environment
+                    .and_then(|environment| environment.variables)
+                    .unwrap_or_default();
                 Ok(Some(Settings::read(|name| variables.get(name).cloned())?))
             }
         }
     }
 
-    /// Everything under an order's id, a merchant's reference or a body's id; at least one.
+    /// Who is at work: the AWS identity, or on the local stack the computer's user.
+    pub async fn identity(&self) -> Result<String> {
+        const SAY_WHO: &str = "cannot tell who you are. Give your name with --by";
+
+        if let Kind::Local(_) = self.kind {
+            let user = crate::variable("USER").or_else(|| crate::variable("USERNAME"));
+            return Ok(user.unwrap_or_else(|| "local".into()));
+        }
+        let request = aws_sdk_sts::Client::new(&self.config).get_caller_identity();
+        let identity =
+            aws::call("GetCallerIdentity", Deadline::interactive(), || request.clone().send())
+                .await;
+        identity.context(SAY_WHO)?.arn.context(SAY_WHO)
+    }
+
+    /// Everything that has this name; at least one.
     pub async fn look_up(&self, id: &str) -> Result<Vec<History>> {
         let histories = self.store().look_up(&typed::clean(id)).await?;
         ensure!(
             !histories.is_empty(),
-            "nothing in {} has the id or reference {id}. A reference is case-sensitive; if it is right, \
-             see `amwalctl list quarantine`",
+            "nothing in {} has the id or reference {id}. If it is right, see `amwalctl list \
+             quarantine`. After an upgrade, run `amwalctl replay --all` first",
             self.table
         );
         Ok(histories)
@@ -122,7 +149,8 @@ impl Target {
 
 /// The id of the one order among these, for a command that must not guess. `None` if none is one.
 pub fn only_order(id: &str, histories: &[History]) -> Result<Option<String>> {
-    let mut ids: Vec<String> = histories.iter().filter_map(|it| it.order_id.clone()).collect();
+    let mut ids: Vec<String> =
+        histories.iter().filter_map(|history| history.order_id.clone()).collect();
     ensure!(
         ids.len() <= 1,
         "several orders have the reference {id}. Name one of them: {}",
@@ -140,7 +168,7 @@ impl Deployed {
         let request =
             aws_sdk_cloudformation::Client::new(config).describe_stacks().stack_name(name);
         let reply =
-            aws::call("DescribeStacks", Limit::interactive(), || request.clone().send()).await;
+            aws::call("DescribeStacks", Deadline::interactive(), || request.clone().send()).await;
         let stacks = reply.with_context(|| format!("cannot read the stack {name}"))?.stacks;
         let stack = stacks
             .into_iter()
@@ -148,12 +176,33 @@ impl Deployed {
             .next()
             .with_context(|| format!("there is no stack {name}"))?;
         let outputs = stack.outputs.into_iter().flatten();
+        let parameters = stack.parameters.into_iter().flatten();
         Ok(Self {
             name: stack.stack_name.unwrap_or_else(|| name.into()),
             outputs: outputs
                 .filter_map(|output| output.output_key.zip(output.output_value))
                 .collect(),
+            parameters: parameters
+                .filter_map(|parameter| parameter.parameter_key.zip(parameter.parameter_value))
+                .collect(),
         })
+    }
+
+    /// One of the function's variables, from the parameter or the output that sets it.
+    pub fn variable(&self, name: &str) -> Option<String> {
+        let value = match name {
+            "AMWAL_ENVIRONMENT" => self.parameter("AmwalEnvironment"),
+            "AMWAL_MERCHANT_KEY" => self.parameter("AmwalMerchantKey"),
+            "ARCHIVE_RETENTION_DAYS" => self.parameter("ArchiveRetentionDays"),
+            "CHANGE_TOPIC_ARN" => self.output("ChangeTopicArn").ok(),
+            _ => None,
+        };
+        value.map(str::to_owned)
+    }
+
+    /// The parameter's value, unless it is empty.
+    pub fn parameter(&self, key: &str) -> Option<&str> {
+        self.parameters.get(key).map(String::as_str).filter(|value| !value.is_empty())
     }
 
     pub fn output(&self, key: &str) -> Result<&str> {

@@ -9,7 +9,7 @@ use amwal_webhooks::merchant_api::{self, Address, ApiError, Call, Client, Reply}
 use anyhow::{Context, Result, anyhow, ensure};
 use tokio::time::Instant;
 
-use crate::{Options, network::Network, variable};
+use crate::{Options, connect::network::Network, variable};
 
 /// The most that one call may take, with its tries and whatever Amwal asks it to wait.
 pub const PATIENCE: Duration = Duration::from_secs(15 * 60);
@@ -29,11 +29,6 @@ pub fn secret(name: &str, prompt: &str) -> Result<Option<String>> {
         secret => secret.unwrap_or_default(),
     };
     Ok(Some(secret.trim().to_owned()).filter(|secret| !secret.is_empty()))
-}
-
-/// The key that picks Amwal's environment: this process's own, or else the function's.
-pub fn merchant_key(of_function: Option<&str>) -> Option<String> {
-    variable("AMWAL_MERCHANT_KEY").or(of_function.map(str::to_owned))
 }
 
 impl ApiArgs {
@@ -57,11 +52,6 @@ impl ApiArgs {
         }
         let http = Network::new(options).await?.connector(address.is_loopback());
         Ok(Client::new(http, address, secret, merchant_key, pace))
-    }
-
-    /// For a command that makes one call.
-    pub async fn simple_client(&self, options: &Options) -> Result<Client> {
-        self.client(merchant_key(None), Duration::ZERO, options).await
     }
 }
 

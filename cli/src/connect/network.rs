@@ -1,14 +1,12 @@
 //! How `amwalctl` reaches AWS and Amwal: through the proxy and under the certificate authorities
 //! that the AWS CLI would use.
 
-use std::{borrow::Cow, fs, sync::Arc};
+use std::{fs, sync::Arc};
 
-use amwal_webhooks::{aws, pem};
+use amwal_webhooks::{aws, values::pem};
 use anyhow::{Context, Result, ensure};
 use aws_config::{
-    Region, SdkConfig,
-    profile::{self, ProfileFileCredentialsProvider},
-    provider_config::ProviderConfig,
+    Region, SdkConfig, profile::ProfileFileCredentialsProvider, provider_config::ProviderConfig,
 };
 use aws_sdk_dynamodb::config::SharedCredentialsProvider;
 use aws_smithy_http_client::{
@@ -17,11 +15,13 @@ use aws_smithy_http_client::{
     tls::{Provider, TlsContext, TrustStore, rustls_provider::CryptoMode},
 };
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
-use aws_types::os_shim_internal::{Env, Fs};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use rustls::{RootCertStore, pki_types::CertificateDer};
 
-use crate::Options;
+use crate::{
+    Options,
+    connect::sign_in::{self, Session},
+};
 
 #[derive(Clone)]
 pub struct Network(Arc<TlsContext>);
@@ -75,19 +75,22 @@ impl Network {
             config.region().is_some(),
             "no AWS region is set. Pass --region, or a --profile that has one"
         );
-        let Some(profile) = &options.profile else { return Ok(config) };
-        // The SDK would prefer keys in the environment, which may be another account's.
-        let sources = ProviderConfig::without_region()
-            .with_region(config.region().cloned())
-            .with_http_client(http);
-        let credentials = ProfileFileCredentialsProvider::builder()
-            .configure(&sources)
-            .profile_name(profile)
-            .build();
-        Ok(config
-            .into_builder()
-            .credentials_provider(SharedCredentialsProvider::new(credentials))
-            .build())
+        sign_in::refuse_profile_with_mfa(options).await?;
+        let source = match &options.profile {
+            None => {
+                config.credentials_provider().context("there is no source of AWS credentials")?
+            }
+            // The SDK would prefer keys in the environment, which may be another account's.
+            Some(profile) => {
+                let sources = ProviderConfig::without_region()
+                    .with_region(config.region().cloned())
+                    .with_http_client(http);
+                let provider = ProfileFileCredentialsProvider::builder().configure(&sources);
+                SharedCredentialsProvider::new(provider.profile_name(profile).build())
+            }
+        };
+        let session = SharedCredentialsProvider::new(Session::begin(source).await?);
+        Ok(config.into_builder().credentials_provider(session).build())
     }
 }
 
@@ -95,10 +98,7 @@ async fn ca_bundle(options: &Options) -> Option<String> {
     if let Some(path) = crate::variable("AWS_CA_BUNDLE") {
         return Some(path);
     }
-    let name = options.profile.clone().map(Cow::Owned);
-    // A profile that cannot be read is reported when its credentials are needed.
-    let profiles =
-        profile::load(&Fs::real(), &Env::real(), &Default::default(), name).await.ok()?;
+    let profiles = sign_in::profiles(options).await?;
     let path = profiles.get("ca_bundle").filter(|path| !path.is_empty())?;
     let in_home = path.strip_prefix("~/").zip(std::env::home_dir());
     Some(in_home.map_or_else(|| path.into(), |(rest, home)| home.join(rest).display().to_string()))
@@ -106,8 +106,9 @@ async fn ca_bundle(options: &Options) -> Option<String> {
 
 /// The SDK panics on a certificate that rustls cannot read, and bundles often have one.
 fn usable(certificates: Vec<CertificateDer>) -> Vec<String> {
-    let usable =
-        certificates.into_iter().filter(|it| RootCertStore::empty().add(it.clone()).is_ok());
+    let usable = certificates
+        .into_iter()
+        .filter(|certificate| RootCertStore::empty().add(certificate.clone()).is_ok());
     let as_pem = |der| {
         format!(
             "-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n",

@@ -24,6 +24,15 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     ExitCode::FAILURE
 }
 
+/// For a command that has shown all the rest: it names each such item, and then fails.
+pub fn if_any_is_unreadable(mut faults: Vec<Fault>) -> anyhow::Result<()> {
+    let Some(last) = faults.pop() else { return Ok(()) };
+    for fault in faults {
+        output::note(&format!("error: {fault}: {}", fault.detail));
+    }
+    Err(last.into())
+}
+
 pub fn remedy(fault: &Fault) -> &'static str {
     match fault.kind() {
         FaultKind::AccessDenied => {

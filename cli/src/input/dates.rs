@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use amwal_webhooks::time::Time;
+use amwal_webhooks::values::time::Time;
 use anyhow::{Result, anyhow, ensure};
 use jiff::{
     Timestamp,
@@ -10,7 +10,7 @@ use jiff::{
     tz::TimeZone,
 };
 
-use crate::typed;
+use crate::input::typed;
 
 const MAX_AGE: Duration = Duration::from_secs(1000 * 365 * 86_400);
 
@@ -29,7 +29,33 @@ pub fn short(time: Time, zone: &TimeZone) -> String {
 
 /// For a sentence: the time, its zone, and how long ago that was.
 pub fn with_age(time: Time, zone: &TimeZone) -> String {
-    format!("{} {}, {} ago", short(time, zone), zone_name(zone), time.age_at(Time::now()))
+    let now = Time::now();
+    let age = if time.is_just_before(now) {
+        "just now".into()
+    } else {
+        format!("{} ago", time.age_at(now))
+    };
+    format!("{} {}, {age}", short(time, zone), zone_name(zone))
+}
+
+/// What a flag means by a date without an hour, and by a span such as `7d`.
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    /// The start of the day, or so long ago.
+    Since,
+    /// The end of the day, or so long ago.
+    Through,
+    /// The start of the day, or so long from now.
+    ComesBack,
+    /// The end of the day, or so long from now.
+    Deadline,
+}
+
+/// Reads the value of `flag`.
+pub fn read(flag: &str, text: &str, meaning: Meaning, zone: &TimeZone, now: Time) -> Result<Time> {
+    parse(&typed::with_ascii_digits(text), meaning, zone, now).map_err(|problem| {
+        anyhow!("{flag} {text} {problem}. Write it as 2026-04-01, 2026-04-01T09:30 or 7d")
+    })
 }
 
 #[derive(clap::Args)]
@@ -52,18 +78,16 @@ pub struct Range {
 impl RangeArgs {
     pub fn read(&self, zone: &TimeZone) -> Result<Range> {
         let now = Time::now();
-        let read = |flag: &str, text: &Option<String>, hour: jiff::civil::Time| {
-            let parsed = text.as_deref().map(|text| {
-                parse(&typed::with_ascii_digits(text), hour, zone, now).map_err(|problem| {
-                    anyhow!(
-                        "{flag} {text} {problem}. Write it as 2026-04-01, 2026-04-01T09:30 or 7d"
-                    )
-                })
-            });
-            parsed.transpose()
-        };
-        let from = read("--since", &self.since, jiff::civil::Time::MIN)?;
-        let to = read("--until", &self.until, jiff::civil::Time::MAX)?;
+        let from = self
+            .since
+            .as_deref()
+            .map(|text| read("--since", text, Meaning::Since, zone, now))
+            .transpose()?;
+        let to = self
+            .until
+            .as_deref()
+            .map(|text| read("--until", text, Meaning::Through, zone, now))
+            .transpose()?;
         ensure!(to.is_none() || from <= to, "--since is after --until. Swap them");
         Ok(Range { from, to })
     }
@@ -75,13 +99,8 @@ impl Range {
     }
 }
 
-/// A bare date is taken at `hour`. The error says what is wrong with the text.
-fn parse(
-    text: &str,
-    hour: jiff::civil::Time,
-    zone: &TimeZone,
-    now: Time,
-) -> Result<Time, &'static str> {
+/// The error says what is wrong with the text.
+fn parse(text: &str, meaning: Meaning, zone: &TimeZone, now: Time) -> Result<Time, &'static str> {
     const NOT_A_DATE: &str = "is not a date";
 
     for (unit, seconds) in [('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)] {
@@ -90,9 +109,20 @@ fn parse(
         {
             let age = count.parse::<u64>().ok().and_then(|count| count.checked_mul(seconds));
             let age = age.map(Duration::from_secs).filter(|age| *age <= MAX_AGE);
-            return age.map(|age| now.minus(age)).ok_or("is more than 1,000 years ago");
+            return match meaning {
+                Meaning::Since | Meaning::Through => {
+                    age.map(|age| now.minus(age)).ok_or("is more than 1,000 years ago")
+                }
+                Meaning::ComesBack | Meaning::Deadline => {
+                    age.map(|age| now.plus(age)).ok_or("is more than 1,000 years ahead")
+                }
+            };
         }
     }
+    let hour = match meaning {
+        Meaning::Since | Meaning::ComesBack => jiff::civil::Time::MIN,
+        Meaning::Through | Meaning::Deadline => jiff::civil::Time::MAX,
+    };
     let (date, rest) = text.split_at(text.find(['T', 't', ' ']).unwrap_or(text.len()));
     let text = match date.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
         [year, month, day] if [year, month, day].into_iter().all(is_number) => match year.len() {

@@ -13,7 +13,7 @@ use rsa::{
     pkcs8::{DecodePrivateKey, EncodePrivateKey, LineEnding},
 };
 
-use crate::files;
+use crate::input::files;
 
 const DATABASE: &str = "table.sqlite";
 const KEY: &str = "private-key.pem";

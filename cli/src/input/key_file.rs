@@ -5,13 +5,13 @@ use std::path::Path;
 use amwal_local::signer::bare_base64;
 use amwal_webhooks::{
     amwal::PublicKey,
-    pem::{self, PemError},
+    values::pem::{self, PemError},
 };
 use anyhow::{Context, Result, bail};
 use rsa::{PrivateKey, pkcs1::DecodeRsaPrivateKey, pkcs8::DecodePrivateKey};
 use serde_json::Value;
 
-use crate::files;
+use crate::input::files;
 
 pub struct KeyFile {
     pub public_key: PublicKey,

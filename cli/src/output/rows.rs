@@ -4,17 +4,15 @@
 use std::fmt::Display;
 
 use amwal_webhooks::{
-    money::Money,
-    order::{Change, FulfillmentReason, Order, Refund},
+    order::{Change, Order, Refund},
     store::{Alert, Archived},
-    text,
-    time::Time,
+    values::{money::Money, text, time::Time},
 };
 use jiff::tz::TimeZone;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::{dates, output};
+use crate::{input::dates, output};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -54,13 +52,23 @@ impl Row {
         self
     }
 
+    /// The same columns, with this one before the others.
+    pub fn with_first(mut self, column: &str) -> Self {
+        self.0.sort_by_key(|(name, _)| *name != column);
+        self
+    }
+
     pub fn without(mut self, column: &str) -> Self {
         self.0.retain(|(name, _)| *name != column);
         self
     }
 
+    /// With this cell in its column, which comes last if it is new.
     pub fn with(mut self, name: &'static str, cell: Cell) -> Self {
-        self.0.push((name, cell));
+        match self.0.iter_mut().find(|(column, _)| *column == name) {
+            Some((_, present)) => *present = cell,
+            None => self.0.push((name, cell)),
+        }
         self
     }
 }
@@ -90,6 +98,10 @@ pub fn order(order: &Order) -> Row {
         ("failure_reason", Cell::maybe(&order.failure_reason)),
         ("last_event_at", Cell::Time(order.last_event_at)),
         ("fulfillment_reason", Cell::maybe(&order.fulfillment_reason)),
+        ("shop_order", Cell::maybe(&order.shop_order)),
+        ("merchant_id", Cell::maybe(&order.merchant_id)),
+        ("store", Cell::maybe(&order.store)),
+        ("overruled", Cell::maybe(&order.overruled)),
     ])
 }
 
@@ -99,8 +111,10 @@ pub fn order_in_full(order: &Order) -> Row {
     cells.extend([
         ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
         ("disputed_status_since", Cell::Time(order.disputed_status_since)),
+        ("payment_amount", Cell::Amount(order.payment_amount)),
+        ("second_payment_of", Cell::maybe(&order.second_payment_of())),
     ]);
-    Row(cells)
+    Row(cells).with_first("shop_order")
 }
 
 pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
@@ -119,26 +133,36 @@ pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
         ("reported_at", Cell::Time(refund.reported_at())),
         ("fulfillment", Cell::text(order.fulfillment)),
         ("fulfillment_reason", Cell::maybe(&order.fulfillment_reason)),
+        ("shop_order", Cell::maybe(&order.shop_order)),
+        ("merchant_id", Cell::maybe(&order.merchant_id)),
+        ("store", Cell::maybe(&order.store)),
     ])
 }
 
-/// The order's id and reference, and a mark if it is from the sandbox.
+/// The name by which a person knows the order, and a mark if it is from the sandbox.
 pub fn name(order: &Order) -> String {
-    let reference = order.ref_id.as_ref().map(|id| format!(" ({id})")).unwrap_or_default();
-    format!("{}{reference}{}", order.order_id, if order.is_sandbox() { " [SANDBOX]" } else { "" })
+    let mark = if order.is_sandbox() { " [SANDBOX]" } else { "" };
+    match (&order.shop_order, &order.ref_id) {
+        (Some(number), _) => format!("{number} ({}){mark}", order.order_id),
+        (None, Some(reference)) => format!("{} ({reference}){mark}", order.order_id),
+        (None, None) => format!("{}{mark}", order.order_id),
+    }
 }
 
 /// The decision, as `blocked (chargeback_lost)`.
 pub fn decision(order: &Order) -> String {
-    let reason = order.fulfillment_reason.map(|reason| format!(" ({reason})"));
+    let by_person = order
+        .overruled
+        .map(|overruled| format!(", but {overruled} by a person"))
+        .unwrap_or_default();
+    let reason = order.fulfillment_reason.map(|reason| format!(" ({reason}{by_person})"));
     format!("{}{}", order.fulfillment, reason.unwrap_or_default())
 }
 
 /// The decision with its meaning, and a mark if the order is from the sandbox.
 pub fn verdict(order: &Order) -> String {
     let mark = if order.is_sandbox() { "[SANDBOX] " } else { "" };
-    let meaning = order.fulfillment_reason.map(FulfillmentReason::meaning).unwrap_or_default();
-    format!("{mark}{}. {meaning}", decision(order))
+    format!("{mark}{}. {}", decision(order), order.meaning())
 }
 
 /// For `--json`: an order that a command has changed.
@@ -150,6 +174,7 @@ pub fn correction(before: Option<&Order>, after: &Order, changes: &[Change]) -> 
     json!({
         "order_id": after.order_id,
         "ref_id": after.ref_id,
+        "shop_order": after.shop_order,
         "environment": after.environment,
         "before": before.map(decision),
         "after": decision(after),
@@ -157,7 +182,7 @@ pub fn correction(before: Option<&Order>, after: &Order, changes: &[Change]) -> 
     })
 }
 
-/// Said once by a command that has shown orders whose items have no reason.
+/// Said once by a command that has shown orders that another release wrote last.
 pub fn note_outdated(count: u64) {
     if count > 0 {
         output::note(&format!(
@@ -173,6 +198,7 @@ pub fn delivery(archived: &Archived) -> Row {
         ("received_at", Cell::Time(Some(archived.received_at))),
         ("body_id", Cell::text(&archived.body_id)),
         ("event_type", Cell::maybe(&archived.event_type)),
+        ("shop_order", Cell::maybe(&archived.shop_order())),
         ("order_id", Cell::maybe(&archived.order_id)),
         ("ref_id", Cell::maybe(&archived.ref_id)),
         ("reason", Cell::maybe(&archived.reason)),

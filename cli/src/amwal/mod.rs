@@ -1,0 +1,5 @@
+//! Calling Amwal's merchant API from a terminal.
+
+pub mod merchant_api;
+pub mod merchant_key;
+pub mod webhook;

@@ -1,0 +1,6 @@
+//! Reaching the stack, the table or the local stack that a command is to work on.
+
+pub mod local_dir;
+pub mod network;
+pub mod sign_in;
+pub mod target;

@@ -1,0 +1,8 @@
+//! What people type, and the files that they hand over.
+
+pub mod dates;
+pub mod environment;
+pub mod files;
+pub mod id_file;
+pub mod key_file;
+pub mod typed;

@@ -1,0 +1,30 @@
+//! Text as people type and paste it.
+
+/// Without the spaces and the invisible direction marks that come with a copy from Arabic text.
+pub fn clean(text: &str) -> String {
+    text.trim_matches(|character: char| character.is_whitespace() || is_invisible_mark(character))
+        .to_owned()
+}
+
+fn is_invisible_mark(character: char) -> bool {
+    matches!(
+        character,
+        '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}'
+    )
+}
+
+/// With Arabic-Indic and Persian digits as 0 to 9, and without direction marks anywhere.
+pub fn with_ascii_digits(text: &str) -> String {
+    amwal_webhooks::values::text::with_ascii_digits(&clean(text))
+}
+
+/// The text in lower case, if it is a UUID with its four hyphens.
+pub fn uuid(text: &str) -> Option<String> {
+    Some(text.parse::<uuid::fmt::Hyphenated>().ok()?.to_string())
+}
+
+/// An order's id as Amwal writes it.
+pub fn order_id(text: &str) -> String {
+    let text = clean(text);
+    uuid(&text).unwrap_or(text)
+}
