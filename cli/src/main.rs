@@ -1,22 +1,10 @@
 //! `amwalctl`: the operator's tool for amwal-webhooks.
 
+mod amwal;
 mod commands;
-mod dates;
-mod environment;
-mod failure;
-mod files;
-mod id_file;
-mod key_file;
-mod local_dir;
-mod merchant_api;
-mod network;
+mod connect;
+mod input;
 mod output;
-mod progress;
-mod rows;
-mod table;
-mod target;
-mod typed;
-mod webhook;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -24,7 +12,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use jiff::tz::TimeZone;
 
-use crate::{commands::*, local_dir::LocalDir};
+use crate::{commands::*, connect::local_dir::LocalDir, input::dates, output::failure};
 
 /// Follow Amwal's installments, refunds and chargebacks, on a deployed stack or a local one
 #[derive(Parser)]
@@ -93,6 +81,14 @@ enum Command {
     Demo,
     Show(show::Args),
     List(list::Args),
+    /// Close a case, put it off, add a note to it, or open it again
+    #[command(
+        subcommand,
+        after_help = "Example:\n  amwalctl --stack amwal-production case close 000000412 --note 'Paid by bank transfer'"
+    )]
+    Case(act::case::Command),
+    Hold(act::goods::HoldArgs),
+    Release(act::goods::ReleaseArgs),
     Payload(payload::Args),
     Export(export::Args),
     /// Print what is still open, as support's daily email has it
@@ -132,6 +128,9 @@ async fn run(command: Command, options: &Options) -> Result<()> {
         Command::Demo => demo::run(options).await,
         Command::Show(args) => show::run(args, options).await,
         Command::List(args) => list::run(args, options).await,
+        Command::Case(command) => act::case::run(command, options).await,
+        Command::Hold(args) => act::goods::hold(args, options).await,
+        Command::Release(args) => act::goods::release(args, options).await,
         Command::Payload(args) => payload::run(args, options).await,
         Command::Export(args) => export::run(args, options).await,
         Command::Summary => summary::run(options).await,

@@ -44,6 +44,7 @@ impl Amwal {
     pub fn routes(&self) -> Router {
         Router::new()
             .route("/payment_links/transaction/{id}/details", get(details))
+            .route("/transactions/{id}", get(details))
             .route("/accounting/merchant_statement/", post(statement))
             .with_state(self.clone())
     }

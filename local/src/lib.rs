@@ -11,7 +11,11 @@ pub mod table;
 
 use std::{collections::BTreeMap, net::Ipv4Addr, time::Duration};
 
-use amwal_webhooks::{amwal::ApiKeyHash, aws, samples, settings::Settings};
+use amwal_webhooks::{
+    amwal::{ApiKeyHash, samples},
+    aws,
+    context::settings::Settings,
+};
 use anyhow::{Context, Result};
 use aws_config::{ConfigLoader, Region, SdkConfig};
 use aws_sdk_dynamodb::config::Credentials;
@@ -30,6 +34,7 @@ use tokio::net::TcpListener;
 pub const TABLE: &str = "amwal-local";
 pub const TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local";
 pub const CHANGE_TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local-changes";
+pub const OPERATIONS_TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local-operations";
 /// The function's timeout in `template.yaml`.
 pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// Above Lambda's own limit on a request, so that it is the function that refuses a large body.
@@ -125,6 +130,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
     BTreeMap::from([
         ("TABLE_NAME", TABLE.into()),
         ("ALERT_TOPIC_ARN", TOPIC_ARN.into()),
+        ("OPERATIONS_TOPIC_ARN", OPERATIONS_TOPIC_ARN.into()),
         ("AMWAL_PUBLIC_KEY", format!("{own_key},{}", samples::PUBLIC_KEY)),
         ("AMWAL_API_KEY_SHA256", ApiKeyHash::of(samples::API_KEY).to_string()),
         ("SPOOL_QUEUE_URL", String::new()),

@@ -1,6 +1,6 @@
 //! Signs payloads as Amwal does, with a key that only a local stack trusts.
 
-use amwal_webhooks::{amwal, samples};
+use amwal_webhooks::amwal::{self, samples};
 use anyhow::{Context, Result};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use getrandom::SysRng;

@@ -8,15 +8,19 @@ use amwal_local::{
     signer::{self, Form, Signer},
 };
 use amwal_webhooks::{
-    Receiver, samples,
+    Receiver,
+    amwal::samples,
     store::{Entry, List, Store},
-    time::Time,
+    values::time::Time,
 };
 use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::{Options, output, rows};
+use crate::{
+    Options,
+    output::{self, rows},
+};
 
 const COLUMNS: usize = 100;
 /// 22:00 in Riyadh. The stories have a clock of their own, so that a morning can follow.
@@ -164,7 +168,8 @@ impl Demo {
     async fn step(&self, happened: &'static str, payload: &Value) -> Result<Step> {
         let history =
             self.store.look_up(payload["data"]["id"].as_str().unwrap_or_default()).await?.pop();
-        let order = history.and_then(|it| it.order).context("the order was not stored")?;
+        let order =
+            history.and_then(|history| history.order).context("the order was not stored")?;
         Ok(Step {
             happened,
             decision: rows::verdict(&order),

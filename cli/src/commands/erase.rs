@@ -1,25 +1,27 @@
-//! `erase`: removes a customer's personal data from the archive.
+//! `erase`: removes a customer's personal data from the archive, and the text of people's notes.
 
 use std::io;
 
 use amwal_webhooks::{
-    erase::{self, Customer},
+    archive::erase::{self, Customer, Note},
     store::{Archived, Outcome, Store},
-    time::Time,
+    values::time::Time,
 };
 use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::{
     Options,
-    output::{self, counted},
-    rows::{self, Cell},
-    table,
-    target::{self, Target},
-    typed,
+    connect::target::{self, Target},
+    input::typed,
+    output::{
+        self, counted,
+        rows::{self, Cell},
+        table,
+    },
 };
 
-/// Remove the customer's personal data from orders, and keep the record of the money
+/// Remove the customer's personal data and people's notes from orders, and keep the record of the money
 ///
 /// It cannot be undone. It shows what it will erase, and asks first.
 #[derive(clap::Args)]
@@ -38,34 +40,39 @@ pub struct Args {
     dry_run: bool,
 }
 
-const NOT_REACHED: &str = "This does not reach point-in-time recovery, the spool or earlier exports. \
+const NOT_REACHED: &str = "This does not reach point-in-time recovery, the spool, sent emails or earlier exports. \
     A later delivery or check of these orders brings the data back: erase them again then.";
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let store = Target::connect(options).await?.store();
-    let (erased_before, payloads) = find(&store, &args.ids).await?;
-    let count = counted(payloads.len(), "payload", "payloads");
-    let row = |it: &Archived| {
-        let envelope = rows::delivery(it).only(&[
+    let found = find(&store, &args.ids).await?;
+    let Found { payloads, notes, erased_before } = &found;
+    let mut count = counted(payloads.len(), "payload", "payloads");
+    if !notes.is_empty() {
+        count += &format!(" and {}", counted(notes.len(), "note", "notes"));
+    }
+    let row = |archived: &Archived| {
+        let envelope = rows::delivery(archived).only(&[
             "received_at",
             "body_id",
             "order_id",
             "ref_id",
             "environment",
         ]);
-        envelope.with("outcome", Cell::text(it.outcome))
+        envelope.with("outcome", Cell::text(archived.outcome))
     };
     let shown: Vec<_> = payloads.iter().map(row).collect();
     if !options.json {
         table::print(&shown, &options.timezone)?;
     }
-    if payloads.iter().any(|it| it.outcome == Outcome::Quarantined) {
+    if payloads.iter().any(|archived| archived.outcome == Outcome::Quarantined) {
         output::note(
             "note: an erased payload cannot leave the quarantine. Run `replay --quarantine` first if it is Amwal's.",
         );
     }
 
-    let will_erase = !args.dry_run && !payloads.is_empty();
+    let is_all_erased = payloads.is_empty() && notes.is_empty();
+    let will_erase = !args.dry_run && !is_all_erased;
     if will_erase {
         if !args.yes {
             ensure!(
@@ -73,9 +80,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
                 "nothing was erased. Answer yes, or in a script pass --yes"
             );
         }
-        erase_all(&store, &payloads).await?;
+        erase_all(&store, &found).await?;
         // A sweep may have moved a payload to its order meanwhile. A name may now lead nowhere.
-        if let Ok((_, moved)) = find(&store, &args.ids).await {
+        if let Ok(moved) = find(&store, &args.ids).await {
             erase_all(&store, &moved).await?;
         }
     }
@@ -83,25 +90,36 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     if options.json {
         let erased = if will_erase { shown.len() } else { 0 };
         return output::json(
-            &json!({ "dry_run": args.dry_run, "erased": erased, "erased_before": erased_before, "payloads": shown }),
+            &json!({ "dry_run": args.dry_run, "erased": erased, "erased_before": erased_before, "payloads": shown, "notes": notes.len() }),
         );
     }
-    output::lines(&match (shown.is_empty(), args.dry_run) {
+    output::lines(&match (is_all_erased, args.dry_run) {
         (true, _) => "Nothing is left to erase.".into(),
         (false, true) => format!("\nIt would erase {count}. Nothing was changed."),
         (false, false) => format!("\nErased {count}.\n{NOT_REACHED}"),
     })
 }
 
-async fn erase_all(store: &Store, payloads: &[Archived]) -> Result<()> {
-    for archived in payloads {
+/// What is still to be erased.
+struct Found {
+    payloads: Vec<Archived>,
+    notes: Vec<Note>,
+    /// How many other payloads are erased already.
+    erased_before: usize,
+}
+
+async fn erase_all(store: &Store, found: &Found) -> Result<()> {
+    for note in &found.notes {
+        erase::note(store, note, Time::now()).await?;
+    }
+    for archived in &found.payloads {
         erase::payload(store, archived, Time::now()).await?;
     }
     Ok(())
 }
 
-/// How many of the payloads are erased already, and the others. Every name must lead somewhere.
-async fn find(store: &Store, names: &[String]) -> Result<(usize, Vec<Archived>)> {
+/// Every name must lead somewhere.
+async fn find(store: &Store, names: &[String]) -> Result<Found> {
     let mut customer = Customer::default();
     for name in names.iter().map(|name| typed::clean(name)) {
         let histories = store.look_up(&name).await?;
@@ -115,9 +133,13 @@ async fn find(store: &Store, names: &[String]) -> Result<(usize, Vec<Archived>)>
         }
         customer.add(&name, histories);
     }
-    let (erased, left): (Vec<_>, _) =
-        customer.payloads(store).await?.into_iter().partition(|it| it.erased_at.is_some());
-    Ok((erased.len(), left))
+    let notes = customer.notes(store).await?;
+    let (erased, payloads): (Vec<_>, _) = customer
+        .payloads(store)
+        .await?
+        .into_iter()
+        .partition(|archived| archived.erased_at.is_some());
+    Ok(Found { payloads, notes, erased_before: erased.len() })
 }
 
 fn confirmed(count: &str) -> Result<bool> {

@@ -3,6 +3,7 @@
 use std::{
     io::{self, IsTerminal},
     path::PathBuf,
+    time::Duration,
 };
 
 use amwal_local::signer::bare_base64;
@@ -13,9 +14,13 @@ use serde_json::json;
 
 use crate::{
     Options,
-    key_file::KeyFile,
-    merchant_api::{self, ApiArgs},
-    output, typed, webhook,
+    amwal::{
+        merchant_api::{self, ApiArgs},
+        merchant_key::MerchantKey,
+        webhook,
+    },
+    input::{key_file::KeyFile, typed},
+    output,
 };
 
 /// Print the parameters to deploy with, from a key or from Amwal's saved reply
@@ -28,7 +33,7 @@ use crate::{
   amwalctl keys amwal-registration.json
   amwalctl keys old-registration.json new-registration.json    # during a rotation
   amwalctl keys --ask-amwal public.pem                         # a key from Amwal's portal
-  sam deploy --parameter-overrides $(amwalctl keys private.pem)")]
+  sam deploy --config-env sandbox --parameter-overrides $(amwalctl keys private.pem)")]
 pub struct Args {
     /// A public or private key in PKCS#1 or PKCS#8, or Amwal's JSON reply; - is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -47,13 +52,15 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let mut keys = args.files.iter().map(|path| KeyFile::read(path)).collect::<Result<Vec<_>>>()?;
     let mut bare = keys.iter_mut().filter(|key| key.fingerprints.is_empty()).peekable();
     if args.ask_amwal && bare.peek().is_some() {
-        ensure!(merchant_api::merchant_key(None).is_some(), "--ask-amwal needs AMWAL_MERCHANT_KEY");
-        let mut client = args.api.simple_client(options).await?;
+        let merchant_key = MerchantKey::of(options).await?.for_asking()?;
+        ensure!(merchant_key.is_some(), "--ask-amwal needs AMWAL_MERCHANT_KEY");
+        let mut client = args.api.client(merchant_key, Duration::ZERO, options).await?;
         for key in bare {
             let webhook = webhook::of_key(&mut client, &key.public_key).await?;
             let webhook = webhook
                 .context("Amwal knows no webhook with this key. Make one in its portal first")?;
-            let fingerprint = webhook.api_key.key_fingerprint.filter(|it| is_fingerprint(it));
+            let fingerprint =
+                webhook.api_key.or_empty().key_fingerprint.filter(|given| is_fingerprint(given));
             key.fingerprints
                 .push(fingerprint.context("Amwal gave no fingerprint. Try --guess-fingerprint")?);
         }
@@ -62,9 +69,10 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             "note: the fingerprint is a guess. Make a sandbox payment, and run `amwalctl doctor`.",
         );
         for key in bare {
-            // It is not known whether Amwal hashes the last line break.
+            // Amwal's plugin writes CRLF and no last line break. Amwal itself may write it otherwise.
             let pem = webhook::as_pem(&key.public_key)?;
-            key.fingerprints.extend([&pem, pem.trim_end()].map(sha256));
+            let as_in_plugin = pem.trim_end().replace('\n', "\r\n");
+            key.fingerprints.extend([&as_in_plugin, &pem, pem.trim_end()].map(sha256));
         }
     }
     print_parameters(&keys, options)
@@ -75,7 +83,7 @@ fn sha256(text: &str) -> String {
 }
 
 fn is_fingerprint(text: &str) -> bool {
-    text.len() == 64 && text.chars().all(|c| c.is_ascii_hexdigit())
+    text.len() == 64 && text.chars().all(|character| character.is_ascii_hexdigit())
 }
 
 pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {

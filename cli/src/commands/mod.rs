@@ -1,5 +1,6 @@
 //! A file for each command.
 
+pub mod act;
 pub mod demo;
 pub mod doctor;
 pub mod erase;

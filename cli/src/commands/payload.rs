@@ -10,7 +10,12 @@ use anyhow::{Context, Result, ensure};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::{Value, json};
 
-use crate::{Options, dates, files, output, target::Target};
+use crate::{
+    Options,
+    connect::target::Target,
+    input::{dates, files},
+    output,
+};
 
 /// Print the archived bodies, oldest first. They hold the customer's personal data
 ///

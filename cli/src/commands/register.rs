@@ -1,17 +1,20 @@
 //! `register`: tells Amwal the stack's URL, and keeps the key that it shows only once.
 
-use std::{fs, io::Write, path::PathBuf};
+use std::{fs, io::Write, path::PathBuf, time::Duration};
 
 use amwal_webhooks::merchant_api::{ApiError, Call};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::keys;
 use crate::{
-    Options, files,
-    key_file::KeyFile,
-    merchant_api::{self, ApiArgs},
+    Options,
+    amwal::{
+        merchant_api::{self, ApiArgs},
+        merchant_key::MerchantKey,
+    },
+    connect::target::{Kind, Target},
+    input::{files, key_file::KeyFile},
     output,
-    target::{Kind, Target},
 };
 
 /// Register the stack's URL with Amwal for all seven events, and print the parameters to deploy with
@@ -41,7 +44,8 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         url.starts_with("https://"),
         "Amwal delivers only to https:// URLs, and {url} is not one"
     );
-    let mut client = args.api.simple_client(options).await?;
+    let merchant_key = MerchantKey::of(options).await?.for_changing()?;
+    let mut client = args.api.client(merchant_key, Duration::ZERO, options).await?;
     let saved = args.save.display();
 
     // Made before the call, so that no key is issued that has nowhere to go.

@@ -1,15 +1,20 @@
 //! `resend`: asks Amwal to deliver an order's webhook again.
 
+use std::time::Duration;
+
 use amwal_webhooks::merchant_api::Call;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::{
     Options,
-    merchant_api::{self, ApiArgs},
+    amwal::{
+        merchant_api::{self, ApiArgs},
+        merchant_key::MerchantKey,
+    },
+    connect::target::{self, Target},
+    input::typed,
     output,
-    target::{self, Target},
-    typed,
 };
 
 /// Ask Amwal to deliver an order's webhook again
@@ -35,7 +40,8 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             Target::connect(options).await?.store().look_up(&typed::clean(&args.id)).await?;
         order_id = target::only_order(&order_id, &known)?.unwrap_or(order_id);
     }
-    let mut client = args.api.simple_client(options).await?;
+    let merchant_key = MerchantKey::of(options).await?.for_changing()?;
+    let mut client = args.api.client(merchant_key, Duration::ZERO, options).await?;
     merchant_api::call(&mut client, Call::Resend { order_id: &order_id }).await?;
     if options.json {
         return output::json(&json!({ "order_id": order_id, "requested": true }));

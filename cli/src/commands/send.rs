@@ -12,7 +12,7 @@ use serde::{Deserialize, de::IgnoredAny};
 use serde_json::{Value, json};
 
 use super::serve;
-use crate::{Options, files, output};
+use crate::{Options, input::files, output};
 
 /// Sign payloads with the local key, and post them to the local stack
 #[derive(clap::Args)]

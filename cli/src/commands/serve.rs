@@ -11,7 +11,7 @@ use amwal_local::{
     amwal::Amwal,
     gateway::{self, Format, ROUTE},
 };
-use amwal_webhooks::{Receiver, time::Time};
+use amwal_webhooks::{Receiver, values::time::Time};
 use anyhow::{Context, Result};
 use axum::{
     Router,
@@ -67,7 +67,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     // An email that cannot be printed is still in the table, where `show` finds it.
     let print = move |email: Email| _ = print_email(&email, as_json);
     let print_change =
-        |change| _ = output::json_line(&change).and_then(|it| output::bytes(it.as_bytes()));
+        |change| _ = output::json_line(&change).and_then(|line| output::bytes(line.as_bytes()));
     let stack = Stack::start(dir.database()?, Inbox::new(print).with_changes(print_change)).await?;
 
     let mut variables = local::variables(&dir.signer()?.public_key()?);

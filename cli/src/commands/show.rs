@@ -1,27 +1,32 @@
-//! `show`: one order's state, refunds and timeline.
+//! `show`: one order's state, cases, refunds and timeline.
 
 use amwal_webhooks::{
-    order::Order,
+    order::{Act, Case, CaseState, Order},
     store::{Alert, Archived, History, Outcome},
+    values::time::Time,
 };
 use anyhow::Result;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
 use crate::{
-    Options, dates, output,
-    rows::{self, Cell},
-    table,
-    target::Target,
+    Options,
+    connect::target::Target,
+    input::dates,
+    output::{
+        self, case_rows,
+        rows::{self, Cell},
+        table,
+    },
 };
 
-/// Show an order: its state, its refunds, and what each delivery changed
+/// Show an order: its state, cases and refunds, and what each delivery and each person did
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production show merchant-order-1001
   amwalctl --local show 5a3c9e10-0000-4000-8000-000000000001 --json")]
 pub struct Args {
-    /// Amwal's order id, the merchant's reference, or a body id from a list
+    /// The shop's order number, Amwal's order id, the reference, a refund's RRN, or a body id
     id: String,
 }
 
@@ -38,7 +43,10 @@ const REFUND_COLUMNS: [&str; 7] = [
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let histories = Target::connect(options).await?.look_up(&args.id).await?;
     let orders = histories.iter().filter_map(|history| history.order.as_ref());
-    rows::note_outdated(orders.filter(|order| order.is_outdated()).count() as u64);
+    rows::note_outdated(orders.filter(|order| order.needs_replay()).count() as u64);
+    for fault in histories.iter().flat_map(|history| &history.unreadable_alerts) {
+        output::note(&format!("note: an alert cannot be read: {}", fault.detail));
+    }
     if options.json {
         return output::json(&histories.iter().map(as_json).collect::<Vec<_>>());
     }
@@ -56,10 +64,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
                 output::line("No order state: none of these deliveries was applied to an order.")?
             }
         }
+        cases(history, zone)?;
         output::lines("\nTimeline")?;
-        table::aligned(
-            history.deliveries.iter().flat_map(|archived| delivery(archived, history, zone)),
-        )?;
+        timeline(history, zone)?;
         // An alert outlives a payload that has expired.
         let is_shown =
             |id: &String| history.deliveries.iter().any(|archived| archived.alert_ids.contains(id));
@@ -81,12 +88,66 @@ fn refunds(order: &Order) -> impl Iterator<Item = rows::Row> {
 }
 
 fn as_json(history: &History) -> Value {
+    let (subject, now) = (history.subject(), Time::now());
+    let mut cases = Vec::new();
+    if let Some(order) = &subject {
+        let row = |case| case_rows::case(order, &case, last_note(&case, history), now);
+        cases.extend(order.cases(now).into_iter().map(row));
+    }
     json!({
         "order": history.order.as_ref().map(rows::order_in_full),
         "refunds": history.order.iter().flat_map(refunds).collect::<Vec<_>>(),
         "deliveries": history.deliveries,
         "alerts": history.alerts,
+        "cases": cases,
+        "acts": history.acts.iter().map(case_rows::act).collect::<Vec<_>>(),
+        "view": subject.map(|order| order.view(now)),
     })
+}
+
+fn last_note<'a>(case: &Case, history: &'a History) -> Option<&'a Act> {
+    history.acts.iter().find(|act| Some(&act.act_id) == case.last_note_id.as_ref())
+}
+
+fn cases(history: &History, zone: &TimeZone) -> Result<()> {
+    let (Some(order), now) = (history.subject(), Time::now()) else { return Ok(()) };
+    output::lines(&format!("\nCases (view {})", order.view(now)))?;
+    let cases = order.cases(now);
+    if cases.is_empty() {
+        output::line("None.")?;
+    }
+    for case in cases {
+        output::line(&case_rows::headline(&case, zone))?;
+        if case.state != CaseState::Closed {
+            output::line(&format!("  What to do: {}", case.advice))?;
+        }
+    }
+    Ok(())
+}
+
+fn timeline(history: &History, zone: &TimeZone) -> Result<()> {
+    let deliveries = history
+        .deliveries
+        .iter()
+        .map(|archived| (archived.received_at, delivery(archived, history, zone)));
+    let acts = history.acts.iter().map(|done| (done.at, vec![act(done, zone)]));
+    let mut entries: Vec<_> = deliveries.chain(acts).collect();
+    entries.sort_by_key(|(time, _)| *time);
+    table::aligned(entries.into_iter().flat_map(|(_, rows)| rows))
+}
+
+/// The timeline's row for what a person did.
+fn act(act: &Act, zone: &TimeZone) -> Vec<String> {
+    let mut what = format!("{} {}", act.by, act.in_words());
+    if let Some(until) = act.until {
+        what += &format!(", until {}", dates::short(until, zone));
+    }
+    match (&act.note, act.erased_at) {
+        (Some(note), _) => what += &format!(": {note}"),
+        (None, Some(_)) => what += " (the note is erased)",
+        (None, None) => {}
+    }
+    vec![dates::short(act.at, zone), "a person".into(), what]
 }
 
 fn state(order: &Order, zone: &TimeZone) -> Result<()> {

@@ -1,10 +1,10 @@
 //! `summary`: the text of support's daily email, as of now.
 
-use amwal_webhooks::{summary, time::Time};
+use amwal_webhooks::{notify::summary, values::time::Time};
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{Options, output, target::Target};
+use crate::{Options, connect::target::Target, output};
 
 pub async fn run(options: &Options) -> Result<()> {
     let summary = summary::now(&Target::connect(options).await?.store(), Time::now()).await?;

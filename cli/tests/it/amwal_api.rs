@@ -167,12 +167,27 @@ fn a_key_from_the_portal_gets_its_fingerprint_from_amwal_or_from_a_guess() {
         !fails(&mut ask(&Amwal::answering(404, unknown)), "knows no webhook").contains("BEGIN")
     );
 
-    let digest = Sha256::digest(keys::public_pem());
-    let fingerprint: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
     let guessed = ok(&mut amwal.command(&shell, "keys --guess-fingerprint portal.pem"));
-    assert!(
-        guessed.contains(&ApiKeyHash::of(&fingerprint).to_string())
-            && !guessed.contains(&fingerprint)
-    );
+    let as_the_plugin_writes_it = keys::public_pem().trim_end().replace('\n', "\r\n");
+    for pem in [keys::public_pem(), as_the_plugin_writes_it] {
+        let fingerprint: String =
+            Sha256::digest(pem).iter().map(|byte| format!("{byte:02x}")).collect();
+        assert!(guessed.contains(&ApiKeyHash::of(&fingerprint).to_string()));
+        assert!(!guessed.contains(&fingerprint));
+    }
+    assert!(amwal.requests.try_recv().is_err());
+}
+
+#[test]
+fn no_call_for_a_sandbox_stack_goes_to_production() {
+    let (shell, amwal) = (Shell::with_samples(), Amwal::answering(200, "{}"));
+    for arguments in [&format!("--local {REGISTER}"), "--local resend o1"] {
+        let mut command = amwal.command(&shell, arguments);
+        fails(command.env("AMWAL_ENVIRONMENT", "SANDBOX"), "goes to Amwal's production");
+        fails(
+            command.env("AMWAL_MERCHANT_KEY", "prod-amwal-1"),
+            "the merchant key is for PRODUCTION",
+        );
+    }
     assert!(amwal.requests.try_recv().is_err());
 }

@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::support::*;
 
 pub static KEY: LazyLock<PrivateKey> = LazyLock::new(|| Signer::new_key().unwrap());
-pub const FINGERPRINT: &str = amwal_webhooks::samples::API_KEY;
+pub const FINGERPRINT: &str = amwal_webhooks::amwal::samples::API_KEY;
 /// From `printf %s "$FINGERPRINT" | sha256sum`.
 const HASH: &str = "60e05bd1b195af2f94112fa7197a5c88289058840ce7c6df9693756bc6250f55";
 
@@ -63,9 +63,10 @@ fn every_form_of_one_key_gives_the_same_parameters() {
 #[test]
 fn a_rotation_gets_both_keys_and_never_half_of_the_hashes() {
     let shell = Shell::new();
-    shell.write("old.json", json!({ "api_key": { "fingerprint": FINGERPRINT, "public_key": amwal_webhooks::samples::PUBLIC_KEY } }).to_string());
+    shell.write("old.json", json!({ "api_key": { "fingerprint": FINGERPRINT, "public_key": amwal_webhooks::amwal::samples::PUBLIC_KEY } }).to_string());
     shell.write("new.pem", private_pem());
-    let keys = format!("{},{}", inside(amwal_webhooks::samples::PUBLIC_KEY), inside(&public_pem()));
+    let keys =
+        format!("{},{}", inside(amwal_webhooks::amwal::samples::PUBLIC_KEY), inside(&public_pem()));
     assert_eq!(
         shell.json("keys old.json new.pem"),
         json!({ "AmwalPublicKeys": keys, "AmwalApiKeyHashes": null })

@@ -29,7 +29,13 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
     ] {
         assert!(told.contains(part), "{part}");
     }
-    assert!(told.lines().all(|line| line.chars().count() <= 100) && !told.contains('{'));
+    let (entries, prose): (Vec<&str>, Vec<&str>) =
+        told.lines().partition(|line| line.starts_with("| - "));
+    assert!(prose.iter().all(|line| line.chars().count() <= 100) && !told.contains('{'));
+    assert!(
+        entries.last().unwrap().ends_with("fulfillment: ready -> waiting"),
+        "an entry stays whole"
+    );
     assert_eq!(fs::read_dir(shell.path("")).unwrap().count(), 0);
 }
 
@@ -70,7 +76,7 @@ fn a_payload_is_read_as_people_save_it() {
         (b"\n", "it is empty"),
         (b"{\n\"a\": 1,}", "line 2"),
         (b"[]", "not a JSON object"),
-        (amwal_webhooks::samples::EVENTS[0].1.as_bytes(), "events/payloads/"),
+        (amwal_webhooks::amwal::samples::EVENTS[0].1.as_bytes(), "events/payloads/"),
     ] {
         shell.write("bad.json", content);
         shell.fails("event bad.json", saying);
@@ -192,5 +198,5 @@ fn a_test_alert_takes_the_way_of_real_ones() {
     let mut server = shell.serve();
     assert!(server.next_line()["subject"].as_str().unwrap().starts_with("[TEST]"));
     shell.send([dispute()]);
-    assert!(shell.ok("--local doctor").contains("Asia/Riyadh, 0 minutes ago"));
+    assert!(shell.ok("--local doctor").contains("Asia/Riyadh, just now"));
 }

@@ -1,6 +1,7 @@
 //! `amwalctl`, run as a process.
 
 mod amwal_api;
+mod cases;
 mod erase;
 mod keys;
 mod local;

@@ -1,4 +1,4 @@
-//! `amwalctl` signs in and finds its way as the AWS CLI does. TLS is in `scripts/first_deployment.py`.
+//! `amwalctl` signs in and finds its way as the AWS CLI does. TLS is in `scripts/tls.py`.
 
 use std::{
     fs,
@@ -97,4 +97,38 @@ fn the_session_of_aws_login_signs_the_calls() {
         fails(command.args(arguments).env_remove("AWS_ACCESS_KEY_ID"), "error");
         assert!(heads.try_iter().last().unwrap().contains("Credential=FROMLOGIN/"));
     }
+}
+
+#[test]
+fn a_profile_that_needs_an_mfa_code_says_what_to_do() {
+    let (shell, (endpoint, heads)) = (Shell::new(), refusing_server());
+    let config = "[profile ops]\nrole_arn = arn:aws:iam::000000000000:role/ops\nsource_profile = admin\n\
+                  [profile admin]\nrole_arn = arn:aws:iam::000000000000:role/admin\nsource_profile = me\n\
+                  mfa_serial = arn:aws:iam::000000000000:mfa/me\n\
+                  [profile me]\naws_access_key_id = a\naws_secret_access_key = b\n";
+    shell.write("config", config);
+    let mut command = list(&shell, &endpoint);
+    command.env("AWS_CONFIG_FILE", shell.path("config")).args(["--profile", "ops"]);
+    fails(&mut command, "aws configure export-credentials --profile ops");
+    assert!(heads.try_recv().is_err());
+}
+
+/// The program stands for a security key: it answers only once the test has "touched" it.
+#[test]
+#[cfg(unix)]
+fn a_credential_process_that_waits_for_a_touch_is_asked_once() {
+    let (shell, (endpoint, heads)) = (Shell::new(), refusing_server());
+    let keys = json!({ "Version": 1, "AccessKeyId": "TOUCHED", "SecretAccessKey": "b" });
+    ok(Command::new("mkfifo").arg(shell.path("touch")));
+    shell.write("config", "[profile key]\ncredential_process = /bin/cat touch\n");
+    let mut command = list(&shell, &endpoint);
+    command.env("AWS_CONFIG_FILE", shell.path("config")).env("PATH", "/bin:/usr/bin");
+    command.args(["--profile", "key"]).stderr(std::process::Stdio::piped());
+
+    let mut process = command.spawn().unwrap();
+    let mut said = BufReader::new(process.stderr.take().unwrap()).lines();
+    assert!(said.next().unwrap().unwrap().starts_with("Waiting for AWS credentials"));
+    shell.write("touch", keys.to_string());
+    process.wait().unwrap();
+    assert!(heads.try_recv().unwrap().contains("Credential=TOUCHED/"));
 }

@@ -224,12 +224,15 @@ fn a_sandbox_order_is_marked_everywhere_and_can_be_left_out() {
         let listed =
             shell.json(&format!("--local list failed-refunds --environment {environment}"));
         assert_eq!(column(&listed, "order_id"), ids);
-        for what in ["orders", "refunds"] {
+        for (what, last_columns, last_cells) in
+            [("orders", ",store,overruled", ",,,,"), ("refunds", ",store", ",,,")]
+        {
             let csv = shell.ok(&format!("--local export {what} --environment {environment}"));
             assert_eq!(csv.lines().count(), ids.len() + 1);
             assert!(
-                csv.lines().next().unwrap().ends_with(",fulfillment_reason")
-                    && csv.ends_with(",not_paid\r\n")
+                csv.lines().next().unwrap().ends_with(&format!(
+                    ",fulfillment_reason,shop_order,merchant_id{last_columns}"
+                )) && csv.ends_with(&format!(",not_paid{last_cells}\r\n"))
             );
         }
     }

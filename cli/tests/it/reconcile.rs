@@ -191,3 +191,21 @@ fn a_file_that_cannot_be_used_is_refused_before_any_call() {
     std::fs::File::create(shell.path("saved")).unwrap().set_len(1 << 30).unwrap();
     shell.fails("--local reconcile --file saved", "it is over the limit of 256 MiB");
 }
+
+#[test]
+fn what_a_check_changed_is_said_at_once_in_the_list_and_in_the_summary() {
+    let (shell, server) = with_losses();
+    let mut in_review = order(1, Value::Null);
+    for (status, arguments) in
+        [("submitted", "send lost.json"), ("review", "send --lose lost.json")]
+    {
+        in_review["data"]["installment_status"] = status.into();
+        shell.write("lost.json", in_review.to_string());
+        shell.ok(arguments);
+    }
+    let report = ok(&mut reconcile(&shell, &server, ""));
+    assert!(report.contains("installment status is now: review (was: submitted)."), "{report}");
+    assert!(shell.ok("--local list recovered").contains("dispute: LOST"));
+    let summary = shell.ok("--local summary");
+    assert!(summary.contains("dispute: LOST") && !summary.contains("was not asked"), "{summary}");
+}

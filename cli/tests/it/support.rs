@@ -88,7 +88,7 @@ impl Shell {
     pub fn with_samples() -> Self {
         let shell = Self::new();
         let server = shell.serve();
-        for (_, event) in amwal_webhooks::samples::EVENTS {
+        for (_, event) in amwal_webhooks::amwal::samples::EVENTS {
             server.post(&serde_json::from_str(event).unwrap());
         }
         shell

@@ -49,7 +49,7 @@ fn in_a_workbook_ids_are_text_amounts_are_numbers_and_times_are_dates() {
     let (mut archive, mut xml) =
         (zip::ZipArchive::new(std::io::Cursor::new(piped)).unwrap(), String::new());
     archive.by_name("xl/worksheets/sheet1.xml").unwrap().read_to_string(&mut xml).unwrap();
-    assert!(xml.contains(r#"state="frozen""#) && xml.contains(r#"<autoFilter ref="A1:N5""#));
+    assert!(xml.contains(r#"state="frozen""#) && xml.contains(r#"<autoFilter ref="A1:Q5""#));
     assert!(xml.contains("customWidth") && !xml.contains("<f>"));
 }
 
@@ -61,12 +61,8 @@ fn a_workbook_that_fails_leaves_no_file() {
         "cannot write in missing",
     );
     shell.fails("--table orders --region us-east-1 export -o a.xlsx", "not reached");
-    assert!(
-        fs::read_dir(shell.path(""))
-            .unwrap()
-            .flatten()
-            .all(|it| it.path().is_dir() || it.path().extension().is_some_and(|it| it == "json"))
-    );
+    assert!(fs::read_dir(shell.path("")).unwrap().flatten().all(|entry| entry.path().is_dir()
+        || entry.path().extension().is_some_and(|ending| ending == "json")));
 }
 
 #[test]

@@ -1,19 +1,20 @@
 //! `doctor`: checks a stack. A check that cannot be made is a problem, and stops no other.
 
+mod feed;
 mod resources;
 mod table;
 mod webhook;
 
-use amwal_webhooks::{aws::Fault, settings::SettingsError, time::Time};
+use amwal_webhooks::{aws::Fault, context::settings::SettingsError};
 use anyhow::{Result, ensure};
 use resources::{DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue, subscription};
 use serde::Serialize;
 
 use crate::{
-    Options, failure,
-    merchant_api::ApiArgs,
-    output::{self, counted},
-    target::{Kind, Target},
+    Options,
+    amwal::merchant_api::ApiArgs,
+    connect::target::{Deployed, Kind, Target},
+    output::{self, counted, failure},
 };
 
 /// Check a stack, and say how to fix each problem
@@ -69,49 +70,53 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let (store, read) = (&target.store(), target.settings().await);
     let settings = read.as_ref().ok().and_then(Option::as_ref);
 
+    let keys = match &read {
+        Err(error) if error.is::<SettingsError>() => {
+            check("keys", Ok(webhook::cannot_start(error)))
+        }
+        Err(error) => unknown("keys", error),
+        Ok(_) => check("keys", webhook::keys(settings, stack.is_some())),
+    };
+    let zone = &options.timezone;
     let mut checks = vec![
-        match &read {
-            Err(error) if error.is::<SettingsError>() => {
-                check("keys", Ok(webhook::cannot_start(error)))
-            }
-            Err(error) => unknown("keys", error),
-            Ok(_) => check("keys", webhook::keys(settings, stack.is_some())),
-        },
+        keys,
         check("unsent alerts", table::unsent(store).await),
         check("quarantine", table::quarantine(store).await),
+        of_stack("support's subscription", stack, async |stack| {
+            subscription(target, stack, "AlertTopicArn").await
+        })
+        .await,
+        of_stack("operations' subscription", stack, async |stack| {
+            subscription(target, stack, "OperationsTopicArn").await
+        })
+        .await,
+        of_stack("spool", stack, async |stack| {
+            queue(target, stack, "SpoolQueueUrl", SPOOL_REMEDY).await
+        })
+        .await,
+        of_stack("dead letters", stack, async |stack| {
+            queue(target, stack, "DeadLetterQueueUrl", DEAD_LETTER_REMEDY).await
+        })
+        .await,
+        of_stack("alarms", stack, async |stack| alarms(target, stack).await).await,
+        of_stack("endpoint", stack, async |stack| webhook::probe(stack, settings, options).await)
+            .await,
+        of_stack("webhook at Amwal", stack, async |stack| {
+            Ok(webhook::at_amwal(stack, settings, &args.api, options).await)
+        })
+        .await,
+        check("last delivery", table::last_delivery(store, zone).await),
+        check("environment", table::environment(target).await),
+        check("daily round", table::round(store, settings.filter(|_| stack.is_some()), zone).await),
+        check("merchant key", Ok(webhook::merchant_key(settings))),
+        of_stack("operations' address", stack, async |stack| {
+            Ok(resources::operations_address(stack))
+        })
+        .await,
+        of_stack("change feed", stack, async |stack| feed::subscribers(target, stack).await).await,
     ];
-    let names = [
-        "support's subscription",
-        "operations' subscription",
-        "spool",
-        "dead letters",
-        "alarms",
-        "endpoint",
-        "webhook at Amwal",
-    ];
-    let findings = match stack {
-        Some(stack) => [
-            subscription(target, stack, "AlertTopicArn").await,
-            subscription(target, stack, "OperationsTopicArn").await,
-            queue(target, stack, "SpoolQueueUrl", SPOOL_REMEDY).await,
-            queue(target, stack, "DeadLetterQueueUrl", DEAD_LETTER_REMEDY).await,
-            alarms(target, stack).await,
-            webhook::probe(stack, settings, options).await,
-            Ok(webhook::at_amwal(stack, settings, &args.api, options).await),
-        ],
-        None => names.map(|_| Ok(Finding::needs_stack())),
-    };
-    checks.extend(names.into_iter().zip(findings).map(|(name, finding)| check(name, finding)));
-    checks.push(check("last delivery", table::last_delivery(store, &options.timezone).await));
-    checks.push(check("environment", table::environment(target).await));
-    checks.push(check(
-        "daily round",
-        table::round(store, settings.filter(|_| stack.is_some()), &options.timezone).await,
-    ));
     if args.send_test_alert {
-        let sent = store.add_test_alert(Time::now()).await.map_err(Into::into);
-        let sent = sent.map(|alert| format!("alert {} is in the outbox. The function's sweep sends it within a minute: ask support whether it came", alert.alert_id));
-        checks.push(check("test alert", sent.map(Finding::Fine)));
+        checks.push(check("test alert", table::send_test_alert(store).await));
     }
 
     // The exit status is the verdict, even if nobody reads the report to its end.
@@ -130,6 +135,18 @@ fn print(checks: &[Check], options: &Options) -> Result<()> {
         remedy.iter().try_for_each(|remedy| output::line(&format!("{:9}{remedy}", "")))?;
     }
     Ok(())
+}
+
+/// A check that only a deployed stack has.
+async fn of_stack(
+    name: &'static str,
+    stack: Option<&Deployed>,
+    find: impl AsyncFnOnce(&Deployed) -> Result<Finding>,
+) -> Check {
+    match stack {
+        Some(stack) => check(name, find(stack).await),
+        None => check(name, Ok(Finding::needs_stack())),
+    }
 }
 
 fn check(check: &'static str, finding: Result<Finding>) -> Check {

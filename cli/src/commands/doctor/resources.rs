@@ -1,12 +1,13 @@
 //! The checks of the stack's queues, topics and alarms.
 
-use amwal_webhooks::aws::{self, Limit};
+use amwal_webhooks::aws::{self, Deadline};
 use anyhow::Result;
 use aws_sdk_cloudwatch::types::StateValue;
+use aws_sdk_sns::types::Subscription;
 use aws_sdk_sqs::types::QueueAttributeName;
 
 use super::{Finding, none_of};
-use crate::target::{Deployed, Target};
+use crate::connect::target::{Deployed, Target};
 
 pub const SPOOL_REMEDY: &str = "It drains by itself once DynamoDB takes writes. The function's log lines of kind `spooled` say why it does not.";
 pub const DEAD_LETTER_REMEDY: &str =
@@ -24,30 +25,54 @@ pub async fn queue(
         .attribute_names(QueueAttributeName::ApproximateNumberOfMessages)
         .attribute_names(QueueAttributeName::ApproximateNumberOfMessagesNotVisible);
     let reply =
-        aws::call("GetQueueAttributes", Limit::interactive(), || request.clone().send()).await?;
+        aws::call("GetQueueAttributes", Deadline::interactive(), || request.clone().send()).await?;
     let counts =
         reply.attributes.into_iter().flatten().filter_map(|(_, count)| count.parse::<u64>().ok());
     Ok(none_of(counts.sum(), "waiting", remedy))
 }
 
-pub async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Result<Finding> {
+/// Every subscription of a topic.
+pub async fn subscriptions(target: &Target, topic: &str) -> Result<Vec<Subscription>> {
     let client = aws_sdk_sns::Client::new(&target.config);
-    let mut request = client.list_subscriptions_by_topic().topic_arn(stack.output(output)?);
-    let (mut confirmed, mut pending) = (0_u64, Vec::new());
+    let mut request = client.list_subscriptions_by_topic().topic_arn(topic);
+    let mut subscriptions = Vec::new();
     loop {
-        let page =
-            aws::call("ListSubscriptionsByTopic", Limit::interactive(), || request.clone().send())
-                .await?;
-        for subscription in page.subscriptions() {
-            // In place of an ARN, SNS says `PendingConfirmation` or `Deleted`.
-            match subscription.subscription_arn() {
-                Some(arn) if arn.starts_with("arn:") => confirmed += 1,
-                _ => pending.push(subscription.endpoint().unwrap_or_default().to_owned()),
-            }
+        let page = aws::call("ListSubscriptionsByTopic", Deadline::interactive(), || {
+            request.clone().send()
+        })
+        .await?;
+        subscriptions.extend(page.subscriptions.unwrap_or_default());
+        match page.next_token.filter(|token| !token.is_empty()) {
+            Some(token) => request = request.next_token(token),
+            None => return Ok(subscriptions),
         }
-        let Some(token) = page.next_token.filter(|token| !token.is_empty()) else { break };
-        request = request.next_token(token);
     }
+}
+
+/// In place of an ARN, SNS says `PendingConfirmation` or `Deleted`.
+pub fn is_confirmed(subscription: &Subscription) -> bool {
+    subscription.subscription_arn().is_some_and(|arn| arn.starts_with("arn:"))
+}
+
+/// It is no problem, because a first deployment needs only one address.
+pub fn operations_address(stack: &Deployed) -> Finding {
+    let support = stack.parameter("SupportEmail").unwrap_or_default();
+    Finding::Fine(match stack.parameter("OperationsEmail") {
+        Some(address) if !address.eq_ignore_ascii_case(support) => {
+            format!("alarms go to {address}")
+        }
+        _ => "alarms go to support. If that address bounces, so does the alarm about it. Set \
+              OperationsEmail to another mailbox"
+            .into(),
+    })
+}
+
+pub async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Result<Finding> {
+    let all = subscriptions(target, stack.output(output)?).await?;
+    let unconfirmed = all.iter().filter(|subscription| !is_confirmed(subscription));
+    let pending: Vec<&str> =
+        unconfirmed.map(|subscription| subscription.endpoint().unwrap_or_default()).collect();
+    let confirmed = all.len() - pending.len();
     let remedy = "Follow the link in AWS's confirmation email. If it has lapsed, subscribe the address again in the SNS console.";
     Ok(match (confirmed, pending.is_empty()) {
         (_, false) => Finding::Problem(format!("not confirmed by {}", pending.join(", ")), remedy),
@@ -62,7 +87,7 @@ pub async fn alarms(target: &Target, stack: &Deployed) -> Result<Finding> {
         .describe_alarms()
         .alarm_name_prefix(format!("{}/", stack.name));
     let reply =
-        aws::call("DescribeAlarms", Limit::interactive(), || request.clone().send()).await?;
+        aws::call("DescribeAlarms", Deadline::interactive(), || request.clone().send()).await?;
     let firing = reply
         .metric_alarms()
         .iter()

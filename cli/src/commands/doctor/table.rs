@@ -3,16 +3,16 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
-    aws::Limit,
-    settings::Settings,
+    aws::Deadline,
+    context::settings::Settings,
     store::{Entry, List, Store},
-    time::Time,
+    values::time::Time,
 };
 use anyhow::Result;
 use jiff::tz::TimeZone;
 
 use super::{Finding, none_of};
-use crate::{dates, output::counted, target::Target};
+use crate::{connect::target::Target, input::dates, output::counted};
 
 /// A day, the hour for checking, and some slack.
 const ROUND_OVERDUE: Duration = Duration::from_secs(27 * 3_600);
@@ -22,9 +22,15 @@ pub async fn unsent(store: &Store) -> Result<Finding> {
     // A younger alert may still be waiting for its first sweep.
     let overdue = Time::now().minus(Duration::from_secs(120));
     let mut cursor = store.list(List::Unsent, None, None);
-    let mut count = 0_u64;
-    while let Some(Entry::Alert(alert)) = cursor.next().await? {
+    let (mut count, mut unreadable) = (0_u64, Vec::new());
+    while let Some(Entry::Alert(alert)) =
+        cursor.next_readable(Deadline::interactive(), &mut unreadable).await?
+    {
         count += u64::from(alert.sent_at.is_none() && alert.created_at < overdue);
+    }
+    if let Some(first) = unreadable.first() {
+        let detail = format!("{} cannot be read, such as {}", unreadable.len(), first.detail);
+        return Ok(Finding::Problem(detail, "See unsendable in docs/runbook.md."));
     }
     Ok(none_of(
         count,
@@ -64,19 +70,18 @@ pub async fn environment(target: &Target) -> Result<Finding> {
     let detail = format!("{takes}; {count} from the other environment refused in 7 days");
     let remedy = "If AmwalEnvironment is wrong, deploy the right one and run `amwalctl replay \
                   --other-environment`. If it is right, delete the other webhook in Amwal.";
-    Ok(match store.last_accepted_at().await? < week_ago {
-        true => Finding::Problem(format!("{detail}, and none accepted"), remedy),
-        false => Finding::Fine(detail),
-    })
+    if store.last_accepted_at().await? < week_ago {
+        return Ok(Finding::Problem(format!("{detail}, and none accepted"), remedy));
+    }
+    Ok(Finding::Fine(detail))
 }
 
 /// Only the function's own settings tell whether a round should have run.
 pub async fn round(store: &Store, settings: Option<&Settings>, zone: &TimeZone) -> Result<Finding> {
-    let is_on = settings.map(|settings| settings.summary_hour.is_some());
-    if is_on == Some(false) {
+    if settings.is_some_and(|settings| settings.summary_hour.is_none()) {
         return Ok(Finding::Fine("it is off, so support gets no daily summary".into()));
     }
-    let Some(round) = store.round(Limit::interactive()).await? else {
+    let Some(round) = store.round(Deadline::interactive()).await? else {
         return Ok(Finding::Fine("none has run yet".into()));
     };
     let detail = match round.last_finished_at() {
@@ -87,8 +92,16 @@ pub async fn round(store: &Store, settings: Option<&Settings>, zone: &TimeZone) 
     let is_overdue =
         round.last_finished_at().unwrap_or(round.started_at) < Time::now().minus(ROUND_OVERDUE);
     Ok(match round.check.and_then(|check| check.stopped) {
-        _ if is_overdue && is_on.is_some() => Finding::Problem(detail, remedy),
+        _ if is_overdue && settings.is_some() => Finding::Problem(detail, remedy),
         Some(reason) => Finding::Problem(format!("{detail}, but {reason}"), remedy),
         None => Finding::Fine(detail),
     })
+}
+
+pub async fn send_test_alert(store: &Store) -> Result<Finding> {
+    let alert_id = store.add_test_alert(Time::now()).await?.alert_id;
+    Ok(Finding::Fine(format!(
+        "alert {alert_id} is in the outbox. The function's sweep sends it within a minute: ask \
+         support whether it came"
+    )))
 }

@@ -3,24 +3,24 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
-    amwal::{EventType, PublicKey},
+    amwal::{Environment, EventType, PublicKey, samples},
+    context::settings::Settings,
     merchant_api::Address,
-    samples,
-    settings::Settings,
 };
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use aws_smithy_runtime_api::client::{http::HttpConnector, orchestrator::HttpRequest};
 use tokio::time::timeout;
 
 use super::Finding;
 use crate::{
     Options,
-    merchant_api::{self, ApiArgs},
-    network::Network,
+    amwal::{
+        merchant_api::ApiArgs,
+        webhook::{self, Part, Webhook},
+    },
+    connect::{network::Network, target::Deployed},
     output::counted,
-    target::Deployed,
     variable,
-    webhook::{self, Webhook},
 };
 
 const DEPLOY_KEYS: &str =
@@ -57,6 +57,23 @@ pub fn keys(settings: Option<&Settings>, is_deployed: bool) -> Result<Finding> {
             "public key is set",
             "public keys are set",
         )),
+    })
+}
+
+/// The secret key goes with the merchant key, so a sandbox stack may hold one that moves real money.
+pub fn merchant_key(settings: Option<&Settings>) -> Finding {
+    let Some(settings) = settings else { return Finding::needs_stack() };
+    if settings.has_key_of_other_environment() {
+        return Finding::Problem(
+            "AmwalMerchantKey is of the other environment, so the round does not ask Amwal".into(),
+            "Deploy this stack with its own AmwalMerchantKey and AmwalSecretArn. If a sandbox stack \
+             had the live secret key, replace that key in Amwal.",
+        );
+    }
+    Finding::Fine(match settings.merchant_key().map(Environment::of_merchant_key) {
+        None => "none is set".into(),
+        Some(None) => "it is set, and does not show its environment".into(),
+        Some(Some(environment)) => format!("it is for {environment}"),
     })
 }
 
@@ -99,13 +116,14 @@ pub async fn at_amwal(
     api: &ApiArgs,
     options: &Options,
 ) -> Finding {
-    let merchant_key = merchant_api::merchant_key(settings.and_then(Settings::merchant_key));
+    let of_stack = settings.and_then(Settings::merchant_key).map(str::to_owned);
+    let merchant_key = variable("AMWAL_MERCHANT_KEY").or(of_stack);
     if merchant_key.is_none() || variable("AMWAL_SECRET_KEY").is_none() {
         return Finding::Skipped("needs AMWAL_SECRET_KEY and AMWAL_MERCHANT_KEY".into());
     }
     let ask = async {
         let settings = settings
-            .filter(|it| it.missing_key().is_none())
+            .filter(|settings| settings.missing_key().is_none())
             .context("the function's keys are not known")?;
         let mut client = api.client(merchant_key, Duration::ZERO, options).await?;
         let mut findings = Vec::new();
@@ -113,7 +131,9 @@ pub async fn at_amwal(
             let webhook = webhook::of_key(&mut client, key).await;
             let url = stack.output("WebhookUrl")?;
             findings.push(
-                webhook.and_then(|it| judge(it, url, settings)).unwrap_or_else(could_not_check),
+                webhook
+                    .and_then(|webhook| judge(webhook, url, settings))
+                    .unwrap_or_else(could_not_check),
             );
         }
         // During a rotation, one good webhook is enough.
@@ -138,7 +158,23 @@ fn judge(webhook: Option<Webhook>, url: &str, settings: &Settings) -> Result<Fin
             DEPLOY_KEYS,
         ));
     };
-    if api_key.key_fingerprint.is_some_and(|it| !settings.accepts(&it)) {
+    if matches!(api_key, Part::Null) {
+        return Ok(Finding::Problem("Amwal's reply has no api_key for it".into(), DEPLOY_KEYS));
+    }
+    if matches!(endpoint, Part::Null) {
+        let detail = "Amwal's reply has no webhook_endpoint for the key, so nothing is delivered";
+        return Ok(Finding::Problem(detail.into(), EDIT_WEBHOOK));
+    }
+    let (api_key, endpoint) = (api_key.or_empty(), endpoint.or_empty());
+    if let (Some(of_key), Some(of_stack)) = (api_key.environment, settings.policy().environment)
+        && of_key.excludes(&of_stack)
+    {
+        let detail = format!("the key is for {of_key}, and the stack takes only {of_stack}");
+        let remedy =
+            "Delete that webhook in Amwal, and register this stack with its own merchant key.";
+        return Ok(Finding::Problem(detail, remedy));
+    }
+    if api_key.key_fingerprint.is_some_and(|fingerprint| !settings.accepts(&fingerprint)) {
         let detail = "the stack does not accept the key's fingerprint, so every delivery is lost";
         return Ok(Finding::Problem(
             detail.into(),
@@ -149,24 +185,23 @@ fn judge(webhook: Option<Webhook>, url: &str, settings: &Settings) -> Result<Fin
     if [endpoint.is_active, api_key.is_active].contains(&Some(false)) {
         faults.push("is not active".to_owned());
     }
-    faults.extend(
-        endpoint.url.as_ref().filter(|it| *it != url).map(|other| format!("points at {other}")),
-    );
-    let is_missing = |event: &&EventType| {
-        webhook_events.as_ref().is_some_and(|names| !names.iter().any(|it| it == event.as_str()))
-    };
-    let missing: Vec<_> =
-        EventType::KNOWN.iter().filter(is_missing).map(EventType::as_str).collect();
-    if !missing.is_empty() {
-        faults.push(format!("lacks {}", missing.join(", ")));
+    if let Some(other) = endpoint.url.as_ref().filter(|registered| *registered != url) {
+        faults.push(format!("points at {other}"));
+    }
+    if let Some(events) = &webhook_events {
+        let missing = EventType::KNOWN.iter().filter(|event| !events.contains(event));
+        let missing: Vec<&str> = missing.map(EventType::as_str).collect();
+        if !missing.is_empty() {
+            faults.push(format!("lacks {}", missing.join(", ")));
+        }
     }
     if !faults.is_empty() {
         return Ok(Finding::Problem(format!("it {}", faults.join(", and ")), EDIT_WEBHOOK));
     }
-    endpoint
-        .is_active
-        .and(endpoint.url)
-        .and(webhook_events)
-        .context("Amwal's reply leaves parts out")?;
+    ensure!(
+        endpoint.is_active.is_some() && endpoint.url.is_some(),
+        "Amwal's reply leaves out webhook_endpoint, or a part of it"
+    );
+    ensure!(webhook_events.is_some(), "Amwal's reply leaves out webhook_events");
     Ok(Finding::Fine("it is active, points at this stack, and has all seven events".into()))
 }

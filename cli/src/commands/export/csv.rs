@@ -3,7 +3,7 @@
 use anyhow::Result;
 use jiff::tz::TimeZone;
 
-use crate::rows::{Cell, Row};
+use crate::output::rows::{Cell, Row};
 
 pub struct Csv {
     pub delimiter: u8,
@@ -38,7 +38,8 @@ impl Csv {
 fn inert(cell: &str) -> String {
     let mut inert = String::with_capacity(cell.len());
     for part in cell.split_inclusive([',', ';']) {
-        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let start = part
+            .trim_start_matches(|character: char| character.is_whitespace() || character == '"');
         if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
             inert.push('\'');
         }

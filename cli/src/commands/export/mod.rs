@@ -19,11 +19,16 @@ use jiff::tz::TimeZone;
 use self::{csv::Csv, xlsx::Xlsx};
 use crate::{
     Options,
-    dates::{self, Range, RangeArgs},
-    environment::EnvironmentArgs,
-    files, output, progress,
-    rows::{self, Cell, Row},
-    target::Target,
+    connect::target::Target,
+    input::{
+        dates::{self, Range, RangeArgs},
+        environment::EnvironmentArgs,
+        files,
+    },
+    output::{
+        self, progress,
+        rows::{self, Cell, Row},
+    },
 };
 
 /// Write orders or refunds as a workbook, CSV or JSON Lines
@@ -73,11 +78,15 @@ impl Args {
     fn format(&self, options: &Options) -> Format {
         let ending = self.output.as_ref().and_then(|path| path.extension());
         let ends_in = |name| ending.is_some_and(|ending| ending.eq_ignore_ascii_case(name));
-        self.format.unwrap_or(match () {
-            () if ends_in("xlsx") => Format::Xlsx,
-            () if ends_in("jsonl") || options.json => Format::Jsonl,
-            () => Format::Csv,
-        })
+        if let Some(format) = self.format {
+            format
+        } else if ends_in("xlsx") {
+            Format::Xlsx
+        } else if ends_in("jsonl") || options.json {
+            Format::Jsonl
+        } else {
+            Format::Csv
+        }
     }
 }
 
@@ -112,52 +121,36 @@ async fn export(
     options: &Options,
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let (zone, format) = (&options.timezone, args.format(options));
+    let zone = &options.timezone;
     let range = args.range.read(zone)?;
     let store = Target::connect(options).await?.store();
-    let (name, list, to, Row(blank)) = match args.what {
-        What::Orders => ("orders", List::Orders, range.to, rows::order(&Order::default())),
+    let (list, to) = match args.what {
+        What::Orders => (List::Orders, range.to),
         // An order stands under its newest refund, and its older ones may be in the range.
-        What::Refunds => (
-            "refunds",
-            List::Refunds,
-            None,
-            rows::refund(&Order::default(), "", &Refund::default()),
-        ),
+        What::Refunds => (List::Refunds, None),
     };
-    let progress = match args.output.is_none() && io::stdout().is_terminal() {
-        true => ProgressBar::hidden(),
-        false => progress::bar(store.list(list, range.from, to).count()).await?,
+    let rows_go_to_terminal = args.output.is_none() && io::stdout().is_terminal();
+    let progress = if rows_go_to_terminal {
+        ProgressBar::hidden()
+    } else {
+        progress::bar(store.list(list, range.from, to).count()).await?
     };
 
     let mut cursor = store.list(list, range.from, to);
     // Read before anything is written, so that a failure to connect leaves no header behind.
     let mut next = cursor.next().await?;
-    let headings = blank.iter().map(|(name, cell)| heading(name, cell, zone)).collect();
-    let delimiter = if args.delimiter == ";" { b';' } else { b',' };
-    let (csv, mut workbook) = (Csv { delimiter, has_decimal_comma: args.decimal_comma }, None);
-    match format {
-        Format::Csv => write(&csv.header(headings)?)?,
-        Format::Xlsx => workbook = Some(Xlsx::new(name, headings)?),
-        Format::Jsonl => {}
-    }
-
+    let mut writer = Writer::begin(args, options, &mut write)?;
     let (mut written, mut outdated) = (0_u64, 0);
     while let Some(Entry::Order(order)) = next {
         for row in rows_of(&order, args, range) {
-            match (&mut workbook, format) {
-                (Some(workbook), _) => workbook.push(&row, zone)?,
-                (None, Format::Csv) => write(&csv.row(&row, zone)?)?,
-                (None, _) => write(output::json_line(&row)?.as_bytes())?,
-            }
+            writer.push(&row, zone, &mut write)?;
             written += 1;
         }
-        outdated += u64::from(order.is_outdated());
+        outdated += u64::from(order.needs_replay());
         progress.inc(1);
         next = cursor.next().await?;
     }
-    let sheets = workbook.as_mut().map_or(1, Xlsx::sheets);
-    workbook.map_or(Ok(()), |workbook| write_workbook(workbook, write))?;
+    let sheets = writer.finish(write)?;
 
     progress.finish_and_clear();
     rows::note_outdated(outdated);
@@ -165,6 +158,59 @@ async fn export(
     let count = output::counted(written, "row", "rows");
     output::note(&format!("Exported {count}{on}. Dates are read in {}.", dates::zone_name(zone)));
     Ok(())
+}
+
+/// Turns rows into the bytes of one format.
+enum Writer {
+    Csv(Csv),
+    Jsonl,
+    Xlsx(Box<Xlsx>),
+}
+
+impl Writer {
+    fn begin(
+        args: &Args,
+        options: &Options,
+        mut write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Self> {
+        let (name, Row(blank)) = match args.what {
+            What::Orders => ("orders", rows::order(&Order::default())),
+            What::Refunds => ("refunds", rows::refund(&Order::default(), "", &Refund::default())),
+        };
+        let headings =
+            blank.iter().map(|(name, cell)| heading(name, cell, &options.timezone)).collect();
+        match args.format(options) {
+            Format::Csv => {
+                let delimiter = if args.delimiter == ";" { b';' } else { b',' };
+                let csv = Csv { delimiter, has_decimal_comma: args.decimal_comma };
+                write(&csv.header(headings)?)?;
+                Ok(Self::Csv(csv))
+            }
+            Format::Jsonl => Ok(Self::Jsonl),
+            Format::Xlsx => Ok(Self::Xlsx(Xlsx::new(name, headings)?.into())),
+        }
+    }
+
+    fn push(
+        &mut self,
+        row: &Row,
+        zone: &TimeZone,
+        mut write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            Self::Csv(csv) => write(&csv.row(row, zone)?),
+            Self::Jsonl => write(output::json_line(row)?.as_bytes()),
+            Self::Xlsx(workbook) => workbook.push(row, zone),
+        }
+    }
+
+    /// Returns how many sheets the rows took.
+    fn finish(self, write: impl FnMut(&[u8]) -> Result<()>) -> Result<usize> {
+        let Self::Xlsx(mut workbook) = self else { return Ok(1) };
+        let sheets = workbook.sheets();
+        write_workbook(*workbook, write)?;
+        Ok(sheets)
+    }
 }
 
 fn rows_of(order: &Order, args: &Args, range: Range) -> Vec<Row> {

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use amwal_webhooks::money::Money;
+use amwal_webhooks::values::money::Money;
 use anyhow::{Context, Result};
 use jiff::{civil::DateTime, tz::TimeZone};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
 use unicode_width::UnicodeWidthStr;
 
-use crate::rows::{Cell, Row};
+use crate::output::rows::{Cell, Row};
 
 /// What a sheet holds below its header.
 const ROWS_PER_SHEET: u32 = 1_048_575;

@@ -5,23 +5,28 @@ mod report;
 use std::{collections::HashSet, path::PathBuf, time::Duration};
 
 use amwal_webhooks::{
-    aws::{Fault, FaultKind},
+    aws::Fault,
+    jobs::reconcile::{self, CheckError},
     merchant_api::{ApiError, Call, Client},
-    reconcile::{self, CheckError},
     store::{List, Store},
-    time::Time,
+    values::time::Time,
 };
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use report::Report;
 
 use crate::{
     Options,
-    dates::{Range, RangeArgs},
-    id_file::Ids,
-    merchant_api::{self, ApiArgs, PATIENCE},
-    progress,
-    target::Target,
-    typed,
+    amwal::{
+        merchant_api::{self, ApiArgs, PATIENCE},
+        merchant_key::MerchantKey,
+    },
+    connect::target::Target,
+    input::{
+        dates::{Range, RangeArgs},
+        id_file::Ids,
+        typed,
+    },
+    output::progress,
 };
 
 /// When Amwal is out of reach for this many orders in a row, the rest would fare no better.
@@ -66,9 +71,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 
     let target = Target::connect(options).await?;
     let store = target.writer().await?;
-    let settings = target.settings().await.ok().flatten();
-    let merchant_key =
-        merchant_api::merchant_key(settings.as_ref().and_then(|it| it.merchant_key()));
+    let merchant_key = MerchantKey::of_target(&target).await?.for_asking()?;
     ensure!(
         !args.statement || merchant_key.is_some(),
         "Amwal gives a statement only with the merchant key. Set AMWAL_MERCHANT_KEY"
@@ -76,13 +79,14 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let mut client =
         args.api.client(merchant_key, Duration::from_secs(1) / args.rate, options).await?;
 
-    let ids = match (args.statement, range.from.or(range.to)) {
-        (true, _) => in_statement(&mut client, range, options).await?,
-        (false, Some(_)) => in_table(&store, range).await?,
-        _ if args.ids.is_empty() && args.file.is_empty() => {
-            reconcile::open_work(&store, Time::now()).await?
-        }
-        _ => named(&store, &args.ids, from_files).await?,
+    let ids = if args.statement {
+        in_statement(&mut client, range, options).await?
+    } else if range.from.is_some() || range.to.is_some() {
+        in_table(&store, range).await?
+    } else if args.ids.is_empty() && args.file.is_empty() {
+        reconcile::open_work(&store, Time::now()).await?
+    } else {
+        named(&store, &args.ids, from_files).await?
     };
 
     let bar = progress::bar(async { Ok::<_, Fault>(ids.len() as u64) }).await?;
@@ -119,11 +123,7 @@ fn ends_the_run(error: CheckError, unanswered: u32) -> Option<anyhow::Error> {
         {
             Some(anyhow!(merchant_api::explain(&error)))
         }
-        CheckError::Store(fault)
-            if !matches!(fault.kind(), FaultKind::Unreadable | FaultKind::Invalid) =>
-        {
-            Some(fault.into())
-        }
+        CheckError::Store(fault) if !fault.is_of_one_item() => Some(fault.into()),
         _ => None,
     }
 }
@@ -157,7 +157,8 @@ async fn named(store: &Store, typed_ids: &[String], from_files: Ids) -> Result<V
         let id = typed::order_id(text);
         ensure!(!id.trim_matches('.').is_empty(), "give the id of an order");
         let histories = store.look_up(&typed::clean(text)).await?;
-        let known: Vec<String> = histories.into_iter().filter_map(|it| it.order_id).collect();
+        let known: Vec<String> =
+            histories.into_iter().filter_map(|history| history.order_id).collect();
         ids.extend(if known.is_empty() { vec![id] } else { known });
     }
     ids.extend(from_files.into_vec());

@@ -1,17 +1,16 @@
 //! What `reconcile` says, order by order and at the end.
 
 use amwal_webhooks::{
-    order::{Change, Fulfillment, FulfillmentReason, Order},
-    reconcile::{CheckError, Checked, Part},
+    jobs::reconcile::{CheckError, Checked, Part},
+    order::{Change, Fulfillment, Order},
 };
 use anyhow::{Result, ensure};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::{
-    merchant_api,
-    output::{self, JsonArray, counted},
-    rows,
+    amwal::merchant_api,
+    output::{self, JsonArray, counted, rows},
 };
 
 #[derive(Default, Serialize)]
@@ -144,14 +143,21 @@ fn in_words(Checked { before, after, changes, .. }: &Checked) -> Vec<String> {
     };
     let mut lines: Vec<String> =
         changes.iter().filter_map(|change| sentence(after, change)).collect();
-    if changes.is_empty() {
+    let status_before =
+        before.as_ref().and_then(|before| before.amwal_installment_status.as_deref());
+    if let Some(status) =
+        after.amwal_installment_status.as_deref().filter(|status| Some(*status) != status_before)
+    {
+        lines.push(is_now("Amwal's own installment status", status_before, status));
+    }
+    if changes.is_empty() && lines.is_empty() {
         lines.push(
             "No status changed. Amwal gave details that were missing, such as an amount or an RRN."
                 .into(),
         );
     }
     if was != Some(after.fulfillment) {
-        lines.extend(after.fulfillment_reason.map(FulfillmentReason::meaning).map(str::to_owned));
+        lines.push(after.meaning().into());
     }
     if was == Some(Fulfillment::Ready) && after.fulfillment != Fulfillment::Ready {
         lines.push("Check whether the goods have gone out already.".into());
@@ -161,31 +167,40 @@ fn in_words(Checked { before, after, changes, .. }: &Checked) -> Vec<String> {
 }
 
 fn sentence(order: &Order, change: &Change) -> Option<String> {
-    let (what, from, to) = match change {
-        Change::Status { from, to } => {
-            ("The payment's status".into(), from.as_ref().map(|it| it.as_str()), to.as_str())
-        }
+    let (what, from, to): (String, _, _) = match change {
+        Change::Status { from, to } => (
+            "The payment's status".into(),
+            from.as_ref().map(|status| status.as_str()),
+            to.as_str(),
+        ),
         Change::Dispute { from, to } => {
-            ("The chargeback".into(), from.as_ref().map(|it| it.as_str()), to.as_str())
+            ("The chargeback".into(), from.as_ref().map(|status| status.as_str()), to.as_str())
         }
-        Change::Installment { id, from, to } => {
-            (format!("Installment request {id}"), from.as_ref().map(|it| it.word()), to.word())
-        }
+        Change::Installment { id, from, to } => (
+            format!("Installment request {id}"),
+            from.as_ref().map(|status| status.word()),
+            to.word(),
+        ),
         Change::Refund { id, from, to } => {
-            let amount =
-                order.refunds.get(id)?.amount.map(|it| format!(" of {}", order.in_currency(it)));
+            let amount = order
+                .refunds
+                .get(id)?
+                .amount
+                .map(|amount| format!(" of {}", order.in_currency(amount)));
             (
                 format!("Refund {id}{}", amount.unwrap_or_default()),
-                from.as_ref().map(|it| it.word()),
+                from.as_ref().map(|status| status.word()),
                 to.word(),
             )
         }
         _ => return None,
     };
-    Some(format!(
-        "{what} is now: {to}{}.",
-        from.map(|from| format!(" (was: {from})")).unwrap_or_default()
-    ))
+    Some(is_now(&what, from, to))
+}
+
+fn is_now(what: &str, from: Option<&str>, to: &str) -> String {
+    let was = from.map(|from| format!(" (was: {from})")).unwrap_or_default();
+    format!("{what} is now: {to}{was}.")
 }
 
 fn as_json(Checked { before, after, changes, .. }: &Checked) -> Value {

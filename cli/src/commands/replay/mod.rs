@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::{Options, target::Target};
+use crate::{Options, connect::target::Target};
 
 /// Work orders out again from the archive, or apply deliveries that were set aside
 ///

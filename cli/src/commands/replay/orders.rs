@@ -3,9 +3,9 @@
 use std::pin::pin;
 
 use amwal_webhooks::{
+    archive::replay::{self, Completeness, Replayed},
     aws::{Fault, FaultKind},
     order::{Change, Fulfillment},
-    replay::{self, Completeness, Replayed},
     store::List,
 };
 use anyhow::{Context, Result, ensure};
@@ -15,9 +15,8 @@ use serde_json::{Value, json};
 
 use crate::{
     Options,
-    output::{self, JsonArray, counted},
-    progress, rows,
-    target::{self, Target},
+    connect::target::{self, Target},
+    output::{self, JsonArray, counted, progress, rows},
 };
 
 /// How many orders are replayed at a time.
@@ -53,7 +52,7 @@ pub async fn one(id: &str, dry_run: bool, target: &Target, options: &Options) ->
 }
 
 #[derive(Default, Serialize)]
-struct Tally {
+struct Totals {
     dry_run: bool,
     checked: u64,
     changed: u64,
@@ -71,50 +70,58 @@ pub async fn all(dry_run: bool, target: &Target, options: &Options) -> Result<()
     });
     // One batch is finished and reported before a fault ends the run, since it may have written.
     let mut batches = pin!(ids.try_chunks(AT_ONCE).map_err(|error| error.1));
-    let (mut tally, mut changed) =
-        (Tally { dry_run, ..Tally::default() }, JsonArray::inside("orders"));
+    let (mut totals, mut changed) =
+        (Totals { dry_run, ..Totals::default() }, JsonArray::inside("orders"));
 
     while let Some(batch) = batches.try_next().await? {
         let results =
             batch.iter().map(|id| async move { (id, replay::order(store, id, dry_run).await) });
         let mut fatal = None;
         for (id, result) in join_all(results).await {
-            tally.checked += 1;
+            totals.checked += 1;
             match result {
-                Ok(replayed) if tally.count(&replayed) => bar.suspend(|| match options.json {
-                    true => changed.push(&as_json(&replayed)),
-                    false => output::line(&describe(&replayed)),
-                })?,
-                Ok(_) => {}
+                Ok(replayed) => {
+                    totals.count(&replayed);
+                    if replayed.differs {
+                        bar.suspend(|| print_change(&replayed, &mut changed, options))?;
+                    }
+                }
                 Err(fault) if fault.kind() == FaultKind::Unreadable => {
-                    tally.failed += 1;
+                    totals.failed += 1;
                     bar.suspend(|| output::note(&format!("{id}: {}", fault.detail)));
                 }
                 Err(fault) => fatal = Some(fault),
             }
         }
-        fatal.map_or(Ok(()), Err).context("stopped part of the way. It is safe to run it again")?;
-        bar.set_position(tally.checked);
+        if let Some(fault) = fatal {
+            return Err(fault).context("stopped part of the way. It is safe to run it again");
+        }
+        bar.set_position(totals.checked);
     }
     drop(bar);
+    if !dry_run {
+        replay::unmatched(store).await?;
+    }
 
-    if options.json { changed.finish_with(&tally) } else { tally.print() }?;
-    ensure!(tally.failed == 0, "{} could not be read", counted(tally.failed, "order", "orders"));
+    if options.json { changed.finish_with(&totals) } else { totals.print() }?;
+    ensure!(totals.failed == 0, "{} could not be read", counted(totals.failed, "order", "orders"));
     Ok(())
 }
 
-impl Tally {
-    /// Returns whether the order changed.
-    fn count(&mut self, replayed: &Replayed) -> bool {
+fn print_change(replayed: &Replayed, changed: &mut JsonArray, options: &Options) -> Result<()> {
+    if options.json { changed.push(&as_json(replayed)) } else { output::line(&describe(replayed)) }
+}
+
+impl Totals {
+    fn count(&mut self, replayed: &Replayed) {
         let was_ready = replayed
             .before
             .as_ref()
-            .is_some_and(|it| it.stored_fulfillment() == Fulfillment::Ready);
+            .is_some_and(|before| before.stored_fulfillment() == Fulfillment::Ready);
         self.changed += u64::from(replayed.differs);
         self.no_longer_ready +=
             u64::from(was_ready && replayed.after.fulfillment != Fulfillment::Ready);
         self.incomplete += u64::from(replayed.archive != Completeness::Complete);
-        replayed.differs
     }
 
     fn print(&self) -> Result<()> {
@@ -142,7 +149,7 @@ fn describe(Replayed { before, after, archive, changes, .. }: &Replayed) -> Stri
         None => "not stored".into(),
     };
     let mut line = format!("{}  {was} -> {}", rows::name(after), rows::decision(after));
-    for change in changes.iter().filter(|it| !matches!(it, Change::Fulfillment { .. })) {
+    for change in changes.iter().filter(|change| !matches!(change, Change::Fulfillment { .. })) {
         line += &format!("; {change}");
     }
     if *archive != Completeness::Complete {

@@ -1,22 +1,24 @@
 //! `replay --quarantine` and `replay --other-environment`.
 
 use amwal_webhooks::{
+    archive::replay::{self, Released},
     aws::Fault,
-    replay::{self, Released},
     store::{Archived, Entry, List, Store},
-    time::Time,
+    values::time::Time,
 };
 use anyhow::{Result, ensure};
 use serde_json::json;
 
 use super::Args;
 use crate::{
-    Options, dates,
-    key_file::KeyFile,
-    output,
-    rows::{self, Cell, Row},
-    table,
-    target::Target,
+    Options,
+    connect::target::Target,
+    input::{dates, key_file::KeyFile},
+    output::{
+        self,
+        rows::{self, Cell, Row},
+        table,
+    },
 };
 
 /// A list of deliveries that were set aside, and the words for what becomes of them.
@@ -28,11 +30,10 @@ struct Kind {
 }
 
 pub async fn quarantine(args: &Args, target: &Target, options: &Options) -> Result<()> {
-    let keys = match args.key.is_empty() {
-        true => target.settings().await?.map(|it| it.public_keys).unwrap_or_default(),
-        false => {
-            args.key.iter().map(|it| Ok(KeyFile::read(it)?.public_key)).collect::<Result<_>>()?
-        }
+    let keys = if args.key.is_empty() {
+        target.settings().await?.map(|settings| settings.public_keys).unwrap_or_default()
+    } else {
+        args.key.iter().map(|path| Ok(KeyFile::read(path)?.public_key)).collect::<Result<_>>()?
     };
     ensure!(
         !keys.is_empty(),
@@ -45,8 +46,8 @@ pub async fn quarantine(args: &Args, target: &Target, options: &Options) -> Resu
         taken: "Verified",
         left: "unverified",
     };
-    let apply = async |it: &Archived| {
-        replay::quarantined(&store, it, &keys, Time::now(), args.dry_run).await
+    let apply = async |archived: &Archived| {
+        replay::quarantined(&store, archived, &keys, Time::now(), args.dry_run).await
     };
     run(&store, kind, apply, args.dry_run, options).await
 }
@@ -61,8 +62,9 @@ pub async fn other_environment(dry_run: bool, target: &Target, options: &Options
     }
     let empty = "No delivery was refused for its environment.";
     let kind = Kind { list: List::OtherEnvironment, empty, taken: "Applied", left: "refused" };
-    let apply =
-        async |it: &Archived| replay::other_environment(&store, it, Time::now(), dry_run).await;
+    let apply = async |archived: &Archived| {
+        replay::other_environment(&store, archived, Time::now(), dry_run).await
+    };
     run(&store, kind, apply, dry_run, options).await
 }
 
@@ -85,7 +87,7 @@ async fn run(
         left += usize::from(released.is_none());
         alerts += released.as_ref().map_or(0, |released| released.alerts);
         let row = rows::delivery(&archived).only(&["received_at", "body_id", "environment"]);
-        let row = row.with("order_id", Cell::Text(released.and_then(|it| it.order_id)));
+        let row = row.with("order_id", Cell::Text(released.and_then(|released| released.order_id)));
         results.push(row.with("result", Cell::text(result)));
     }
 

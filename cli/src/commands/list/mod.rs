@@ -1,29 +1,33 @@
 //! `list`: the open work, each kind from its index.
 
-use std::collections::BTreeMap;
+mod cases;
+mod printer;
 
 use amwal_webhooks::{
     amwal::{DisputeStatus, Environment},
+    aws::Deadline,
     order::Order,
-    store::{Entry, List, Listed},
-    time::Time,
+    store::{Archived, Entry, List, Listed},
+    values::time::Time,
 };
 use anyhow::{Result, ensure};
+use printer::Printer;
 
 use crate::{
     Options,
-    dates::{self, RangeArgs},
-    environment::EnvironmentArgs,
-    output::{self, JsonArray},
-    rows::{self, Cell, Row},
-    table::Table,
-    target::Target,
+    connect::target::Target,
+    input::{dates::RangeArgs, environment::EnvironmentArgs},
+    output::{
+        self, failure,
+        rows::{self, Cell, Row},
+    },
 };
 
 /// List open work, newest first
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  amwalctl --stack amwal-production list disputes
+  amwalctl --stack amwal-production list cases
+  amwalctl --stack amwal-production list ready --since 12h
   amwalctl --stack amwal-production list disputes --status LOST --since 2026-01-01
   amwalctl --local list failed-refunds --since 7d --json")]
 pub struct Args {
@@ -43,6 +47,14 @@ pub struct Args {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum What {
+    /// Cases that are open or put off: the nearest deadline first, and then the newest
+    Cases,
+    /// Orders whose goods may go out, dated by when they became ready
+    Ready,
+    /// Orders that were ready and no longer are, dated by when they stopped
+    Stopped,
+    /// Orders that a person has put on hold
+    Holds,
     /// Chargebacks that are neither RESOLVED nor LOST, unless --status says otherwise
     Disputes,
     /// Refunds in F
@@ -80,7 +92,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             "note: {status} is none of Amwal's statuses: PENDING, RESOLVED and LOST."
         ));
     }
+    let range = args.range.read(&options.timezone)?;
+    let mut printer = Printer::new(options, args.limit);
     let list = match args.what {
+        What::Cases => return cases::print(range, &args.environment, printer, options).await,
+        What::Ready => List::Ready,
+        What::Stopped => List::Stopped,
+        What::Holds => List::Holds,
         What::Disputes => status.as_ref().map_or(List::OpenDisputes, List::of_dispute),
         What::FailedRefunds => List::FailedRefunds,
         What::PendingRefunds => List::PendingRefunds,
@@ -94,19 +112,17 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         What::Recovered => List::Recovered,
         What::Unsent => List::Unsent,
     };
-    let range = args.range.read(&options.timezone)?;
-    let mut printer = Printer::new(options, args.limit);
 
     let store = Target::connect(options).await?.store();
     // An item stands under its newest row, so the index has no upper bound. A held order may
     // stand under the time of a refund, so that list has no bound at all, and is sorted whole.
     let is_by_time = list != List::Held;
     let mut cursor = store.list(list, range.from.filter(|_| is_by_time), None).backwards();
-    let mut outdated = 0;
+    let (mut outdated, mut unreadable) = (0, Vec::new());
     while !printer.is_full()
-        && let Some(entry) = cursor.next().await?
+        && let Some(entry) = cursor.next_readable(Deadline::interactive(), &mut unreadable).await?
     {
-        outdated += u64::from(matches!(&entry, Entry::Order(order) if order.is_outdated()));
+        outdated += u64::from(matches!(&entry, Entry::Order(order) if order.needs_replay()));
         for (time, row) in rows_of(&entry, list, status.as_ref(), &args.environment) {
             if range.contains(time) {
                 printer.hold(time, row);
@@ -118,7 +134,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     }
     printer.finish()?;
     rows::note_outdated(outdated);
-    Ok(())
+    failure::if_any_is_unreadable(unreadable)
 }
 
 /// The entry's rows, each with its time. The index lags, so each entry is checked again.
@@ -133,10 +149,13 @@ fn rows_of(
             if environment.keeps(order.environment.as_deref())
                 && (status.is_none() || status == order.disputed_status.as_ref()) =>
         {
-            list.rows(order).iter().map(|it| (it.since, order_row(order, list, it))).collect()
+            list.rows(order)
+                .iter()
+                .map(|listed| (listed.since, order_row(order, list, listed)))
+                .collect()
         }
         Entry::Archived(archived) if environment.keeps(archived.environment().as_deref()) => {
-            vec![(archived.received_at, rows::delivery(archived))]
+            vec![(archived.received_at, delivery_row(archived, list))]
         }
         Entry::Alert(alert)
             if alert.sent_at.is_none()
@@ -145,6 +164,23 @@ fn rows_of(
             vec![(alert.created_at, rows::alert(alert))]
         }
         _ => Vec::new(),
+    }
+}
+
+fn delivery_row(archived: &Archived, list: List) -> Row {
+    let row = rows::delivery(archived);
+    match list {
+        List::Quarantine => {
+            let (order_id, ref_id) = archived.names_in_payload();
+            row.with("order_id", Cell::Text(order_id))
+                .with("ref_id", Cell::Text(ref_id))
+                .with("trust", Cell::text("unverified"))
+        }
+        List::Recovered => {
+            let changes: Vec<String> = archived.changes.iter().map(ToString::to_string).collect();
+            row.with("changes", Cell::text(changes.join("; ")))
+        }
+        _ => row,
     }
 }
 
@@ -157,69 +193,18 @@ fn order_row(order: &Order, list: List, listed: &Listed) -> Row {
             rows::order_in_full(order),
             &["total_amount", "currency", "installment_message", "amwal_installment_status"],
         ),
-        (None, List::Held) => (rows::order(order), &["total_amount", "currency"]),
+        (None, List::Held | List::Holds) => {
+            (rows::order_in_full(order), &["total_amount", "currency", "overruled"])
+        }
+        (None, List::Ready | List::Stopped) => (
+            rows::order_in_full(order),
+            &["store", "total_amount", "currency", "second_payment_of", "overruled"],
+        ),
         (None, _) => (rows::order(order), &["total_amount", "currency", "disputed_status"]),
     };
     let decision = ["environment", "fulfillment", "fulfillment_reason"];
-    let Row(mut cells) = row.only(&[&["order_id", "ref_id"], details, &decision].concat());
+    let Row(mut cells) =
+        row.only(&[&["shop_order", "order_id", "ref_id"], details, &decision].concat());
     cells.insert(0, ("status_since", Cell::Time(Some(listed.since))));
     Row(cells).with("reported_at", Cell::Time(listed.reported_at))
-}
-
-/// Prints rows newest first. It holds only those that a later entry could still come before.
-struct Printer<'a> {
-    options: &'a Options,
-    /// By time, and then so that rows of one time keep their sequence.
-    held: BTreeMap<(Time, std::cmp::Reverse<u64>), Row>,
-    seen: u64,
-    printed: u64,
-    limit: u64,
-    table: Table,
-    json: JsonArray,
-}
-
-impl<'a> Printer<'a> {
-    fn new(options: &'a Options, limit: Option<u32>) -> Self {
-        let (held, table, json) = Default::default();
-        let limit = limit.map_or(u64::MAX, u64::from);
-        Self { options, held, seen: 0, printed: 0, limit, table, json }
-    }
-
-    fn is_full(&self) -> bool {
-        self.printed >= self.limit
-    }
-
-    fn hold(&mut self, time: Time, row: Row) {
-        self.seen += 1;
-        self.held.insert((time, std::cmp::Reverse(self.seen)), row);
-    }
-
-    fn print_down_to(&mut self, oldest: Option<Time>) -> Result<()> {
-        while !self.is_full()
-            && let Some(newest) = self.held.last_entry().filter(|it| Some(it.key().0) >= oldest)
-        {
-            let row = newest.remove();
-            self.printed += 1;
-            if self.options.json {
-                self.json.push(&row)?;
-            } else {
-                self.table.push(&row.without("reported_at"), &self.options.timezone)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn finish(mut self) -> Result<()> {
-        self.print_down_to(None)?;
-        if self.options.json {
-            return self.json.finish();
-        }
-        if self.printed == 0 {
-            return output::line("None.");
-        }
-        self.table.flush()?;
-        let count = output::counted(self.printed, "row", "rows");
-        let zone = dates::zone_name(&self.options.timezone);
-        output::lines(&format!("\n{count}. Times are in {zone}."))
-    }
 }
