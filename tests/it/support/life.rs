@@ -4,7 +4,7 @@
 use proptest::{collection::vec, prelude::*, sample::select};
 use serde_json::{Value, json};
 
-const TOTAL: u32 = 250;
+pub const TOTAL: u32 = 250;
 
 #[derive(Clone, Debug)]
 pub struct Life {
@@ -134,8 +134,9 @@ impl Telling {
         let mut records = self.data["refund_tracker"].as_array().cloned().unwrap_or_default();
         records.retain(|record| record["id"] != id);
         records.push(json!({ "id": id, "status": status, "amount": amount }));
-        let moving = records.iter().filter(|it| it["status"] == "P" || it["status"] == "R");
-        let sum: u64 = moving.map(|it| it["amount"].as_u64().unwrap()).sum();
+        let moving =
+            records.iter().filter(|record| record["status"] == "P" || record["status"] == "R");
+        let sum: u64 = moving.map(|record| record["amount"].as_u64().unwrap()).sum();
         self.data["status"] = match sum as u32 {
             0 => "success".into(),
             TOTAL => "refunded".into(),
@@ -155,28 +156,28 @@ impl Life {
             "total_amount": TOTAL, "payment_option": "Pay In Full",
             "installment_tracker": null, "refund_tracker": null, "disputed_status": null,
         });
-        let mut it =
+        let mut telling =
             Telling { data, has_money: false, promised: 0, is_contested: false, steps: vec![] };
         if let Some(bank) = &self.bank {
-            it.data[bank.sign] =
+            telling.data[bank.sign] =
                 if bank.sign == "installment_duration" { 6.into() } else { "Installments".into() };
         }
-        it.send("order.created");
+        telling.send("order.created");
         if self.is_declined_first {
-            it.data["status"] = "fail".into();
-            it.send("order.failed");
+            telling.data["status"] = "fail".into();
+            telling.send("order.failed");
         }
         if !self.is_paid {
-            return it.steps;
+            return telling.steps;
         }
-        (it.data["status"], it.has_money) = ("success".into(), self.bank.is_none());
-        it.send("order.success");
-        self.bank.iter().for_each(|bank| it.bank(bank));
+        (telling.data["status"], telling.has_money) = ("success".into(), self.bank.is_none());
+        telling.send("order.success");
+        self.bank.iter().for_each(|bank| telling.bank(bank));
         for &(amount, fate) in &self.refunds {
-            it.promised += amount;
+            telling.promised += amount;
             for (n, statuses) in fate.iter().enumerate() {
                 for status in statuses.chars() {
-                    it.refund(
+                    telling.refund(
                         &format!("r{amount}-{n}"),
                         amount,
                         status,
@@ -186,10 +187,11 @@ impl Life {
             }
         }
         for &status in self.chargeback {
-            (it.data["disputed_status"], it.is_contested) = (status.into(), status != "RESOLVED");
-            it.send("order.disputed");
+            (telling.data["disputed_status"], telling.is_contested) =
+                (status.into(), status != "RESOLVED");
+            telling.send("order.disputed");
         }
-        it.steps
+        telling.steps
     }
 }
 
@@ -201,5 +203,24 @@ pub fn has_failed_again(payload: &Value) -> bool {
 /// The ids of the refunds that are in F in this payload.
 pub fn failed_refunds(payload: &Value) -> Vec<&str> {
     let records = payload["data"]["refund_tracker"].as_array().into_iter().flatten();
-    records.filter(|it| it["status"] == "F").map(|it| it["id"].as_str().unwrap()).collect()
+    records
+        .filter(|record| record["status"] == "F")
+        .map(|record| record["id"].as_str().unwrap())
+        .collect()
+}
+
+/// What the customer has had back or is going to get, by Amwal's record of the order.
+pub fn paid_back(data: &Value) -> u32 {
+    let records = data["refund_tracker"].as_array().into_iter().flatten();
+    let moving = records.filter(|record| record["status"] == "P" || record["status"] == "R");
+    let refunds: u64 = moving.map(|record| record["amount"].as_u64().unwrap()).sum();
+    let is_contested = data["disputed_status"] == "PENDING" || data["disputed_status"] == "LOST";
+    refunds as u32 + if is_contested { TOTAL } else { 0 }
+}
+
+/// The most that somebody who follows this email would refund.
+pub fn refund_advised_by(message: &str) -> Option<u32> {
+    let (_, advice) = message.split_once(" refund it")?;
+    let limit = advice.split_once("no more than ").map(|(_, rest)| rest.split('.').next().unwrap());
+    Some(limit.map_or(TOTAL, |riyals| riyals.parse().unwrap()))
 }

@@ -1,8 +1,10 @@
 //! One function, with a table, a topic and a spool of its own.
 
+mod history;
 pub mod life;
-pub mod model;
+
 mod payloads;
+mod people;
 pub mod wire;
 
 use std::{
@@ -22,22 +24,20 @@ use amwal_local::{
 };
 use amwal_webhooks::{
     Receiver, amwal,
-    aws::Limit,
+    aws::Deadline,
+    jobs::reconcile::{self, CheckError, Checked},
     merchant_api::{Address, Client},
-    reconcile::{self, CheckError, Checked},
     store::Store,
-    time::Time,
+    values::time::Time,
 };
 use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
+pub use history::History;
 pub use payloads::*;
 use serde_json::{Value, json};
-use tokio::{
-    sync::{Notify, oneshot},
-    time::Instant,
-};
-use wire::{CRASH, INVOCATION, Wire};
+use tokio::{sync::oneshot, time::Instant};
 pub use wire::{Call, Fault};
+use wire::{INVOCATION, Wire};
 
 pub const START: &str = "2026-05-01T09:00:00Z";
 pub const SPOOL_URL: &str = "http://127.0.0.1/000000000000/spool";
@@ -115,13 +115,12 @@ impl App {
 
     /// The function's response, or why there was none.
     pub async fn invoke_at(&self, event: &Value, now: Time) -> Result<Value, String> {
-        let (crash, event) = (Arc::new(Notify::new()), event.to_string());
-        let invocation = self.receiver.invoke(&event, "request", now, local::TIMEOUT);
-        let invocation = INVOCATION.scope(fastrand::u64(..), invocation);
-        tokio::select! {
-            biased;
-            () = crash.notified() => Err("crashed".into()),
-            result = CRASH.scope(crash.clone(), invocation) => result.map_err(|error| error.to_string()),
+        let event = event.to_string();
+        // In a debug build it is too large for the stack of a test that has many.
+        let invocation = Box::pin(self.receiver.invoke(&event, "request", now, local::TIMEOUT));
+        match wire::unless_it_crashes(INVOCATION.scope(fastrand::u64(..), invocation)).await {
+            Some(result) => result.map_err(|error| error.to_string()),
+            None => Err("crashed".into()),
         }
     }
 
@@ -264,12 +263,26 @@ impl App {
         self.database.put_item(serde_json::from_value(request).unwrap()).unwrap();
     }
 
-    /// Makes every order's item as a release without `fulfillment_reason` leaves it.
+    /// Makes the table as the first release leaves it, whose orders have no `fulfillment_reason`.
     pub fn roll_back(&self) {
+        self.roll_back_to_second_release();
+        self.drop_from_orders(&["fulfillment_reason", "evidence"]);
+    }
+
+    /// Makes the table as the second release leaves it, which knows nothing of the shop or of cases.
+    pub fn roll_back_to_second_release(&self) {
+        self.drop_from_orders(&["rules", "shop_order", "merchant_id", "store", "payment_amount"]);
+        self.drop_from_orders(&["casework", "overruled"]);
+        for newer_item in
+            ["ORDER#", "LISTED#", "CASE"].into_iter().flat_map(|prefix| self.items(prefix))
+        {
+            self.delete(&newer_item);
+        }
+    }
+
+    fn drop_from_orders(&self, attributes: &[&str]) {
         for mut item in self.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
-            item.as_object_mut()
-                .unwrap()
-                .retain(|name, _| !["fulfillment_reason", "evidence"].contains(&&**name));
+            item.as_object_mut().unwrap().retain(|name, _| !attributes.contains(&name.as_str()));
             self.put_raw(&item);
         }
     }
@@ -304,7 +317,7 @@ impl App {
     /// The store as `amwalctl` has it, under the policy that a sweep has noted.
     pub async fn writer(&self) -> Store {
         self.sweep().await.unwrap();
-        let policy = self.store().noted_policy(Limit::interactive()).await.unwrap();
+        let policy = self.store().noted_policy(Deadline::interactive()).await.unwrap();
         self.store().with_policy(policy)
     }
 
@@ -318,7 +331,7 @@ impl App {
 
     /// The stored alerts of every kind.
     pub fn alerts(&self) -> Vec<Value> {
-        [self.items("ALERT#"), self.items("NOTICE#")].concat()
+        [self.items("ALERT#"), self.items("NOTICE#"), self.items("EMAIL#")].concat()
     }
 
     pub fn logs(&self) -> Vec<Value> {
@@ -385,7 +398,9 @@ pub fn plain(attribute: &Value) -> Value {
 }
 
 pub fn as_text(emails: &[Email]) -> String {
-    let text = |it: &Email| format!("kind: {}\nSubject: {}\n\n{}", it.kind, it.subject, it.message);
+    let text = |email: &Email| {
+        format!("kind: {}\nSubject: {}\n\n{}", email.kind, email.subject, email.message)
+    };
     emails.iter().map(text).collect::<Vec<_>>().join("\n========\n")
 }
 

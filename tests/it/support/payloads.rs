@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use amwal_webhooks::time::Time;
+use amwal_webhooks::values::time::Time;
 use serde_json::{Value, json};
 
 use super::START;
@@ -29,15 +29,45 @@ pub fn installment(id: &str, status: &str) -> Value {
     )
 }
 
-/// An `order.updated` with these refunds: id, status and amount.
-pub fn refunds(status: &str, records: &[(&str, &str, &str)]) -> Value {
-    let records = records
-        .iter()
-        .map(|(id, status, amount)| json!({ "id": id, "status": status, "amount": amount }));
-    event(
-        "order.updated",
-        json!({ "status": status, "refund_tracker": records.collect::<Vec<_>>() }),
-    )
+/// One record of `refund_tracker`, as in `refund("a").failed().of("250")`.
+pub struct RefundRecord(Value);
+
+pub fn refund(id: &str) -> RefundRecord {
+    RefundRecord(json!({ "id": id }))
+}
+
+impl RefundRecord {
+    pub fn pending(self) -> Self {
+        self.in_status("P")
+    }
+
+    pub fn refunded(self) -> Self {
+        self.in_status("R")
+    }
+
+    pub fn cancelled(self) -> Self {
+        self.in_status("C")
+    }
+
+    pub fn failed(self) -> Self {
+        self.in_status("F")
+    }
+
+    pub fn in_status(mut self, code: &str) -> Self {
+        self.0["status"] = code.into();
+        self
+    }
+
+    pub fn of(mut self, amount: &str) -> Self {
+        self.0["amount"] = amount.into();
+        self
+    }
+}
+
+/// An `order.updated` with this payment status and these refunds.
+pub fn refunds(status: &str, records: impl IntoIterator<Item = RefundRecord>) -> Value {
+    let records: Vec<Value> = records.into_iter().map(|record| record.0).collect();
+    event("order.updated", json!({ "status": status, "refund_tracker": records }))
 }
 
 /// The payload, sent this many seconds before the test began.
@@ -47,13 +77,16 @@ pub fn sent_earlier(seconds: u64, mut payload: Value) -> Value {
     payload
 }
 
-/// Short histories of one order, each with the right order and the right alerts.
-pub fn cases() -> Vec<Value> {
-    serde_json::from_str(include_str!("../../fixtures/decisions.json")).unwrap()
-}
-
 pub fn sample(name: &str) -> Value {
     let (_, event) =
-        amwal_webhooks::samples::EVENTS.iter().find(|(sample, _)| *sample == name).unwrap();
+        amwal_webhooks::amwal::samples::EVENTS.iter().find(|(sample, _)| *sample == name).unwrap();
     serde_json::from_str(event).unwrap()
+}
+
+/// An item in the outbox of order `o1` that has none of an alert's attributes.
+pub fn unreadable_alert() -> Value {
+    json!({
+        "pk": { "S": "ORDER#o1" }, "sk": { "S": "ALERT#damaged" }, "format": { "N": "1" },
+        "list_pk": { "S": "unsent" }, "list_sk": { "S": "2026-01-01T00:00:00.000000Z" },
+    })
 }

@@ -243,3 +243,20 @@ fn error(call: &Call, status: u16, code: &str, mut body: Value) -> HttpResponse 
     body["__type"] = format!("com.amazonaws#{code}").into();
     reply(status, body.to_string())
 }
+
+/// Runs `work` as a process of its own. `None` if a fault has crashed it.
+pub async fn unless_it_crashes<T>(work: impl Future<Output = T>) -> Option<T> {
+    let crash = Arc::new(Notify::new());
+    tokio::select! {
+        biased;
+        () = crash.notified() => None,
+        result = CRASH.scope(crash.clone(), work) => Some(result),
+    }
+}
+
+impl State {
+    /// When each call of this operation was made.
+    pub fn times_of(&self, operation: &str) -> Vec<Instant> {
+        self.calls.iter().filter(|call| call.operation == operation).map(|call| call.at).collect()
+    }
+}

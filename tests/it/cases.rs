@@ -1,0 +1,236 @@
+//! A case stays open until the facts end it or a person closes it.
+
+use std::time::Duration;
+
+use amwal_webhooks::{
+    archive::erase::{self, Customer},
+    order::CaseKind::{self, *},
+    people::{Deed, MAX_NOTE_CHARS, Refused},
+    values::time::Time,
+};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn failed_refund() -> Value {
+    refunds("success", [refund("a").failed().of("80")])
+}
+
+fn in_days(app: &App, days: u64) -> Time {
+    app.now().plus(Duration::from_secs(days * DAY))
+}
+
+/// The same news in other bytes, so that it is no plain duplicate.
+fn again(mut payload: Value) -> Value {
+    payload["copy"] = fastrand::u64(..).into();
+    payload
+}
+
+#[tokio::test(start_paused = true)]
+async fn every_history_of_trouble_ends_as_it_says_and_no_timer_closes_a_case() {
+    for history in History::all_in("trouble.json") {
+        let app = history.tell_and_check().await;
+        let open = app.open_cases().await;
+        app.replay_all().await;
+        assert_eq!(app.open_cases().await, open);
+
+        app.after(1000 * DAY).await;
+        let summary = app.summary().await;
+        assert!(open.iter().all(|kind| summary.contains(&format!("  {kind} | "))), "{summary}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn news_opens_a_closed_case_or_wakes_one_and_a_repeat_or_a_late_copy_does_not() {
+    let pending = || refunds("success", [refund("a").pending().of("80")]);
+    let second_failure = refunds("success", [refund("b").failed().of("30")]);
+    let stories: [(CaseKind, Value, Value, Vec<Value>); 3] = [
+        (RefundFailed, failed_refund(), pending(), vec![second_failure]),
+        (
+            InstallmentRejected,
+            installment("i", "R"),
+            installment("i", "P"),
+            vec![installment("j", "R")],
+        ),
+        (
+            Chargeback,
+            dispute("PENDING"),
+            dispute("PENDING"),
+            vec![dispute("RESOLVED"), again(dispute("PENDING"))],
+        ),
+    ];
+    for (kind, trouble, earlier, news) in stories {
+        for puts_off in [false, true] {
+            let app = App::new().await;
+            app.apply(trouble.clone()).await;
+            app.act(if puts_off {
+                Deed::Snooze(kind, in_days(&app, 3))
+            } else {
+                Deed::Close(kind)
+            })
+            .await
+            .unwrap();
+
+            app.apply(again(trouble.clone())).await;
+            app.apply(sent_earlier(DAY, earlier.clone())).await;
+            app.replay_all().await;
+            assert!(app.open_cases().await.is_empty(), "{kind}");
+
+            for payload in &news {
+                app.apply(payload.clone()).await;
+            }
+            assert_eq!(app.open_cases().await, [kind.to_string()]);
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_case_comes_back_on_its_day_or_when_a_person_reopens_it() {
+    let app = App::new().await;
+    app.apply(failed_refund()).await;
+    app.act(Deed::Snooze(RefundFailed, in_days(&app, 3))).await.unwrap();
+    app.after(3 * DAY - HOUR).await;
+    assert!(app.open_cases().await.is_empty());
+    app.after(2 * HOUR).await;
+    assert_eq!(app.open_cases().await, ["refund_failed"]);
+
+    app.act(Deed::Close(RefundFailed)).await.unwrap();
+    app.act(Deed::Reopen(RefundFailed)).await.unwrap();
+    assert_eq!(app.open_cases().await, ["refund_failed"]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_slow_refund_and_a_long_wait_become_cases_with_no_further_delivery() {
+    let waiting = event("order.success", json!({ "payment_option": "Installment" }));
+    let pending = refunds("success", [refund("a").pending().of("1")]);
+    for (payload, days, kind) in [(waiting, 5, "held"), (pending, 10, "refund_slow")] {
+        let app = App::new().await;
+        app.apply(payload).await;
+        app.after(days * DAY - HOUR).await;
+        assert!(app.open_cases().await.is_empty());
+        app.after(2 * HOUR).await;
+        assert_eq!(app.open_cases().await, [kind]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_case_of_an_unmatched_delivery_can_be_closed_and_ends_when_it_finds_its_order() {
+    let app = App::new().await;
+    app.post(&event("order.updated", json!({ "id": null }))).await;
+    app.submit(&app.request("r1", Deed::Close(Unmatched)).await).await.unwrap();
+    assert!(app.open_cases().await.is_empty());
+    app.submit(&app.request("r1", Deed::Reopen(Unmatched)).await).await.unwrap();
+    assert_eq!(app.open_cases().await, ["unmatched"]);
+    assert_eq!(app.submit(&app.request("r1", Deed::Hold).await).await, Err(Refused::NoGoods));
+
+    app.apply(event("order.success", json!({}))).await;
+    app.after(120).await;
+    app.sweep().await.unwrap();
+    assert!(app.open_cases().await.is_empty());
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_act_that_is_refused_names_its_cause_and_writes_nothing() {
+    let app = App::new().await;
+    app.apply(failed_refund()).await;
+    let out_of_date = app.request("o1", Deed::Close(RefundFailed)).await;
+    app.apply(refunds("success", [refund("b").failed().of("30")])).await;
+
+    let (before, yesterday) = (app.raw_items(), app.now().minus(Duration::from_secs(DAY)));
+    let close = app.request("o1", Deed::Close(RefundFailed)).await;
+    assert_eq!(app.submit(&out_of_date).await, Err(Refused::OutOfDate));
+    assert_eq!(app.submit(&close.clone().with_note(" \n")).await, Err(Refused::NoNote));
+    let too_long = close.clone().with_note(&"ع".repeat(MAX_NOTE_CHARS + 1));
+    assert_eq!(app.submit(&too_long).await, Err(Refused::NoteTooLong(501)));
+    for (deed, refused) in [
+        (Deed::Snooze(RefundFailed, yesterday), Refused::PutOffToThePast),
+        (Deed::Snooze(RefundFailed, in_days(&app, 31)), Refused::PutOffTooLong),
+        (Deed::Note(RefundFailed, Some(yesterday)), Refused::DueInThePast),
+        (Deed::Close(Chargeback), Refused::NoSuchCase(Chargeback)),
+        (Deed::Reopen(RefundFailed), Refused::OpenAlready(RefundFailed)),
+    ] {
+        assert_eq!(app.act(deed).await, Err(refused));
+    }
+    assert_eq!(app.raw_items(), before);
+    app.submit(&close.with_note(&"ع".repeat(MAX_NOTE_CHARS))).await.unwrap();
+}
+
+#[tokio::test(start_paused = true)]
+async fn erasing_takes_the_text_of_every_note_and_keeps_the_act() {
+    let app = App::new().await;
+    app.apply(failed_refund()).await;
+    let request = app.request("o1", Deed::Close(RefundFailed)).await;
+    app.submit(&request.with_note("Rang +966500000000")).await.unwrap();
+
+    let (store, mut customer) = (app.store(), Customer::default());
+    customer.add("o1", store.look_up("o1").await.unwrap());
+    for note in customer.notes(&store).await.unwrap() {
+        erase::note(&store, &note, app.now()).await.unwrap();
+    }
+    app.replay_all().await;
+    assert!(!json!(app.raw_items()).to_string().contains("+966"));
+    assert_has(&app.items("ACT#")[0], json!({ "action": "close", "by": "support", "note": null }));
+    assert!(app.open_cases().await.is_empty());
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_upgrade_loses_nothing_from_the_summary_and_a_replay_brings_old_trouble_back_in_silence()
+{
+    for roll_back in [App::roll_back, App::roll_back_to_second_release] {
+        let app = App::new().await;
+        for (days, id, mut payload) in [
+            (100, "dispute", dispute("PENDING")),
+            (2, "failure", failed_refund()),
+            (2, "rejection", installment("i", "R")),
+            (4, "pending", refunds("success", [refund("a").pending().of("1")])),
+            (6, "waiting", event("order.success", json!({ "payment_option": "Installment" }))),
+            (100, "old", failed_refund()),
+        ] {
+            (payload["data"]["id"], payload["data"]["ref_id"]) = (id.into(), id.into());
+            app.apply(sent_earlier(days * DAY, payload)).await;
+        }
+        app.post(&event("order.updated", json!({ "id": null, "ref_id": "stray" }))).await;
+        roll_back(&app);
+        let emails = app.emails().len();
+
+        let summary = app.summary().await;
+        for id in ["dispute", "failure", "rejection", "pending", "waiting", "stray"] {
+            assert!(summary.contains(&format!("\n- {id} | ")), "{id} in {summary}");
+        }
+        app.replay_all().await;
+        assert!(app.summary().await.contains("\n- old | "));
+        app.after(HOUR).await;
+        app.sweep().await.unwrap();
+        assert_eq!(app.emails().len(), emails);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn no_refund_is_advised_beside_a_chargeback_or_once_other_refunds_may_have_repaid_it() {
+    let halves =
+        refunds("success", [refund("b").refunded().of("40"), refund("c").refunded().of("40")]);
+    let the_whole = refunds("success", [refund("b").pending().of("250")]);
+    for (then, advice) in [
+        (halves, "whether they repaid it"),
+        (dispute("PENDING"), "Do not refund"),
+        (the_whole, "Do not refund"),
+    ] {
+        let app = App::new().await;
+        app.apply(failed_refund()).await;
+        let advice_in_email = app
+            .last_email()
+            .message
+            .lines()
+            .find(|line| line.starts_with("What to do"))
+            .unwrap()
+            .to_owned();
+        assert!(
+            advice_in_email.contains("refund it again")
+                && app.summary().await.contains(&advice_in_email)
+        );
+
+        app.apply(then).await;
+        let summary = app.summary().await;
+        assert!(summary.contains(advice) && !summary.contains("refund it"), "{summary}");
+    }
+}

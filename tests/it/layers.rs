@@ -1,0 +1,98 @@
+//! Imports go one way. No type can show that, so this reads each file's `crate::` paths.
+
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
+
+/// From the bottom up. A folder may use those in the rows above its own, as docs/architecture.md says.
+const LAYERS: &[&[&str]] = &[
+    &["values"],
+    &["amwal", "aws"],
+    &["order"],
+    &["store", "merchant_api"],
+    &["context"],
+    &["notify"],
+    &["update"],
+    &["delivery", "archive", "people"],
+    &["jobs"],
+    &["lambda"],
+];
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
+fn code_of(file: &Path) -> String {
+    let text = fs::read_to_string(file).unwrap();
+    text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+/// The first name of each path that starts with `crate::`, also inside `crate::{…}`.
+fn modules_used_by(code: &str) -> BTreeSet<String> {
+    let first_name = |path: &str| {
+        let name = path
+            .trim_start()
+            .split(|character: char| !character.is_alphanumeric() && character != '_');
+        name.take(1).collect::<String>()
+    };
+    let mut modules = BTreeSet::new();
+    for path in code.split("crate::").skip(1) {
+        modules.insert(first_name(path));
+        if !path.starts_with('{') {
+            continue;
+        }
+        let mut depth = 0;
+        for (place, character) in path.char_indices() {
+            depth += i32::from(character == '{') - i32::from(character == '}');
+            match (character, depth) {
+                (_, 0) => break,
+                ('{' | ',', 1) => _ = modules.insert(first_name(&path[place + 1..])),
+                _ => {}
+            }
+        }
+    }
+    modules.remove("");
+    modules
+}
+
+#[test]
+fn each_folder_uses_only_the_layers_below_it() {
+    let nested = modules_used_by("use crate::{a::{b, c}, d::e}; crate::f::g()");
+    assert_eq!(Vec::from_iter(nested), ["a", "d", "f"]);
+
+    for (height, layer) in LAYERS.iter().enumerate() {
+        for folder in *layer {
+            let allowed = [LAYERS[..height].concat(), vec![folder, "released_paths"]].concat();
+            for file in files_in(&Path::new("src").join(folder)) {
+                for used in modules_used_by(&code_of(&file)) {
+                    assert!(allowed.contains(&used.as_str()), "{} uses {used}", file.display());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_folder_has_a_layer() {
+    let entries =
+        fs::read_dir("src").unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let loose = ["lib.rs", "main.rs", "released_paths.rs"];
+    let expected = LAYERS.concat().into_iter().chain(loose).map(str::to_owned);
+    assert_eq!(BTreeSet::from_iter(entries), BTreeSet::from_iter(expected));
+}
+
+#[test]
+fn reading_merging_and_deciding_do_no_io() {
+    for file in
+        ["src/amwal", "src/order", "src/notify/alert"].map(Path::new).into_iter().flat_map(files_in)
+    {
+        let code = code_of(&file);
+        assert!(!modules_used_by(&code).contains("aws"), "{}", file.display());
+        for word in ["async ", "Time::now", "Timestamp::now", "std::fs", "std::env", "std::net"] {
+            assert!(!code.contains(word), "{} has {word}", file.display());
+        }
+    }
+}

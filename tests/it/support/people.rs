@@ -1,0 +1,78 @@
+//! What people see of the function's table, and what they do to it.
+
+use amwal_webhooks::{
+    archive::replay,
+    aws::Deadline,
+    notify::summary,
+    order::{CaseState, Order},
+    people::{self, ActError, Deed, Refused, Request},
+    store::{CaseFile, Entry, List},
+    values::time::Time,
+};
+
+use super::App;
+
+impl App {
+    pub async fn look_at(&self, id: &str) -> Order {
+        self.store().look_up(id).await.unwrap()[0].subject().unwrap()
+    }
+
+    /// What support would ask for, having looked at the order just now.
+    pub async fn request(&self, id: &str, deed: Deed) -> Request {
+        Request::new(&self.look_at(id).await, self.now(), deed, "support").with_note("Handled.")
+    }
+
+    pub async fn submit(&self, request: &Request) -> Result<(), Refused> {
+        match people::act(&self.store(), request, self.now()).await {
+            Ok(_) => Ok(()),
+            Err(ActError::Refused(refused)) => Err(refused),
+            Err(ActError::Store(fault)) => panic!("{fault}"),
+        }
+    }
+
+    /// Acts on order `o1`.
+    pub async fn act(&self, deed: Deed) -> Result<(), Refused> {
+        self.submit(&self.request("o1", deed).await).await
+    }
+
+    pub async fn case_files_at(&self, time: Time) -> Vec<CaseFile> {
+        let mut files = Vec::new();
+        let missed = self
+            .store()
+            .walk_open_cases(time, Deadline::interactive(), |file| files.push(file))
+            .await
+            .unwrap();
+        assert!(missed.unreadable.is_empty() && !missed.ran_out_of_time);
+        files
+    }
+
+    /// The kind of each case that needs a person now.
+    pub async fn open_cases(&self) -> Vec<String> {
+        let cases = self.case_files_at(self.now()).await.into_iter().flat_map(|file| file.cases);
+        cases
+            .filter(|case| case.state == CaseState::Open)
+            .map(|case| case.kind.to_string())
+            .collect()
+    }
+
+    pub async fn summary(&self) -> String {
+        summary::now(&self.store(), self.now()).await.unwrap().message
+    }
+
+    /// The ids of the orders that a list shows.
+    pub async fn listed(&self, list: List, since: Option<Time>) -> Vec<String> {
+        let (store, mut ids) = (self.store(), Vec::new());
+        let mut cursor = store.list(list, since, None);
+        while let Some(Entry::Order(order)) = cursor.next().await.unwrap() {
+            ids.extend(list.rows(&order).iter().map(|_| order.order_id.clone()));
+        }
+        ids
+    }
+
+    pub async fn replay_all(&self) {
+        for order in self.items("STATE") {
+            replay::order(&self.store(), order["order_id"].as_str().unwrap(), false).await.unwrap();
+        }
+        replay::unmatched(&self.store()).await.unwrap();
+    }
+}
