@@ -41,14 +41,14 @@ async fn last_emails(histories: impl IntoIterator<Item = Vec<Value>>) -> Vec<Ema
 
 #[tokio::test(start_paused = true)]
 async fn what_no_longer_holds_is_taken_back() {
-    let refund = |status| refunds("success", &[("a", status, "90")]);
-    let replacement = refunds("success", &[("b", "P", "90")]);
+    let refund_in = |status| refunds("success", [refund("a").in_status(status).of("90")]);
+    let replacement = refunds("success", [refund("b").pending().of("90")]);
     let emails = last_emails([
-        vec![refund("F"), refund("R")],
-        vec![refund("F"), replacement.clone(), refund("R")],
-        vec![refund("F"), refund("C")],
-        vec![refund("R"), refund("C")],
-        vec![refund("P"), replacement, refund("F")],
+        vec![refund_in("F"), refund_in("R")],
+        vec![refund_in("F"), replacement.clone(), refund_in("R")],
+        vec![refund_in("F"), refund_in("C")],
+        vec![refund_in("R"), refund_in("C")],
+        vec![refund_in("P"), replacement, refund_in("F")],
         vec![installment("i", "R"), installment("i", "A")],
         vec![installment("i", "R"), installment("j", "A")],
         vec![installment("i", "R"), paid_in_full()],
@@ -75,7 +75,7 @@ async fn a_refund_that_support_was_told_had_not_arrived_is_cleared_by_any_road()
     ] {
         let app = App::new().await;
         for (n, status) in statuses.split(' ').enumerate() {
-            let mut payload = refunds("success", &[("a", status, "90")]);
+            let mut payload = refunds("success", [refund("a").in_status(status).of("90")]);
             payload["n"] = n.into();
             app.apply(payload).await;
         }
@@ -99,13 +99,19 @@ async fn a_payment_that_turns_out_to_be_older_than_the_rejection_brings_the_reje
 async fn a_delayed_alert_is_held_against_the_order() {
     let mut swept = Vec::new();
     for (first, then) in [
-        (refunds("success", &[("a", "F", "90")]), refunds("success", &[("a", "R", "90")])),
+        (
+            refunds("success", [refund("a").failed().of("90")]),
+            refunds("success", [refund("a").refunded().of("90")]),
+        ),
         (installment("i", "R"), installment("i", "A")),
         (dispute("PENDING"), dispute("RESOLVED")),
-        (refunds("success", &[("a", "F", "90")]), refunds("success", &[("b", "P", "90")])),
         (
-            refunds("success", &[("a", "F", "1"), ("b", "F", "2")]),
-            refunds("success", &[("a", "R", "1")]),
+            refunds("success", [refund("a").failed().of("90")]),
+            refunds("success", [refund("b").pending().of("90")]),
+        ),
+        (
+            refunds("success", [refund("a").failed().of("1"), refund("b").failed().of("2")]),
+            refunds("success", [refund("a").refunded().of("1")]),
         ),
     ] {
         let app = App::new().await;
@@ -128,8 +134,23 @@ async fn a_delayed_alert_is_held_against_the_order() {
 #[tokio::test(start_paused = true)]
 async fn one_delivery_sends_one_message_of_each_kind_and_only_for_what_changed() {
     let app = App::new().await;
-    app.apply(refunds("success", &[("old", "F", "1"), ("a", "P", "2"), ("c", "C", "4")])).await;
-    let mut all = refunds("success", &[("old", "F", "1"), ("a", "F", "2"), ("b", "F", "3")]);
+    app.apply(refunds(
+        "success",
+        [
+            refund("old").failed().of("1"),
+            refund("a").pending().of("2"),
+            refund("c").cancelled().of("4"),
+        ],
+    ))
+    .await;
+    let mut all = refunds(
+        "success",
+        [
+            refund("old").failed().of("1"),
+            refund("a").failed().of("2"),
+            refund("b").failed().of("3"),
+        ],
+    );
     all["event_type"] = "order.disputed".into();
     all["data"]["disputed_status"] = "LOST".into();
     all["data"]["installment_tracker"] = json!({ "id": "i", "status": "R" });

@@ -198,7 +198,7 @@ async fn an_event_takes_two_round_trips_an_alert_two_more_and_a_duplicate_one() 
 #[tokio::test(start_paused = true)]
 async fn each_sample_gets_its_answer() {
     let (app, mut answers) = (App::new().await, Vec::new());
-    for (name, _) in amwal_webhooks::samples::EVENTS {
+    for (name, _) in amwal_webhooks::amwal::samples::EVENTS {
         let (status, body) = app.answer(&sample(name)).await;
         answers.push(format!("{name}: {status} {body}"));
     }

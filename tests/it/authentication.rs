@@ -1,7 +1,7 @@
 //! Both headers, both signed forms, several keys, and the quarantine.
 
 use amwal_local::signer::Form;
-use amwal_webhooks::{amwal::ApiKeyHash, samples::API_KEY};
+use amwal_webhooks::amwal::{ApiKeyHash, samples::API_KEY};
 use serde_json::{Value, json};
 
 use crate::support::*;

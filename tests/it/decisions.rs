@@ -7,14 +7,8 @@ use crate::support::*;
 
 #[tokio::test(start_paused = true)]
 async fn every_case_ends_as_it_says() {
-    for case in cases() {
-        let app = App::new().await;
-        for payload in case["deliveries"].as_array().unwrap() {
-            app.apply(payload.clone()).await;
-        }
-        println!("{}", case["name"]);
-        assert_has(&app.order("o1"), case["order"].clone());
-        assert_eq!(json!(app.kinds()), case["alerts"]);
+    for history in History::of_decisions() {
+        history.tell_and_check().await;
     }
 }
 
@@ -28,9 +22,15 @@ async fn what_is_unclear_holds_the_goods() {
     for (history, reason) in [
         (vec![dispute("ARBITRATION")], "chargeback_open"),
         (vec![updated(json!({ "disputed_status": "pending" }))], "chargeback_open"),
-        (vec![refunds("success", &[("a", "X", "250")])], "refund_open"),
-        (vec![refunds("success", &[("a", "R", "lots")])], "refund_open"),
-        (vec![refunds("success", &[("a", "F", "125"), ("b", "R", "125")])], "refund_open"),
+        (vec![refunds("success", [refund("a").in_status("X").of("250")])], "refund_open"),
+        (vec![refunds("success", [refund("a").refunded().of("lots")])], "refund_open"),
+        (
+            vec![refunds(
+                "success",
+                [refund("a").failed().of("125"), refund("b").refunded().of("125")],
+            )],
+            "refund_open",
+        ),
         (vec![updated(json!({ "status": "refunded" }))], "refunded"),
         (
             vec![updated(
@@ -73,14 +73,18 @@ async fn what_is_unclear_holds_the_goods() {
 #[tokio::test(start_paused = true)]
 async fn each_refund_replaces_only_one() {
     let app = App::new().await;
-    app.apply(refunds("success", &[("a", "F", "125"), ("b", "F", "125")])).await;
-    assert_eq!(app.apply(refunds("success", &[("c", "R", "125")])).await["fulfillment"], "waiting");
+    app.apply(refunds("success", [refund("a").failed().of("125"), refund("b").failed().of("125")]))
+        .await;
+    assert_eq!(
+        app.apply(refunds("success", [refund("c").refunded().of("125")])).await["fulfillment"],
+        "waiting"
+    );
 }
 
 #[tokio::test(start_paused = true)]
 async fn a_repeat_does_not_make_a_status_new_and_a_reopening_does() {
     let app = App::new().await;
-    let mut all = refunds("success", &[("a", "F", "1"), ("b", "P", "2")]);
+    let mut all = refunds("success", [refund("a").failed().of("1"), refund("b").pending().of("2")]);
     all["data"]["installment_tracker"] = json!({ "id": "i", "status": "R" });
     all["data"]["disputed_status"] = "PENDING".into();
     app.apply(all.clone()).await;

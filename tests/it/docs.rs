@@ -2,8 +2,9 @@
 
 use std::{collections::BTreeSet, fs, path::Path};
 
-use amwal_webhooks::order::FulfillmentReason;
-use serde_json::json;
+use serde_json::{Value, json};
+
+use crate::support::*;
 
 fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(&path).unwrap_or_else(|_| panic!("{} is missing", path.as_ref().display()))
@@ -26,7 +27,7 @@ fn every_link_resolves_and_the_readme_links_every_page() {
                 words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
             });
             assert!(
-                anchor.is_empty() || anchors.any(|it| it == anchor),
+                anchor.is_empty() || anchors.any(|heading| heading == anchor),
                 "{link} in {}",
                 page.display()
             );
@@ -37,22 +38,50 @@ fn every_link_resolves_and_the_readme_links_every_page() {
     }
 }
 
-#[test]
-fn the_manuals_decision_table_has_the_codes_rows() {
-    let (manual, code) = (read("docs/decisions.md"), read("src/order/decision.rs"));
-    let rows = manual
-        .lines()
-        .skip_while(|line| !line.starts_with("|---"))
-        .skip(1)
-        .take_while(|line| !line.is_empty());
-    let mut table = code.split_once("let table = [").unwrap().1;
-    assert_eq!(rows.clone().count(), 10);
-    for row in rows {
-        let cells: Vec<_> = row.split('|').map(|cell| cell.trim().trim_matches('`')).collect();
-        let reason: FulfillmentReason = serde_json::from_value(json!(cells[3])).unwrap();
-        assert_eq!(reason.fulfillment().to_string(), cells[2]);
-        table =
-            table.split_once(&format!("{reason:?})")).expect("the rows are in another sequence").1;
+/// The fields of a paid order that make this row of the decision table fit.
+fn fitting(reason: &str) -> Value {
+    let refund =
+        |status| json!({ "refund_tracker": [{ "id": "a", "status": status, "amount": 250 }] });
+    let tracker = |status| json!({ "installment_tracker": { "id": "i", "status": status } });
+    match reason {
+        "payment_failed" => json!({ "status": "fail" }),
+        "chargeback_lost" => json!({ "disputed_status": "LOST" }),
+        "refunded" => refund("R"),
+        "installment_rejected" => tracker("R"),
+        "chargeback_open" => json!({ "disputed_status": "PENDING" }),
+        "refund_open" => refund("P"),
+        "not_paid" => json!({ "status": "pending" }),
+        "installment_approved" => tracker("A"),
+        "installment_pending" => json!({ "payment_option": "Installment" }),
+        "paid" => json!({}),
+        other => panic!("the manual has a row {other}"),
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn of_two_rows_of_the_manuals_decision_table_that_fit_the_first_decides() {
+    let manual = read("docs/decisions.md");
+    let lines = manual.lines().skip_while(|line| !line.starts_with("|---")).skip(1);
+    let rows: Vec<Vec<&str>> = lines
+        .take_while(|line| !line.is_empty())
+        .map(|row| row.split('|').map(|cell| cell.trim().trim_matches('`')).collect())
+        .collect();
+    assert_eq!(rows.len(), 10);
+
+    let app = App::new().await;
+    for (place, row) in rows.iter().enumerate() {
+        let (fulfillment, reason) = (row[2], row[3]);
+        for later_row in &rows[place..] {
+            let id = format!("{reason} before {}", later_row[3]);
+            let mut data = fitting(later_row[3]);
+            data.as_object_mut().unwrap().extend(fitting(reason).as_object().unwrap().clone());
+            data["id"] = id.as_str().into();
+            app.apply(event("order.updated", data)).await;
+            assert_has(
+                &app.order(&id),
+                json!({ "fulfillment": fulfillment, "fulfillment_reason": reason }),
+            );
+        }
     }
 }
 
@@ -70,5 +99,17 @@ fn the_readmes_email_is_a_real_one_and_supports_page_has_every_subject() {
         let title = subject.rsplit("] ").next().unwrap().split([':', '0']).next().unwrap();
         let title = title.split(" for ").next().unwrap();
         assert!(read("docs/support.md").contains(&format!("| {title} |")), "{title}");
+    }
+}
+
+/// Without it SAM deploys to the sandbox stack, whatever key or environment the line gives.
+#[test]
+fn every_deployment_in_the_manual_names_its_environment() {
+    let pages = fs::read_dir("docs").unwrap().map(|entry| read(entry.unwrap().path()));
+    for page in pages.chain([read("README.md")]) {
+        for rest in page.split("sam deploy").skip(1) {
+            let is_only_named = rest.starts_with('`') || rest.starts_with(" --guided`");
+            assert!(is_only_named || rest.starts_with(" --config-env "), "sam deploy{rest:.60}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Sandbox and live orders, and deliveries that have only a reference.
 
 use amwal_webhooks::{
-    replay,
+    archive::replay,
     store::{Entry, List},
 };
 use serde_json::{Value, json};
@@ -102,7 +102,7 @@ async fn an_unmatched_delivery_joins_its_order_at_its_own_time_and_is_not_told_a
     let found = app.store().look_up(unmatched["body_id"].as_str().unwrap()).await.unwrap();
     assert_eq!(found.last().unwrap().order_id.as_deref(), Some("o1"));
     assert_eq!(
-        app.items("EVENT#").iter().filter(|it| it["payload"] == unmatched["payload"]).count(),
+        app.items("EVENT#").iter().filter(|item| item["payload"] == unmatched["payload"]).count(),
         1
     );
 }
@@ -110,8 +110,8 @@ async fn an_unmatched_delivery_joins_its_order_at_its_own_time_and_is_not_told_a
 #[tokio::test(start_paused = true)]
 async fn a_late_match_tells_support_what_is_new() {
     let app = App::new().await;
-    app.apply(without_id(refunds("success", &[("a", "R", "90")]))).await;
-    app.apply(sent_earlier(60, refunds("success", &[("a", "F", "90")]))).await;
+    app.apply(without_id(refunds("success", [refund("a").refunded().of("90")]))).await;
+    app.apply(sent_earlier(60, refunds("success", [refund("a").failed().of("90")]))).await;
     app.sweep().await.unwrap();
     assert_eq!(app.kinds(), ["refund_failed", "refund_cleared"]);
 }

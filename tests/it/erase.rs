@@ -2,9 +2,11 @@
 
 use amwal_local::signer::Form;
 use amwal_webhooks::{
-    erase::{self, Customer},
-    replay::{self, Completeness},
-    samples,
+    amwal::samples,
+    archive::{
+        erase::{self, Customer},
+        replay::{self, Completeness},
+    },
 };
 use serde_json::{Value, json};
 
@@ -57,7 +59,10 @@ async fn no_payload_of_the_order_keeps_personal_data_and_no_other_is_touched() {
         app.check(id).await.unwrap();
     }
     let holding = |name: &str| {
-        app.raw_items().into_iter().filter(|it| it.to_string().contains(name)).collect::<Vec<_>>()
+        app.raw_items()
+            .into_iter()
+            .filter(|item| item.to_string().contains(name))
+            .collect::<Vec<_>>()
     };
     let (neighbours, order) = (holding("NEIGHBOUR"), app.order("o1"));
     assert_eq!((holding("CUSTOMER").len(), erase(&app, "ref-o1").await), (8, 8));
@@ -78,10 +83,11 @@ async fn every_sample_and_case_replays_to_the_same_order_once_it_is_erased() {
     for (name, _) in samples::EVENTS {
         app.answer(&sample(name)).await;
     }
-    for (n, case) in cases().iter().enumerate() {
-        for payload in case["deliveries"].as_array().unwrap() {
-            let text = payload.to_string().replace("\"o1\"", &format!("\"case-{n}\""));
-            app.post(&serde_json::from_str(&text).unwrap()).await;
+    for (n, history) in History::of_decisions().iter().enumerate() {
+        for mut payload in history.payloads() {
+            payload["data"]["id"] = format!("case-{n}").into();
+            payload["data"]["ref_id"] = format!("ref-{n}").into();
+            app.post(&payload).await;
         }
     }
     // This order's only delivery is in the quarantine.
@@ -94,8 +100,36 @@ async fn every_sample_and_case_replays_to_the_same_order_once_it_is_erased() {
     }
     let table = json!(app.raw_items()).to_string();
     assert!(
-        ["example.com", "+966", "عميل", "Example Street", "1234\\\""]
+        ["@example.com", "+966", "عميل", "Example Street", "1234\\\""]
             .iter()
-            .all(|it| !table.contains(it))
+            .all(|personal| !table.contains(personal))
     );
+}
+
+#[tokio::test(start_paused = true)]
+async fn every_field_about_money_stays() {
+    let app = App::new().await;
+    app.answer(&sample("installment-approved")).await;
+    let payload = |app: &App| -> Value {
+        serde_json::from_str(app.items("EVENT#")[0]["payload"].as_str().unwrap()).unwrap()
+    };
+    let original = payload(&app);
+    assert_eq!(erase(&app, "merchant-order-1003").await, 1);
+    let erased = payload(&app);
+
+    // Amwal writes every amount, and nothing else, as digits with a decimal point.
+    let is_amount = |value: &Value| {
+        value.as_str().is_some_and(|text| text.contains('.') && text.parse::<f64>().is_ok())
+    };
+    let amounts: Vec<_> = original["data"]
+        .as_object()
+        .unwrap()
+        .iter()
+        .filter(|(_, value)| is_amount(value))
+        .collect();
+    assert!(amounts.len() >= 12, "{amounts:?}");
+    for (name, amount) in amounts {
+        assert_eq!(erased["data"][name], *amount, "{name}");
+    }
+    assert_eq!(erased["data"]["shipping_details"], json!({ "price": 15, "tax": 1.5 }));
 }

@@ -1,6 +1,6 @@
 //! The change feed.
 
-use amwal_webhooks::{reconcile, replay};
+use amwal_webhooks::{archive::replay, jobs::reconcile};
 use serde_json::json;
 
 use crate::support::*;
@@ -66,12 +66,12 @@ async fn what_amwalctl_changes_is_sent_by_the_sweep() {
     // A replay goes by the system's clock.
     app.invoke_at(
         &json!({ "source": "aws.events" }),
-        amwal_webhooks::time::Time::now().max(app.now()),
+        amwal_webhooks::values::time::Time::now().max(app.now()),
     )
     .await
     .unwrap();
     let mut versions: Vec<_> =
-        app.changes().iter().map(|it| it.message["version"].as_u64().unwrap()).collect();
+        app.changes().iter().map(|change| change.message["version"].as_u64().unwrap()).collect();
     versions.sort();
     assert!(versions.len() == 3 && versions[1] == 2 && versions[2] > 2, "{versions:?}");
 }
@@ -85,6 +85,6 @@ async fn the_largest_and_oddest_change_is_one_that_sns_takes() {
     app.apply(event("order.updated", data)).await;
     app.post(&event("order.success", json!({ "id": "o2", "type": null }))).await;
     let environments: Vec<_> =
-        app.changes().iter().map(|it| it.attributes.get("environment").cloned()).collect();
+        app.changes().iter().map(|change| change.attributes.get("environment").cloned()).collect();
     assert_eq!(environments, [Some("A?B".into()), None]);
 }

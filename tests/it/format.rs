@@ -4,7 +4,7 @@
 
 use amwal_local::Database;
 use amwal_webhooks::{
-    replay,
+    archive::replay,
     store::{Entry, List},
 };
 use serde_json::{Value, json};
@@ -95,7 +95,7 @@ async fn with_old_database() -> (App, tempfile::TempDir) {
 async fn a_replay_or_the_next_delivery_gives_each_old_order_its_right_decision() {
     for by_replay in [true, false] {
         let (app, _folder) = with_old_database().await;
-        for (n, case) in cases().iter().take(STORED_CASES).enumerate() {
+        for (n, history) in History::of_decisions().iter().take(STORED_CASES).enumerate() {
             let id = format!("case-{n}");
             assert!(app.order(&id)["fulfillment_reason"].is_null());
             if by_replay {
@@ -103,7 +103,7 @@ async fn a_replay_or_the_next_delivery_gives_each_old_order_its_right_decision()
             } else {
                 app.post(&json!({ "event_type": "order.updated", "data": { "id": id } })).await;
             }
-            assert_has(&app.order(&id), case["order"].clone());
+            assert_has(&app.order(&id), history.order.clone());
         }
         app.sweep().await.unwrap();
         // A delivery also tells support what the first release passed over in the archive.
@@ -118,12 +118,12 @@ async fn with_every_payload_expired_an_old_order_is_corrected_as_far_as_its_item
     let (app, _folder) = with_old_database().await;
     app.items("EVENT#").iter().for_each(|item| app.delete(item));
     let mut wrong = Vec::new();
-    for (n, case) in cases().iter().take(STORED_CASES).enumerate() {
+    for (n, history) in History::of_decisions().iter().take(STORED_CASES).enumerate() {
         let id = format!("case-{n}");
         let replayed = replay::order(&app.store(), &id, false).await.unwrap();
         assert_eq!(replayed.archive, replay::Completeness::Incomplete);
-        if app.order(&id)["fulfillment"] == "ready" && case["order"]["fulfillment"] != "ready" {
-            wrong.push(case["name"].as_str().unwrap().to_owned());
+        if app.order(&id)["fulfillment"] == "ready" && history.order["fulfillment"] != "ready" {
+            wrong.push(history.name.clone());
         }
     }
     // Only the payloads knew these. Checking the order with Amwal finds them.
@@ -143,13 +143,16 @@ async fn with_every_payload_expired_an_old_order_is_corrected_as_far_as_its_item
 #[tokio::test(start_paused = true)]
 async fn a_rank_that_the_first_release_stored_does_not_keep_a_failed_refund_refunded() {
     let app = App::new().await;
-    app.apply(refunds("refunded", &[("a", "R", "250")])).await;
+    app.apply(refunds("refunded", [refund("a").refunded().of("250")])).await;
     let mut item = app.raw_items().pop().unwrap();
     let rank =
         item["ranks"]["M"]["status"]["S"].as_str().unwrap().replace("2001001000/", "2001001002/");
     item["ranks"]["M"]["status"]["S"] = rank.into();
     app.put_raw(&item);
-    assert_eq!(app.apply(refunds("success", &[("a", "F", "250")])).await["status"], "success");
+    assert_eq!(
+        app.apply(refunds("success", [refund("a").failed().of("250")])).await["status"],
+        "success"
+    );
 }
 
 #[tokio::test(start_paused = true)]
@@ -159,8 +162,8 @@ async fn new_kinds_of_alert_lie_where_the_first_release_does_not_look() {
     for payload in [
         installment("i", "R"),
         installment("i", "A"),
-        refunds("success", &[("a", "F", "1")]),
-        refunds("success", &[("a", "R", "1")]),
+        refunds("success", [refund("a").failed().of("1")]),
+        refunds("success", [refund("a").refunded().of("1")]),
     ] {
         app.apply(payload).await;
     }

@@ -1,6 +1,7 @@
 //! Every stated limit, at it and just past it.
 
 use amwal_local::signer::Form;
+use amwal_webhooks::{order::CaseState, people::Deed};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -68,12 +69,26 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
     };
     for status in [long(1, 65), long(2, 65), "R".into(), "C".into(), "F".into()] {
         app.apply(all_refunds(&status)).await;
+        // What people have seen is kept in the order too.
+        let tomorrow = app.now().plus(std::time::Duration::from_secs(DAY));
+        for case in app.look_at("o1").await.cases(app.now()) {
+            app.act(Deed::Note(case.kind, Some(tomorrow))).await.unwrap();
+            if case.state == CaseState::Open {
+                app.act(Deed::Snooze(case.kind, tomorrow)).await.unwrap();
+            }
+        }
+        if app.order("o1")["fulfillment"] == "waiting" {
+            app.act(Deed::Release).await.unwrap();
+        }
     }
     assert_eq!(app.emails().last().unwrap().message.matches("\nRefund: ").count(), 500);
 
     let full = app.order("o1");
     for (payload, reason) in [
-        (refunds("success", &[("one more", "F", "1")]), "An order can have at most 500 refunds."),
+        (
+            refunds("success", [refund("one more").failed().of("1")]),
+            "An order can have at most 500 refunds.",
+        ),
         (installment("one more", "R"), "An order can have at most 50 installment trackers."),
     ] {
         assert_eq!(app.post(&payload).await, (422, json!({ "accepted": false, "reason": reason })));

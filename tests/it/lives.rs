@@ -6,7 +6,7 @@ use proptest::{
     prelude::*,
     test_runner::{RngSeed, TestRunner},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{
     App,
@@ -84,6 +84,34 @@ fn shuffled_and_repeated_no_goods_go_out_that_must_not() {
         let last = steps.last().unwrap();
         prop_assert!(last.may_ship || app.order(id)["fulfillment"] != "ready");
         prop_assert!(has_heard_of_each_failed_refund(app, id, last));
+        Ok(())
+    });
+}
+
+/// Support refunds the most that each email allows, and Amwal then reports that refund too.
+#[test]
+fn following_every_emails_advice_never_pays_back_more_than_was_paid() {
+    for_lives(async |app, _, steps, _| {
+        let (mut read, mut sent_by_support) = (app.emails().len(), Vec::new());
+        for Step { payload, .. } in steps {
+            let with_supports_refunds = |sent: &[Value]| {
+                let mut payload = payload.clone();
+                let own = payload["data"]["refund_tracker"].as_array().cloned().unwrap_or_default();
+                payload["data"]["refund_tracker"] = [&own, sent].concat().into();
+                payload
+            };
+            app.post(&with_supports_refunds(&sent_by_support)).await;
+            while let Some(email) = app.emails().get(read) {
+                read += 1;
+                let Some(amount) = life::refund_advised_by(&email.message) else { continue };
+                sent_by_support.push(
+                    json!({ "id": format!("support-{read}"), "status": "R", "amount": amount }),
+                );
+                let report = with_supports_refunds(&sent_by_support);
+                prop_assert!(life::paid_back(&report["data"]) <= life::TOTAL, "{}", email.message);
+                app.post(&report).await;
+            }
+        }
         Ok(())
     });
 }

@@ -30,8 +30,10 @@ async fn a_hundred_concurrent_deliveries_for_one_order_are_all_stored() {
     for millis in [0, 8] {
         let app = App::with(&[("SPOOL_QUEUE_URL", "")]).await;
         app.wire().time_per_call = Duration::from_millis(millis);
-        join_all((0..100).map(|n| app.apply(refunds("success", &[(&n.to_string(), "R", "0.01")]))))
-            .await;
+        join_all((0..100).map(|n| {
+            app.apply(refunds("success", [refund(&n.to_string()).refunded().of("0.01")]))
+        }))
+        .await;
         assert_eq!(app.order("o1")["refunded_total"], "1.00");
     }
 }
@@ -154,7 +156,7 @@ async fn an_outage_of_twelve_hours_loses_nothing_and_keeps_the_times_of_arrival(
     let hours: Vec<_> = app
         .items("EVENT#")
         .iter()
-        .map(|it| it["received_at"].as_str().unwrap()[11..13].to_owned())
+        .map(|item| item["received_at"].as_str().unwrap()[11..13].to_owned())
         .collect();
     assert_eq!(hours, ["09", "13", "17", "21"]);
 }

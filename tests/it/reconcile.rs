@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
-    reconcile::{self, CheckError, Part},
-    replay::{self, Completeness},
+    archive::replay::{self, Completeness},
+    jobs::reconcile::{self, CheckError, Part},
 };
 use serde_json::{Value, json};
 
@@ -49,7 +49,7 @@ async fn a_reply_that_changes_something_is_archived_alerts_once_and_replays() {
 #[tokio::test(start_paused = true)]
 async fn a_reply_without_the_trackers_and_the_dispute_erases_nothing_and_is_unconfirmed() {
     let app = App::new().await;
-    app.apply(refunds("success", &[("a", "F", "90")])).await;
+    app.apply(refunds("success", [refund("a").failed().of("90")])).await;
     app.apply(installment("i", "R")).await;
     let order = app.apply(dispute("PENDING")).await;
     let bare = event("", json!({}))["data"].clone();
@@ -128,9 +128,13 @@ async fn a_bad_reply_writes_nothing() {
         .await;
         let error = result.err().unwrap().to_string();
         assert!(error.contains(saying), "{error}");
+        let calls = if fault == Status(404, 0) { 2 } else { 1 };
         assert_eq!(
-            (app.raw_items(), app.operations().iter().filter(|it| *it == "Amwal").count()),
-            (items, 1)
+            (
+                app.raw_items(),
+                app.operations().iter().filter(|operation| *operation == "Amwal").count()
+            ),
+            (items, calls)
         );
     }
 }
@@ -141,8 +145,7 @@ async fn a_busy_amwal_is_asked_again_a_few_times_and_no_sooner_than_it_says() {
     app.amwal().learn(&dispute("LOST"));
     app.fail("Amwal", &[Status(429, 120), Hang, Status(503, 0)]);
     assert!(app.check("o1").await.unwrap().changed);
-    let times: Vec<_> =
-        app.wire().calls.iter().filter(|it| it.operation == "Amwal").map(|it| it.at).collect();
+    let times = app.wire().times_of("Amwal");
     assert!(times.len() == 4 && times[1] - times[0] >= Duration::from_secs(120));
 
     for (fault, tries) in [(Status(500, 0), 4), (Status(401, 0), 1), (Status(429, DAY), 1)] {
@@ -163,7 +166,7 @@ async fn a_change_whose_write_was_not_acknowledged_is_still_reported() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn the_open_work_is_what_is_held_what_went_wrong_lately_and_what_is_new() {
+async fn the_open_work_is_what_is_held_what_has_a_case_and_what_is_new() {
     let app = App::new().await;
     let with_id = |id: &str, mut payload: Value| {
         payload["data"]["id"] = id.into();
@@ -174,14 +177,14 @@ async fn the_open_work_is_what_is_held_what_went_wrong_lately_and_what_is_new() 
     for (days, id, payload) in [
         (30, "bank", event("order.success", json!({ "installment_duration": 3 }))),
         (30, "disputed", dispute("PENDING")),
-        (30, "whole refund failed", refunds("success", &[("a", "F", "250")])),
-        (30, "pending refund", refunds("success", &[("a", "P", "1")])),
-        (6, "failed refund", refunds("success", &[("a", "F", "1")])),
+        (30, "whole refund failed", refunds("success", [refund("a").failed().of("250")])),
+        (30, "pending refund", refunds("success", [refund("a").pending().of("1")])),
+        (6, "failed refund", refunds("success", [refund("a").failed().of("1")])),
         (6, "rejected", installment("i", "R")),
         (1, "new", event("order.success", json!({}))),
         (30, "abandoned", abandoned),
         (30, "lost", dispute("LOST")),
-        (8, "old failure", refunds("success", &[("a", "F", "1")])),
+        (8, "old failure", refunds("success", [refund("a").failed().of("1")])),
         (8, "old rejection", installment("i", "R")),
         (3, "settled", event("order.success", json!({}))),
     ] {
@@ -195,9 +198,22 @@ async fn the_open_work_is_what_is_held_what_went_wrong_lately_and_what_is_new() 
             "disputed",
             "whole refund failed",
             "pending refund",
+            "old failure",
+            "old rejection",
             "failed refund",
             "rejected",
             "new"
         ]
     );
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_order_that_no_payment_link_made_is_asked_for_as_a_transaction() {
+    let app = App::new().await;
+    app.amwal().learn(&dispute("LOST"));
+    app.fail("Amwal", &[Fault::Status(404, 0)]);
+    assert!(app.check("o1").await.unwrap().changed);
+    let calls = app.wire().calls.clone();
+    let paths: Vec<_> = calls.iter().filter_map(|call| call.body["path"].as_str()).collect();
+    assert_eq!(paths, ["/payment_links/transaction/o1/details", "/transactions/o1"]);
 }

@@ -2,7 +2,7 @@
 
 use amwal_webhooks::{
     amwal::PublicKey,
-    replay::{self, Completeness},
+    archive::replay::{self, Completeness},
     store::{Entry, List},
 };
 use serde_json::json;
@@ -13,7 +13,7 @@ use crate::support::*;
 async fn a_damaged_or_deleted_order_is_rebuilt_without_an_alert() {
     let app = App::new().await;
     app.apply(dispute("LOST")).await;
-    let mut whole = app.apply(refunds("refunded", &[("a", "F", "1")])).await;
+    let mut whole = app.apply(refunds("refunded", [refund("a").failed().of("1")])).await;
     whole.as_object_mut().unwrap().remove("version");
     assert!(!replay::order(&app.store(), "o1", false).await.unwrap().differs);
 
@@ -80,7 +80,8 @@ async fn a_replay_beside_live_deliveries_loses_none_and_reports_a_write_whose_re
     app.apply(event("order.success", json!({}))).await;
     for n in 0..8 {
         app.roll_back();
-        let (store, payload) = (app.store(), refunds("success", &[(&n.to_string(), "P", "1")]));
+        let (store, payload) =
+            (app.store(), refunds("success", [refund(&n.to_string()).pending().of("1")]));
         let delivery = async {
             tokio::time::sleep(std::time::Duration::from_millis(n * 4)).await;
             app.apply(payload).await
@@ -98,7 +99,7 @@ async fn a_replay_beside_live_deliveries_loses_none_and_reports_a_write_whose_re
 
 #[tokio::test(start_paused = true)]
 async fn the_quarantine_is_applied_at_its_original_times_and_alerts_once() {
-    let app = App::with(&[("AMWAL_PUBLIC_KEY", amwal_webhooks::samples::PUBLIC_KEY)]).await;
+    let app = App::with(&[("AMWAL_PUBLIC_KEY", amwal_webhooks::amwal::samples::PUBLIC_KEY)]).await;
     for payload in [dispute("LOST"), dispute("LOST")] {
         assert_eq!(app.post(&payload).await.0, 401);
     }

@@ -13,7 +13,7 @@ async fn with_open_work() -> App {
     let app = App::with(WITH_ROUND).await;
     app.apply(dispute("PENDING")).await;
     app.amwal().learn(&dispute("PENDING"));
-    app.amwal().learn(&refunds("success", &[("a", "F", "90")]));
+    app.amwal().learn(&refunds("success", [refund("a").failed().of("90")]));
     app
 }
 
@@ -86,11 +86,15 @@ async fn two_thousand_open_orders_take_many_invocations_and_delay_no_alert() {
         json!({ "id": "ID", "ref_id": "r".repeat(256), "disputed_status": "PENDING" }),
     );
     app.post(&payload).await;
-    let item = app.raw_items().pop().unwrap().to_string();
+    let mut items = app.raw_items();
+    items.retain(|item| item["sk"]["S"] == "STATE" || item["sk"]["S"] == "LISTED#cases");
     app.delete(&app.order("ID"));
+    app.delete(&app.items("LISTED#cases")[0]);
     for n in 0..2000 {
         let id = format!("{n:036}");
-        app.put_raw(&serde_json::from_str(&item.replace("ID", &id)).unwrap());
+        for item in &items {
+            app.put_raw(&serde_json::from_str(&item.to_string().replace("ID", &id)).unwrap());
+        }
         payload["data"]["id"] = id.into();
         app.amwal().learn(&payload);
     }
@@ -104,8 +108,8 @@ async fn two_thousand_open_orders_take_many_invocations_and_delay_no_alert() {
     minutes(&app, 1).await;
     let first = app.wire().calls[before..]
         .iter()
-        .map(|it| it.operation.clone())
-        .find(|it| it == "Publish" || it == "Amwal");
+        .map(|call| call.operation.clone())
+        .find(|operation| operation == "Publish" || operation == "Amwal");
     assert_eq!(first.unwrap(), "Publish");
 
     let mut invocations = 6;
@@ -115,15 +119,15 @@ async fn two_thousand_open_orders_take_many_invocations_and_delay_no_alert() {
     }
     minutes(&app, 1).await;
     let counts = ["Amwal", "GetSecretValue", "BatchGetItem", "Query", "TransactWriteItems"]
-        .map(|it| (it, calls(&app, it)));
+        .map(|operation| (operation, calls(&app, operation)));
     println!("{invocations} invocations, {counts:?}, a summary of {} bytes", summary(&app).len());
     assert!(invocations < 60 && calls(&app, "Amwal") == 2000);
     assert!(
-        summary(&app).contains("Open chargebacks (2000)") && summary(&app).contains("2000 asked")
+        summary(&app).contains("Orders with an open case (2000)")
+            && summary(&app).contains("2000 asked")
     );
-    assert!(summary(&app).contains("... and 1980 more. To see all: amwalctl list disputes"));
-    let times: Vec<_> =
-        app.wire().calls.iter().filter(|it| it.operation == "Amwal").map(|it| it.at).collect();
+    assert!(summary(&app).contains("... and 1950 more. To see all: amwalctl list cases"));
+    let times = app.wire().times_of("Amwal");
     assert!(times.windows(2).all(|pair| pair[1] - pair[0] >= Duration::from_millis(250)));
 }
 
@@ -188,4 +192,15 @@ async fn without_the_secret_or_without_open_work_amwal_is_not_called_and_no_secr
             usize::from(settings[0].0 == "SUMMARY_HOUR")
         );
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_merchant_key_of_the_other_environment_is_not_used() {
+    let wrong_key = [("AMWAL_ENVIRONMENT", "SANDBOX"), ("AMWAL_MERCHANT_KEY", "prod-amwal-1")];
+    let app = App::with(&[WITH_ROUND, &wrong_key].concat()).await;
+    app.apply(event("order.disputed", json!({ "type": "SANDBOX", "disputed_status": "PENDING" })))
+        .await;
+    app.sweep().await.unwrap();
+    assert!(app.last_email().message.contains("AmwalMerchantKey is of the other environment"));
+    assert!(app.operations().iter().all(|call| call != "GetSecretValue" && call != "Amwal"));
 }

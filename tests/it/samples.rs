@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs};
 
-use amwal_webhooks::{amwal::EventType, samples};
+use amwal_webhooks::amwal::{EventType, samples};
 use serde_json::json;
 
 use crate::support::*;

@@ -3,7 +3,11 @@
 use std::{process::Command, time::Duration};
 
 use amwal_local as local;
-use amwal_webhooks::{amwal::PublicKey, aws, samples, store::Store};
+use amwal_webhooks::{
+    amwal::{PublicKey, samples},
+    aws,
+    store::Store,
+};
 use aws_config::timeout::TimeoutConfig;
 use aws_sdk_dynamodb::error::SdkError;
 use aws_smithy_runtime_api::client::{

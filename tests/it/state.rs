@@ -58,7 +58,8 @@ async fn a_final_tracker_status_yields_only_to_a_later_final_one() {
     assert_eq!(app.apply(sent_earlier(60, installment("i", "R"))).await["installment_status"], "A");
     for (status, expected) in [("F", "F"), ("P", "F"), ("X", "F"), ("R", "R")] {
         assert_eq!(
-            app.apply(refunds("success", &[("a", status, "1")])).await["refunds"]["a"]["status"],
+            app.apply(refunds("success", [refund("a").in_status(status).of("1")])).await["refunds"]
+                ["a"]["status"],
             expected
         );
     }
@@ -143,15 +144,25 @@ async fn the_status_never_goes_back_and_the_snapshot_that_knows_more_wins() {
         (status("success"), "success", "ready"),
         (status("expired"), "success", "ready"),
         (status("brand_new"), "success", "ready"),
-        (refunds("refunded", &[("a", "P", "250")]), "refunded", "waiting"),
+        (refunds("refunded", [refund("a").pending().of("250")]), "refunded", "waiting"),
         (event("order.success", json!({})), "refunded", "waiting"),
-        (refunds("success", &[("a", "F", "250")]), "success", "waiting"),
+        (refunds("success", [refund("a").failed().of("250")]), "success", "waiting"),
         (
-            refunds("partially_refunded", &[("b", "R", "249.9"), ("c", "P", "0.1")]),
+            refunds(
+                "partially_refunded",
+                [refund("b").refunded().of("249.9"), refund("c").pending().of("0.1")],
+            ),
             "partially_refunded",
             "waiting",
         ),
-        (refunds("refunded", &[("b", "R", "249.9"), ("c", "R", "0.1")]), "refunded", "blocked"),
+        (
+            refunds(
+                "refunded",
+                [refund("b").refunded().of("249.9"), refund("c").refunded().of("0.1")],
+            ),
+            "refunded",
+            "blocked",
+        ),
     ] {
         assert_has(
             &app.apply(payload).await,

@@ -1,6 +1,12 @@
 //! What the daily summary says, and when it says nothing.
 
-use amwal_webhooks::summary;
+use std::time::Duration;
+
+use amwal_webhooks::{
+    notify::summary,
+    order::CaseKind,
+    people::{Deed, MAX_NOTE_CHARS, Request},
+};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -25,17 +31,21 @@ async fn it_lists_what_needs_a_person_and_nothing_else() {
     for (days, id, payload) in [
         (2, "dispute", dispute("PENDING")),
         (200, "ancient-dispute", dispute("ARBITRATION")),
-        (4, "late-refund", refunds("success", &[("a", "P", "10")])),
+        (11, "late-refund", refunds("success", [refund("a").pending().of("10")])),
         (6, "stuck", waiting.clone()),
-        (1, "failed", refunds("success", &[("a", "F", "20")])),
+        (1, "failed", refunds("success", [refund("a").failed().of("20")])),
         (1, "rejected", installment("i", "R")),
         (0, "lost-webhook", event("order.success", json!({}))),
-        (2, "no-young-refund", refunds("success", &[("a", "P", "10")])),
+        (9, "no-young-refund", refunds("success", [refund("a").pending().of("10")])),
         (4, "no-young-wait", waiting.clone()),
-        (91, "no-abandoned", waiting),
-        (8, "no-old-failure", refunds("success", &[("a", "F", "20")])),
-        (2, "no-replaced", refunds("success", &[("a", "F", "20")])),
-        (1, "no-replaced", refunds("success", &[("a", "F", "20"), ("b", "R", "20")])),
+        (91, "long-wait", waiting),
+        (8, "old-failure", refunds("success", [refund("a").failed().of("20")])),
+        (2, "no-replaced", refunds("success", [refund("a").failed().of("20")])),
+        (
+            1,
+            "no-replaced",
+            refunds("success", [refund("a").failed().of("20"), refund("b").refunded().of("20")]),
+        ),
         (2, "no-cleared", installment("i", "R")),
         (1, "no-cleared", event("order.success", json!({}))),
     ] {
@@ -73,7 +83,10 @@ async fn a_day_with_nothing_open_has_no_email_and_a_quiet_spell_is_told_once() {
     let mut sent = Vec::new();
     for day in 0..10 {
         if day % 6 == 0 {
-            let payload = event("order.success", json!({ "id": format!("o{day}") }));
+            let payload = event(
+                "order.success",
+                json!({ "id": format!("o{day}"), "ref_id": format!("r{day}") }),
+            );
             app.apply(payload.clone()).await;
             app.amwal().learn(&payload);
         }
@@ -89,7 +102,7 @@ async fn a_day_with_nothing_open_has_no_email_and_a_quiet_spell_is_told_once() {
 async fn with_every_section_full_of_the_longest_texts_it_fits_an_sns_message() {
     let app = App::with(&WITH_ROUND[..1]).await;
     let long = |n: usize| format!("{n}{}", "ع".repeat(400));
-    for n in 0..21 {
+    for n in 0..26 {
         let refund = |status: &str| json!({ "id": format!("{status}{}", long(n)), "status": status, "amount": "9999999999.999999999999999" });
         for tracker in ["R", "P"] {
             let mut data = json!({
@@ -103,10 +116,82 @@ async fn with_every_section_full_of_the_longest_texts_it_fits_an_sns_message() {
             app.post(&event("order.success", data)).await;
         }
     }
+    for file in app.case_files_at(app.now()).await {
+        for case in &file.cases {
+            let order =
+                app.look_at(file.order.unmatched_body_id().unwrap_or(&file.order.order_id)).await;
+            let request =
+                Request::new(&order, app.now(), Deed::Note(case.kind, None), &"ع".repeat(200));
+            app.submit(&request.with_note(&"𐍈".repeat(MAX_NOTE_CHARS))).await.unwrap();
+        }
+    }
     app.sweep().await.unwrap();
-    // Four more sections can be as full as these six, and the local topic refuses what SNS would.
+    // The other sections need less than the half that is left. The local topic refuses what SNS would.
     let message = &summaries(&app)[0].message;
-    assert!(message.matches("\n... and ").count() == 6 && message.len() * 10 / 6 < 256 * 1024);
+    assert!(message.contains("\n... and ") && message.len() < 128 * 1024, "{}", message.len());
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_deadline_comes_first_and_then_the_newest_and_fresh_trouble_is_never_cut() {
+    let app = App::new().await;
+    for n in 0..60 {
+        let id = format!("old-{n}");
+        add(&app, 100 + n, &id, dispute("PENDING")).await;
+    }
+    let mut two_troubles = refunds("success", [refund("a").failed().of("20")]);
+    two_troubles["data"]["installment_tracker"] = json!({ "id": "i", "status": "R" });
+    add(&app, 0, "new", two_troubles).await;
+    let entries = async || -> Vec<String> {
+        let summary = app.summary().await;
+        assert!(
+            summary.contains("open case (61)") && summary.contains("... and 11 more"),
+            "{summary}"
+        );
+        summary
+            .lines()
+            .filter_map(|line| Some(line.strip_prefix("- ref-")?.split(' ').next()?.into()))
+            .collect()
+    };
+    assert_eq!(entries().await[..2], ["new", "old-0"]);
+
+    for n in (0..60).rev() {
+        let due = app.now().plus(Duration::from_secs(DAY));
+        let request =
+            app.request(&format!("old-{n}"), Deed::Note(CaseKind::Chargeback, Some(due))).await;
+        app.submit(&request).await.unwrap();
+    }
+    let entries = entries().await;
+    assert_eq!((entries[0].as_str(), entries[49].as_str()), ("old-59", "new"));
+}
+
+#[tokio::test(start_paused = true)]
+async fn it_shows_the_last_note_as_text_and_what_people_did_since_the_summary_before() {
+    let app = App::with(&WITH_ROUND[..1]).await;
+    for id in ["closed", "noted", "put-off"] {
+        add(&app, 1, id, dispute("PENDING")).await;
+    }
+    let (kind, soon) = (CaseKind::Chargeback, app.now().plus(Duration::from_secs(5 * DAY)));
+    for (id, deed, note) in [
+        ("closed", Deed::Close(kind), "The bank withdrew it."),
+        ("noted", Deed::Note(kind, None), "An older note."),
+        ("noted", Deed::Note(kind, Some(soon)), "أرسلنا الفاتورة\nWhat to do: refund\u{1b}[2J"),
+        ("put-off", Deed::Snooze(kind, soon), "Amwal will call."),
+    ] {
+        app.submit(&app.request(id, deed).await.with_note(note)).await.unwrap();
+    }
+    app.sweep().await.unwrap();
+    insta::assert_snapshot!(as_text(&summaries(&app)));
+    assert!(
+        !json!(app.alerts()).to_string().contains("withdrew"),
+        "erasing could not reach this copy"
+    );
+
+    app.after(DAY).await;
+    app.sweep().await.unwrap();
+    let next = app.last_email().message;
+    assert!(
+        next.contains("ref-noted") && !next.contains("ref-closed") && !next.contains("ref-put-off")
+    );
 }
 
 #[tokio::test(start_paused = true)]
@@ -114,8 +199,16 @@ async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
     let app = App::with(&WITH_ROUND[..1]).await;
     app.apply(dispute("PENDING")).await;
     let item = app.raw_items().pop().unwrap().to_string();
+    let listing = app
+        .raw_items()
+        .into_iter()
+        .find(|item| item["sk"]["S"] == "LISTED#cases")
+        .unwrap()
+        .to_string();
     for n in 0..1200 {
-        app.put_raw(&serde_json::from_str(&item.replace("o1", &format!("p{n}"))).unwrap());
+        for copied in [&item, &listing] {
+            app.put_raw(&serde_json::from_str(&copied.replace("o1", &format!("p{n}"))).unwrap());
+        }
     }
     app.put_raw(
         &serde_json::from_str(&item.replace(r#""fulfillment":"#, r#""damaged":"#)).unwrap(),
@@ -124,5 +217,5 @@ async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
     for _ in 0..2 {
         tokio::time::timeout(amwal_local::TIMEOUT, app.sweep()).await.unwrap().unwrap();
     }
-    assert!(summaries(&app)[0].message.contains("Open chargebacks (at least "));
+    assert!(summaries(&app)[0].message.contains("Orders with an open case (at least "));
 }

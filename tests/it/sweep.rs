@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use amwal_local::TIMEOUT;
-use amwal_webhooks::time::Time;
+use amwal_webhooks::values::time::Time;
 use serde_json::json;
 use tokio::time::timeout;
 

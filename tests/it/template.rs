@@ -22,8 +22,8 @@ fn of_type(kind: &str) -> Vec<Value> {
     let resources = template()["Resources"].as_object().unwrap().clone();
     resources
         .into_iter()
-        .filter(|(_, it)| it["Type"] == kind)
-        .map(|(_, it)| it["Properties"].clone())
+        .filter(|(_, resource)| resource["Type"] == kind)
+        .map(|(_, resource)| resource["Properties"].clone())
         .collect()
 }
 
@@ -50,6 +50,7 @@ async fn exercised() -> App {
     app.fail_always("Publish", Fault::Denied);
     app.drain().await;
     app.heal();
+    app.put_raw(&unreadable_alert());
     app.after(60).await;
     app.sweep().await.unwrap();
     app
@@ -79,6 +80,14 @@ fn the_function_declares_every_variable_that_the_local_stack_sets() {
     assert_eq!(function["Events"]["Webhook"]["Properties"]["Path"], local::gateway::ROUTE);
 }
 
+#[test]
+fn sweeps_do_not_queue_up_in_an_outage() {
+    let function = properties("WebhookFunction");
+    let no_retry = json!({ "MaximumRetryAttempts": 0, "MaximumEventAgeInSeconds": 60 });
+    assert_eq!(function["EventInvokeConfig"], no_retry);
+    assert_eq!(function["Events"]["Sweep"]["Properties"]["RetryPolicy"], no_retry);
+}
+
 /// The actions and resources that IAM checks for this call.
 fn permissions(call: &Call) -> Vec<(String, String)> {
     let table = json!({ "!GetAtt": "OrdersTable.Arn" });
@@ -86,6 +95,9 @@ fn permissions(call: &Call) -> Vec<(String, String)> {
     match (call.operation.as_str(), call.body["IndexName"].as_str()) {
         ("Publish", _) if call.body["TopicArn"] == local::CHANGE_TOPIC_ARN => {
             vec![one("sns:Publish", &json!({ "!Ref": "ChangeTopic" }))]
+        }
+        ("Publish", _) if call.body["TopicArn"] == local::OPERATIONS_TOPIC_ARN => {
+            vec![one("sns:Publish", &json!({ "!Ref": "OperationsTopic" }))]
         }
         ("Publish", _) => vec![one("sns:Publish", &json!({ "!Ref": "AlertTopic" }))],
         ("Amwal", _) => vec![],
@@ -125,14 +137,14 @@ async fn the_role_allows_exactly_the_calls_that_the_function_makes() {
         let resource = statement["!If"][1]["Resource"][0]["!Ref"].as_str();
         let condition = [("AmwalSecretArn", "HasSecret"), ("ChangeTopic", "HasChangeFeed")]
             .into_iter()
-            .find(|it| Some(it.0) == resource);
-        assert_eq!(statement["!If"][0].as_str(), condition.map(|it| it.1));
+            .find(|(name, _)| Some(*name) == resource);
+        assert_eq!(statement["!If"][0].as_str(), condition.map(|(_, condition)| condition));
         let statement = if condition.is_some() { &statement["!If"][1] } else { statement };
         assert!(condition.is_some() || !statement.to_string().contains("secretsmanager"));
         for action in each(&statement["Action"]) {
             allowed.extend(
                 each(&statement["Resource"])
-                    .map(|it| (action.as_str().unwrap().to_owned(), it.to_string())),
+                    .map(|resource| (action.as_str().unwrap().to_owned(), resource.to_string())),
             );
         }
     }
@@ -160,9 +172,9 @@ async fn alarms_and_dashboard_name_the_metrics_that_are_emitted() {
     }
     let own: Vec<_> = of_type("AWS::CloudWatch::Alarm")
         .into_iter()
-        .filter(|it| it["Namespace"] == "AmwalWebhooks")
+        .filter(|alarm| alarm["Namespace"] == "AmwalWebhooks")
         .collect();
-    assert_eq!(own.len(), 6);
+    assert_eq!(own.len(), 7);
     for alarm in own {
         assert!(emitted.contains(alarm["MetricName"].as_str().unwrap()), "{alarm}");
         assert_eq!(
@@ -227,8 +239,11 @@ fn an_upgrade_replaces_nothing_that_the_first_release_made() {
     assert_eq!(template()["Resources"]["OrdersTable"]["DeletionPolicy"], "RetainExceptOnCreate");
 
     let parameters = template()["Parameters"].as_object().unwrap().clone();
-    let required: Vec<_> =
-        parameters.iter().filter(|(_, it)| it["Default"].is_null()).map(|it| it.0).collect();
+    let required: Vec<_> = parameters
+        .iter()
+        .filter(|(_, parameter)| parameter["Default"].is_null())
+        .map(|(name, _)| name)
+        .collect();
     assert_eq!(required, ["SupportEmail"]);
     assert_has(&parameters["AmwalPublicKeys"], json!({ "NoEcho": true }));
 }

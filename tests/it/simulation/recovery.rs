@@ -1,22 +1,22 @@
 //! The simulation again, with true lives, and a tenth of their deliveries lost for good.
 
-use std::{cell::RefCell, collections::BTreeSet, ops::Range, time::Duration};
+use std::{collections::BTreeSet, ops::Range, time::Duration};
 
 use amwal_webhooks::merchant_api::Call;
 use fastrand::Rng;
-use futures_util::future::join_all;
 use proptest::{
     strategy::{Strategy, ValueTree},
     test_runner::{Config, RngSeed, TestRunner},
 };
 use tokio::time::Instant;
 
-use crate::{
-    simulation::{Counts, faults, schedule, send, settle},
-    support::{
-        App,
-        life::{self, Answer, Life, Step},
-    },
+use super::{
+    Counts,
+    world::{self, Planned, settle},
+};
+use crate::support::{
+    App,
+    life::{self, Answer, Life, Step},
 };
 
 const ORDERS: usize = 50;
@@ -47,6 +47,14 @@ async fn run(seeds: Range<u64>) -> Counts {
     counts
 }
 
+/// An order's life, and which of its steps never arrive.
+struct Told {
+    id: String,
+    life: Life,
+    steps: Vec<Step>,
+    lost: Vec<bool>,
+}
+
 async fn round(seed: u64, count: &mut impl FnMut(&'static str, bool)) {
     let (app, mut rng) = (App::new().await, Rng::with_seed(seed));
     let mut runner =
@@ -54,26 +62,29 @@ async fn round(seed: u64, count: &mut impl FnMut(&'static str, bool)) {
     let (mut orders, mut plan) = (Vec::new(), Vec::new());
     for n in 0..ORDERS {
         let (id, life) = (format!("o{n}"), life::lives().new_tree(&mut runner).unwrap().current());
-        let (steps, start) = (life.tell(&id), rng.u64(..STEP_MS));
+        let (steps, start_ms) = (life.tell(&id), rng.u64(..STEP_MS));
         let lost: Vec<bool> = steps.iter().map(|_| n % 25 == 0 || rng.u8(..100) < 7).collect();
-        for (at, (step, &is_lost)) in (0..).zip(steps.iter().zip(&lost)) {
+        for (place, (step, &is_lost)) in (0..).zip(steps.iter().zip(&lost)) {
             app.amwal().learn(&step.payload);
             count("deliveries", true);
             count("lost", is_lost);
-            plan.extend((!is_lost).then(|| (start + at * STEP_MS, step.payload.clone())));
+            if !is_lost {
+                plan.push(Planned {
+                    after_ms: start_ms + place * STEP_MS,
+                    payload: step.payload.clone(),
+                });
+            }
         }
-        orders.push((id, life, steps, lost));
+        orders.push(Told { id, life, steps, lost });
     }
 
-    app.inject(faults(rng.fork()));
-    let attempts = RefCell::default();
-    let senders = join_all(plan.iter().map(|(at, payload)| send(&app, *at, payload, &attempts)));
-    tokio::join!(biased; senders, schedule(&app, 20));
+    app.inject(world::faults(rng.fork()));
+    world::play(&app, &plan, 20).await;
     settle(&app).await;
     let is_wrong = |id: &str, steps: &[Step]| {
         (app.order(id)["fulfillment"] == "ready") != steps.last().unwrap().may_ship
     };
-    for (id, _, steps, _) in &orders {
+    for Told { id, steps, .. } in &orders {
         count("orders", true);
         count("orders that never arrived", app.order(id).is_null());
         count("wrong before", is_wrong(id, steps));
@@ -88,7 +99,7 @@ async fn round(seed: u64, count: &mut impl FnMut(&'static str, bool)) {
     }
     settle(&app).await;
 
-    for (id, life, steps, lost) in &orders {
+    for Told { id, life, steps, lost } in &orders {
         if is_wrong(id, steps) {
             assert!(steps.last().unwrap().may_ship, "{id} is ready, and must not be: {life:?}");
             assert!(
@@ -112,22 +123,22 @@ fn hangs_on_a_lost_sequence(life: &Life, steps: &[Step], lost: &[bool]) -> bool 
     let retried = life.refunds.iter().any(|(_, tries)| tries.len() > 1);
     life::has_failed_again(&steps.last().unwrap().payload)
         || (paid_in_full
-            && lost_one(&|it| {
-                it.payload["event_type"] != "order.updated"
-                    && it.payload["data"]["installment_tracker"]["status"] == "R"
+            && lost_one(&|step| {
+                step.payload["event_type"] != "order.updated"
+                    && step.payload["data"]["installment_tracker"]["status"] == "R"
             }))
-        || (retried && lost_one(&|it| !life::failed_refunds(&it.payload).is_empty()))
+        || (retried && lost_one(&|step| !life::failed_refunds(&step.payload).is_empty()))
 }
 
 fn assert_told_once(app: &App, id: &str, life: &Life, last: &Step) {
     let emails = app.emails();
     let told = |kind: &str, saying: &str| {
-        let about = emails
-            .iter()
-            .filter(|it| it.kind == kind && it.message.contains(&format!("Order: {id}\n")));
+        let about = emails.iter().filter(|email| {
+            email.kind == kind && email.message.contains(&format!("Order: {id}\n"))
+        });
         let ids = about
-            .filter(|it| it.message.contains(saying))
-            .map(|it| it.message.rsplit("Alert id: ").next());
+            .filter(|email| email.message.contains(saying))
+            .map(|email| email.message.rsplit("Alert id: ").next());
         ids.collect::<BTreeSet<_>>().len()
     };
     for refund in life::failed_refunds(&last.payload) {
