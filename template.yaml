@@ -116,12 +116,18 @@ Resources:
       MemorySize: 128
       Timeout: 30
       Role: !GetAtt FunctionRole.Arn
+      # Only the sweep is invoked asynchronously, and the next minute's takes a failed one's place.
+      # After an outage, a queue of sweeps would pass the ten emails a second that SNS allows.
+      EventInvokeConfig:
+        MaximumRetryAttempts: 0
+        MaximumEventAgeInSeconds: 60
       LoggingConfig:
         LogGroup: !Ref FunctionLogs
       Environment:
         Variables:
           TABLE_NAME: !Ref OrdersTable
           ALERT_TOPIC_ARN: !Ref AlertTopic
+          OPERATIONS_TOPIC_ARN: !Ref OperationsTopic
           CHANGE_TOPIC_ARN: !If [HasChangeFeed, !Ref ChangeTopic, ""]
           SPOOL_QUEUE_URL: !Ref SpoolQueue
           AMWAL_PUBLIC_KEY: !If [HasPublicKeys, !Ref AmwalPublicKeys, ""]
@@ -145,6 +151,9 @@ Resources:
           Type: Schedule
           Properties:
             Schedule: rate(1 minute)
+            RetryPolicy:
+              MaximumRetryAttempts: 0
+              MaximumEventAgeInSeconds: 60
         Drain:
           Type: SQS
           Properties:
@@ -185,7 +194,7 @@ Resources:
                   - !Sub ${OrdersTable.Arn}/index/pending_refund
               - Effect: Allow
                 Action: [sns:Publish]
-                Resource: [!Ref AlertTopic]
+                Resource: [!Ref AlertTopic, !Ref OperationsTopic]
               - Effect: Allow
                 Action: [sqs:SendMessage]
                 Resource: [!GetAtt SpoolQueue.Arn]
@@ -478,6 +487,22 @@ Resources:
       TreatMissingData: breaching
       AlarmActions: [!Ref OperationsTopic]
 
+  UnsendableAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/unsendable
+      AlarmDescription: An item of the outbox cannot be read. The function has sent this topic its key. See unsendable in docs/runbook.md.
+      Namespace: AmwalWebhooks
+      MetricName: Unsendable
+      Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref OperationsTopic]
+
   # Two hours out of 26: a round that is stuck for hours, or that checks nothing two days running.
   RoundFailedAlarm:
     Type: AWS::CloudWatch::Alarm
@@ -504,6 +529,23 @@ Resources:
       Namespace: AWS/SNS
       MetricName: NumberOfNotificationsFailed
       Dimensions: [{Name: TopicName, Value: !GetAtt AlertTopic.TopicName}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref OperationsTopic]
+
+  FeedFailedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasChangeFeed
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/feed-failed
+      AlarmDescription: SNS could not deliver a change to a subscriber, and has dropped it. See feed-failed in docs/runbook.md.
+      Namespace: AWS/SNS
+      MetricName: NumberOfNotificationsFailed
+      Dimensions: [{Name: TopicName, Value: !GetAtt ChangeTopic.TopicName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -578,6 +620,7 @@ Resources:
               ["AmwalWebhooks", "BadSignature", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "Refused", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "NotUnderstood", "Function", "${WebhookFunction}"],
+              ["AmwalWebhooks", "Unsendable", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "RoundFailed", "Function", "${WebhookFunction}"],
               ["AWS/ApiGateway", "5xx", "ApiId", "${WebhookApi}"],
               ["AmwalWebhooks/${AWS::StackName}", "Throttled"]]}},

@@ -18,7 +18,7 @@ from statistics import median, quantiles
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 
-from bench import listing
+from bench import cases, listing
 from bench.proxy import Proxy
 from bench.runtime import Function
 from scripts.harness import BOOTSTRAP, ROOT, TARGET, Json, expect, local_stack
@@ -102,7 +102,7 @@ class Bench:
             for _ in range(2):
                 refund(function, "template")
         puts = json.loads(self.proxy.last_body)["TransactItems"]
-        self.variables["FLOOR_ITEMS"] = json.dumps([it["Put"]["Item"] for it in puts])
+        self.variables["FLOOR_ITEMS"] = json.dumps([put["Put"]["Item"] for put in puts])
 
         cold: dict[str, list[float]] = {name: [] for name in COMMANDS}
         warm: dict[str, list[float]] = {name: [] for name in COMMANDS}
@@ -126,7 +126,7 @@ class Bench:
             ]
             for name in COMMANDS
         }
-        rows = [[name, *(f"{it:.2f}" for it in row)] for name, row in figures.items()]
+        rows = [[name, *(f"{figure:.2f}" for figure in row)] for name, row in figures.items()]
         ours, python, sdk, empty = figures.values()
         for label, above, below in [
             ("Python ÷ amwal-webhooks", python, ours),
@@ -195,7 +195,9 @@ class Bench:
         variables = self.variables | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{self.port}"}
         with ExitStack() as stack, ThreadPoolExecutor(len(events)) as pool:
             functions = [stack.enter_context(Function([BOOTSTRAP], variables)) for _ in events]
-            statuses = [it["statusCode"] for it, _ in pool.map(Function.invoke, functions, events)]
+            statuses = [
+                reply["statusCode"] for reply, _ in pool.map(Function.invoke, functions, events)
+            ]
         show = [
             str(AMWALCTL),
             "--dir",
@@ -226,12 +228,13 @@ class Bench:
             ("a duplicate", last),
             ("a bad signature", last | {"headers": last["headers"] | {"x-signature": "AAAA"}}),
             ("a stranger", last | {"headers": {}}),
+            ("a sweep with the chores of these two orders", {"source": "aws.events"}),
             ("an idle sweep", {"source": "aws.events"}),
         ]
         rows = []
         with self.start() as function:
             deliver(function, payload("order-success", "units-b"))
-            # A process's first sweep also reads the settings.
+            # A process's first sweep also reads the settings, and does the chores so far.
             function.invoke({"source": "aws.events"})
             for name, event in events:
                 calls: list[tuple[str, list[Json]]] = []
@@ -248,7 +251,7 @@ class Bench:
                 rows.append(
                     [
                         name,
-                        *(f"{it:g}" for it in (len(calls), reads, writes, indexed)),
+                        *(f"{units:g}" for units in (len(calls), reads, writes, indexed)),
                         f"{cost:.2f}",
                     ]
                 )
@@ -259,12 +262,16 @@ class Bench:
         )
 
     def memory(self) -> None:
-        table(["Orders", *(f"`{it}`" for it in listing.COMMANDS)], listing.rows(AMWALCTL))
+        table(["Orders", *(f"`{command}`" for command in listing.COMMANDS)], listing.rows(AMWALCTL))
+
+    def cases(self) -> None:
+        commands = [f"`{command}`" for command in cases.COMMANDS]
+        table(["Orders", "Open cases", *commands], cases.rows(AMWALCTL))
 
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
-    parts += [Bench.memory]
+    parts += [Bench.memory, Bench.cases]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")

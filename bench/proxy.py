@@ -2,38 +2,19 @@
 
 import http.client
 import json
-import ssl
-import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+from scripts.certificates import make_certificates, server_context
 from scripts.harness import Json
-
-
-def make_certificates(folder: Path) -> Path:
-    """Makes a root and a server certificate. Returns the system's roots with that one added."""
-    new = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-days", "2"]
-    root = ["-keyout", "root.key", "-out", "root.pem", "-subj", "/CN=Benchmark root"]
-    root += ["-addext", "keyUsage=keyCertSign"]
-    leaf = ["-keyout", "leaf.key", "-out", "leaf.pem", "-subj", "/CN=localhost"]
-    leaf += ["-CA", "root.pem", "-CAkey", "root.key", "-addext", "basicConstraints=CA:FALSE"]
-    leaf += ["-addext", "subjectAltName=DNS:localhost"]
-    for arguments in (root, leaf):
-        subprocess.run([*new, *arguments], cwd=folder, check=True, capture_output=True)
-    bundles = map(Path, ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"])
-    system = next(bundle for bundle in bundles if bundle.exists())
-    (folder / "roots.pem").write_text(system.read_text() + (folder / "root.pem").read_text())
-    return folder / "roots.pem"
 
 
 class Proxy(ThreadingHTTPServer):
     def __init__(self, folder: Path, upstream_port: int) -> None:
         super().__init__(("127.0.0.1", 0), Forward)
         self.roots = make_certificates(folder)
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(folder / "leaf.pem", folder / "leaf.key")
-        self.socket = context.wrap_socket(self.socket, server_side=True)
+        self.socket = server_context(folder).wrap_socket(self.socket, server_side=True)
         self.url = f"https://localhost:{self.server_port}"
         self.upstream_port = upstream_port
         # Each call's operation and consumed capacity. Asking for capacity lengthens the replies,

@@ -9,9 +9,10 @@ import tempfile
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import CompletedProcess
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -27,6 +28,21 @@ Json = dict[str, Any]
 def expect(actual: object, expected: object, what: str) -> None:
     if actual != expected:
         raise SystemExit(f"FAILED: {what}: expected {expected!r}, got {actual!r}")
+
+
+def wait_for(is_done: Callable[[], object], what: str) -> None:
+    """For work that another process does in its own time."""
+    deadline = time.monotonic() + 120
+    while not is_done():
+        expect(time.monotonic() < deadline, True, f"waiting for {what}")
+        time.sleep(0.2)
+
+
+def run(*command: str | Path, cwd: Path = ROOT, **variables: str) -> CompletedProcess[str]:
+    env = {**os.environ, **variables}
+    return subprocess.run(
+        command, cwd=cwd, env=env, input="", capture_output=True, text=True, check=False
+    )
 
 
 def free_port(host: str = "127.0.0.1") -> int:

@@ -60,7 +60,7 @@ def check_decisions(folder: Path, options: list[str | Path]) -> None:
     (folder / "event.json").write_text(output(*amwalctl, "event", folder / "payload.json"))
     output("sam", "local", "invoke", "WebhookFunction", "-e", folder / "event.json", *options)
     rows = map(json.loads, output(*amwalctl, "--local", "--json", "export").splitlines())
-    reasons = {it["ref_id"]: it["fulfillment_reason"] for it in rows}
+    reasons = {row["ref_id"]: row["fulfillment_reason"] for row in rows}
     expect(reasons["merchant-order-1008"], "chargeback_lost", "the lost chargeback")
 
 

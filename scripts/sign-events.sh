@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-cargo build --quiet -p amwalctl
+cargo build --quiet --workspace
 
 for payload in events/payloads/*.json; do
   name=$(basename "$payload")

@@ -1,57 +1,28 @@
-"""What moto lacks: API Gateway in front of the function, Amwal's API, and a company's proxy."""
+"""What the emulator lacks: Amwal's API, and a company's proxy that leads only to this machine."""
 
 import json
 import select
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
-from scripts.harness import EVENTS, Json, post
+from scripts.certificates import server_context
+from scripts.harness import Json, post
 
 SECRET_KEY = "stand-in-secret-key"
 
 
-class StandIns(ThreadingHTTPServer):
-    def __init__(self) -> None:
-        super().__init__(("127.0.0.1", 0), Handler)
+class LocalServer(ThreadingHTTPServer):
+    def __init__(self, handler: type[BaseHTTPRequestHandler]) -> None:
+        super().__init__(("127.0.0.1", 0), handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
-        self.function_url: str | None = None
-        # Amwal's status and reply, by path.
-        self.amwal: dict[str, tuple[int, Json]] = {}
-        self.tunnels = 0
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
 
-class Handler(BaseHTTPRequestHandler):
-    server: StandIns
-
-    def do_GET(self) -> None:
-        is_known = self.headers["authorization"] == SECRET_KEY
-        self.answer(*(self.server.amwal.get(self.path, (404, {})) if is_known else (401, {})))
-
-    def do_POST(self) -> None:
-        body = self.rfile.read(int(self.headers["content-length"]))
-        if self.path != "/webhooks/amwal":
-            self.do_GET()
-        elif self.server.function_url is None:
-            self.answer(500, {"message": "Internal Server Error"})
-        else:
-            event = json.loads(EVENTS[0].read_text())
-            event |= {"headers": dict(self.headers.items()), "body": body.decode()}
-            response = post(self.server.function_url, json.dumps(event).encode())[1]
-            self.answer(response["statusCode"], json.loads(response["body"]))
-
-    def do_CONNECT(self) -> None:
-        """Whatever the name, the tunnel ends at that port of this machine."""
-        self.server.tunnels += 1
-        with socket.create_connection(("127.0.0.1", int(self.path.split(":")[1]))) as far:
-            self.send_response(200)
-            self.end_headers()
-            other = {self.connection: far, far: self.connection}
-            while ready := select.select(list(other), [], [], 10)[0]:
-                if not (data := ready[0].recv(65536)):
-                    break
-                other[ready[0]].sendall(data)
+class JsonHandler(BaseHTTPRequestHandler):
+    def body(self) -> bytes:
+        return self.rfile.read(int(self.headers.get("content-length", 0)))
 
     def answer(self, status: int, body: Json) -> None:
         content = json.dumps(body).encode()
@@ -62,3 +33,74 @@ class Handler(BaseHTTPRequestHandler):
 
     def log_message(self, format: str, *args: object) -> None:
         pass
+
+
+class Amwal(LocalServer):
+    def __init__(self) -> None:
+        # The status and the reply, by path. Any other path is not found.
+        self.replies: dict[str, tuple[int, Json]] = {}
+        # The path and the merchant key of each call.
+        self.calls: list[tuple[str, str | None]] = []
+        super().__init__(AmwalHandler)
+
+
+class AmwalHandler(JsonHandler):
+    server: Amwal
+
+    def do_GET(self) -> None:
+        self.body()
+        self.server.calls.append((self.path, self.headers["x-amwal-key"]))
+        if self.headers["authorization"] == SECRET_KEY:
+            self.answer(*self.server.replies.get(self.path, (404, {})))
+        else:
+            self.answer(401, {})
+
+    do_POST = do_GET
+
+
+class CompanyProxy(LocalServer):
+    """A tunnel to port 443 ends at the emulator's gateway, and any other at that local port."""
+
+    def __init__(self, certificates: Path, emulator_port: int) -> None:
+        self.certificates, self.emulator_port = certificates, emulator_port
+        self.tunnels = 0
+        super().__init__(TunnelHandler)
+
+
+class TunnelHandler(JsonHandler):
+    server: CompanyProxy
+
+    def do_CONNECT(self) -> None:
+        self.server.tunnels += 1
+        self.send_response(200)
+        self.end_headers()
+        port = int(self.path.split(":")[1])
+        if port == 443:
+            tls = server_context(self.server.certificates)
+            with tls.wrap_socket(self.connection, server_side=True) as inside:
+                GatewayHandler(inside, self.client_address, self.server)
+        else:
+            self.pass_bytes_to(port)
+
+    def pass_bytes_to(self, port: int) -> None:
+        with socket.create_connection(("127.0.0.1", port)) as far:
+            other = {self.connection: far, far: self.connection}
+            while ready := select.select(list(other), [], [], 10)[0]:
+                if not (data := ready[0].recv(65536)):
+                    break
+                other[ready[0]].sendall(data)
+
+
+class GatewayHandler(JsonHandler):
+    server: CompanyProxy
+
+    def do_POST(self) -> None:
+        url = f"https://{self.headers['host']}{self.path}"
+        self.answer(*post_to_gateway(self.server.emulator_port, url, self.body(), {}))
+
+
+def post_to_gateway(port: int, url: str, body: bytes, headers: Json) -> tuple[int, Json]:
+    """The emulator knows an API by the host's first name."""
+    host, path = url.removeprefix("https://").split("/", 1)
+    local_host = f"{host.split('.')[0]}.execute-api.localhost:{port}"
+    return post(f"http://127.0.0.1:{port}/{path}", body, {**headers, "host": local_host})

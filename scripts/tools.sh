@@ -2,11 +2,18 @@
 # Sourced from the repository's root: installs the Python tools in .venv, puts them on the PATH,
 # and keeps every tool away from real AWS credentials and from the network.
 
-if ! cmp --silent scripts/requirements.txt .venv/requirements.txt; then
-  python3 -m venv .venv
-  .venv/bin/pip install --quiet --requirement scripts/requirements.txt
-  cp scripts/requirements.txt .venv/
-fi
+install_tools() {
+  local folder=$1 requirements=$2
+  if ! cmp --silent "$requirements" "$folder/requirements.txt"; then
+    python3 -m venv "$folder"
+    "$folder/bin/pip" install --quiet --requirement "$requirements"
+    cp "$requirements" "$folder/requirements.txt"
+  fi
+}
+
+install_tools .venv scripts/requirements.txt
+# It needs another version of botocore than SAM does.
+install_tools .venv/ministack scripts/requirements-ministack.txt
 export PATH="$PWD/.venv/bin:$PATH"
 
 unset "${!AWS_@}" "${!AMWAL_@}"

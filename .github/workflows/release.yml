@@ -13,8 +13,8 @@ jobs:
     strategy:
       matrix:
         include:
-          # The oldest Linux on offer, so that the binary runs with an older C library too.
-          - {runner: ubuntu-22.04, name: linux-x86_64, binary: amwalctl}
+          # The oldest Linux that GitHub supports, so that the binary runs with an older C library too.
+          - {runner: ubuntu-24.04, name: linux-x86_64, binary: amwalctl}
           - {runner: macos-latest, name: macos-arm64, binary: amwalctl}
           - {runner: windows-latest, name: windows-x86_64, binary: amwalctl.exe}
     runs-on: ${{ matrix.runner }}

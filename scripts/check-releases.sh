@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Compiles the amwalctl of each earlier release against today's library. It needs the git history.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+releases=(4fea26b 7e871d3)
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}
+workspace=$(mktemp -d)
+trap 'rm -rf "$workspace"' EXIT
+
+# They join a copy of this workspace, so that the crates that clippy has checked serve them too.
+git ls-files -z | xargs -0 cp --parents --target-directory "$workspace"
+for release in "${releases[@]}"; do
+  mkdir "$workspace/$release"
+  git archive "$release:cli" Cargo.toml src | tar --extract --touch --directory "$workspace/$release"
+  sed -i "s/^name = \"amwalctl\"/name = \"amwalctl-$release\"/" "$workspace/$release/Cargo.toml"
+  printf '\n[lib]\nname = "amwalctl"\n' >>"$workspace/$release/Cargo.toml"
+  sed -i "s/^members = \[/members = [\"$release\", /" "$workspace/Cargo.toml"
+done
+cargo check --quiet --manifest-path "$workspace/Cargo.toml" --workspace --all-targets
+echo "The amwalctl of ${releases[*]} still compiles."

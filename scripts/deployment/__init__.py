@@ -1,0 +1,1 @@
+"""The manual, followed on the real template under its own role. See docs/contributing.md."""

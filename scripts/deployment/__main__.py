@@ -1,0 +1,45 @@
+"""Runs the checks in the sequence of a merchant's first days. Each builds on those before it."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from scripts.certificates import make_certificates
+from scripts.deployment import going_live, operating, receiving
+from scripts.deployment.merchant import Merchant
+from scripts.emulator import emulator
+from scripts.stand_ins import Amwal, CompanyProxy
+
+CHECKS = [
+    going_live.an_unbuilt_deployment_uploads_nothing,
+    going_live.deploy_without_keys,
+    going_live.register_and_deploy_the_keys,
+    going_live.doctor_judges_the_webhook_at_amwal,
+    receiving.the_samples,
+    receiving.a_chargeback_from_a_shop_plugin,
+    receiving.the_change_feed,
+    receiving.the_round,
+    receiving.the_role_allowed_every_call,
+    operating.each_command_under_its_own_policy,
+    operating.support_closes_a_case_and_holds_goods,
+    receiving.an_outage_of_dynamodb,
+    receiving.an_outage_of_sns,
+    receiving.a_damaged_outbox_item,
+    operating.doctor_on_a_stack_in_trouble,
+    operating.keys_of_the_other_environment,
+    operating.doctor_on_a_function_that_cannot_start,
+]
+
+
+def main() -> None:
+    amwal = Amwal()
+    os.environ["AMWAL_BASE_URL"] = amwal.url
+    with tempfile.TemporaryDirectory() as home, emulator(Path(home)) as port:
+        make_certificates(Path(home))
+        merchant = Merchant(Path(home), amwal, CompanyProxy(Path(home), port))
+        for check in CHECKS:
+            check(merchant)
+            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)
+
+
+main()

@@ -1,0 +1,167 @@
+"""The real template, deployed to the emulator, and `amwalctl` on it as a user with few rights."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from subprocess import CompletedProcess
+from typing import Any
+
+from boto3.dynamodb.types import TypeDeserializer
+from samcli.yamlhelper import yaml_dump, yaml_parse
+
+from scripts import manual
+from scripts.emulator import ACCOUNT, REGION, client, user_with
+from scripts.harness import AMWALCTL, ROOT, Json, expect, run
+from scripts.stand_ins import SECRET_KEY, CompanyProxy, post_to_gateway
+
+NAME = "amwal-sandbox"
+
+
+def copy_build(build: Path, clone: Path) -> Json:
+    """Copies the output of `sam build`, with the changes that the emulator needs."""
+    shutil.copytree(build, clone / ".aws-sam/build", dirs_exist_ok=True)
+    path = clone / ".aws-sam/build/template.yaml"
+    template: Json = yaml_parse(path.read_text())
+    # It refuses an alarm with metric math.
+    del template["Resources"]["SpoolStuckAlarm"]
+    # A delivery waits for this long in the spool, and here a check waits with it.
+    template["Resources"]["SpoolQueue"]["Properties"]["VisibilityTimeout"] = 2
+    function = template["Resources"]["WebhookFunction"]["Properties"]
+    function["Environment"]["Variables"]["AMWAL_BASE_URL"] = os.environ["AMWAL_BASE_URL"]
+    # The checks start each sweep themselves.
+    function["Events"]["Sweep"]["Properties"]["Enabled"] = False
+    path.write_text(yaml_dump(template))
+    return template
+
+
+class Stack:
+    def __init__(self, clone: Path, proxy: CompanyProxy) -> None:
+        self.clone, self.proxy = clone, proxy
+        self.template = copy_build(ROOT / ".aws-sam/build", clone)
+        self.outputs: dict[str, str] = {}
+        self.users: dict[str, dict[str, str]] = {}
+
+    def follow(self, commands: str, **variables: str) -> str:
+        """Runs commands as the manual has them. Returns what they printed."""
+        path = f"{AMWALCTL.parent}:{os.environ['PATH']}"
+        # The build is made once, before these checks.
+        commands = commands.replace("sam build && ", "").replace("sam build\n", "")
+        variables |= {"HOME": str(self.clone.parent), "PATH": path}
+        done = run("bash", "-ec", commands, cwd=self.clone, **variables)
+        expect(done.returncode, 0, f"{commands}, which said {(done.stdout + done.stderr)[-3000:]}")
+        self.read_outputs()
+        return done.stdout + done.stderr
+
+    def deploy(self, overrides: str) -> str:
+        return self.follow(f"sam deploy --config-env sandbox --parameter-overrides {overrides}")
+
+    def read_outputs(self) -> None:
+        [stack] = client("cloudformation").describe_stacks(StackName=NAME)["Stacks"]
+        self.outputs = {output["OutputKey"]: output["OutputValue"] for output in stack["Outputs"]}
+
+    def resource(self, name: str) -> str:
+        found = client("cloudformation").describe_stack_resource(
+            StackName=NAME, LogicalResourceId=name
+        )
+        return str(found["StackResourceDetail"]["PhysicalResourceId"])
+
+    def make_webhook_route(self) -> None:
+        """The emulator passes over the OpenAPI body in which SAM writes the template's route."""
+        events = self.template["Resources"]["WebhookFunction"]["Properties"]["Events"]
+        route, api = events["Webhook"]["Properties"], self.resource("WebhookApi")
+        function = f"arn:aws:lambda:{REGION}:{ACCOUNT}:function:{self.outputs['FunctionName']}"
+        integration = client("apigatewayv2").create_integration(
+            ApiId=api,
+            IntegrationType="AWS_PROXY",
+            IntegrationUri=function,
+            PayloadFormatVersion="2.0",
+        )
+        client("apigatewayv2").create_route(
+            ApiId=api,
+            RouteKey=f"{route['Method']} {route['Path']}",
+            Target=f"integrations/{integration['IntegrationId']}",
+        )
+
+    def post(self, event: Json) -> tuple[int, Json]:
+        """Posts what an API Gateway event wraps."""
+        url, body = self.outputs["WebhookUrl"], event["body"].encode()
+        return post_to_gateway(self.proxy.emulator_port, url, body, event["headers"])
+
+    def sweep(self) -> Json:
+        reply = client("lambda").invoke(
+            FunctionName=self.outputs["FunctionName"], Payload=b'{"source": "aws.events"}'
+        )
+        return dict(json.load(reply["Payload"]))
+
+    def logged_errors(self) -> list[str]:
+        """The function answers 200 through many faults, so a missing permission shows here."""
+        log = client("logs").filter_log_events(logGroupName=self.outputs["FunctionLogGroup"])
+        messages: list[str] = [event["message"] for event in log["events"]]
+        expect(any('"kind"' in message for message in messages), True, "lines in the log")
+        return [message for message in messages if '"level":"ERROR"' in message]
+
+    def items(self, prefix: str) -> list[Json]:
+        pages = client("dynamodb").get_paginator("scan")
+        items = [
+            TypeDeserializer().deserialize({"M": item})
+            for page in pages.paginate(TableName=self.outputs["TableName"])
+            for item in page["Items"]
+        ]
+        return [item for item in items if item["sk"].startswith(prefix)]
+
+    @contextmanager
+    def denied(self, action: str) -> Iterator[None]:
+        """An outage of these calls, for the function alone."""
+        role = self.resource("FunctionRole")
+        statement = {"Effect": "Deny", "Action": action, "Resource": "*"}
+        policy = json.dumps({"Version": "2012-10-17", "Statement": [statement]})
+        client("iam").put_role_policy(RoleName=role, PolicyName="outage", PolicyDocument=policy)
+        yield
+        client("iam").delete_role_policy(RoleName=role, PolicyName="outage")
+
+    def user_for(self, command: str) -> dict[str, str]:
+        """The variables of a user who has only what the manual gives for this command."""
+        if command not in self.users:
+            text = manual.block("amwalctl.md", "json", "dynamodb:Query")
+            names = {"TABLE": self.outputs["TableName"], "STACK": NAME}
+            policy = manual.filled_in(text, REGION=REGION, ACCOUNT=ACCOUNT, **names)
+            statements: list[Json] = policy["Statement"]
+            if further := manual.further_permissions(command):
+                statements.append({"Effect": "Allow", "Action": further, "Resource": "*"})
+            self.users[command] = user_with(f"user-{len(self.users)}", statements)
+        return self.users[command]
+
+    def try_amwalctl(self, command: str, *arguments: str, **own: str) -> CompletedProcess[str]:
+        """`command` is spelt as in the manual's table of permissions."""
+        variables = {
+            **self.user_for(command),
+            "AMWAL_SECRET_KEY": SECRET_KEY,
+            "HTTPS_PROXY": self.proxy.url,
+            "NO_PROXY": "",
+            "AWS_CA_BUNDLE": str(self.proxy.certificates / "root.pem"),
+        }
+        words = ["--json", "--stack", NAME, *command.split(), *arguments]
+        return run(AMWALCTL, *words, cwd=self.clone, **(variables | own))
+
+    def amwalctl(self, command: str, *arguments: str) -> Any:
+        done = self.try_amwalctl(command, *arguments)
+        expect(done.returncode, 0, f"{command} {arguments}, which said {done.stderr}")
+        if command.startswith("export"):
+            return [json.loads(line) for line in done.stdout.splitlines()]
+        return json.loads(done.stdout)
+
+    def doctor(self, command: str = "doctor", **variables: str) -> dict[str, Json]:
+        done = self.try_amwalctl(command, **variables)
+        expect(bool(done.stdout), True, f"a report from doctor, which said {done.stderr}")
+        return {check["check"]: check for check in json.loads(done.stdout)}
+
+    def problems(self) -> set[str]:
+        return {name for name, check in self.doctor().items() if check["remedy"]}
+
+    def doctor_finds(self, check: str, status: str, saying: str, **variables: str) -> None:
+        found = self.doctor(**variables)[check]
+        expect((found["status"], saying in found["detail"]), (status, True), json.dumps(found))
+        expect(bool(found["remedy"]), status == "problem", f"a remedy in {found}")
