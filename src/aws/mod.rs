@@ -7,6 +7,7 @@ mod backoff;
 mod deadline;
 mod fault;
 mod https;
+mod secret;
 
 use std::{
     collections::BTreeMap,
@@ -28,6 +29,7 @@ pub use deadline::Deadline;
 pub(crate) use fault::root_cause;
 pub use fault::{Fault, FaultKind};
 pub(crate) use https::connector;
+pub(crate) use secret::SecretReader;
 
 #[doc(hidden)]
 pub use crate::released_paths::in_aws::*;

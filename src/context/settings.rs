@@ -29,6 +29,32 @@ pub struct Settings {
     pub summary_hour: Option<u8>,
     pub(crate) secret_id: Option<String>,
     pub(crate) amwal_address: Address,
+    /// `None` if the desk is off.
+    pub desk: Option<DeskSettings>,
+}
+
+/// Where the desk is, and which secret signs its links.
+#[derive(Clone)]
+pub struct DeskSettings {
+    pub(crate) url: String,
+    pub(crate) secret_id: String,
+}
+
+impl DeskSettings {
+    /// Reads `DESK_URL` and `DESK_SECRET_ID` through `lookup`. `None` if neither is set.
+    pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Result<Option<Self>, SettingsError> {
+        let variables = Variables(lookup);
+        match (variables.optional("DESK_URL", desk_url)?, variables.text("DESK_SECRET_ID")) {
+            (Some(url), Some(secret_id)) => Ok(Some(Self { url, secret_id })),
+            (None, None) => Ok(None),
+            (Some(_), None) => {
+                Err(SettingsError::new("DESK_SECRET_ID", "is not set, but DESK_URL is"))
+            }
+            (None, Some(_)) => {
+                Err(SettingsError::new("DESK_URL", "is not set, but DESK_SECRET_ID is"))
+            }
+        }
+    }
 }
 
 impl Settings {
@@ -42,8 +68,9 @@ impl Settings {
     /// assert_eq!(error.to_string(), "ALERT_TOPIC_ARN is not set");
     /// ```
     pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Result<Self, SettingsError> {
-        let variables = Variables(lookup);
+        let variables = Variables(&lookup);
         let settings = Self {
+            desk: DeskSettings::read(&lookup)?,
             change_topic_arn: variables.optional("CHANGE_TOPIC_ARN", topic_arn)?,
             operations_topic_arn: variables.optional("OPERATIONS_TOPIC_ARN", topic_arn)?,
             table: variables.required("TABLE_NAME", table_name)?,
@@ -142,6 +169,10 @@ fn topic_arn(text: &str) -> Result<String, &'static str> {
 fn url(text: &str) -> Result<String, &'static str> {
     let is_url = text.starts_with("https://") || text.starts_with("http://");
     is_url.then(|| text.into()).ok_or("is not a URL")
+}
+
+fn desk_url(text: &str) -> Result<String, &'static str> {
+    url(text).ok().filter(|url| url.ends_with("/desk")).ok_or("is not a URL that ends in /desk")
 }
 
 fn environment(text: &str) -> Result<Environment, &'static str> {

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr, time::Duration};
 
 use jiff::{
     Timestamp,
-    civil::DateTime,
+    civil::{Date, DateTime},
     tz::{Offset, offset},
 };
 use serde::{Deserialize, Serialize};
@@ -67,6 +67,12 @@ impl Time {
 
     pub(crate) fn in_riyadh(self) -> DateTime {
         RIYADH.to_datetime(self.0)
+    }
+
+    /// The first and the last moment of that day in Riyadh. `None` at the calendar's very ends.
+    pub(crate) fn ends_of_day_in_riyadh(day: Date) -> Option<(Self, Self)> {
+        let start = Self(RIYADH.to_timestamp(day.into()).ok()?);
+        Some((start, start.plus(DAY - Duration::from_micros(1))))
     }
 
     /// Microseconds since 1970, which take less room in an item than the text.
