@@ -130,10 +130,11 @@ impl Intake {
 
     async fn send(&self, context: Context<'_>, messages: &Messages) {
         for alert in &messages.alerts {
-            self.publisher.send(context, alert.key(&messages.pk), Outgoing::AsStored(alert)).await;
+            let (key, order) = (alert.key(&messages.pk), messages.about.as_deref());
+            self.publisher.send(context, key, Outgoing::AsStored(alert), order).await;
         }
         if let Some(change) = &messages.change {
-            self.publisher.send(context, change.key(), Outgoing::Change(change)).await;
+            self.publisher.send(context, change.key(), Outgoing::Change(change), None).await;
         }
     }
 

@@ -78,7 +78,7 @@ async fn send_changes(
     let mut due = Due::new(context, publisher, context.store.due_changes(context.now()));
     while let Some(Taken { key, message, context }) = due.claim_next::<FeedMessage>().await? {
         claimed.add(message.created_at, context.now());
-        publisher.send(context, key, Outgoing::Change(&message)).await;
+        publisher.send(context, key, Outgoing::Change(&message), None).await;
     }
     Ok(())
 }
@@ -87,30 +87,26 @@ async fn send_changes(
 async fn send_late_alert(context: Context<'_>, publisher: &Publisher, key: Key, stored: &Alert) {
     if stored.kind == AlertKind::DailySummary {
         let kept = &summary::without_notes(&stored.message);
-        return publisher.send(context, key, Outgoing::Summary { alert: stored, kept }).await;
+        return publisher.send(context, key, Outgoing::Summary { alert: stored, kept }, None).await;
     }
-    let current = match as_it_reads_now(context, &key, stored).await {
-        Ok(current) => current,
+    let subject = match context.store.subject(&key.pk, context.deadline).await {
+        Ok(subject) => subject,
         Err(fault) => {
             context.log.error(format_args!("alert {}: {fault}", stored.alert_id));
             if fault.is_retryable() {
                 return;
             }
             // No later sweep could read the order either, and old news is better than none.
-            stored.clone()
+            None
         }
+    };
+    let current = match &subject {
+        Some(order) if key.order_id().is_some() => alert::updated(stored, order),
+        _ => stored.clone(),
     };
     let outgoing =
         if current == *stored { Outgoing::AsStored(stored) } else { Outgoing::Rewritten(&current) };
-    publisher.send(context, key, outgoing).await;
-}
-
-async fn as_it_reads_now(context: Context<'_>, key: &Key, stored: &Alert) -> Result<Alert, Fault> {
-    let Some(order_id) = key.order_id() else { return Ok(stored.clone()) };
-    match context.store.stored_order(order_id, context.deadline).await? {
-        Some(current) => Ok(alert::updated(stored, &current.order)),
-        None => Ok(stored.clone()),
-    }
+    publisher.send(context, key, outgoing, subject.as_ref()).await;
 }
 
 /// The messages of one list that a sweep may take.

@@ -1,6 +1,9 @@
 //! Publishes a stored message to SNS, and then marks it sent.
 
-use std::{sync::OnceLock, time::Duration};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use aws_config::SdkConfig;
 use aws_sdk_sns::{
@@ -10,12 +13,17 @@ use aws_sdk_sns::{
 use crate::{
     aws::{self, Fault},
     context::{Context, log::Metric, settings::Settings},
+    link::{Link, Signer},
+    order::Order,
     store::{Alert, FeedMessage, Outgoing, keys::Key},
     values::text,
 };
 
 /// Publishing stops this long before the deadline: a message that went out unmarked goes out again.
 const TIME_TO_MARK: Duration = Duration::from_secs(1);
+
+/// An email does not wait longer than this for the secret that signs its link.
+const TIME_FOR_LINK: Duration = Duration::from_secs(1);
 
 /// The pause after each alert of a backlog. SNS suspends an email subscription that is sent more
 /// than ten messages a second, and a sweep and two drains may be at work together.
@@ -28,11 +36,14 @@ pub(crate) struct Publisher {
     alert_topic: String,
     change_topic: Option<String>,
     operations_topic: Option<String>,
+    /// `None` if the desk is off.
+    signer: Option<Arc<Signer>>,
 }
 
 impl Publisher {
-    pub fn new(config: &SdkConfig, settings: &Settings) -> Self {
+    pub fn new(config: &SdkConfig, settings: &Settings, signer: Option<Arc<Signer>>) -> Self {
         Self {
+            signer,
             config: config.clone(),
             client: OnceLock::new(),
             alert_topic: settings.topic_arn.clone(),
@@ -42,8 +53,15 @@ impl Publisher {
     }
 
     /// A failure is only logged, because the message stays in the table for the next sweep.
-    pub async fn send(&self, context: Context<'_>, key: Key, message: Outgoing<'_>) {
-        let Err(fault) = self.publish_and_mark(context, key, message).await else { return };
+    /// `order` is what an alert is about, as it is now.
+    pub async fn send(
+        &self,
+        context: Context<'_>,
+        key: Key,
+        message: Outgoing<'_>,
+        order: Option<&Order>,
+    ) {
+        let Err(fault) = self.publish_and_mark(context, key, message, order).await else { return };
         match message {
             Outgoing::AsStored(alert)
             | Outgoing::Rewritten(alert)
@@ -61,12 +79,14 @@ impl Publisher {
         context: Context<'_>,
         key: Key,
         message: Outgoing<'_>,
+        order: Option<&Order>,
     ) -> Result<(), Fault> {
         match message {
             Outgoing::AsStored(alert)
             | Outgoing::Rewritten(alert)
             | Outgoing::Summary { alert, .. } => {
-                publish(context, self.email(alert)?).await?;
+                let text = self.text_with_link(context, alert, order).await;
+                publish(context, self.email(alert, text)?).await?;
                 context.log.count(Metric::AlertsSent, 1);
             }
             Outgoing::Change(change) => publish(context, self.change(change)?).await?,
@@ -89,11 +109,31 @@ impl Publisher {
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
 
-    fn email(&self, alert: &Alert) -> Result<PublishFluentBuilder, Fault> {
+    /// The link is added only here, so that it is never stored. An email is worth more than its
+    /// link, and goes without it if the secret cannot be read.
+    async fn text_with_link(
+        &self,
+        context: Context<'_>,
+        alert: &Alert,
+        order: Option<&Order>,
+    ) -> String {
+        let Some(signer) = &self.signer else { return alert.message.clone() };
+        let Some(link) = Link::in_email(alert, order, context.now()) else {
+            return alert.message.clone();
+        };
+        let deadline = context.deadline.leaving(TIME_TO_MARK).share(2).at_most(TIME_FOR_LINK);
+        match signer.url_of(&link, context.now(), deadline).await {
+            Ok(url) => with_link(&alert.message, &link, &url),
+            Err(fault) => {
+                context.log.error(format_args!("alert {} has no link: {fault}", alert.alert_id));
+                alert.message.clone()
+            }
+        }
+    }
+
+    fn email(&self, alert: &Alert, text: String) -> Result<PublishFluentBuilder, Fault> {
         let request = self.request().topic_arn(&self.alert_topic).subject(&alert.subject);
-        Ok(request
-            .message(&alert.message)
-            .message_attributes("kind", attribute(&alert.kind.to_string())?))
+        Ok(request.message(text).message_attributes("kind", attribute(&alert.kind.to_string())?))
     }
 
     fn change(&self, change: &FeedMessage) -> Result<PublishFluentBuilder, Fault> {
@@ -111,6 +151,21 @@ impl Publisher {
     fn request(&self) -> PublishFluentBuilder {
         self.client.get_or_init(|| Client::new(&self.config)).publish()
     }
+}
+
+/// A summary is long, so its link follows the first paragraph. An alert's comes before the last.
+/// The email is plain text, so the address stands alone on its line.
+fn with_link(message: &str, link: &Link, url: &str) -> String {
+    let (parts, what) = if link.opens_every_page() {
+        (message.split_once("\n\n"), "the desk")
+    } else {
+        (message.rsplit_once("\n\n"), "this order")
+    };
+    let (before, after) = parts.unwrap_or((message, ""));
+    let until = link.expires_at().in_riyadh().date();
+    format!(
+        "{before}\n\nOpen {what}. Anybody who has this link can use it, until {until}:\n{url}\n\n{after}"
+    )
 }
 
 async fn publish(context: Context<'_>, request: PublishFluentBuilder) -> Result<(), Fault> {

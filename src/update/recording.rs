@@ -65,6 +65,8 @@ pub(crate) struct Messages {
     /// The partition of the alerts.
     pub pk: String,
     pub alerts: Vec<Alert>,
+    /// If there are alerts, their order or the case of their unmatched delivery.
+    pub about: Option<Box<Order>>,
     pub change: Option<FeedMessage>,
 }
 
@@ -139,13 +141,16 @@ impl Update for Recording<'_> {
             Err(_) => Vec::new(),
         };
         archived.alert_ids = alerts.iter().map(|alert| alert.alert_id.clone()).collect();
-        let mut messages = Messages { pk: archived.home(), alerts, change: None };
+        let case = next_case(case, &archived);
+        let subject = if order_id.is_some() { merged.as_ref().ok() } else { case.as_ref() };
+        let about =
+            subject.filter(|_| !alerts.is_empty()).map(|subject| subject.order.clone().into());
+        let mut messages = Messages { pk: archived.home(), alerts, about, change: None };
 
         let mut transaction = match self.sender {
             Sender::Caller => Transaction::sent_by_caller(occasion.now),
             Sender::Sweep => Transaction::new(occasion.now),
         };
-        let case = next_case(case, &archived);
         add_payload(&mut transaction, archived, earlier, occasion);
         match (&merged, &order_id) {
             (Ok(next), Some(_)) => {

@@ -6,7 +6,7 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
 
 use crate::{
-    aws::{self, Deadline, Fault, FaultKind},
+    aws::{self, Deadline, Fault, SecretReader},
     context::{Context, settings::Settings},
     jobs::reconcile::{self, CheckError, Checked},
     merchant_api::{self, Address, ApiError, Client},
@@ -95,21 +95,14 @@ impl Checker {
     }
 
     async fn client(&self, deadline: Deadline) -> Result<Client, Fault> {
-        const OPERATION: &str = "GetSecretValue";
-
-        let request = aws_sdk_secretsmanager::Client::new(&self.aws)
-            .get_secret_value()
-            .secret_id(&self.secret_id);
-        let secret = aws::call(OPERATION, deadline, || request.clone().send()).await?.secret_string;
-        let secret = secret.as_deref().unwrap_or_default().trim();
+        let secret = SecretReader::new(&self.aws).read(&self.secret_id, deadline).await?;
         // The console offers to store a secret as a JSON object.
-        if !merchant_api::is_key(secret) || secret.starts_with('{') {
-            let cause = "the secret must be the bare key, as plain text";
-            return Err(Fault::new(FaultKind::Invalid, OPERATION, cause, ""));
+        if !merchant_api::is_key(&secret) || secret.starts_with('{') {
+            return Err(SecretReader::unfit("the secret must be the bare key, as plain text"));
         }
         let http =
             self.http.clone().unwrap_or_else(|| aws::connector(&HttpConnectorSettings::default()));
-        Ok(Client::new(http, self.address.clone(), secret.into(), self.merchant_key.clone(), PACE))
+        Ok(Client::new(http, self.address.clone(), secret, self.merchant_key.clone(), PACE))
     }
 }
 

@@ -115,5 +115,5 @@ fn headline(case: &Case, now: Time) -> String {
 
 pub(super) fn note_line(act: &Act) -> Option<String> {
     let note = act.note.as_ref()?;
-    Some(format!("{NOTE_MARK}{} on {}: {note}", act.by, act.at.in_riyadh().date()))
+    Some(format!("{NOTE_MARK}{} on {}: {note}", act.who(), act.at.in_riyadh().date()))
 }

@@ -80,7 +80,11 @@ pub(super) async fn closed_or_put_off(
             .until
             .map(|until| format!(" until {}", until.in_riyadh().date()))
             .unwrap_or_default();
-        lines.push(Subject::order(order).line(&[format!("{} {}{until}", act.by, act.in_words())]));
+        lines.push(Subject::order(order).line(&[format!(
+            "{} {}{until}",
+            act.who(),
+            act.in_words()
+        )]));
         lines.extend(note_line(act));
     }
     let rest = handled.count - handled.newest.len() as u64;
