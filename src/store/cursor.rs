@@ -64,10 +64,7 @@ impl Store {
         from: Option<Time>,
         to: Option<Time>,
     ) -> Cursor<'_> {
-        let from = from.map_or_else(|| FIRST.into(), String::from);
-        let to = to.map_or_else(|| LAST.into(), String::from);
-        let pages = |place: Place| self.pages(Some(place.index), place.partition, &from, &to);
-        let sources = places.into_iter().map(pages).collect();
+        let sources = places.into_iter().map(|place| self.pages_between(place, from, to)).collect();
         Cursor {
             store: self,
             sources,
@@ -76,6 +73,17 @@ impl Store {
             position: None,
             given: None,
         }
+    }
+
+    pub(super) fn pages_between(
+        &self,
+        place: Place,
+        from: Option<Time>,
+        to: Option<Time>,
+    ) -> Pages {
+        let from = from.map_or_else(|| FIRST.into(), String::from);
+        let to = to.map_or_else(|| LAST.into(), String::from);
+        self.pages(Some(place.index), place.partition, &from, &to)
     }
 
     /// A query of an index gives only keys. One of the table gives whole items, as they are now.
@@ -107,6 +115,16 @@ impl Store {
 impl Pages {
     pub fn backwards(self) -> Self {
         Self { query: self.query.scan_index_forward(false), ..self }
+    }
+
+    /// The same query, with this many items in each page.
+    pub fn of(self, items: usize) -> Self {
+        Self { query: self.query.limit(items as i32), ..self }
+    }
+
+    /// The same query, from the item after this key.
+    pub fn after(self, key: Item) -> Self {
+        Self { query: self.query.set_exclusive_start_key(Some(key)), ..self }
     }
 
     pub async fn next(&mut self, deadline: Deadline) -> Result<Option<Item>, Fault> {

@@ -53,6 +53,8 @@ impl List {
             Self::Ready => place("list", "ready"),
             Self::Stopped => place("list", "stopped"),
             Self::Holds => place("list", "holds"),
+            Self::Deadlines => place("list", "deadlines"),
+            Self::PutOff => place("list", "put_off"),
             Self::Unsent => UNSENT_ALERTS,
             Self::OpenDisputes => place("dispute", "open"),
             Self::ResolvedDisputes => place("dispute", "resolved"),

@@ -3,6 +3,7 @@
 use crate::{order::Order, values::time::Time};
 
 pub const ORDER: &str = "ORDER#";
+pub const UNMATCHED: &str = "UNMATCHED#";
 /// The partition of what is about the table as a whole.
 pub const SYSTEM: &str = "SYSTEM";
 pub const STATE: &str = "STATE";
@@ -28,7 +29,7 @@ pub fn order(order_id: &str) -> String {
 }
 
 pub fn unmatched(body_id: &str) -> String {
-    format!("UNMATCHED#{body_id}")
+    format!("{UNMATCHED}{body_id}")
 }
 
 /// The partition of a delivery's archive and alerts.

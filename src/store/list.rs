@@ -52,6 +52,10 @@ pub enum List {
     Stopped,
     /// Orders that a person has put on hold.
     Holds,
+    /// Orders with a case that has a deadline and is not closed, by the nearest one.
+    Deadlines,
+    /// Orders with a case that was put off, by when the last one comes back.
+    PutOff,
 }
 
 /// One row of a list: an order, or one of its refunds.

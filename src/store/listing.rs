@@ -22,17 +22,27 @@ pub(crate) enum Listing {
     Cases(Option<Time>),
     Shipping(Option<Turn>),
     Hold(Option<Time>),
+    Deadline(Option<Time>),
+    PutOff(Option<Time>),
 }
 
 impl Listing {
     /// Those of an order that is in none of the lists.
-    pub const NONE: [Self; 3] = [Self::Cases(None), Self::Shipping(None), Self::Hold(None)];
+    pub const NONE: [Self; 5] = [
+        Self::Cases(None),
+        Self::Shipping(None),
+        Self::Hold(None),
+        Self::Deadline(None),
+        Self::PutOff(None),
+    ];
 
-    pub fn all_of(order: &Order, now: Time) -> [Self; 3] {
+    pub fn all_of(order: &Order, now: Time) -> [Self; 5] {
         [
             Self::Cases(order.listed_for_cases_at(now)),
             Self::Shipping(order.casework.turn),
             Self::Hold(order.casework.held_by_person_since()),
+            Self::Deadline(order.nearest_deadline()),
+            Self::PutOff(order.put_off_until()),
         ]
     }
 
@@ -42,6 +52,8 @@ impl Listing {
 
         let (name, entry) = match self {
             Self::Cases(time) => ("cases", time.map(|time| (List::Cases, time))),
+            Self::Deadline(time) => ("deadline", time.map(|time| (List::Deadlines, time))),
+            Self::PutOff(time) => ("put_off", time.map(|time| (List::PutOff, time))),
             Self::Hold(time) => ("hold", time.map(|time| (List::Holds, time))),
             Self::Shipping(None) => ("shipping", None),
             Self::Shipping(Some(Turn::Ready(time))) => ("shipping", Some((List::Ready, time))),

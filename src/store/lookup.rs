@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::{
     History, Outcome, Store, StoredOrder,
     attributes::{Item, encode},
-    cursor::{FIRST, LAST, PAGE},
+    cursor::{FIRST, LAST, PAGE, Pages},
     index::BY_REF,
     keys::{self, Key},
     transaction::{MAX_WRITES, Transaction, Write},
@@ -35,6 +35,16 @@ pub(super) fn item(name: &str, leads_to: &str, expires: Option<Time>) -> Result<
     encode(Key { pk: keys::lookup(name), sk: leads_to.into() }, &OnlyAKey {}, expires)
 }
 
+async fn first_keys(mut query: Pages, most: usize, deadline: Deadline) -> Result<Vec<Key>, Fault> {
+    let mut keys = Vec::new();
+    while keys.len() < most
+        && let Some(item) = query.next(deadline.renewed()).await?
+    {
+        keys.push(Key::of(&item));
+    }
+    Ok(keys)
+}
+
 /// How closely what was typed fits a name.
 #[derive(Clone, Copy, PartialEq)]
 enum Fit {
@@ -49,15 +59,25 @@ impl Store {
     /// The name may be typed in another letter case, with a `#` before it, or in Arabic-Indic
     /// digits. An order's exact id wins over everything, and any other exact name over a near one.
     pub async fn look_up(&self, id: &str) -> Result<Vec<History>, Fault> {
+        self.look_up_at_most(id, usize::MAX, Deadline::interactive()).await
+    }
+
+    /// The same, but it stops when it has found `most`.
+    pub(crate) async fn look_up_at_most(
+        &self,
+        id: &str,
+        most: usize,
+        deadline: Deadline,
+    ) -> Result<Vec<History>, Fault> {
         let typed = order_key(id);
         if typed.is_empty() {
             return Ok(Vec::new());
         }
-        if let Some(history) = self.history(&keys::order(&typed), Deadline::interactive()).await? {
+        if let Some(history) = self.history(&keys::order(&typed), deadline).await? {
             return Ok(vec![history]);
         }
-        let candidates = self.partitions_named(&typed).await?;
-        let mut found = self.read_partitions(candidates).await?;
+        let candidates = self.partitions_named(&typed, most, deadline).await?;
+        let mut found = self.read_partitions(candidates, most, deadline).await?;
 
         for (history, fit) in &mut found {
             if history.subject().iter().flat_map(Order::names).any(|name| name == typed) {
@@ -71,58 +91,47 @@ impl Store {
     }
 
     /// Every partition that may hold something of this name, the exact fits first.
-    async fn partitions_named(&self, typed: &str) -> Result<VecDeque<(String, Fit)>, Fault> {
-        let deadline = Deadline::interactive();
+    async fn partitions_named(
+        &self,
+        typed: &str,
+        most: usize,
+        deadline: Deadline,
+    ) -> Result<VecDeque<(String, Fit)>, Fault> {
         let folded = text::folded(typed);
+        let with_reference = async |reference: &str| {
+            let listed = self.pages(Some(BY_REF), reference, FIRST, LAST).backwards();
+            Ok::<_, Fault>(first_keys(listed, most, deadline).await?.into_iter().map(|key| key.pk))
+        };
 
         let mut exact = vec![keys::unmatched(&folded), keys::quarantine(&folded)];
-        exact.extend(self.partitions_with_reference(typed, deadline).await?);
-        let mut near = self.partitions_in_lookup(&folded, deadline).await?;
+        exact.extend(with_reference(typed).await?);
+        let lookups = self.pages(None, &keys::lookup(&folded), FIRST, LAST);
+        let mut near = Vec::from_iter(
+            first_keys(lookups, most, deadline).await?.into_iter().map(|key| key.sk),
+        );
         if folded != typed && !folded.is_empty() {
             near.push(keys::order(&folded));
-            near.extend(self.partitions_with_reference(&folded, deadline).await?);
+            near.extend(with_reference(&folded).await?);
         }
         let exact = exact.into_iter().map(|pk| (pk, Fit::Exact));
         Ok(exact.chain(near.into_iter().map(|pk| (pk, Fit::Folded))).collect())
-    }
-
-    async fn partitions_with_reference(
-        &self,
-        ref_id: &str,
-        deadline: Deadline,
-    ) -> Result<Vec<String>, Fault> {
-        let mut entries = self.pages(Some(BY_REF), ref_id, FIRST, LAST).backwards();
-        let mut partitions = Vec::new();
-        while let Some(entry) = entries.next(deadline.renewed()).await? {
-            partitions.push(Key::of(&entry).pk);
-        }
-        Ok(partitions)
-    }
-
-    async fn partitions_in_lookup(
-        &self,
-        name: &str,
-        deadline: Deadline,
-    ) -> Result<Vec<String>, Fault> {
-        let mut lookups = self.pages(None, &keys::lookup(name), FIRST, LAST);
-        let mut partitions = Vec::new();
-        while let Some(lookup) = lookups.next(deadline.renewed()).await? {
-            partitions.push(Key::of(&lookup).sk);
-        }
-        Ok(partitions)
     }
 
     /// Reads each partition once, and passes over the empty ones.
     async fn read_partitions(
         &self,
         mut unread: VecDeque<(String, Fit)>,
+        most: usize,
+        deadline: Deadline,
     ) -> Result<Vec<(History, Fit)>, Fault> {
         let (mut found, mut read) = (Vec::new(), BTreeSet::new());
-        while let Some((pk, fit)) = unread.pop_front() {
+        while found.len() < most
+            && let Some((pk, fit)) = unread.pop_front()
+        {
             if !read.insert(pk.clone()) {
                 continue;
             }
-            let Some(mut history) = self.history(&pk, Deadline::interactive()).await? else {
+            let Some(mut history) = self.history(&pk, deadline).await? else {
                 continue;
             };
             if history.order_id.is_none() {
@@ -158,16 +167,12 @@ impl Store {
         sources.extend(
             shop_order.iter().map(|name| self.pages(None, &keys::lookup(name), FIRST, LAST)),
         );
-        for mut source in sources {
-            let mut named = Vec::new();
-            while named.len() < PAGE
-                && let Some(item) = source.next(deadline).await?
-            {
-                let Key { pk, sk } = Key::of(&item);
-                named.push(if sk == keys::STATE { pk } else { sk });
-            }
+        for source in sources {
+            let named = first_keys(source, PAGE, deadline).await?;
             if named.len() < PAGE {
-                partitions.extend(named);
+                partitions.extend(
+                    named.into_iter().map(|Key { pk, sk }| if sk == keys::STATE { pk } else { sk }),
+                );
             }
         }
         partitions.remove(&keys::order(&order.order_id));

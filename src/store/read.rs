@@ -110,6 +110,16 @@ impl Store {
         self.get_one(Key::state(order_id), deadline).await?.map(StoredOrder::decode).transpose()
     }
 
+    /// The order of this partition, or the case of its unmatched delivery.
+    pub(crate) async fn subject(
+        &self,
+        pk: &str,
+        deadline: Deadline,
+    ) -> Result<Option<Order>, Fault> {
+        let item = self.get_one(Key::subject_of(pk), deadline).await?;
+        Ok(item.map(StoredOrder::decode).transpose()?.map(|stored| stored.order))
+    }
+
     /// The order of each id, where it can be read. There may be at most a page of ids.
     pub(crate) async fn readable_orders(
         &self,

@@ -13,8 +13,13 @@ pub(super) use lists::lists_with_unlisted_cases;
 pub(super) use order::brought_up_to_date;
 pub(crate) use order::guess_last_turn;
 
-use super::{Entry, List, Store};
-use crate::{amwal::Envelope, aws::Fault, order::Order, values::time::Time};
+use super::{Entry, List, Store, StoredOrder, keys::Key};
+use crate::{
+    amwal::Envelope,
+    aws::{Deadline, Fault},
+    order::Order,
+    values::time::Time,
+};
 
 /// Whether an archived delivery never belonged to this order. Earlier releases matched by the
 /// reference alone, and so across environments and merchants.
@@ -23,6 +28,21 @@ pub(crate) fn was_mismatched(envelope: &Envelope, order: &Order) -> bool {
 }
 
 impl Store {
+    /// Whether `replay --all` is plainly still to be run. An upgrade leaves the oldest order as
+    /// another release wrote it, and a rollback the newest.
+    pub(crate) async fn awaits_replay(&self, deadline: Deadline) -> Result<bool, Fault> {
+        let all_orders = || self.pages_between(List::Orders.home(), None, None).of(1);
+        for mut from_one_end in [all_orders(), all_orders().backwards()] {
+            let Some(listed) = from_one_end.next(deadline).await? else { continue };
+            let item = self.get_one(Key::of(&listed), deadline).await?;
+            let stored = item.and_then(|item| StoredOrder::decode(item).ok());
+            if stored.is_some_and(|stored| stored.order.needs_replay()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// The first release kept no list of accepted deliveries, so the newest order stands in for it.
     pub(super) async fn last_delivery_of_newest_order(&self) -> Result<Option<Time>, Fault> {
         match self.list(List::Orders, None, None).backwards().next().await? {
