@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::{Deed, Done, Refused, Request};
+use super::{Deed, Done, Refused, Request, request::MAX_ACTS_BY_LINK};
 use crate::{
     aws::Fault,
     context::Context,
+    link::Link,
     order::{self, Act, Action, CaseKind, CaseState, Fulfillment, Marks, Order, Overruled},
-    store::{StoredOrder, Transaction, Write},
+    store::{StoredOrder, Transaction, Write, keys},
     update::{
         self, Feed, Occasion, Plan, Trace, Update,
         rebuild::{self, Archive},
@@ -75,7 +76,7 @@ impl Update for Acting<'_> {
 impl Acting<'_> {
     /// `stored` is what a person can have seen, and `current` the same order under today's rules.
     fn judge(&self, stored: &Order, current: &Order, now: Time) -> Result<Act, Refused> {
-        let Request { act_id, view, deed, by, note, .. } = self.request;
+        let Request { act_id, view, deed, by, note, link, .. } = self.request;
         if *view != stored.view(now) {
             return Err(Refused::OutOfDate);
         }
@@ -91,6 +92,9 @@ impl Acting<'_> {
             Deed::Hold => (hold(current)?, None, None),
             Deed::Release => (release(current)?, None, None),
         };
+        if let Some(link) = link {
+            check_link(link, current, kind, now)?;
+        }
         let seen = match (kind, action) {
             (Some(kind), _) => news_of_case(current, kind, action, now)?,
             (None, Action::Release) => current.bad_news(),
@@ -106,12 +110,31 @@ impl Acting<'_> {
             kind,
             at,
             by: by.clone(),
+            link_for: link.as_ref().map(|link| link.made_for.clone()),
             note: note.clone(),
             until,
             erased_at: None,
             seen,
         })
     }
+}
+
+/// A link works on its own cases, and never on the goods.
+fn check_link(
+    link: &Link,
+    order: &Order,
+    kind: Option<CaseKind>,
+    now: Time,
+) -> Result<(), Refused> {
+    let case = order.cases(now).into_iter().find(|case| Some(case.kind) == kind);
+    let is_its_case = case.is_some_and(|case| link.may_act_on(&case));
+    if !is_its_case || !link.opens(&keys::partition_of(order)) {
+        return Err(Refused::BeyondTheLink);
+    }
+    if order.casework.acts_by_link.unwrap_or_default() >= MAX_ACTS_BY_LINK {
+        return Err(Refused::TooManyActsByLink);
+    }
+    Ok(())
 }
 
 /// What the person has seen of the case, if the action makes sense for it.

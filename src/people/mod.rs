@@ -16,7 +16,8 @@ mod acting;
 mod request;
 
 use acting::Acting;
-pub use request::{Deed, MAX_NOTE_CHARS, Refused, Request};
+pub(crate) use request::MAX_PUT_OFF;
+pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, Refused, Request};
 
 use crate::{
     aws::Fault,
@@ -49,6 +50,10 @@ pub enum ActError {
 
 /// Stores the act and changes its order, in one transaction. The sweep sends any change of the feed.
 pub async fn act(store: &Store, request: &Request, now: Time) -> Result<Done, ActError> {
-    request.check(now)?;
-    Ok(update::run(Context::interactive(store, now), &Acting { request }, Mode::Commit).await??)
+    act_within(Context::interactive(store, now), request).await
+}
+
+pub(crate) async fn act_within(context: Context<'_>, request: &Request) -> Result<Done, ActError> {
+    request.check(context.clock.started_at)?;
+    Ok(update::run(context, &Acting { request }, Mode::Commit).await??)
 }

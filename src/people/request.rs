@@ -3,15 +3,22 @@
 use std::time::Duration;
 
 use crate::{
+    link::Link,
     order::{CaseKind, FulfillmentReason, Order},
     store::keys,
-    values::time::{DAY, Time},
+    values::{
+        text,
+        time::{DAY, Time},
+    },
 };
 
 /// The longest note. The summary must have room for many.
 pub const MAX_NOTE_CHARS: usize = 500;
-const MAX_NAME_CHARS: usize = 200;
-const MAX_PUT_OFF: Duration = DAY.saturating_mul(30);
+/// The longest name of a person.
+pub const MAX_NAME_CHARS: usize = 200;
+/// How often links may act on one order, so that a leaked link cannot fill the table.
+pub(crate) const MAX_ACTS_BY_LINK: u32 = 50;
+pub(crate) const MAX_PUT_OFF: Duration = DAY.saturating_mul(30);
 
 /// What a person wants done.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,6 +47,8 @@ pub struct Request {
     pub(super) deed: Deed,
     pub(super) by: String,
     pub(super) note: Option<String>,
+    /// The link that let the person in, at the desk.
+    pub(super) link: Option<Link>,
 }
 
 /// Why an act is not allowed.
@@ -81,6 +90,12 @@ pub enum Refused {
     MoneyIsGone(FulfillmentReason),
     #[error("this delivery has no order, so there are no goods to hold or release")]
     NoGoods,
+    #[error("this link cannot do that. Use the link in a newer email, or ask an engineer for one")]
+    BeyondTheLink,
+    #[error(
+        "links may add at most {MAX_ACTS_BY_LINK} notes and other acts to one order, and have. Ask an engineer to add this one"
+    )]
+    TooManyActsByLink,
 }
 
 impl Request {
@@ -93,7 +108,26 @@ impl Request {
             deed,
             by: by.trim().to_owned(),
             note: None,
+            link: None,
         }
+    }
+
+    /// What a form of the desk asks for. The same form gives the same id, and so acts only once.
+    /// Any act changes the view, so the same words on a later page are another form.
+    pub(crate) fn by_link(
+        link: &Link,
+        pk: &str,
+        view: &str,
+        deed: Deed,
+        name: &str,
+        note: &str,
+    ) -> Self {
+        let by = if name.trim().is_empty() { &link.made_for } else { name.trim() };
+        let mut act_id =
+            text::hash(format!("{:?}", (view, deed, by, &link.made_for, note)).as_bytes());
+        act_id.truncate(16);
+        let (pk, view, by) = (pk.to_owned(), view.to_owned(), by.to_owned());
+        Self { act_id, pk, view, deed, by, note: None, link: Some(link.clone()) }.with_note(note)
     }
 
     /// With the reason. A blank one counts as none.

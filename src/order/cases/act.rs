@@ -19,6 +19,9 @@ pub struct Act {
     pub at: Time,
     /// Who did it.
     pub by: String,
+    /// For whom the link was made, if it was done at the desk. Anybody can type a name there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link_for: Option<String>,
     /// Why.
     pub note: Option<String>,
     /// The time until which the case was put off, or the deadline that the note gave it.
@@ -56,6 +59,14 @@ pub enum Action {
 }
 
 impl Act {
+    /// Who did it, such as `Accounts (link for the summary of 2026-05-01)`.
+    pub fn who(&self) -> String {
+        match &self.link_for {
+            None => self.by.clone(),
+            Some(made_for) if *made_for == self.by => format!("The link for {made_for}"),
+            Some(made_for) => format!("{} (link for {made_for})", self.by),
+        }
+    }
     /// What was done in a few words, such as `closed refund_failed`.
     pub fn in_words(&self) -> String {
         let kind = self.kind.map(|kind| kind.to_string()).unwrap_or_default();

@@ -16,6 +16,8 @@ pub(crate) struct Casework {
     handling: BTreeMap<String, Handling>,
     pub(super) overruling: Option<Overruling>,
     pub last_act_at: Option<Time>,
+    /// How many acts were made at the desk. `None` if none was.
+    pub acts_by_link: Option<u32>,
     #[serde(skip_serializing_if = "Doubles::is_empty")]
     pub doubles: Doubles,
     pub turn: Option<Turn>,
@@ -78,6 +80,9 @@ impl Casework {
 
     fn apply(&mut self, act: &Act) {
         self.last_act_at = Some(act.at);
+        if act.link_for.is_some() {
+            *self.acts_by_link.get_or_insert_default() += 1;
+        }
         if let Some(kind) = act.kind {
             self.handling.entry(kind.to_string()).or_default().apply(act);
         }
@@ -147,8 +152,12 @@ impl Order {
 
     /// The order after exactly these acts, which are oldest first. What no act gives is as in `rest`.
     pub(crate) fn with_casework_from(mut self, acts: &[Act], rest: Casework) -> Self {
-        self.casework =
-            Casework { handling: BTreeMap::new(), overruling: None, last_act_at: None, ..rest };
+        self.casework = Casework {
+            doubles: rest.doubles,
+            turn: rest.turn,
+            unmatched: rest.unmatched,
+            ..Casework::default()
+        };
         for act in acts {
             self.casework.apply(act);
         }

@@ -37,6 +37,11 @@ impl Marks {
         self.0.is_superset(&present.0)
     }
 
+    /// Enough of them to know the set again, and few enough to fit into a link.
+    pub fn a_few(&self) -> Self {
+        Self(self.0.iter().take(3).cloned().collect())
+    }
+
     pub fn share_any_with(&self, other: &Self) -> bool {
         !self.0.is_disjoint(&other.0)
     }

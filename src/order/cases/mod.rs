@@ -154,6 +154,26 @@ impl Order {
         newest_open.or(opening_times.iter().min()).copied()
     }
 
+    /// The nearest deadline of a case that nobody has closed.
+    pub(crate) fn nearest_deadline(&self) -> Option<Time> {
+        let handled = self.cases_handled().into_iter();
+        handled.filter(|case| case.state != CaseState::Closed).filter_map(|case| case.due).min()
+    }
+
+    /// When the last case that was put off comes back. That may be in the past.
+    pub(crate) fn put_off_until(&self) -> Option<Time> {
+        let until = |case: Case| match case.state {
+            CaseState::PutOff { until } => Some(until),
+            CaseState::Open | CaseState::Closed => None,
+        };
+        self.cases_handled().into_iter().filter_map(until).max()
+    }
+
+    /// Its cases as the last act left them, so that they depend on no clock.
+    fn cases_handled(&self) -> Vec<Case> {
+        self.casework.last_act_at.map(|time| self.cases(time)).unwrap_or_default()
+    }
+
     /// Names all that a person who looks at the order at `now` may act on. It changes with any
     /// news and with any act, and not with a repeat. An act on an older view is refused.
     pub fn view(&self, now: Time) -> String {
