@@ -22,6 +22,9 @@ pub(super) enum Event {
 /// What API Gateway's payload formats 1.0 and 2.0 have in common.
 pub(super) struct HttpRequest {
     pub method: Method,
+    pub path: String,
+    /// The query's fields, decoded.
+    pub query: Vec<(String, String)>,
     headers: HeaderMap,
     pub body: Vec<u8>,
 }
@@ -71,16 +74,26 @@ impl HttpRequest {
     fn of_format_1(event: ApiGatewayProxyRequest) -> Self {
         let mut headers = event.multi_value_headers;
         headers.extend(event.headers);
+        let query = event.query_string_parameters.iter();
         Self {
             method: event.http_method,
+            path: event.path.unwrap_or_default(),
+            query: query.map(|(name, value)| (name.into(), value.into())).collect(),
             headers,
             body: bytes(event.body, event.is_base64_encoded),
         }
     }
 
     fn of_format_2(event: ApiGatewayV2httpRequest) -> Self {
-        let body = bytes(event.body, event.is_base64_encoded);
-        Self { method: event.request_context.http.method, headers: event.headers, body }
+        // The event's own list of fields splits a value at its commas.
+        let query = event.raw_query_string.unwrap_or_default();
+        Self {
+            method: event.request_context.http.method,
+            path: event.raw_path.unwrap_or_default(),
+            query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
+            headers: event.headers,
+            body: bytes(event.body, event.is_base64_encoded),
+        }
     }
 
     /// A blank header counts as missing.

@@ -15,7 +15,9 @@ use serde_json::{Value, json};
 use crate::{
     context::{Context, log::LogRecord, settings::Settings},
     delivery::Intake,
+    desk::{self, Desk},
     jobs::Sweeper,
+    link::Signer,
     notify::publish::Publisher,
     store::Store,
     values::time::{Clock, Time},
@@ -48,6 +50,8 @@ pub struct Receiver {
     store: Store,
     intake: Intake,
     sweeper: Sweeper,
+    /// `None` if it is off.
+    desk: Option<Desk>,
     function_name: String,
     print_log_line: Box<dyn Fn(&str) + Send + Sync>,
 }
@@ -78,8 +82,10 @@ impl Receiver {
         aws: &SdkConfig,
         log: impl Fn(&str) + Send + Sync + 'static,
     ) -> Self {
-        let publisher = Arc::new(Publisher::new(aws, &settings));
+        let signer = settings.desk.clone().map(|desk| Arc::new(Signer::new(aws, desk)));
+        let publisher = Arc::new(Publisher::new(aws, &settings, signer.clone()));
         Self {
+            desk: signer.map(Desk::new),
             store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
             sweeper: Sweeper::new(&settings, aws, Arc::clone(&publisher)),
             function_name: settings.function_name.clone(),
@@ -118,7 +124,11 @@ impl Receiver {
         invocation: Invocation<'_>,
     ) -> Result<Value, InvocationError> {
         match Event::parse(event)? {
-            Event::Http(request) => Ok(self.serve(request, invocation).await),
+            Event::Http(request) if desk::has_path(&request.path) => {
+                // Boxed, so that a delivery's future is no larger for it.
+                Ok(Box::pin(self.serve_page(request, invocation)).await)
+            }
+            Event::Http(request) => Ok(self.serve_webhook(request, invocation).await),
             Event::Schedule => self.sweep(invocation).await,
             Event::Spool(messages) => Ok(self.drain(messages, invocation).await),
         }

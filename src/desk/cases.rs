@@ -1,0 +1,131 @@
+//! The page of cases: the open ones in the summary's sequence, those put off, and those closed lately.
+
+use std::time::Duration;
+
+use super::{
+    Response, Visit,
+    list::{Found, Heading, Line, ListPage, Row, Section},
+    words::{self, Age, Note},
+};
+use crate::{
+    aws::Fault,
+    order::{Action, Case, CaseState, Order},
+    store::{List, PageEntry, Stretch},
+    values::time::DAY,
+};
+
+const LATELY: Duration = DAY.saturating_mul(7);
+
+const WITH_DEADLINE: Heading = Heading {
+    name: "deadline",
+    title: "Open, with a deadline",
+    when_empty: "None. A case appears here when somebody gives it a deadline, such as the last day to answer a chargeback.",
+};
+const OPEN: Heading = Heading {
+    name: "open",
+    title: "Open, newest first",
+    when_empty: "None. A failed refund, a rejected installment, a chargeback or a double payment would appear here.",
+};
+const PUT_OFF: Heading = Heading {
+    name: "put_off",
+    title: "Put off",
+    when_empty: "None. A case that somebody puts off waits here until its day.",
+};
+const CLOSED: Heading = Heading {
+    name: "closed",
+    title: "Closed in the last 7 days",
+    when_empty: "None. A case appears here when somebody closes it.",
+};
+
+pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
+    let now = visit.now;
+    let mut page =
+        ListPage::new(visit, "Cases", "What needs a person. A full bar is two weeks old, or more.");
+    page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
+
+    let open = |order: &Order, with_deadline: bool| {
+        let mut cases = order.cases(now);
+        cases.retain(|case| case.state == CaseState::Open);
+        let has_deadline = cases.iter().any(|case| case.due.is_some());
+        if has_deadline == with_deadline { cases } else { Vec::new() }
+    };
+    let put_off = |order: &Order| {
+        let mut cases = order.cases(now);
+        cases.retain(|case| matches!(case.state, CaseState::PutOff { .. }));
+        cases
+    };
+    if WITH_DEADLINE.is_shown(visit) {
+        let stretch = Stretch::oldest_first(List::Deadlines, None, None);
+        page.sections
+            .push(section(visit, WITH_DEADLINE, stretch, &|order| open(order, true)).await?);
+    }
+    if OPEN.is_shown(visit) {
+        let stretch = Stretch::newest_first(List::Cases, None, Some(now));
+        page.sections.push(section(visit, OPEN, stretch, &|order| open(order, false)).await?);
+    }
+    if PUT_OFF.is_shown(visit) {
+        let stretch = Stretch::oldest_first(List::PutOff, Some(now), None);
+        page.sections.push(section(visit, PUT_OFF, stretch, &put_off).await?);
+    }
+    if CLOSED.is_shown(visit) {
+        page.sections.push(closed_lately(visit).await?);
+    }
+    Ok(page.into_response())
+}
+
+/// `cases_of` gives those of an order's cases that belong under the heading.
+async fn section(
+    visit: &Visit<'_>,
+    heading: Heading,
+    stretch: Stretch,
+    cases_of: &(dyn Fn(&Order) -> Vec<Case> + Sync),
+) -> Result<Section, Fault> {
+    let found = Found::read(visit, stretch, |entry| !cases_of(&entry.order).is_empty()).await?;
+    let files: Vec<(&Order, Vec<Case>)> =
+        found.entries.iter().map(|entry| (&entry.order, cases_of(&entry.order))).collect();
+    let mut all_cases = Vec::new();
+    for (order, cases) in &files {
+        all_cases.extend(cases.iter().map(|case| (*order, case)));
+    }
+    let mut notes =
+        visit.context.store.last_notes(&all_cases, visit.context.deadline).await?.into_iter();
+
+    let mut rows = Vec::new();
+    for (order, cases) in &files {
+        let lines = cases.iter().zip(&mut notes).map(|(case, note)| Line {
+            title: words::case_title(case.kind),
+            text: words::case_state(case, visit.now),
+            age: Some(Age::of(case, visit.now)),
+            note: note.as_ref().map(Note::of),
+        });
+        rows.push(Row::of(visit, order, lines.collect()));
+    }
+    Ok(found.section(visit, "cases", heading, rows))
+}
+
+async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
+    let closes_a_case =
+        |entry: &PageEntry| entry.act.as_ref().is_some_and(|act| act.action == Action::Close);
+    let found =
+        Found::read(visit, Stretch::of_acts_since(visit.now.minus(LATELY)), closes_a_case).await?;
+
+    let mut rows = Vec::new();
+    for PageEntry { order, act } in &found.entries {
+        let Some(act) = act else { continue };
+        let is_open_again =
+            |case: &Case| Some(case.kind) == act.kind && case.state != CaseState::Closed;
+        let since = if order.cases(visit.now).iter().any(is_open_again) {
+            ", and open again since"
+        } else {
+            ""
+        };
+        let line = Line {
+            title: act.kind.map(words::case_title).unwrap_or_default(),
+            text: format!("Closed {}{since}", words::time(act.at)),
+            age: None,
+            note: Some(Note::of(act)),
+        };
+        rows.push(Row::of(visit, order, vec![line]));
+    }
+    Ok(found.section(visit, "cases", CLOSED, rows))
+}

@@ -1,0 +1,130 @@
+//! The form of a case: what was typed, and the act that it asks for.
+
+use jiff::civil::Date;
+use lambda_http::http::StatusCode;
+
+use super::{Response, Visit, order, words};
+use crate::{
+    aws::Fault,
+    order::CaseKind,
+    people::{self, ActError, Deed, Refused, Request},
+    values::{text, time::Time},
+};
+
+/// The longest note and name fit, in any script.
+pub(super) const MAX_FORM_BYTES: usize = 16_000;
+
+/// Its fields as they were typed, so that a refusal can show them again.
+#[derive(Clone, Default)]
+pub(super) struct Form {
+    pub kind: String,
+    pub note: String,
+    pub name: String,
+    pub until: String,
+    pub due: String,
+    /// When the page with this form was made.
+    pub shown_at: Option<Time>,
+    action: String,
+    view: String,
+}
+
+/// A form that did not act.
+pub(super) struct Refusal {
+    pub status: StatusCode,
+    pub why: String,
+    pub form: Form,
+}
+
+pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
+    let Some(form) = Form::parse(body) else { return Ok(Response::form_too_large()) };
+    let (status, why) = match form.deed() {
+        Err(problem) => (StatusCode::BAD_REQUEST, problem.to_owned()),
+        Ok(deed) => {
+            let request =
+                Request::by_link(visit.link, pk, &form.view, deed, &form.name, &form.note);
+            match people::act_within(visit.context, &request).await {
+                Ok(done) => {
+                    visit.context.log.set("act_id", &done.act.act_id);
+                    let address = visit.address_of_order(pk, &[("done", &done.act.act_id)]);
+                    return Ok(Response::see_other(address));
+                }
+                Err(ActError::Refused(refused)) => explained(&refused),
+                Err(ActError::Store(fault)) => return Err(fault),
+            }
+        }
+    };
+    order::page(visit, pk, Some(Refusal { status, why, form })).await
+}
+
+fn explained(refused: &Refused) -> (StatusCode, String) {
+    let as_it_stands = words::sentence(&refused.to_string());
+    match refused {
+        Refused::OutOfDate => (
+            StatusCode::CONFLICT,
+            "The order has changed since you opened this page. Read it again, and send the form again if it still holds.".into(),
+        ),
+        Refused::NeedsReplay => {
+            (StatusCode::CONFLICT, "An engineer must first bring this order up to date, with amwalctl replay.".into())
+        }
+        Refused::BeyondTheLink | Refused::TooManyActsByLink => (StatusCode::FORBIDDEN, as_it_stands),
+        _ => (StatusCode::BAD_REQUEST, as_it_stands),
+    }
+}
+
+impl Form {
+    /// `None` if it is too large.
+    pub fn parse(body: &[u8]) -> Option<Self> {
+        if body.len() > MAX_FORM_BYTES {
+            return None;
+        }
+        let mut form = Self::default();
+        for (name, value) in form_urlencoded::parse(body) {
+            // A browser counts a line break as one character, and sends it as two.
+            let value = value.replace("\r\n", "\n");
+            match name.as_ref() {
+                "kind" => form.kind = value,
+                "note" => form.note = value,
+                "name" => form.name = value,
+                "until" => form.until = value,
+                "due" => form.due = value,
+                "shown_at" => form.shown_at = value.parse().ok(),
+                "action" => form.action = value,
+                "view" => form.view = value,
+                _ => {}
+            }
+        }
+        Some(form)
+    }
+
+    /// There is no word for a hold or a release. A day that the button would not use is refused,
+    /// since whoever typed it would believe that it was saved.
+    fn deed(&self) -> Result<Deed, &'static str> {
+        const NOT_OUR_FORM: &str = "That is not something that this page can do.";
+
+        let kind = CaseKind::ALL.iter().copied().find(|kind| kind.to_string() == self.kind);
+        let kind = kind.ok_or(NOT_OUR_FORM)?;
+        let until = day(&self.until)?.map(|(start, _)| start);
+        let due = day(&self.due)?.map(|(_, end)| end);
+        match (self.action.as_str(), until, due) {
+            ("close", None, None) => Ok(Deed::Close(kind)),
+            ("reopen", None, None) => Ok(Deed::Reopen(kind)),
+            ("note", None, due) => Ok(Deed::Note(kind, due)),
+            ("snooze", Some(until), None) => Ok(Deed::Snooze(kind, until)),
+            ("snooze", None, None) => Err("Choose the day until which the case is put off."),
+            ("close" | "reopen" | "note" | "snooze", ..) => Err(
+                "You chose a day that this button does not use. Press the button beside the day, or clear the day.",
+            ),
+            _ => Err(NOT_OUR_FORM),
+        }
+    }
+}
+
+/// The first and the last moment of a typed day. `None` if the field was left empty.
+fn day(typed: &str) -> Result<Option<(Time, Time)>, &'static str> {
+    let typed = text::with_ascii_digits(typed.trim());
+    if typed.is_empty() {
+        return Ok(None);
+    }
+    let ends = typed.parse::<Date>().ok().and_then(Time::ends_of_day_in_riyadh);
+    ends.map(Some).ok_or("That is not a day. Write it as 2026-04-01.")
+}

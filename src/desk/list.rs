@@ -1,0 +1,151 @@
+//! What the pages of cases, of shipping and of a search share: sections of rows, a page at a time.
+
+use askama::Template;
+use lambda_http::http::StatusCode;
+
+use super::{
+    Response, Visit,
+    visit::{Frame, MenuEntry},
+    words::{self, Age, Note},
+};
+use crate::{
+    aws::Fault,
+    order::Order,
+    store::{Bookmark, PageEntry, Stretch, keys},
+};
+
+/// A page on which no entry belongs is passed over, but only so many, so that reads stay bounded.
+const MAX_PAGES_READ: usize = 3;
+
+#[derive(Template)]
+#[template(path = "list.html", config = "src/desk/askama.toml")]
+pub(super) struct ListPage {
+    pub frame: Frame,
+    pub introduction: &'static str,
+    /// Some orders are in none of the lists yet.
+    pub awaits_replay: bool,
+    pub days: Vec<MenuEntry>,
+    pub search_box: Option<SearchBox>,
+    pub sections: Vec<Section>,
+}
+
+pub(super) struct SearchBox {
+    pub address: String,
+    pub typed: String,
+}
+
+/// A list that a page can show.
+#[derive(Clone, Copy)]
+pub(super) struct Heading {
+    /// In an address.
+    pub name: &'static str,
+    pub title: &'static str,
+    /// What would appear in it.
+    pub when_empty: &'static str,
+}
+
+pub(super) struct Section {
+    pub heading: Heading,
+    pub rows: Vec<Row>,
+    pub unreadable: usize,
+    /// The address of its next page.
+    pub more: Option<String>,
+}
+
+pub(super) struct Row {
+    /// Only the first row of each day has it.
+    pub day: Option<String>,
+    pub address: String,
+    pub name: String,
+    pub amount: String,
+    pub store: Option<String>,
+    pub warnings: Vec<&'static str>,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Default)]
+pub(super) struct Line {
+    pub title: String,
+    pub text: String,
+    pub age: Option<Age>,
+    pub note: Option<Note>,
+}
+
+/// One page of the entries that belong in a section.
+#[derive(Default)]
+pub(super) struct Found {
+    pub entries: Vec<PageEntry>,
+    unreadable: usize,
+    next: Option<Bookmark>,
+}
+
+impl ListPage {
+    pub fn new(visit: &Visit, title: &str, introduction: &'static str) -> Self {
+        Self {
+            frame: visit.frame(title),
+            introduction,
+            awaits_replay: false,
+            days: Vec::new(),
+            search_box: None,
+            sections: Vec::new(),
+        }
+    }
+
+    pub fn into_response(self) -> Response {
+        Response::page(StatusCode::OK, &self)
+    }
+}
+
+impl Heading {
+    /// A page shows the start of every section, or else the one that the reader asked more of.
+    pub fn is_shown(self, visit: &Visit) -> bool {
+        visit.field("list").is_none_or(|name| name == self.name)
+    }
+}
+
+impl Found {
+    pub async fn read(
+        visit: &Visit<'_>,
+        stretch: Stretch,
+        belongs: impl Fn(&PageEntry) -> bool,
+    ) -> Result<Self, Fault> {
+        let bookmark = visit.field("after").and_then(|bookmark| bookmark.parse().ok());
+        let mut found = Self { next: bookmark, ..Self::default() };
+        for _ in 0..MAX_PAGES_READ {
+            let (store, deadline) = (visit.context.store, visit.context.deadline);
+            let page = store.list_page(stretch, found.next.as_ref(), deadline).await?;
+            found.entries.extend(page.entries.into_iter().filter(&belongs));
+            found.unreadable += page.unreadable;
+            found.next = page.next;
+            if !found.entries.is_empty() || found.next.is_none() {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    /// `page` is the name of the page that it stands on.
+    pub fn section(&self, visit: &Visit, page: &str, heading: Heading, rows: Vec<Row>) -> Section {
+        let more = self.next.as_ref().map(|bookmark| {
+            let bookmark = bookmark.to_string();
+            let mut fields = vec![("list", heading.name), ("after", &bookmark)];
+            fields.extend(visit.field("day").map(|day| ("day", day)));
+            visit.address(page, &fields)
+        });
+        Section { heading, rows, unreadable: self.unreadable, more }
+    }
+}
+
+impl Row {
+    pub fn of(visit: &Visit, order: &Order, lines: Vec<Line>) -> Self {
+        Self {
+            day: None,
+            address: visit.address_of_order(&keys::partition_of(order), &[]),
+            name: words::name(order),
+            amount: order.total_amount.map(|total| order.in_currency(total)).unwrap_or_default(),
+            store: order.store.clone(),
+            warnings: words::warnings(order),
+            lines,
+        }
+    }
+}

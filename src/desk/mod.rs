@@ -1,0 +1,88 @@
+//! The desk: web pages for the people who have no terminal.
+//!
+//! A request is first admitted by its link, which needs no call to DynamoDB. It is then routed to
+//! a page, or to the one form. Only that form writes, and it does so through [`crate::people`].
+
+mod cases;
+mod form;
+mod list;
+mod order;
+mod response;
+mod route;
+mod search;
+mod shipping;
+mod timeline;
+mod visit;
+mod words;
+
+use std::{sync::Arc, time::Duration};
+
+use lambda_http::http::Method;
+pub(crate) use response::Response;
+use route::Page;
+pub(crate) use route::has_path;
+use visit::Visit;
+
+use crate::{
+    aws::Fault,
+    context::Context,
+    link::{Admission, Signer},
+};
+
+/// A page that takes longer says that the records cannot be reached.
+const TIME_FOR_PAGE: Duration = Duration::from_secs(5);
+
+pub(crate) struct Desk {
+    signer: Arc<Signer>,
+}
+
+pub(crate) struct Request<'a> {
+    pub method: &'a Method,
+    pub path: &'a str,
+    pub query: &'a [(String, String)],
+    pub body: &'a [u8],
+}
+
+impl Desk {
+    pub fn new(signer: Arc<Signer>) -> Self {
+        Self { signer }
+    }
+
+    pub async fn answer(&self, context: Context<'_>, request: &Request<'_>) -> Response {
+        let context = context.at_most(TIME_FOR_PAGE);
+        self.admit_and_serve(context, request).await.unwrap_or_else(|fault| {
+            context.log.error(fault);
+            Response::unavailable(form::Form::parse(request.body).map(|form| form.note))
+        })
+    }
+
+    async fn admit_and_serve(
+        &self,
+        context: Context<'_>,
+        request: &Request<'_>,
+    ) -> Result<Response, Fault> {
+        let (key, rest_of_path) = route::split(request.path);
+        let now = context.now();
+        let Admission::Admitted(link) = self.signer.admit(key, now, context.deadline).await? else {
+            return Ok(Response::turned_away());
+        };
+        let visit = Visit { context, now, link: &link, key, query: request.query };
+        let page = match Page::of(rest_of_path, &visit) {
+            Some(page) if page.is_opened_by(&link) => page,
+            None if link.opens_every_page() => return Ok(Response::not_found()),
+            _ => return Ok(Response::turned_away()),
+        };
+        context.log.set("page", page.to_string());
+
+        match (request.method, page) {
+            (&Method::POST, Page::Order { pk }) => form::submit(&visit, &pk, request.body).await,
+            (&Method::GET | &Method::HEAD, page) => match page {
+                Page::Order { pk } => order::page(&visit, &pk, None).await,
+                Page::Cases => cases::page(&visit).await,
+                Page::Shipping => shipping::page(&visit).await,
+                Page::Search => search::page(&visit).await,
+            },
+            _ => Ok(Response::wrong_method()),
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The page of one order. Its first screen says whether it may ship, what is wrong, and what to do.
+
+use std::cmp::Reverse;
+
+use askama::Template;
+use lambda_http::http::StatusCode;
+
+use super::{
+    Response, Visit,
+    form::{Form, Refusal},
+    timeline::{self, Moment, Step},
+    visit::Frame,
+    words::{self, Age, Note},
+};
+use crate::{
+    aws::Fault,
+    order::{Case, CaseState, Fulfillment, Order, Refund},
+    people::{MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PUT_OFF},
+    store::History,
+    values::{money::Money, text, time::DAY},
+};
+
+/// The refunds and the timeline are shown this many at a time.
+const ROWS: usize = 20;
+const MAX_NEWS_SHOWN: usize = 5;
+const NOT_GIVEN: &str = "not given";
+
+#[derive(Template)]
+#[template(path = "order.html", config = "src/desk/askama.toml")]
+struct OrderPage<'a> {
+    frame: Frame,
+    name: String,
+    notice: Option<Notice>,
+    verdict: Verdict,
+    warnings: Vec<&'static str>,
+    cases: Vec<CaseCard<'a>>,
+    form: FormFrame,
+    facts: Vec<(&'static str, String)>,
+    refunds: Rows<RefundRow<'a>>,
+    timeline: Rows<Step>,
+}
+
+/// What became of the form that was just sent.
+enum Notice {
+    Done(String),
+    Refused {
+        why: String,
+        news: Vec<Step>,
+        /// What was typed, if the page no longer has the form to put it back into.
+        orphaned_note: Option<String>,
+    },
+}
+
+struct Verdict {
+    fulfillment: Fulfillment,
+    meaning: &'static str,
+}
+
+struct CaseCard<'a> {
+    case: &'a Case,
+    title: String,
+    state: String,
+    age: Age,
+    detail: String,
+    last_note: Option<Note>,
+    /// `None` if the link may not act on this case.
+    typed: Option<Form>,
+    is_unfolded: bool,
+}
+
+/// What all the forms of a page share.
+struct FormFrame {
+    address: String,
+    view: String,
+    shown_at: String,
+    today: String,
+    tomorrow: String,
+    last_day_to_put_off: String,
+}
+
+struct RefundRow<'a> {
+    id: &'a str,
+    amount: String,
+    status: &'static str,
+    since: String,
+    rrn: &'a str,
+}
+
+/// Some rows of a long list, newest first.
+struct Rows<T> {
+    rows: Vec<T>,
+    total: usize,
+    newest: Option<String>,
+    older: Option<String>,
+}
+
+pub(super) async fn page(
+    visit: &Visit<'_>,
+    pk: &str,
+    refusal: Option<Refusal>,
+) -> Result<Response, Fault> {
+    let history =
+        visit.context.store.history(pk, visit.context.deadline).await?.unwrap_or_default();
+    let Some(order) = history.subject() else { return Ok(Response::no_order()) };
+    let (cases, moments) = (order.cases(visit.now), timeline::moments(&history));
+    let mut refunds = Vec::from_iter(&order.refunds);
+    refunds.sort_by_key(|(_, refund)| Reverse(refund.first_seen_at));
+
+    let sent_form = refusal.as_ref().map(|refusal| &refusal.form);
+    let cards = case_cards(visit, &cases, &history, sent_form);
+    let notice = match &refusal {
+        Some(refusal) => Some(Notice::of_refusal(refusal, &cards, &moments)),
+        None => Notice::of_act(visit, &history),
+    };
+    let name = words::name(&order);
+    let page = OrderPage {
+        frame: visit.frame(&format!("Order {name}")),
+        name,
+        notice,
+        verdict: Verdict::of(&order),
+        warnings: words::warnings(&order),
+        cases: cards,
+        form: FormFrame::new(visit, pk, &order),
+        facts: facts(&order),
+        refunds: Rows::of(visit, pk, "refunds", &refunds, |(id, refund)| {
+            RefundRow::new(&order, id, refund)
+        }),
+        timeline: Rows::of(visit, pk, "timeline", &moments, Moment::in_words),
+    };
+    Ok(Response::page(refusal.map_or(StatusCode::OK, |refusal| refusal.status), &page))
+}
+
+/// The open cases come first. One of them alone shows its form at once; several keep theirs folded,
+/// so that all their advice fits the first screen.
+fn case_cards<'a>(
+    visit: &Visit,
+    cases: &'a [Case],
+    history: &History,
+    sent: Option<&Form>,
+) -> Vec<CaseCard<'a>> {
+    let open_count = cases.iter().filter(|case| case.state == CaseState::Open).count();
+    let card = |case: &'a Case| {
+        let sent = sent.filter(|form| form.kind == case.kind.to_string());
+        let last_note =
+            history.acts.iter().find(|act| Some(&act.act_id) == case.last_note_id.as_ref());
+        CaseCard {
+            case,
+            title: words::case_title(case.kind),
+            state: words::case_state(case, visit.now),
+            age: Age::of(case, visit.now),
+            detail: text::bounded(&case.detail, 600),
+            last_note: last_note.map(Note::of),
+            typed: visit.link.may_act_on(case).then(|| sent.cloned().unwrap_or_default()),
+            is_unfolded: sent.is_some() || (case.state == CaseState::Open && open_count == 1),
+        }
+    };
+    let mut cards: Vec<CaseCard> = cases.iter().map(card).collect();
+    cards.sort_by_key(|card| card.case.state != CaseState::Open);
+    cards
+}
+
+/// Only what an email has too.
+fn facts(order: &Order) -> Vec<(&'static str, String)> {
+    let unless_zero = |amount: Money| (!amount.is_zero()).then(|| order.in_currency(amount));
+    let tracker = order.installment().map(|(_, tracker)| tracker);
+    let rejected = tracker.filter(|tracker| tracker.is_rejected());
+    let is_an_order = order.unmatched_body_id().is_none();
+    let facts = [
+        ("Shop order", order.shop_order.clone()),
+        ("Your reference", order.ref_id.clone()),
+        ("Order at Amwal", is_an_order.then(|| order.order_id.clone())),
+        ("Message", order.unmatched_body_id().map(str::to_owned)),
+        ("Store", order.store.clone()),
+        ("Order total", order.total_amount.map(|total| order.in_currency(total))),
+        ("Returned so far", unless_zero(order.money_returned())),
+        ("Refunds pending", unless_zero(order.refund_pending_total)),
+        ("Installment", order.installment_status.as_ref().map(|status| status.word().into())),
+        ("Bank's reason", rejected.and_then(|tracker| tracker.current_message().cloned())),
+        ("Chargeback", order.disputed_status.as_ref().map(|status| status.as_str().to_lowercase())),
+        ("First paid as order", order.second_payment_of().map(str::to_owned)),
+    ];
+    facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+impl Notice {
+    fn of_act(visit: &Visit, history: &History) -> Option<Self> {
+        let act_id = visit.field("done")?;
+        history.acts.iter().find(|act| act.act_id == act_id).map(|act| Self::Done(words::act(act)))
+    }
+
+    fn of_refusal(refusal: &Refusal, cards: &[CaseCard], moments: &[Moment]) -> Self {
+        let form = &refusal.form;
+        let is_news =
+            |moment: &&Moment| form.shown_at.is_some_and(|shown_at| moment.time() > shown_at);
+        let news = moments.iter().filter(is_news).take(MAX_NEWS_SHOWN);
+        let has_its_form = cards
+            .iter()
+            .any(|card| card.typed.is_some() && card.case.kind.to_string() == form.kind);
+        Self::Refused {
+            why: refusal.why.clone(),
+            news: news.map(|moment| moment.in_words()).collect(),
+            orphaned_note: (!has_its_form && !form.note.is_empty()).then(|| form.note.clone()),
+        }
+    }
+}
+
+impl Verdict {
+    fn of(order: &Order) -> Self {
+        match order.unmatched_body_id() {
+            // One delivery alone does not show where an order stands.
+            Some(_) => Self {
+                fulfillment: Fulfillment::Waiting,
+                meaning: "Amwal sent a message, and it is not known which order it is about.",
+            },
+            None => Self { fulfillment: order.fulfillment, meaning: order.meaning() },
+        }
+    }
+}
+
+impl FormFrame {
+    fn new(visit: &Visit, pk: &str, order: &Order) -> Self {
+        let day_after = |span| visit.now.plus(span).in_riyadh().date().to_string();
+        Self {
+            address: visit.address_of_order(pk, &[]),
+            view: order.view(visit.now),
+            shown_at: visit.now.to_string(),
+            today: visit.now.in_riyadh().date().to_string(),
+            tomorrow: day_after(DAY),
+            last_day_to_put_off: day_after(MAX_PUT_OFF),
+        }
+    }
+}
+
+impl<'a> RefundRow<'a> {
+    fn new(order: &Order, id: &'a str, refund: &'a Refund) -> Self {
+        Self {
+            id,
+            amount: refund.amount.map_or(NOT_GIVEN.into(), |amount| order.in_currency(amount)),
+            status: refund.status.as_ref().map_or(NOT_GIVEN, |status| status.word()),
+            since: words::time(refund.status_since.unwrap_or(refund.first_seen_at)),
+            rrn: refund.rrn.as_deref().unwrap_or(NOT_GIVEN),
+        }
+    }
+}
+
+impl<T> Rows<T> {
+    /// The query's field `name` says how many rows to pass over. It is also the section's anchor.
+    fn of<S: Copy>(visit: &Visit, pk: &str, name: &str, all: &[S], show: impl Fn(S) -> T) -> Self {
+        let skipped = visit.field(name).and_then(|count| count.parse().ok()).unwrap_or(0);
+        let skipped = if skipped < all.len() { skipped } else { 0 };
+        let from = |row: usize| {
+            format!("{}#{name}", visit.address_of_order(pk, &[(name, &row.to_string())]))
+        };
+        Self {
+            rows: all.iter().skip(skipped).take(ROWS).copied().map(show).collect(),
+            total: all.len(),
+            newest: (skipped > 0).then(|| from(0)),
+            older: (skipped + ROWS < all.len()).then(|| from(skipped + ROWS)),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Which page a path names. Every path is `/desk/KEY`, and then the page's name if it has one.
+
+use super::Visit;
+use crate::{link::Link, store::keys};
+
+pub(super) const ROOT: &str = "/desk";
+/// Longer than any id that an order is stored under.
+const MAX_ID_BYTES: usize = 1000;
+
+#[derive(strum::Display)]
+#[strum(serialize_all = "snake_case")]
+pub(super) enum Page {
+    /// An order, or a delivery that has none.
+    Order {
+        pk: String,
+    },
+    Cases,
+    Shipping,
+    Search,
+}
+
+pub(crate) fn has_path(path: &str) -> bool {
+    path.strip_prefix(ROOT).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// The key, and what follows it.
+pub(super) fn split(path: &str) -> (&str, &str) {
+    let path = path.strip_prefix(ROOT).and_then(|rest| rest.strip_prefix('/')).unwrap_or_default();
+    path.split_once('/').unwrap_or((path, ""))
+}
+
+/// The query's field that names this partition.
+pub(super) fn field_of(pk: &str) -> (&'static str, &str) {
+    match pk.strip_prefix(keys::ORDER) {
+        Some(order_id) => ("id", order_id),
+        None => ("message", pk.strip_prefix(keys::UNMATCHED).unwrap_or_default()),
+    }
+}
+
+impl Page {
+    pub fn of(name: &str, visit: &Visit) -> Option<Self> {
+        let id = |field| visit.field(field).filter(|id| id.len() <= MAX_ID_BYTES);
+        match name {
+            "" => Some(visit.link.only.clone().map_or(Self::Cases, |pk| Self::Order { pk })),
+            "order" => {
+                let pk = id("id").map(keys::order).or(id("message").map(keys::unmatched))?;
+                Some(Self::Order { pk })
+            }
+            "cases" => Some(Self::Cases),
+            "shipping" => Some(Self::Shipping),
+            "search" => Some(Self::Search),
+            _ => None,
+        }
+    }
+
+    pub fn is_opened_by(&self, link: &Link) -> bool {
+        match self {
+            Self::Order { pk } => link.opens(pk),
+            Self::Cases | Self::Shipping | Self::Search => link.opens_every_page(),
+        }
+    }
+}

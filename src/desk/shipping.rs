@@ -1,0 +1,93 @@
+//! The warehouse's page: what was stopped, and what became ready, day by day for a week.
+
+use jiff::civil::Date;
+
+use super::{
+    Response, Visit,
+    list::{Found, Heading, Line, ListPage, Row, Section},
+    visit::MenuEntry,
+    words,
+};
+use crate::{
+    aws::Fault,
+    order::Order,
+    store::{List, Stretch},
+    values::time::{DAY, Time},
+};
+
+const DAYS: u32 = 7;
+
+const STOPPED: Heading = Heading {
+    name: "stopped",
+    title: "Stopped: do not ship",
+    when_empty: "None. An order appears here if it could ship and no longer may, such as after a refund or a chargeback.",
+};
+const READY: Heading = Heading {
+    name: "ready",
+    title: "Became ready",
+    when_empty: "None. An order appears here when it is paid, or when the bank approves its installments.",
+};
+
+pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
+    let week: Vec<Date> =
+        (0..DAYS).map(|days_ago| visit.now.minus(DAY * days_ago).in_riyadh().date()).collect();
+    let chosen = week.iter().copied().find(|day| visit.field("day") == Some(&day.to_string()));
+    let first_day = chosen.or(week.last().copied());
+    let from = first_day.and_then(Time::ends_of_day_in_riyadh).map(|(start, _)| start);
+    let to = chosen.and_then(Time::ends_of_day_in_riyadh).map(|(_, end)| end);
+
+    let introduction =
+        "An order stays ready after it has shipped, so check your own record before you send it.";
+    let mut page = ListPage::new(visit, "Shipping", introduction);
+    page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
+    page.days = menu_of_days(visit, &week, chosen);
+    if STOPPED.is_shown(visit) {
+        let stretch = Stretch::newest_first(List::Stopped, from, to);
+        page.sections.push(section(visit, STOPPED, stretch, Order::stopped_since).await?);
+    }
+    if READY.is_shown(visit) {
+        let stretch = Stretch::newest_first(List::Ready, from, to);
+        page.sections.push(section(visit, READY, stretch, Order::ready_since).await?);
+    }
+    Ok(page.into_response())
+}
+
+fn menu_of_days(visit: &Visit, week: &[Date], chosen: Option<Date>) -> Vec<MenuEntry> {
+    let whole_week = MenuEntry {
+        title: "Last 7 days".into(),
+        address: visit.address("shipping", &[]),
+        is_current: chosen.is_none(),
+    };
+    let days = week.iter().map(|day| MenuEntry {
+        title: day.strftime("%a %-d").to_string(),
+        address: visit.address("shipping", &[("day", &day.to_string())]),
+        is_current: chosen == Some(*day),
+    });
+    [whole_week].into_iter().chain(days).collect()
+}
+
+/// `since` asks the order itself, so that a lagging index never shows a stopped order as ready.
+async fn section(
+    visit: &Visit<'_>,
+    heading: Heading,
+    stretch: Stretch,
+    since: fn(&Order) -> Option<Time>,
+) -> Result<Section, Fault> {
+    let found = Found::read(visit, stretch, |entry| {
+        since(&entry.order).is_some_and(|time| stretch.contains(time))
+    })
+    .await?;
+    let (mut rows, mut last_day) = (Vec::new(), None);
+    for order in found.entries.iter().map(|entry| &entry.order) {
+        let time = since(order).unwrap_or_default().in_riyadh();
+        let line = Line {
+            title: time.strftime("%H:%M").to_string(),
+            text: order.meaning().into(),
+            ..Line::default()
+        };
+        let is_first_of_day = last_day.replace(time.date()) != Some(time.date());
+        let day = is_first_of_day.then(|| words::day(time.date()));
+        rows.push(Row { day, ..Row::of(visit, order, vec![line]) });
+    }
+    Ok(found.section(visit, "shipping", heading, rows))
+}

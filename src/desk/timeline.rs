@@ -1,0 +1,100 @@
+//! An order's life: what Amwal said, what support was told, and what people did.
+
+use std::cmp::Reverse;
+
+use super::words::{self, Note};
+use crate::{
+    order::{Act, Change},
+    store::{Alert, Archived, History, Outcome},
+    values::time::Time,
+};
+
+/// One delivery can change hundreds of refunds.
+const MAX_CHANGES_SHOWN: usize = 5;
+
+#[derive(Clone, Copy)]
+pub(super) enum Moment<'a> {
+    Delivery(&'a Archived),
+    Email(&'a Alert),
+    Act(&'a Act),
+}
+
+/// A moment in words.
+pub(super) struct Step {
+    /// The style sheet draws a shape for each source.
+    pub source: &'static str,
+    pub time: String,
+    pub title: String,
+    pub lines: Vec<String>,
+    pub note: Option<Note>,
+}
+
+/// Newest first.
+pub(super) fn moments(history: &History) -> Vec<Moment<'_>> {
+    let mut moments = Vec::new();
+    moments.extend(history.acts.iter().map(Moment::Act));
+    moments.extend(history.alerts.iter().map(Moment::Email));
+    moments.extend(history.deliveries.iter().map(Moment::Delivery));
+    moments.sort_by_key(|moment| Reverse(moment.time()));
+    moments
+}
+
+impl Moment<'_> {
+    pub fn time(self) -> Time {
+        match self {
+            Self::Delivery(archived) => archived.received_at,
+            Self::Email(alert) => alert.created_at,
+            Self::Act(act) => act.at,
+        }
+    }
+
+    pub fn in_words(self) -> Step {
+        let (source, title, lines, note) = match self {
+            Self::Delivery(archived) => {
+                let title = if archived.fetched { "We asked Amwal" } else { "Amwal reported" };
+                ("amwal", title.into(), what_it_changed(archived), None)
+            }
+            Self::Email(alert) => {
+                let title = match alert.sent_at {
+                    Some(_) => "Email to support",
+                    None => "Email to support, not sent yet",
+                };
+                ("email", title.into(), vec![alert.subject.clone()], None)
+            }
+            Self::Act(act) => ("person", words::act(act), Vec::new(), Some(Note::of(act))),
+        };
+        Step { source, time: words::time(self.time()), title, lines, note }
+    }
+}
+
+/// The reason for a refusal is left out, because it can quote the payload.
+fn what_it_changed(archived: &Archived) -> Vec<String> {
+    match archived.outcome {
+        Outcome::Applied => {}
+        Outcome::Unmatched => return vec!["It belongs to no known order.".into()],
+        _ => return vec!["The message could not be used. An engineer can say why.".into()],
+    }
+    let (decisions, others): (Vec<&Change>, Vec<&Change>) =
+        archived.changes.iter().partition(|change| matches!(change, Change::Fulfillment { .. }));
+    let mut lines: Vec<String> =
+        others.iter().take(MAX_CHANGES_SHOWN).copied().map(change).collect();
+    if others.len() > MAX_CHANGES_SHOWN {
+        lines.push(format!("And {} more changes", others.len() - MAX_CHANGES_SHOWN));
+    }
+    lines.extend(decisions.into_iter().map(change));
+    if lines.is_empty() {
+        lines.push("No status changed.".into());
+    }
+    lines
+}
+
+fn change(change: &Change) -> String {
+    match change {
+        Change::Status { to, .. } => format!("Payment: {}", to.as_str().replace('_', " ")),
+        Change::Installment { to, .. } => format!("Installment: {}", to.word()),
+        Change::Refund { id, to, .. } => format!("Refund {id}: {}", to.word()),
+        Change::Dispute { to, .. } => format!("Chargeback: {}", to.as_str().to_lowercase()),
+        Change::Fulfillment { to, .. } => format!("The decision became: {}", words::decision(*to)),
+        Change::Newer(_) => "A change that only a newer release knows.".into(),
+    }
+}

@@ -1,0 +1,64 @@
+//! One request that has been let in.
+
+use super::{route, words};
+use crate::{context::Context, link::Link, values::time::Time};
+
+pub(super) struct Visit<'a> {
+    pub context: Context<'a>,
+    pub now: Time,
+    pub link: &'a Link,
+    /// The link as text, which every address on a page repeats.
+    pub key: &'a str,
+    pub query: &'a [(String, String)],
+}
+
+/// What stands around every page.
+pub(super) struct Frame {
+    pub title: String,
+    /// It is empty if the link opens only one order.
+    pub menu: Vec<MenuEntry>,
+    pub shown_at: String,
+    pub made_for: String,
+    pub expires_at: String,
+}
+
+pub(super) struct MenuEntry {
+    pub title: String,
+    pub address: String,
+    pub is_current: bool,
+}
+
+impl Visit<'_> {
+    pub fn field(&self, name: &str) -> Option<&str> {
+        self.query.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn address(&self, page: &str, fields: &[(&str, &str)]) -> String {
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let separator = if query.is_empty() { "" } else { "?" };
+        format!("{}/{}/{page}{separator}{query}", route::ROOT, self.key)
+    }
+
+    pub fn address_of_order(&self, pk: &str, more_fields: &[(&str, &str)]) -> String {
+        self.address("order", &[&[route::field_of(pk)], more_fields].concat())
+    }
+
+    pub fn frame(&self, page_title: &str) -> Frame {
+        let mut menu = Vec::new();
+        if self.link.opens_every_page() {
+            for (title, page) in
+                [("Cases", "cases"), ("Shipping", "shipping"), ("Search", "search")]
+            {
+                let (address, is_current) = (self.address(page, &[]), title == page_title);
+                menu.push(MenuEntry { title: title.into(), address, is_current });
+            }
+        }
+        Frame {
+            title: page_title.to_owned(),
+            menu,
+            shown_at: words::time(self.now),
+            made_for: self.link.made_for.clone(),
+            expires_at: words::time(self.link.expires_at()),
+        }
+    }
+}
