@@ -60,6 +60,12 @@ Parameters:
     Description: Whether each change of an order is published to a topic, for the shop's own systems
     AllowedValues: ["true", "false"]
     ConstraintDescription: must be true or false
+  SupportDesk:
+    Type: String
+    Default: "false"
+    Description: Whether each email links to a web page, where support can see the order and close its case
+    AllowedValues: ["true", "false"]
+    ConstraintDescription: must be true or false
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -84,6 +90,7 @@ Conditions:
   HasPublicKeys: !Not [!Equals [!Ref AmwalPublicKeys, none]]
   HasApiKeyHashes: !Not [!Equals [!Ref AmwalApiKeyHashes, none]]
   HasChangeFeed: !Equals [!Ref PublishChanges, "true"]
+  HasDesk: !Equals [!Ref SupportDesk, "true"]
   HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
   HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
@@ -137,6 +144,8 @@ Resources:
           AMWAL_SECRET_ID: !If [HasSecret, !Ref AmwalSecretArn, ""]
           SUMMARY_HOUR: !If [HasSummary, !Ref SummaryHour, ""]
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
+          DESK_URL: !If [HasDesk, !Sub "https://${DeskApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/desk", ""]
+          DESK_SECRET_ID: !If [HasDesk, !Ref DeskSecret, ""]
           # `sam local invoke --env-vars` sets only the variables that are declared here.
           AWS_ENDPOINT_URL: ""
           AMWAL_BASE_URL: ""
@@ -210,6 +219,12 @@ Resources:
                   Action: [sns:Publish]
                   Resource: [!Ref ChangeTopic]
                 - !Ref AWS::NoValue
+              - !If
+                - HasDesk
+                - Effect: Allow
+                  Action: [secretsmanager:GetSecretValue]
+                  Resource: [!Ref DeskSecret]
+                - !Ref AWS::NoValue
         # What Lambda calls in the function's name.
         - PolicyName: lambda
           PolicyDocument:
@@ -221,6 +236,71 @@ Resources:
               - Effect: Allow
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: [!GetAtt FunctionLogs.Arn]
+
+  # The desk has an API of its own, so that a link does not give away the webhook's address.
+  # SAM's inline API would name the function, whose DESK_URL names the API: a circle.
+  DeskApi:
+    Type: AWS::ApiGatewayV2::Api
+    Condition: HasDesk
+    Properties:
+      Name: !Sub ${AWS::StackName}-desk
+      ProtocolType: HTTP
+
+  # It has no access log, because a path holds a link.
+  DeskStage:
+    Type: AWS::ApiGatewayV2::Stage
+    Condition: HasDesk
+    Properties:
+      ApiId: !Ref DeskApi
+      StageName: $default
+      AutoDeploy: true
+      # Low, so that pages cannot take the concurrency that deliveries need.
+      DefaultRouteSettings:
+        ThrottlingRateLimit: 2
+        ThrottlingBurstLimit: 5
+
+  DeskIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Condition: HasDesk
+    Properties:
+      ApiId: !Ref DeskApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !GetAtt WebhookFunction.Arn
+      PayloadFormatVersion: "2.0"
+
+  DeskRouteWithoutLink:
+    Type: AWS::ApiGatewayV2::Route
+    Condition: HasDesk
+    Properties:
+      ApiId: !Ref DeskApi
+      RouteKey: ANY /desk
+      Target: !Sub integrations/${DeskIntegration}
+
+  DeskRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Condition: HasDesk
+    Properties:
+      ApiId: !Ref DeskApi
+      RouteKey: ANY /desk/{proxy+}
+      Target: !Sub integrations/${DeskIntegration}
+
+  DeskPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasDesk
+    Properties:
+      FunctionName: !Ref WebhookFunction
+      Action: lambda:InvokeFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${DeskApi}/*
+
+  DeskSecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasDesk
+    Properties:
+      Description: Signs the desk's links. Changing it ends every link
+      GenerateSecretString:
+        PasswordLength: 64
+        ExcludePunctuation: true
 
   OrdersTable:
     Type: AWS::DynamoDB::Table
@@ -648,6 +728,14 @@ Outputs:
     Condition: HasChangeFeed
     Description: The topic of the change feed
     Value: !Ref ChangeTopic
+  DeskUrl:
+    Condition: HasDesk
+    Description: The desk's address. It opens only with a link from an email or from `amwalctl link`
+    Value: !Sub https://${DeskApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/desk
+  DeskSecretArn:
+    Condition: HasDesk
+    Description: The secret that signs the desk's links
+    Value: !Ref DeskSecret
   OperationsTopicArn:
     Description: The topic of alarms
     Value: !Ref OperationsTopic

@@ -33,7 +33,7 @@ fn each(list: &Value) -> impl Iterator<Item = &Value> {
 
 /// Takes every path through the function.
 async fn exercised() -> App {
-    let app = App::with(&[WITH_ROUND, WITH_FEED].concat()).await;
+    let app = App::with(&[WITH_ROUND, WITH_FEED, WITH_DESK].concat()).await;
     app.apply(dispute("LOST")).await;
     app.post(&event("order.success", json!({ "id": null }))).await;
     app.post(&event("order.success", json!({ "id": null, "ref_id": "other", "status": "odd" })))
@@ -53,6 +53,10 @@ async fn exercised() -> App {
     app.put_raw(&unreadable_alert());
     app.after(60).await;
     app.sweep().await.unwrap();
+    let link = app.link_to_every_page().await;
+    for page in ["cases", "shipping", "search?q=r1", "order?id=o1"] {
+        app.open(&format!("{link}/{page}")).await;
+    }
     app
 }
 
@@ -81,6 +85,15 @@ fn the_function_declares_every_variable_that_the_local_stack_sets() {
 }
 
 #[test]
+fn the_desk_is_off_unless_asked_for_and_logs_no_path() {
+    assert_eq!(template()["Parameters"]["SupportDesk"]["Default"], "false");
+    for (name, resource) in template()["Resources"].as_object().unwrap() {
+        assert_eq!(name.starts_with("Desk"), resource["Condition"] == "HasDesk", "{name}");
+    }
+    assert!(properties("DeskStage")["AccessLogSettings"].is_null());
+}
+
+#[test]
 fn sweeps_do_not_queue_up_in_an_outage() {
     let function = properties("WebhookFunction");
     let no_retry = json!({ "MaximumRetryAttempts": 0, "MaximumEventAgeInSeconds": 60 });
@@ -101,6 +114,9 @@ fn permissions(call: &Call) -> Vec<(String, String)> {
         }
         ("Publish", _) => vec![one("sns:Publish", &json!({ "!Ref": "AlertTopic" }))],
         ("Amwal", _) => vec![],
+        ("GetSecretValue", _) if call.body["SecretId"] == local::DESK_SECRET_ID => {
+            vec![one("secretsmanager:GetSecretValue", &json!({ "!Ref": "DeskSecret" }))]
+        }
         ("GetSecretValue", _) => {
             vec![one("secretsmanager:GetSecretValue", &json!({ "!Ref": "AmwalSecretArn" }))]
         }
@@ -135,9 +151,13 @@ async fn the_role_allows_exactly_the_calls_that_the_function_makes() {
     for statement in each(&role["Policies"][0]["PolicyDocument"]["Statement"]) {
         // What is optional is allowed only while its own parameter is set.
         let resource = statement["!If"][1]["Resource"][0]["!Ref"].as_str();
-        let condition = [("AmwalSecretArn", "HasSecret"), ("ChangeTopic", "HasChangeFeed")]
-            .into_iter()
-            .find(|(name, _)| Some(*name) == resource);
+        let condition = [
+            ("AmwalSecretArn", "HasSecret"),
+            ("ChangeTopic", "HasChangeFeed"),
+            ("DeskSecret", "HasDesk"),
+        ]
+        .into_iter()
+        .find(|(name, _)| Some(*name) == resource);
         assert_eq!(statement["!If"][0].as_str(), condition.map(|(_, condition)| condition));
         let statement = if condition.is_some() { &statement["!If"][1] } else { statement };
         assert!(condition.is_some() || !statement.to_string().contains("secretsmanager"));
