@@ -76,9 +76,7 @@ fn variable(name: &str) -> Option<String> {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the samples through the function, with nothing but this program
-    #[command(after_help = "Example:\n  amwalctl demo")]
-    Demo,
+    Demo(demo::Args),
     Show(show::Args),
     List(list::Args),
     /// Close a case, put it off, add a note to it, or open it again
@@ -89,6 +87,7 @@ enum Command {
     Case(act::case::Command),
     Hold(act::goods::HoldArgs),
     Release(act::goods::ReleaseArgs),
+    Link(link::Args),
     Payload(payload::Args),
     Export(export::Args),
     /// Print what is still open, as support's daily email has it
@@ -125,12 +124,13 @@ async fn main() -> ExitCode {
 
 async fn run(command: Command, options: &Options) -> Result<()> {
     match command {
-        Command::Demo => demo::run(options).await,
+        Command::Demo(args) => demo::run(args, options).await,
         Command::Show(args) => show::run(args, options).await,
         Command::List(args) => list::run(args, options).await,
         Command::Case(command) => act::case::run(command, options).await,
         Command::Hold(args) => act::goods::hold(args, options).await,
         Command::Release(args) => act::goods::release(args, options).await,
+        Command::Link(args) => link::run(args, options).await,
         Command::Payload(args) => payload::run(args, options).await,
         Command::Export(args) => export::run(args, options).await,
         Command::Summary => summary::run(options).await,

@@ -41,6 +41,21 @@ pub fn event(format: Format, method: &str, headers: &[(&str, &str)], body: &[u8]
     event
 }
 
+/// A request for a page of the desk. `target` is its path, with its query if it has one.
+pub fn page_event(method: &str, target: &str, body: &[u8]) -> Value {
+    let (path, query) = target.split_once('?').unwrap_or((target, ""));
+    json!({
+        "version": "2.0",
+        "routeKey": "ANY /desk/{proxy+}",
+        "rawPath": path,
+        "rawQueryString": query,
+        "headers": {},
+        "requestContext": { "stage": "$default", "http": { "method": method, "path": path } },
+        "isBase64Encoded": true,
+        "body": STANDARD.encode(body),
+    })
+}
+
 /// The status and the JSON body of the function's response.
 pub fn answer(response: &Value) -> Result<(u16, Value)> {
     let status = response["statusCode"].as_u64().context("the response has no status")?;

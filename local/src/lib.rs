@@ -1,15 +1,21 @@
-//! What stands in for AWS and Amwal on one machine: an embedded DynamoDB, an SNS inbox, one secret and
+//! What stands in for AWS and Amwal on one machine: an embedded DynamoDB, an SNS inbox, two secrets and
 //! Amwal's API. The function reaches them over HTTP through the real SDK, as it does in production.
 
 #![allow(missing_docs, reason = "only amwalctl and the tests use this crate")]
 
 pub mod amwal;
+pub mod desk;
 pub mod gateway;
 mod inbox;
 pub mod signer;
 pub mod table;
 
-use std::{collections::BTreeMap, net::Ipv4Addr, time::Duration};
+use std::{
+    collections::BTreeMap,
+    net::Ipv4Addr,
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
 
 use amwal_webhooks::{
     amwal::{ApiKeyHash, samples},
@@ -35,6 +41,7 @@ pub const TABLE: &str = "amwal-local";
 pub const TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local";
 pub const CHANGE_TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local-changes";
 pub const OPERATIONS_TOPIC_ARN: &str = "arn:aws:sns:us-east-1:000000000000:amwal-local-operations";
+pub const DESK_SECRET_ID: &str = "amwal-local-desk";
 /// The function's timeout in `template.yaml`.
 pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// Above Lambda's own limit on a request, so that it is the function that refuses a large body.
@@ -48,6 +55,7 @@ pub struct Stack {
     pub dynamodb_url: String,
     pub inbox: Inbox,
     pub amwal: amwal::Amwal,
+    desk_secret: Arc<Mutex<String>>,
     agent: ureq::Agent,
 }
 
@@ -59,8 +67,14 @@ impl Stack {
         tokio::spawn(dynoxide::server::serve_on(listener, database));
 
         let (listener, url) = listen().await?;
-        let stack =
-            Self { url, dynamodb_url, inbox, amwal: amwal::Amwal::default(), agent: agent() };
+        let stack = Self {
+            url,
+            dynamodb_url,
+            inbox,
+            amwal: amwal::Amwal::default(),
+            desk_secret: Arc::default(),
+            agent: agent(),
+        };
         tokio::spawn(axum::serve(listener, stack.routes()).into_future());
         Ok(stack)
     }
@@ -86,6 +100,21 @@ impl Stack {
         self.loader().load().await
     }
 
+    /// Until this is called, the desk's secret is empty, and no link can be made.
+    pub fn set_desk_secret(&self, secret: &str) {
+        *self.desk_secret.lock().unwrap_or_else(PoisonError::into_inner) = secret.into();
+    }
+
+    fn secret(&self, request: &[u8]) -> Response {
+        let request: serde_json::Value = serde_json::from_slice(request).unwrap_or_default();
+        let secret = if request["SecretId"] == DESK_SECRET_ID {
+            self.desk_secret.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        } else {
+            amwal::SECRET_KEY.into()
+        };
+        serde_json::json!({ "SecretString": secret }).to_string().into_response()
+    }
+
     fn forward(&self, headers: HeaderMap, body: &[u8]) -> Result<Response> {
         let mut request = Request::post(&self.dynamodb_url).body(body)?;
         *request.headers_mut() = headers;
@@ -106,11 +135,7 @@ async fn listen() -> Result<(TcpListener, String)> {
 async fn dispatch(State(stack): State<Stack>, headers: HeaderMap, body: Bytes) -> Response {
     match headers.get("x-amz-target") {
         None => return stack.inbox.publish(&body),
-        Some(target) if target == "secretsmanager.GetSecretValue" => {
-            return serde_json::json!({ "SecretString": amwal::SECRET_KEY })
-                .to_string()
-                .into_response();
-        }
+        Some(target) if target == "secretsmanager.GetSecretValue" => return stack.secret(&body),
         Some(_) => {}
     }
     match tokio::task::spawn_blocking(move || stack.forward(headers, &body)).await {
@@ -142,6 +167,16 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("AMWAL_BASE_URL", "http://127.0.0.1:1".into()),
         ("CHANGE_TOPIC_ARN", String::new()),
         ("SUMMARY_HOUR", String::new()),
+        ("DESK_URL", String::new()),
+        ("DESK_SECRET_ID", String::new()),
+    ])
+}
+
+/// The variables that turn the desk on, on a server such as `http://127.0.0.1:8787`.
+pub fn desk_variables(origin: &str) -> BTreeMap<&'static str, String> {
+    BTreeMap::from([
+        ("DESK_URL", format!("{origin}/desk")),
+        ("DESK_SECRET_ID", DESK_SECRET_ID.into()),
     ])
 }
 

@@ -6,9 +6,9 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use getrandom::SysRng;
 use rsa::{
     PrivateKey, PublicKey,
-    pkcs8::EncodePublicKey,
+    pkcs8::{EncodePrivateKey, EncodePublicKey},
     pss::SigningKey,
-    sha2::Sha256,
+    sha2::{Digest, Sha256},
     signature::{RandomizedSigner, SignatureEncoding},
 };
 
@@ -33,6 +33,11 @@ impl Signer {
 
     pub fn new_key() -> Result<PrivateKey> {
         PrivateKey::new(&mut SysRng, 2048).context("cannot make a key")
+    }
+
+    /// A secret for the desk that lasts as long as this key, and that only its holder can know.
+    pub fn desk_secret(&self) -> Result<String> {
+        Ok(STANDARD.encode(Sha256::digest(self.0.to_pkcs8_der()?.as_bytes())))
     }
 
     pub fn public_key(&self) -> Result<String> {

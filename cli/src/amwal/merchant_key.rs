@@ -31,7 +31,7 @@ impl MerchantKey {
                 Ok(Some(settings)) => settings.merchant_key().map(str::to_owned),
                 _ => stack.variable("AMWAL_MERCHANT_KEY"),
             },
-            Kind::Table | Kind::Local(_) => None,
+            Kind::Table | Kind::Local(..) => None,
         };
         let environment = target.writer().await?.policy().environment.clone();
         Ok(Self { key: variable("AMWAL_MERCHANT_KEY").or(of_stack), environment })

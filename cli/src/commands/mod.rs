@@ -6,6 +6,7 @@ pub mod doctor;
 pub mod erase;
 pub mod export;
 pub mod keys;
+pub mod link;
 pub mod list;
 pub mod payload;
 pub mod reconcile;

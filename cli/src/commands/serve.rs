@@ -24,7 +24,7 @@ use axum::{
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 
-use crate::{Options, output};
+use crate::{Options, commands::link, output};
 
 /// The function's variables that `serve` takes from its own environment.
 const INHERITED: [&str; 3] = ["AMWAL_ENVIRONMENT", "AMWAL_SECRET_ID", "SUMMARY_HOUR"];
@@ -33,8 +33,8 @@ pub const LOSE: &str = "x-local-lose";
 
 /// Run the local stack, and print each email
 ///
-/// It serves the webhook, a stand-in for Amwal's API, and the DynamoDB and SNS that `sam local
-/// invoke` needs. A line for each delivery goes to standard error.
+/// It serves the webhook, the desk, a stand-in for Amwal's API, and the DynamoDB and SNS that
+/// `sam local invoke` needs. A line for each delivery goes to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl serve
@@ -70,7 +70,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         |change| _ = output::json_line(&change).and_then(|line| output::bytes(line.as_bytes()));
     let stack = Stack::start(dir.database()?, Inbox::new(print).with_changes(print_change)).await?;
 
-    let mut variables = local::variables(&dir.signer()?.public_key()?);
+    let host = if args.host.is_unspecified() { [127, 0, 0, 1].into() } else { args.host };
+    let origin = format!("http://{}", SocketAddr::new(host, address.port()));
+    let signer = dir.signer()?;
+    stack.set_desk_secret(&signer.desk_secret()?);
+
+    let mut variables = local::variables(&signer.public_key()?);
+    variables.extend(local::desk_variables(&origin));
     for name in INHERITED {
         variables.extend(std::env::var(name).map(|value| (name, value)));
     }
@@ -86,15 +92,20 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     variables.insert("AWS_ENDPOINT_URL", seen_from_a_container(address));
     let env_file =
         dir.write("env.json", &format!("{:#}\n", json!({ "WebhookFunction": variables })))?;
-    let host = if args.host.is_unspecified() { [127, 0, 0, 1].into() } else { args.host };
-    let url = format!("http://{}{ROUTE}", SocketAddr::new(host, address.port()));
+    let url = format!("{origin}{ROUTE}");
     dir.save_url(&url)?;
+    let desk_link = link::to_local_desk(&stack, &origin).await?;
+    let page_event = gateway::page_event("GET", desk_link.trim_start_matches(&origin), &[]);
+    dir.write("desk-event.json", &format!("{page_event:#}\n"))?;
 
     if as_json {
-        output::bytes(output::json_line(&json!({ "url": url, "env_vars": env_file }))?.as_bytes())?;
+        output::bytes(
+            output::json_line(&json!({ "url": url, "env_vars": env_file, "desk": desk_link }))?
+                .as_bytes(),
+        )?;
     } else {
         output::lines(&format!(
-            "Listening on {url}\nTry, in another terminal:\n  \
+            "Listening on {url}\nThe desk is at {desk_link}\nTry, in another terminal:\n  \
              amwalctl send events/payloads/refund-failed.json\n  \
              sam local invoke WebhookFunction -e events/refund-failed.json --env-vars {}",
             env_file.display()
@@ -105,6 +116,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         .route(ROUTE, any(deliver))
         .layer(DefaultBodyLimit::max(local::MAX_REQUEST_BYTES));
     let routes = webhook.with_state((receiver.clone(), stack.amwal.clone())).merge(stack.routes());
+    let routes = routes.merge(local::desk::routes(receiver.clone()));
     tokio::select! {
         stopped = axum::serve(listener, routes) => Ok(stopped?),
         signal = tokio::signal::ctrl_c() => Ok(signal?),
@@ -112,13 +124,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     }
 }
 
-/// One line for a delivery, or for a sweep that went wrong.
+/// One line for a delivery, or for a sweep or a page that went wrong.
 fn log_in_words(line: &str) {
     let line: Value = serde_json::from_str(line).unwrap_or_default();
     let text = |name: &str| line[name].as_str().map(str::to_owned);
     let errors = line["errors"].as_array().into_iter().flatten().filter_map(Value::as_str);
     let errors: Vec<String> = errors.map(|error| format!("error: {error}")).collect();
-    if line["kind"] == "sweep" && errors.is_empty() {
+    if (line["kind"] == "sweep" || line["kind"] == "page") && errors.is_empty() {
         return;
     }
     let outcome =

@@ -138,7 +138,7 @@ fn timeline(history: &History, zone: &TimeZone) -> Result<()> {
 
 /// The timeline's row for what a person did.
 fn act(act: &Act, zone: &TimeZone) -> Vec<String> {
-    let mut what = format!("{} {}", act.by, act.in_words());
+    let mut what = format!("{} {}", act.who(), act.in_words());
     if let Some(until) = act.until {
         what += &format!(", until {}", dates::short(until, zone));
     }

@@ -26,7 +26,7 @@ pub struct Target {
 pub enum Kind {
     Stack(Deployed),
     Table,
-    Local(LocalDir),
+    Local(LocalDir, Stack),
 }
 
 /// A CloudFormation stack.
@@ -65,7 +65,7 @@ impl Target {
                 Ok(Self {
                     config: stack.config().await,
                     table: local::TABLE.into(),
-                    kind: Kind::Local(dir),
+                    kind: Kind::Local(dir, stack),
                 })
             }
             _ => bail!("say where to look, with one of --stack NAME, --table NAME and --local"),
@@ -88,7 +88,7 @@ impl Target {
                 Ok(Some(settings)) => return Ok(store.with_policy(settings.policy())),
                 _ => Policy::default().overridden(|name| stack.variable(name))?,
             },
-            Kind::Table | Kind::Local(_) => store.noted_policy(Deadline::interactive()).await?,
+            Kind::Table | Kind::Local(..) => store.noted_policy(Deadline::interactive()).await?,
         };
         Ok(store.with_policy(policy.overridden(crate::variable)?))
     }
@@ -97,7 +97,7 @@ impl Target {
     pub async fn settings(&self) -> Result<Option<Settings>> {
         match &self.kind {
             Kind::Table => Ok(None),
-            Kind::Local(dir) => {
+            Kind::Local(dir, _) => {
                 local::settings(&local::variables(&dir.signer()?.public_key()?)).map(Some)
             }
             Kind::Stack(stack) => {
@@ -123,7 +123,7 @@ impl Target {
     pub async fn identity(&self) -> Result<String> {
         const SAY_WHO: &str = "cannot tell who you are. Give your name with --by";
 
-        if let Kind::Local(_) = self.kind {
+        if let Kind::Local(..) = self.kind {
             let user = crate::variable("USER").or_else(|| crate::variable("USERNAME"));
             return Ok(user.unwrap_or_else(|| "local".into()));
         }
@@ -195,6 +195,8 @@ impl Deployed {
             "AMWAL_MERCHANT_KEY" => self.parameter("AmwalMerchantKey"),
             "ARCHIVE_RETENTION_DAYS" => self.parameter("ArchiveRetentionDays"),
             "CHANGE_TOPIC_ARN" => self.output("ChangeTopicArn").ok(),
+            "DESK_URL" => self.output("DeskUrl").ok(),
+            "DESK_SECRET_ID" => self.output("DeskSecretArn").ok(),
             _ => None,
         };
         value.map(str::to_owned)

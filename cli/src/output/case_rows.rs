@@ -38,7 +38,7 @@ pub fn case(order: &Order, case: &Case, last_note: Option<&Act>, now: Time) -> R
         ("detail", Cell::text(&case.detail)),
         ("advice", Cell::text(&case.advice)),
         ("note", Cell::Text(last_note.and_then(|act| act.note.clone()))),
-        ("note_by", Cell::Text(last_note.map(|act| act.by.clone()))),
+        ("note_by", Cell::Text(last_note.map(Act::who))),
         ("view", Cell::text(order.view(now))),
     ])
 }
@@ -53,6 +53,7 @@ pub fn act(act: &Act) -> Row {
         ("note", Cell::maybe(&act.note)),
         ("until", Cell::Time(act.until)),
         ("erased_at", Cell::Time(act.erased_at)),
+        ("link_for", Cell::maybe(&act.link_for)),
     ])
 }
 

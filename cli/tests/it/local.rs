@@ -23,9 +23,12 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
     );
     let told = shell.ok("demo");
     for part in [
+        "| Subject: [SANDBOX] Installment rejected",
         "| Subject: [SANDBOX] Refund failed",
         "-> [SANDBOX] waiting (chargeback_open)",
         "| Subject: Daily summary",
+        "support closed the case",
+        "amwalctl demo --desk",
     ] {
         assert!(told.contains(part), "{part}");
     }
@@ -161,7 +164,7 @@ fn every_command_has_an_example_and_a_completion() {
     let shell = Shell::new();
     let completions = shell.ok("completions bash");
     for command in
-        "demo show list payload export summary reconcile erase replay serve send event register keys resend doctor"
+        "demo show list link payload export summary reconcile erase replay serve send event register keys resend doctor"
             .split(' ')
     {
         assert!(shell.ok(&format!("{command} --help")).contains("Example"), "{command}");

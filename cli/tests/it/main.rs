@@ -2,6 +2,7 @@
 
 mod amwal_api;
 mod cases;
+mod desk;
 mod erase;
 mod keys;
 mod local;

@@ -15,6 +15,8 @@ pub struct Shell(TempDir);
 pub struct Server {
     process: Child,
     stdout: BufReader<ChildStdout>,
+    /// Its first line.
+    pub greeting: Value,
     pub url: String,
 }
 
@@ -66,11 +68,17 @@ impl Shell {
     }
 
     pub fn serve(&self) -> Server {
-        let mut command = self.command("serve --port 0 --json");
+        self.start("serve --port 0 --json")
+    }
+
+    /// A command that goes on until it is dropped.
+    pub fn start(&self, arguments: &str) -> Server {
+        let mut command = self.command(arguments);
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let stdout = BufReader::new(process.stdout.take().unwrap());
-        let mut server = Server { process, stdout, url: String::new() };
-        server.url = server.next_line()["url"].as_str().unwrap().into();
+        let mut server = Server { process, stdout, greeting: Value::Null, url: String::new() };
+        server.greeting = server.next_line();
+        server.url = server.greeting["url"].as_str().unwrap_or_default().into();
         server
     }
 

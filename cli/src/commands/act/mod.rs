@@ -56,33 +56,8 @@ impl Actor {
         })
     }
 
-    /// The one order, or unmatched delivery, that has this name. It never guesses.
     async fn find(&self, id: &str) -> Result<Order> {
-        let histories = self.target.look_up(id).await?;
-        let mut found: Vec<Order> = histories.iter().filter_map(History::subject).collect();
-        if found.len() > 1 {
-            output::note(&format!("These have the name {id}:"));
-            for order in &found {
-                output::note(&format!("  {}", self.as_a_choice(order)));
-            }
-            let ids: Vec<&str> = found.iter().map(case_rows::id).collect();
-            bail!("{id} is ambiguous, so nothing was written. Name one of: {}", ids.join(", "));
-        }
-        found.pop().ok_or_else(|| {
-            anyhow!("{id} is no order, but a delivery that was set aside. See `amwalctl show {id}`")
-        })
-    }
-
-    fn as_a_choice(&self, order: &Order) -> String {
-        let mut cells = vec![name(order)];
-        cells.extend(order.total_amount.map(|total| order.in_currency(total)));
-        if order.unmatched_body_id().is_none() {
-            cells.push(rows::decision(order));
-        }
-        cells.extend(
-            order.cases(self.looked_at).iter().map(|case| format!("{} {}", case.state, case.kind)),
-        );
-        cells.join(" | ")
+        only_subject(&self.target, id, self.looked_at).await
     }
 
     fn request(&self, order: &Order, deed: Deed, note: Option<&str>) -> Request {
@@ -106,6 +81,33 @@ impl Actor {
             ))),
         }
     }
+}
+
+/// The one order, or unmatched delivery, that has this name. It never guesses.
+pub async fn only_subject(target: &Target, id: &str, now: Time) -> Result<Order> {
+    let histories = target.look_up(id).await?;
+    let mut found: Vec<Order> = histories.iter().filter_map(History::subject).collect();
+    if found.len() > 1 {
+        output::note(&format!("These have the name {id}:"));
+        for order in &found {
+            output::note(&format!("  {}", as_a_choice(order, now)));
+        }
+        let ids: Vec<&str> = found.iter().map(case_rows::id).collect();
+        bail!("{id} is ambiguous, so nothing was written. Name one of: {}", ids.join(", "));
+    }
+    found.pop().ok_or_else(|| {
+        anyhow!("{id} is no order, but a delivery that was set aside. See `amwalctl show {id}`")
+    })
+}
+
+fn as_a_choice(order: &Order, now: Time) -> String {
+    let mut cells = vec![name(order)];
+    cells.extend(order.total_amount.map(|total| order.in_currency(total)));
+    if order.unmatched_body_id().is_none() {
+        cells.push(rows::decision(order));
+    }
+    cells.extend(order.cases(now).iter().map(|case| format!("{} {}", case.state, case.kind)));
+    cells.join(" | ")
 }
 
 fn name(order: &Order) -> String {

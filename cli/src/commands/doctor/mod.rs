@@ -1,5 +1,6 @@
 //! `doctor`: checks a stack. A check that cannot be made is a problem, and stops no other.
 
+mod desk;
 mod feed;
 mod resources;
 mod table;
@@ -114,6 +115,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         })
         .await,
         of_stack("change feed", stack, async |stack| feed::subscribers(target, stack).await).await,
+        of_stack("desk", stack, async |stack| desk::probe(stack, options).await).await,
     ];
     if args.send_test_alert {
         checks.push(check("test alert", table::send_test_alert(store).await));

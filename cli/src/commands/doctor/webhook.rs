@@ -77,6 +77,19 @@ pub fn merchant_key(settings: Option<&Settings>) -> Finding {
     })
 }
 
+/// Sends the request to one of the stack's own addresses.
+pub(super) async fn status_of(
+    mut request: HttpRequest,
+    url: &str,
+    options: &Options,
+) -> Result<u16> {
+    request.set_uri(url)?;
+    let is_loopback = Address::parse(url).is_ok_and(|address| address.is_loopback());
+    let reply = Network::new(options).await?.connector(is_loopback).call(request);
+    let reply = timeout(PROBE_TIMEOUT, reply).await.context(Unreachable)?.context(Unreachable)?;
+    Ok(reply.status().as_u16())
+}
+
 /// Posts as a stranger would. Without a signature, the function stores and counts nothing.
 pub async fn probe(
     stack: &Deployed,
@@ -90,13 +103,8 @@ pub async fn probe(
     let url = stack.output("WebhookUrl")?;
     let mut request = HttpRequest::new("{}".into());
     request.set_method("POST")?;
-    request.set_uri(url)?;
     request.headers_mut().insert("content-type", "application/json");
-    let is_loopback = Address::parse(url).is_ok_and(|address| address.is_loopback());
-    let reply = Network::new(options).await?.connector(is_loopback).call(request);
-    let reply = timeout(PROBE_TIMEOUT, reply).await.context(Unreachable)?.context(Unreachable)?;
-
-    let status = reply.status().as_u16();
+    let status = status_of(request, url, options).await?;
     let problem = |meaning, remedy| Finding::Problem(format!("answers {status}{meaning}"), remedy);
     Ok(match status {
         401 => Finding::Fine("the function runs, and refuses an unsigned request with 401".into()),

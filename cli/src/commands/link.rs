@@ -1,0 +1,102 @@
+//! `link`: an address that opens the desk.
+
+use std::time::Duration;
+
+use amwal_local::{self as local, Stack, gateway::ROUTE};
+use amwal_webhooks::{
+    aws::Deadline,
+    link::{DeskSettings, Link, Signer},
+    people::MAX_NAME_CHARS,
+    values::time::Time,
+};
+use anyhow::{Context, Result, ensure};
+use serde_json::json;
+
+use crate::{
+    Options,
+    commands::act,
+    connect::target::{Kind, Target},
+    input::dates,
+    output::{self, case_rows},
+};
+
+const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+const USUAL_DAYS: u32 = 7;
+
+/// Make a link that opens the desk in a browser
+///
+/// Anybody who has the link can use it. It can work on cases, and can never hold or release goods.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  amwalctl --stack amwal-production link --for warehouse --days 90
+  amwalctl --stack amwal-production link --for accounts 000000412")]
+pub struct Args {
+    /// Open this order alone [default: every page]
+    id: Option<String>,
+    /// Whom it is for. Each act that is made with it records this
+    #[arg(long = "for", value_name = "NAME")]
+    made_for: String,
+    /// How long it lasts, from 1 to 90
+    #[arg(long, value_name = "N", default_value_t = USUAL_DAYS, value_parser = clap::value_parser!(u32).range(1..=90))]
+    days: u32,
+}
+
+pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let made_for = args.made_for.trim();
+    ensure!(
+        (1..=MAX_NAME_CHARS).contains(&made_for.chars().count()),
+        "--for must have 1 to {MAX_NAME_CHARS} characters"
+    );
+    let target = Target::connect(options).await?;
+    let signer = Signer::new(&target.config, desk_of(&target)?);
+    let now = Time::now();
+    let expires_at = now.plus(DAY * args.days);
+
+    let (mut link, mut only) = (Link::to_every_page(made_for, expires_at), None);
+    if let Some(id) = &args.id {
+        let order = act::only_subject(&target, id, now).await?;
+        link = link.only_for(&order);
+        only = Some(case_rows::id(&order).to_owned());
+    }
+    let url = signer
+        .url_of(&link, now, Deadline::interactive())
+        .await
+        .context("cannot read the desk's secret")?;
+
+    if options.json {
+        return output::json(
+            &json!({ "url": url, "for": made_for, "id": only, "expires_at": expires_at }),
+        );
+    }
+    let opens = only.map_or("every page".into(), |id| format!("only {id}"));
+    let (until, zone) =
+        (dates::short(expires_at, &options.timezone), dates::zone_name(&options.timezone));
+    output::note(&format!("This opens {opens} for anybody who has it, until {until} {zone}:"));
+    output::line(&url)
+}
+
+fn desk_of(target: &Target) -> Result<DeskSettings> {
+    match &target.kind {
+        Kind::Stack(stack) => DeskSettings::read(|name| stack.variable(name))?
+            .context("the stack has no desk. Deploy it with SupportDesk=true"),
+        Kind::Table => DeskSettings::read(crate::variable)?.context(
+            "a table does not lead to its desk. Use --stack, or set DESK_URL and DESK_SECRET_ID",
+        ),
+        Kind::Local(dir, stack) => {
+            stack.set_desk_secret(&dir.signer()?.desk_secret()?);
+            local_desk(dir.url()?.trim_end_matches(ROUTE))
+        }
+    }
+}
+
+fn local_desk(origin: &str) -> Result<DeskSettings> {
+    let variables = local::desk_variables(origin);
+    DeskSettings::read(|name| variables.get(name).cloned())?.context("the local stack has no desk")
+}
+
+/// A link to every page, for whoever has started a local stack.
+pub async fn to_local_desk(stack: &Stack, origin: &str) -> Result<String> {
+    let (signer, now) = (Signer::new(&stack.config().await, local_desk(origin)?), Time::now());
+    let link = Link::to_every_page("this computer", now.plus(DAY * USUAL_DAYS));
+    Ok(signer.url_of(&link, now, Deadline::interactive()).await?)
+}
