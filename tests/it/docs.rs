@@ -1,6 +1,10 @@
 //! Holds the manual to itself, and to the code.
 
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use serde_json::{Value, json};
 
@@ -10,14 +14,19 @@ fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(&path).unwrap_or_else(|_| panic!("{} is missing", path.as_ref().display()))
 }
 
+fn pages() -> BTreeSet<PathBuf> {
+    let files = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    files.filter(|path| path.extension().unwrap() == "md").collect()
+}
+
 #[test]
 fn every_link_resolves_and_the_readme_links_every_page() {
-    let pages: BTreeSet<_> =
-        fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()).collect();
+    let pages = pages();
     for page in pages.iter().map(|page| page.as_path()).chain([Path::new("README.md")]) {
         for link in read(page).split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            if file.starts_with("https://") {
+            let is_a_picture = file.ends_with(".png") && page.with_file_name(file).exists();
+            if file.starts_with("https://") || is_a_picture {
                 continue;
             }
             let target =
@@ -105,8 +114,7 @@ fn the_readmes_email_is_a_real_one_and_supports_page_has_every_subject() {
 /// Without it SAM deploys to the sandbox stack, whatever key or environment the line gives.
 #[test]
 fn every_deployment_in_the_manual_names_its_environment() {
-    let pages = fs::read_dir("docs").unwrap().map(|entry| read(entry.unwrap().path()));
-    for page in pages.chain([read("README.md")]) {
+    for page in pages().iter().map(read).chain([read("README.md")]) {
         for rest in page.split("sam deploy").skip(1) {
             let is_only_named = rest.starts_with('`') || rest.starts_with(" --guided`");
             assert!(is_only_named || rest.starts_with(" --config-env "), "sam deploy{rest:.60}");

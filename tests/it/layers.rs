@@ -13,10 +13,11 @@ const LAYERS: &[&[&str]] = &[
     &["order"],
     &["store", "merchant_api"],
     &["context"],
+    &["link"],
     &["notify"],
     &["update"],
     &["delivery", "archive", "people"],
-    &["jobs"],
+    &["desk", "jobs"],
     &["lambda"],
 ];
 

@@ -1,0 +1,196 @@
+//! What each page of the desk shows.
+
+use std::{collections::BTreeSet, time::Duration};
+
+use amwal_webhooks::{order::CaseKind, people::Deed};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn paid(id: &str) -> Value {
+    event("order.success", json!({ "id": id, "ref_id": format!("ref-{id}") }))
+}
+
+fn disputed(id: &str) -> Value {
+    event(
+        "order.disputed",
+        json!({ "id": id, "ref_id": format!("ref-{id}"), "disputed_status": "PENDING" }),
+    )
+}
+
+async fn page(app: &App, path: &str) -> Page {
+    app.open(&format!("{}/{path}", app.link_to_every_page().await)).await
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_order_says_whether_it_may_ship_what_is_wrong_and_what_to_do() {
+    let app = App::with(WITH_DESK).await;
+    let records = json!([{ "id": "a", "status": "F", "amount": "250", "rrn": "000123" }]);
+    app.apply(event("order.updated", json!({ "refund_tracker": records, "amwal_fee": "7.77" })))
+        .await;
+    app.after(3 * DAY).await;
+    let page = app.open(&link_in(&app.last_email())).await;
+    page.assert_says(
+        200,
+        &[
+            "Do not ship yet",
+            "Refund failed Open 3 days old",
+            "What to do: Ask Amwal why",
+            "Refunds",
+            "000123",
+            "Timeline",
+            "Email to support 1 May 2026, 12:00",
+            "Refund a: failed",
+            "Riyadh time",
+        ],
+    );
+    assert!(!page.text().contains("7.77"));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_history_is_paged_and_stays_small() {
+    let app = App::with(WITH_DESK).await;
+    app.apply(refunds(
+        "success",
+        (0..500).map(|n| refund(&format!("refund-{n:030}")).failed().of("0.10")),
+    ))
+    .await;
+    for n in 0..45 {
+        app.apply(event("order.updated", json!({ "sequence": n }))).await;
+    }
+    let (mut next, mut deliveries) = (vec![link_in(&app.emails()[0])], 0);
+    while let Some(address) = next.pop() {
+        let page = app.open(&address).await;
+        assert!(page.html.len() < 50_000 && page.text().contains("Older refunds (500 in all)"));
+        deliveries += page.text().matches("Amwal reported").count();
+        next = page.addresses_after(r#"class="more" href=""#);
+        next.retain(|address| address.contains("timeline=") && !address.ends_with("=0"));
+    }
+    assert_eq!(deliveries, 46);
+}
+
+#[tokio::test(start_paused = true)]
+async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them() {
+    let app = App::with(WITH_DESK).await;
+    page(&app, "")
+        .await
+        .assert_says(200, &["Cases", "would appear here", "Put off None.", "None."]);
+    for id in ["late", "soon", "old", "off", "done", "new"] {
+        app.post(&disputed(id)).await;
+        app.after(HOUR).await;
+    }
+    let (kind, in_days) =
+        (CaseKind::Chargeback, |days| app.now().plus(Duration::from_secs(days * DAY)));
+    for (id, deed) in [
+        ("late", Deed::Note(kind, Some(in_days(9)))),
+        ("soon", Deed::Note(kind, Some(in_days(2)))),
+        ("off", Deed::Snooze(kind, in_days(3))),
+        ("done", Deed::Close(kind)),
+    ] {
+        app.submit(&app.request(id, deed).await).await.unwrap();
+    }
+    let shown = page(&app, "cases").await;
+    shown.assert_says(
+        200,
+        &[
+            "ref-soon",
+            "ref-late",
+            "newest first",
+            "ref-new",
+            "ref-old",
+            "Put off",
+            "ref-off",
+            "Closed in",
+            "ref-done",
+        ],
+    );
+    assert_eq!(shown.text().matches("ref-").count(), 6);
+
+    app.after(8 * DAY).await;
+    page(&app, "cases")
+        .await
+        .assert_says(200, &["OVERDUE", "ref-off", "Put off None.", "days None."]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_list_gives_each_order_once_in_pages_of_bounded_reads() {
+    let app = App::with(WITH_DESK).await;
+    for n in 0..120 {
+        app.post(&disputed(&format!("n {n}"))).await;
+    }
+    let (mut next, mut orders) = (vec![app.link_to_every_page().await], Vec::new());
+    while let Some(address) = next.pop() {
+        app.calls_to_dynamodb();
+        let page = app.open(&address).await;
+        assert!(app.calls_to_dynamodb() <= 9);
+        orders.extend(page.addresses_after("/order?id="));
+        next = page.addresses_after(r#"class="more" href=""#);
+    }
+    assert_eq!((orders.len(), BTreeSet::from_iter(&orders).len()), (120, 120));
+    for bookmark in
+        ["x", "2030-01-01T00:00:00Z+a+b", "1970-01-01T00:00:00Z+a+b", "-009999-01-03T00:00:00Z+a+b"]
+    {
+        assert_eq!(page(&app, &format!("cases?after={bookmark}")).await.status, 200, "{bookmark}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn shipping_has_a_week_day_by_day_with_what_was_stopped_first() {
+    let app = App::with(WITH_DESK).await;
+    app.post(&paid("too-old")).await;
+    app.after(6 * DAY).await;
+    app.post(&paid("thursday")).await;
+    app.post(&paid("stopped")).await;
+    app.after(DAY).await;
+    app.post(&disputed("stopped")).await;
+    app.post(&event(
+        "order.success",
+        json!({ "id": "test", "ref_id": "ref-test", "type": "SANDBOX" }),
+    ))
+    .await;
+
+    let week = page(&app, "shipping").await;
+    week.assert_says(
+        200,
+        &[
+            "Stopped: do not ship Friday 8 May ref-stopped",
+            "Became ready Friday 8 May ref-test",
+            "Sandbox",
+            "Thursday 7 May ref-thursday",
+        ],
+    );
+    assert_eq!(week.text().matches("ref-").count(), 3);
+    let thursday = page(&app, "shipping?day=2026-05-07").await;
+    assert_eq!(
+        (thursday.text().matches("ref-").count(), thursday.text().contains("ref-thursday")),
+        (1, true)
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_lists_say_so_until_an_upgrade_has_had_its_replay() {
+    let app = App::with(WITH_DESK).await;
+    app.post(&disputed("old")).await;
+    app.roll_back_to_second_release();
+    for path in ["cases", "shipping"] {
+        page(&app, path).await.assert_says(200, &["These lists are not complete"]);
+    }
+    app.replay_all().await;
+    let text = page(&app, "cases").await.text();
+    assert!(text.contains("ref-old") && !text.contains("not complete"));
+}
+
+#[tokio::test(start_paused = true)]
+async fn search_takes_any_name_and_never_guesses() {
+    let app = App::with(WITH_DESK).await;
+    app.post(&event("order.success", json!({ "id": "a", "order_details": { "order_id": "412" } })))
+        .await;
+    app.post(&event("order.failed", json!({ "id": "b", "status": "fail" }))).await;
+    assert!(page(&app, "search?q=%23%D9%A4%D9%A1%D9%A2").await.location().ends_with("/order?id=a"));
+    let both = page(&app, "search?q=r1").await.text();
+    assert!(both.contains("May ship Order a") && both.contains("Do not ship Order b"), "{both}");
+    page(&app, &format!("search?q={}", "%F0%9F%98%80".repeat(5000)))
+        .await
+        .assert_says(200, &["No order has that name"]);
+    page(&app, "order?id=nothing").await.assert_says(404, &["no order here"]);
+}

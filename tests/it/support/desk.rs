@@ -1,0 +1,119 @@
+//! Opens the desk's pages and sends their forms, as a browser would.
+
+use std::time::Duration;
+
+use amwal_local::{self as local, Email, gateway};
+use amwal_webhooks::{
+    aws::Deadline,
+    link::{DeskSettings, Link, Signer},
+};
+use serde_json::Value;
+
+use super::{App, DAY};
+
+pub const DESK_SECRET: &str = "a secret of the tests, which is long enough";
+pub const ORIGIN: &str = "https://desk.example";
+pub const WITH_DESK: &[(&str, &str)] =
+    &[("DESK_URL", "https://desk.example/desk"), ("DESK_SECRET_ID", local::DESK_SECRET_ID)];
+
+#[derive(Debug, PartialEq)]
+pub struct Page {
+    pub status: u64,
+    pub headers: Value,
+    pub html: String,
+}
+
+/// The path of the link that stands alone on a line of the email.
+pub fn link_in(email: &Email) -> String {
+    email.message.lines().find_map(|line| line.strip_prefix(ORIGIN)).expect(&email.message).into()
+}
+
+impl App {
+    pub async fn request_page(&self, method: &str, target: &str, body: &[u8]) -> Page {
+        let reply = self.invoke(&gateway::page_event(method, target, body)).await.unwrap();
+        let html = reply["body"].as_str().unwrap().into();
+        Page {
+            status: reply["statusCode"].as_u64().unwrap(),
+            headers: reply["headers"].clone(),
+            html,
+        }
+    }
+
+    pub async fn open(&self, target: &str) -> Page {
+        self.request_page("GET", target, b"").await
+    }
+
+    /// Sends the first form of the page, with these fields filled in or changed.
+    pub async fn send_form(&self, page: &Page, fields: &[(&str, &str)]) -> Page {
+        self.request_page("POST", &page.form_address(), page.form_with(fields).as_bytes()).await
+    }
+
+    pub async fn link_to_every_page(&self) -> String {
+        self.link_for_desk_at(ORIGIN).await
+    }
+
+    pub async fn link_for_desk_at(&self, origin: &str) -> String {
+        let variables = local::desk_variables(origin);
+        let settings = DeskSettings::read(|name| variables.get(name).cloned()).unwrap().unwrap();
+        let link = Link::to_every_page("the tests", self.now().plus(Duration::from_secs(90 * DAY)));
+        let signer = Signer::new(&self.config, settings);
+        signer.url_of(&link, self.now(), Deadline::interactive()).await.unwrap().replace(origin, "")
+    }
+
+    pub fn change_desk_secret(&self, secret: &str) {
+        self.wire.stack.set_desk_secret(secret);
+    }
+
+    pub fn calls_to_dynamodb(&self) -> usize {
+        self.wire().calls.drain(..).filter(|call| call.is_dynamodb()).count()
+    }
+}
+
+impl Page {
+    /// What a reader sees, on one line.
+    pub fn text(&self) -> String {
+        let body = self.html.split_once("<body>").unwrap().1;
+        let between_tags =
+            body.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
+        between_tags.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    #[track_caller]
+    pub fn assert_says(&self, status: u64, parts: &[&str]) {
+        let text = self.text();
+        assert_eq!(self.status, status, "{text}");
+        let mut rest = text.as_str();
+        for part in parts {
+            rest = rest
+                .split_once(part)
+                .unwrap_or_else(|| panic!("no {part:?} in its place in: {text}"))
+                .1;
+        }
+    }
+
+    pub fn location(&self) -> &str {
+        assert_eq!(self.status, 303, "{}", self.text());
+        self.headers["location"].as_str().unwrap()
+    }
+
+    /// Every address that follows this text, such as `href="`.
+    pub fn addresses_after(&self, start: &str) -> Vec<String> {
+        let quoted = self.html.split(start).skip(1).map(|rest| rest.split_once('"').unwrap().0);
+        quoted
+            .map(|address| address.replace("&#38;", "&").split('#').next().unwrap().into())
+            .collect()
+    }
+
+    pub fn form_address(&self) -> String {
+        self.addresses_after(r#"method="post" action=""#).remove(0)
+    }
+
+    /// A later field outranks an earlier one of its name.
+    pub fn form_with(&self, fields: &[(&str, &str)]) -> String {
+        let mut form = form_urlencoded::Serializer::new(String::new());
+        for name in ["kind", "view", "shown_at"] {
+            form.append_pair(name, &self.addresses_after(&format!(r#"name="{name}" value=""#))[0]);
+        }
+        form.extend_pairs(fields).finish()
+    }
+}

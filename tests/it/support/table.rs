@@ -1,0 +1,85 @@
+//! Reads and changes the table without the function's code.
+
+use amwal_local as local;
+use serde_json::{Value, json};
+
+use super::App;
+
+impl App {
+    /// Every item in DynamoDB's own JSON, read without the function's code.
+    pub fn raw_items(&self) -> Vec<Value> {
+        let (mut items, mut request) = (Vec::new(), json!({ "TableName": local::TABLE }));
+        loop {
+            let page = json!(
+                self.database.scan(serde_json::from_value(request.clone()).unwrap()).unwrap()
+            );
+            items.extend(page["Items"].as_array().unwrap().iter().cloned());
+            if page["LastEvaluatedKey"].is_null() {
+                items.sort_by_key(|item| (item["pk"].to_string(), item["sk"].to_string()));
+                return items;
+            }
+            request["ExclusiveStartKey"] = page["LastEvaluatedKey"].clone();
+        }
+    }
+
+    pub fn put_raw(&self, item: &Value) {
+        let request = json!({ "TableName": local::TABLE, "Item": item });
+        self.database.put_item(serde_json::from_value(request).unwrap()).unwrap();
+    }
+
+    /// Makes the table as the first release leaves it, whose orders have no `fulfillment_reason`.
+    pub fn roll_back(&self) {
+        self.roll_back_to_second_release();
+        self.drop_from_orders(&["fulfillment_reason", "evidence"]);
+    }
+
+    /// Makes the table as the second release leaves it, which knows nothing of the shop or of cases.
+    pub fn roll_back_to_second_release(&self) {
+        self.drop_from_orders(&["rules", "shop_order", "merchant_id", "store", "payment_amount"]);
+        self.drop_from_orders(&["casework", "overruled"]);
+        for newer_item in
+            ["ORDER#", "LISTED#", "CASE"].into_iter().flat_map(|prefix| self.items(prefix))
+        {
+            self.delete(&newer_item);
+        }
+    }
+
+    fn drop_from_orders(&self, attributes: &[&str]) {
+        for mut item in self.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
+            item.as_object_mut().unwrap().retain(|name, _| !attributes.contains(&name.as_str()));
+            self.put_raw(&item);
+        }
+    }
+
+    pub fn delete(&self, item: &Value) {
+        let request = json!({ "TableName": local::TABLE, "Key": { "pk": { "S": item["pk"] }, "sk": { "S": item["sk"] } } });
+        self.database.delete_item(serde_json::from_value(request).unwrap()).unwrap();
+    }
+
+    /// The items whose sort key starts so, as plain JSON.
+    pub fn items(&self, prefix: &str) -> Vec<Value> {
+        let items = self.raw_items().into_iter().map(|item| plain(&json!({ "M": item })));
+        items.filter(|item| item["sk"].as_str().unwrap().starts_with(prefix)).collect()
+    }
+
+    pub fn order(&self, id: &str) -> Value {
+        let request = json!({ "TableName": local::TABLE, "Key": { "pk": { "S": format!("ORDER#{id}") }, "sk": { "S": "STATE" } } });
+        let reply =
+            json!(self.database.get_item(serde_json::from_value(request).unwrap()).unwrap());
+        if reply["Item"].is_null() { Value::Null } else { plain(&json!({ "M": reply["Item"] })) }
+    }
+}
+
+/// An attribute without DynamoDB's type tags. Binary stays tagged.
+pub fn plain(attribute: &Value) -> Value {
+    let (tag, value) = attribute.as_object().unwrap().iter().next().unwrap();
+    match tag.as_str() {
+        "M" => {
+            value.as_object().unwrap().iter().map(|(name, value)| (name, plain(value))).collect()
+        }
+        "L" => value.as_array().unwrap().iter().map(plain).collect(),
+        "N" => serde_json::from_str(value.as_str().unwrap()).unwrap(),
+        "S" | "BOOL" => value.clone(),
+        _ => attribute.clone(),
+    }
+}
