@@ -1,5 +1,6 @@
 """Starting and stopping the processes that the checks and the benchmark talk to."""
 
+import http.client
 import json
 import os
 import signal
@@ -7,13 +8,13 @@ import socket
 import subprocess
 import tempfile
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from subprocess import CompletedProcess
 from typing import Any
+from urllib.parse import urlsplit
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
@@ -90,14 +91,27 @@ def wait_until_listening(process: subprocess.Popen[bytes], host: str, port: int)
     raise SystemExit(f"FAILED: nothing listens on {host}:{port}")
 
 
+@dataclass
+class Reply:
+    status: int
+    text: str
+    location: str | None
+
+
+def fetch(url: str, body: bytes | None = None, headers: dict[str, str] | None = None) -> Reply:
+    """A GET, or with a body a POST. It uses no proxy, and follows no redirect."""
+    host = urlsplit(url).netloc
+    connection = http.client.HTTPConnection(host, timeout=120)
+    method = "GET" if body is None else "POST"
+    connection.request(method, url.removeprefix(f"http://{host}"), body, headers or {})
+    with connection.getresponse() as reply:
+        return Reply(reply.status, reply.read().decode(), reply.getheader("location"))
+
+
 def post(url: str, body: bytes, headers: dict[str, str] | None = None) -> tuple[int, Any]:
     """The status and the JSON of the reply."""
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        with opener.open(urllib.request.Request(url, body, headers or {}), timeout=120) as reply:
-            return reply.status, json.load(reply)
-    except urllib.error.HTTPError as refusal:
-        return refusal.code, json.load(refusal)
+    reply = fetch(url, body, headers)
+    return reply.status, json.loads(reply.text)
 
 
 @contextmanager

@@ -64,6 +64,17 @@ def check_decisions(folder: Path, options: list[str | Path]) -> None:
     expect(reasons["merchant-order-1008"], "chargeback_lost", "the lost chargeback")
 
 
+def check_pages(folder: Path, options: list[str | Path]) -> None:
+    for event, status, saying in [
+        (ROOT / "events/desk/page.json", 403, "This link does not open this page"),
+        (folder / "stack/desk-event.json", 200, "merchant-order-1004"),
+    ]:
+        reply = output("sam", "local", "invoke", "WebhookFunction", "-e", event, *options)
+        page = json.loads(reply.splitlines()[-1])
+        expect((page["statusCode"], saying in page["body"]), (status, True), event.name)
+        print(f"sam local invoke  {event.stem:24}{status}", flush=True)
+
+
 def main() -> None:
     if not has_docker():
         print("SKIPPED: `sam local invoke` was not run, because this is not Linux with Docker.")
@@ -88,6 +99,7 @@ def main() -> None:
                 expect(status, REFUSED.get(path.stem, 200), path.name)
                 print(f"sam local invoke  {path.stem:24}{status}", flush=True)
             expect(log.read_text().count("| Subject: "), 5, "the emails printed")
+            check_pages(folder, options)
             check_decisions(folder, options)
             expect("| Subject: [SANDBOX] Refund completed" in log.read_text(), True, "the email")
 

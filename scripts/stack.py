@@ -8,14 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from subprocess import CompletedProcess
 from typing import Any
+from urllib.parse import urlencode
 
 from boto3.dynamodb.types import TypeDeserializer
 from samcli.yamlhelper import yaml_dump, yaml_parse
 
 from scripts import manual
 from scripts.emulator import ACCOUNT, REGION, client, user_with
-from scripts.harness import AMWALCTL, ROOT, Json, expect, run
-from scripts.stand_ins import SECRET_KEY, CompanyProxy, post_to_gateway
+from scripts.harness import AMWALCTL, ROOT, Json, Reply, expect, run
+from scripts.stand_ins import SECRET_KEY, CompanyProxy, call_gateway
 
 NAME = "amwal-sandbox"
 
@@ -88,7 +89,13 @@ class Stack:
     def post(self, event: Json) -> tuple[int, Json]:
         """Posts what an API Gateway event wraps."""
         url, body = self.outputs["WebhookUrl"], event["body"].encode()
-        return post_to_gateway(self.proxy.emulator_port, url, body, event["headers"])
+        reply = call_gateway(self.proxy.emulator_port, url, body, event["headers"])
+        return reply.status, json.loads(reply.text)
+
+    def open_page(self, url: str, form: dict[str, str] | None = None) -> Reply:
+        body = None if form is None else urlencode(form).encode()
+        headers = {"content-type": "application/x-www-form-urlencoded"}
+        return call_gateway(self.proxy.emulator_port, url, body, headers)
 
     def sweep(self) -> Json:
         reply = client("lambda").invoke(

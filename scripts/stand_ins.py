@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from scripts.certificates import server_context
-from scripts.harness import Json, post
+from scripts.harness import Json, Reply, fetch
 
 SECRET_KEY = "stand-in-secret-key"
 
@@ -96,11 +96,16 @@ class GatewayHandler(JsonHandler):
 
     def do_POST(self) -> None:
         url = f"https://{self.headers['host']}{self.path}"
-        self.answer(*post_to_gateway(self.server.emulator_port, url, self.body(), {}))
+        reply = call_gateway(self.server.emulator_port, url, self.body(), {})
+        self.answer(reply.status, json.loads(reply.text))
+
+    def do_GET(self) -> None:
+        url = f"https://{self.headers['host']}{self.path}"
+        self.answer(call_gateway(self.server.emulator_port, url, None, {}).status, {})
 
 
-def post_to_gateway(port: int, url: str, body: bytes, headers: Json) -> tuple[int, Json]:
+def call_gateway(port: int, url: str, body: bytes | None, headers: Json) -> Reply:
     """The emulator knows an API by the host's first name."""
     host, path = url.removeprefix("https://").split("/", 1)
     local_host = f"{host.split('.')[0]}.execute-api.localhost:{port}"
-    return post(f"http://127.0.0.1:{port}/{path}", body, {**headers, "host": local_host})
+    return fetch(f"http://127.0.0.1:{port}/{path}", body, {**headers, "host": local_host})

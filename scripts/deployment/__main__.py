@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from scripts.certificates import make_certificates
-from scripts.deployment import going_live, operating, receiving
+from scripts.deployment import desk, going_live, operating, receiving
 from scripts.deployment.merchant import Merchant
 from scripts.emulator import emulator
 from scripts.stand_ins import Amwal, CompanyProxy
@@ -15,10 +15,12 @@ CHECKS = [
     going_live.deploy_without_keys,
     going_live.register_and_deploy_the_keys,
     going_live.doctor_judges_the_webhook_at_amwal,
+    desk.the_desk_is_off_at_first,
     receiving.the_samples,
     receiving.a_chargeback_from_a_shop_plugin,
     receiving.the_change_feed,
     receiving.the_round,
+    desk.support_closes_a_case_at_the_desk,
     receiving.the_role_allowed_every_call,
     operating.each_command_under_its_own_policy,
     operating.support_closes_a_case_and_holds_goods,

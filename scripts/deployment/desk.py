@@ -1,0 +1,45 @@
+"""The desk, turned on as docs/desk.md says, and served under the function's own role."""
+
+import html
+import re
+
+from scripts import manual
+from scripts.deployment.merchant import Merchant, order
+from scripts.emulator import client
+from scripts.harness import expect
+
+
+def the_desk_is_off_at_first(merchant: Merchant) -> None:
+    stack = merchant.stack
+    expect(client("secretsmanager").list_secrets()["SecretList"], [], "the secrets")
+    expect(len(client("apigatewayv2").get_apis()["Items"]), 1, "the APIs")
+    stack.doctor_finds("desk", "skipped", "it is off")
+
+
+def support_closes_a_case_at_the_desk(merchant: Merchant) -> None:
+    stack = merchant.stack
+    commands = manual.block("desk.md", "sh", "SupportDesk=true").splitlines()[0]
+    stack.follow(commands.replace("production", "sandbox"))
+    stack.doctor_finds("desk", "ok", "403")
+
+    merchant.support.take()
+    merchant.receive("order.disputed", order("at-the-desk", disputed_status="PENDING"))
+    [email] = merchant.support.take()
+    desk = stack.outputs["DeskUrl"]
+    [link] = [line for line in email["Message"].splitlines() if line.startswith(desk)]
+    page = stack.open_page(link)
+    expect((page.status, "Do not ship yet" in page.text), (200, True), page.text[-500:])
+    expect(stack.open_page(f"{link}/cases").status, 403, "a page beyond the link")
+    expect(stack.open_page(desk).status, 403, "no link")
+
+    form = dict(re.findall(r'type="hidden" name="(\w+)" value="(.*?)"', page.text))
+    [path] = re.findall(r'method="post" action="/desk(.*?)"', page.text)
+    form |= {"action": "close", "note": "Sent the invoice"}
+    expect(stack.open_page(desk + html.unescape(path), form).status, 303, "the form")
+    open_cases = [case["order_id"] for case in stack.amwalctl("list", "cases")]
+    expect("at-the-desk" in open_cases, False, "the closed case")
+
+    every_page = stack.amwalctl("link", "--for", "warehouse")["url"]
+    for path, saying in [("cases", "Sent the invoice"), ("shipping", "Became ready")]:
+        expect(saying in stack.open_page(f"{every_page}/{path}").text, True, path)
+    expect(stack.open_page(f"{every_page}/search?q=000000412").status, 303, "a search")
