@@ -176,6 +176,11 @@ impl OrderStatus {
         matches!(self, Self::Pending | Self::Processing | Self::Initiated | Self::Redirected)
     }
 
+    /// Whether it says that there is no payment. An unknown status says nothing.
+    pub(crate) fn is_unpaid(&self) -> bool {
+        self.is_pending() || self.is_failed()
+    }
+
     pub(crate) fn is_failed(&self) -> bool {
         matches!(self, Self::Fail | Self::Failed | Self::Expired | Self::Cancelled)
     }

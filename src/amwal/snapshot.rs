@@ -7,7 +7,10 @@ use super::{
     fields::{CODE_BYTES, Fields, MESSAGE_BYTES, Notes, scalar},
     json::{Json, Object},
 };
-use crate::values::{money::Money, time::Time};
+use crate::values::{
+    money::{Money, SignedMoney},
+    time::Time,
+};
 
 /// The order as one delivery saw it.
 #[derive(Default)]
@@ -21,6 +24,12 @@ pub(crate) struct Snapshot {
     pub failure_reason: Option<String>,
     pub total_amount: Option<Money>,
     pub payment_amount: Option<Money>,
+    /// Read only where neither of those two is given.
+    pub amount: Option<Money>,
+    pub amwal_fee: Option<Money>,
+    pub amwal_tax_vat: Option<Money>,
+    /// After a whole refund, the fee takes it below zero.
+    pub merchant_payout: Option<SignedMoney>,
     pub currency: Option<String>,
     pub payment_option: Option<String>,
     pub created_at: Option<Time>,
@@ -70,17 +79,24 @@ impl Snapshot {
             failure_reason: data.text("failure_reason", MESSAGE_BYTES),
             total_amount: data.money("total_amount"),
             payment_amount: data.money("payment_amount").filter(|amount| !amount.is_zero()),
+            amwal_fee: data.money("amwal_fee"),
+            amwal_tax_vat: data.money("amwal_tax_vat"),
+            merchant_payout: data
+                .read("merchant_payout", |value| SignedMoney::read(&scalar(value)?)),
             currency: data.text("currency", CODE_BYTES).map(|code| code.to_ascii_uppercase()),
             payment_option: data.text("payment_option", CODE_BYTES),
             created_at: data.time("created_at"),
             dispute: DisputeReport::read(&mut data, event),
             amwal_installment_status: data.text("installment_status", CODE_BYTES),
             refunded_amount: data.money("refunded_amount"),
-            installment: tracker.and_then(|tracker| InstallmentRecord::read(&tracker, notes)),
             refunds_sent: refunds.as_ref().map(Vec::len),
-            refunds: RefundRecord::read_all(&refunds.unwrap_or_default(), notes),
             ..Self::default()
         };
+        if snapshot.total_amount.is_none() && snapshot.payment_amount.is_none() {
+            snapshot.amount = data.money("amount");
+        }
+        snapshot.installment = tracker.and_then(|tracker| InstallmentRecord::read(&tracker, notes));
+        snapshot.refunds = RefundRecord::read_all(&refunds.unwrap_or_default(), notes);
         snapshot.way_of_paying = snapshot.way_of_paying(event, shows_installments);
         snapshot
     }

@@ -54,6 +54,10 @@ pub(crate) struct Evidence {
     /// The last time that a dispute was stated to have another status than it has now.
     pub dispute_contradicted_at: Option<Time>,
     pub payment_amount_rank: Option<Rank<Stage>>,
+    pub amount_rank: Option<Rank<Stage>>,
+    pub fee_rank: Option<Rank<Stage>>,
+    pub vat_rank: Option<Rank<Stage>>,
+    pub payout_rank: Option<Rank<Progress>>,
     pub shop_order_rank: Option<Rank<Choice>>,
     pub merchant_rank: Option<Rank<Latest>>,
     pub store_rank: Option<Rank<Choice>>,

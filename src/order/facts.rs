@@ -8,7 +8,9 @@ pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
     let later_facts_agree = match before.provenance {
         Provenance::WithoutReason { .. } => true,
         Provenance::OtherRules => same_evidence(before, after),
-        Provenance::TheseRules => same_evidence(before, after) && same_shop(before, after),
+        Provenance::TheseRules => {
+            same_evidence(before, after) && same_shop(before, after) && same_fees(before, after)
+        }
     };
     let all_agree = changes(before, after).is_empty()
         && before.overruled == after.overruled
@@ -62,4 +64,11 @@ fn same_shop(one: &Order, other: &Order) -> bool {
         && one.merchant_id == other.merchant_id
         && one.store == other.store
         && one.payment_amount == other.payment_amount
+}
+
+fn same_fees(one: &Order, other: &Order) -> bool {
+    one.amount == other.amount
+        && one.amwal_fee == other.amwal_fee
+        && one.amwal_tax_vat == other.amwal_tax_vat
+        && one.merchant_payout == other.merchant_payout
 }

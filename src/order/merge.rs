@@ -7,7 +7,7 @@ use super::{
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, Envelope, Name, RefundStatus, Refusal, Snapshot, WayOfPaying},
+    amwal::{Choice, Envelope, Name, OrderStatus, RefundStatus, Refusal, Snapshot, WayOfPaying},
     values::time::Time,
 };
 
@@ -15,13 +15,14 @@ impl Order {
     /// The order with this delivery merged in, or why the delivery cannot be.
     pub(crate) fn merged(&self, envelope: &Envelope, received_at: Time) -> Result<Self, Refusal> {
         let snapshot = envelope.snapshot.as_ref().map_err(Refusal::clone)?;
-        self.with_snapshot(snapshot, Stamp { time: envelope.time(received_at), received_at })
+        self.with_snapshot(snapshot, Stamp::of(envelope, received_at))
     }
 
     pub(crate) fn with_snapshot(&self, seen: &Snapshot, stamp: Stamp) -> Result<Self, Refusal> {
         self.check_room_for(seen)?;
         let mut order = self.clone();
         order.merge_payment(seen, stamp);
+        order.merge_fees(seen, stamp);
         order.merge_description(seen, stamp);
         order.merge_shop(seen, stamp);
         order.merge_evidence(seen, stamp);
@@ -60,8 +61,23 @@ impl Order {
             &mut self.payment_amount,
             &mut evidence.payment_amount_rank,
         );
+        stage.offer(&seen.amount, &mut self.amount, &mut evidence.amount_rank);
         stage.offer(&seen.currency, &mut self.currency, &mut ranks.currency);
         stage.offer(&seen.payment_option, &mut self.payment_option, &mut ranks.option);
+    }
+
+    /// What Amwal keeps, and what it pays out. An attempt that was not paid says nothing of either.
+    fn merge_fees(&mut self, seen: &Snapshot, stamp: Stamp) {
+        if seen.status.as_ref().is_some_and(OrderStatus::is_unpaid) {
+            return;
+        }
+        let (evidence, stage) = (&mut self.evidence, Rank { weight: Stage::of(seen), stamp });
+        stage.offer(&seen.amwal_fee, &mut self.amwal_fee, &mut evidence.fee_rank);
+        stage.offer(&seen.amwal_tax_vat, &mut self.amwal_tax_vat, &mut evidence.vat_rank);
+
+        // The payout falls with each refund, so it goes with the snapshot that knows most of them.
+        let progress = Rank { weight: Progress::of(seen), stamp };
+        progress.offer(&seen.merchant_payout, &mut self.merchant_payout, &mut evidence.payout_rank);
     }
 
     /// The fields for which the latest report wins.

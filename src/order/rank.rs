@@ -7,13 +7,19 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use super::weight::Weight;
-use crate::values::time::Time;
+use crate::{amwal::Envelope, values::time::Time};
 
 /// A delivery's place in time. On a tie the later arrival is the later delivery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Stamp {
     pub time: Time,
     pub received_at: Time,
+}
+
+impl Stamp {
+    pub fn of(envelope: &Envelope, received_at: Time) -> Self {
+        Self { time: envelope.time(received_at), received_at }
+    }
 }
 
 /// Weight decides first, such as final over pending, and then time.

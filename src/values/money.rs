@@ -1,6 +1,11 @@
 //! Exact amounts.
 
-use std::{fmt, iter::Sum, ops::Add, str::FromStr};
+use std::{
+    fmt,
+    iter::Sum,
+    ops::{Add, Neg, Sub},
+    str::FromStr,
+};
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -84,9 +89,90 @@ impl TryFrom<String> for Money {
     }
 }
 
+/// An exact decimal that may be below zero: money that comes in, or money that goes out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct SignedMoney(Decimal);
+
+impl SignedMoney {
+    /// Neither in nor out.
+    pub const ZERO: Self = Self(Decimal::ZERO);
+
+    /// Reads an amount from a payload, within the bounds of [`Money`] on both sides of zero.
+    pub(crate) fn read(text: &str) -> Option<Self> {
+        match text.strip_prefix('-') {
+            Some(size) => Money::read(size).map(|size| -Self::from(size)),
+            None => Money::read(text).map(Self::from),
+        }
+    }
+
+    /// `None` if it is below zero.
+    pub(crate) fn unsigned(self) -> Option<Money> {
+        (self >= Self::ZERO).then_some(Money(self.0))
+    }
+}
+
+impl From<Money> for SignedMoney {
+    fn from(money: Money) -> Self {
+        Self(money.0)
+    }
+}
+
+impl Add for SignedMoney {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for SignedMoney {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+impl Neg for SignedMoney {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::ZERO - self
+    }
+}
+
+impl fmt::Display for SignedMoney {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Money(self.0).fmt(f)
+    }
+}
+
+impl From<SignedMoney> for String {
+    fn from(money: SignedMoney) -> Self {
+        money.to_string()
+    }
+}
+
+impl TryFrom<String> for SignedMoney {
+    type Error = rust_decimal::Error;
+
+    fn try_from(stored: String) -> Result<Self, Self::Error> {
+        Decimal::from_str(&stored).map(Self)
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::Money;
+    use super::{Money, SignedMoney};
+
+    #[test]
+    fn a_signed_amount_keeps_its_sign_and_zero_has_none() {
+        for (sent, stored) in [("-2.88", "-2.88"), ("97.1", "97.10"), ("-0", "0.00")] {
+            assert_eq!(SignedMoney::read(sent).unwrap().to_string(), stored);
+        }
+        assert_eq!(SignedMoney::read("--1"), None);
+    }
 
     #[test]
     fn amounts_are_exact_and_have_two_places_at_least() {
