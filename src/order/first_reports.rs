@@ -40,6 +40,11 @@ impl<S: Code> FirstReports<S> {
         self.0.get(&Self::key(status)).copied()
     }
 
+    /// The first report of any status.
+    pub fn earliest(&self) -> Option<Time> {
+        self.0.values().copied().min()
+    }
+
     /// The first report of the present status. `None` if another status has come in between, as
     /// for a reopened dispute: the first report would make new trouble look old.
     pub fn unbroken_since(&self, status: &S) -> Option<Time> {

@@ -1,4 +1,5 @@
-//! The order, the merge, the decision and the cases. Nothing here does I/O or reads a clock.
+//! The order, the merge, the decision, the cases and the ledger. Nothing here does I/O or reads a
+//! clock.
 
 mod cases;
 mod change;
@@ -9,6 +10,7 @@ mod facts;
 mod financing;
 mod first_reports;
 mod installment;
+pub mod ledger;
 mod merge;
 mod names;
 #[cfg(test)]
@@ -38,7 +40,10 @@ pub(crate) use weight::{Latest, Progress};
 
 use crate::{
     amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},
-    values::{money::Money, time::Time},
+    values::{
+        money::{Money, SignedMoney},
+        time::Time,
+    },
 };
 
 pub(crate) const MAX_REFUNDS: usize = 500;
@@ -92,6 +97,14 @@ pub struct Order {
     pub total_amount: Option<Money>,
     /// Amwal's `payment_amount`, if it is above zero. It is undocumented, and usually the total.
     pub payment_amount: Option<Money>,
+    /// Amwal's `amount`, from a delivery that gave neither of those two.
+    pub amount: Option<Money>,
+    /// What Amwal keeps of the payment.
+    pub amwal_fee: Option<Money>,
+    /// The VAT on that fee.
+    pub amwal_tax_vat: Option<Money>,
+    /// What Amwal says that the merchant gets.
+    pub merchant_payout: Option<SignedMoney>,
     /// The currency; `SAR` unless Amwal names another.
     pub currency: Option<String>,
     /// `PRODUCTION` or `SANDBOX`.

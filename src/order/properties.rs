@@ -9,7 +9,7 @@ use proptest::{
 };
 use serde_json::{Value, json};
 
-use super::Order;
+use super::{Order, ledger::Balance};
 use crate::{
     amwal::{Body, Envelope, EventType, OrderStatus, redacted_webhook},
     values::time::Time,
@@ -39,12 +39,15 @@ prop_compose! {
         refunded in maybe(&["0", "40", "100"]),
         shop in (maybe(&["412", "413"]), maybe(&["A-1", "A-2"]), maybe(&["m1", "m2"])),
         payment in maybe(&["0", "60", "100"]),
+        fees in (maybe(&["2.50", "3"]), maybe(&["0.38", "0"]), maybe(&["97.12", "-2.88"])),
+        terms in (maybe(&["100", "120"]), maybe(&["100", "90"]), maybe(&["SAR", "USD"])),
         sent in option::of(0..6_i64),
         arrival in 0..6_i64,
     ) -> Arrived {
         let refunds = refunds.iter().map(|(id, (status, amount))| json!({ "id": id, "status": status, "amount": amount }));
         let data = json!({
-            "status": status, "total_amount": "100", "payment_option": option,
+            "status": status, "total_amount": terms.0, "amount": terms.1, "currency": terms.2,
+            "amwal_fee": fees.0, "amwal_tax_vat": fees.1, "merchant_payout": fees.2, "payment_option": option,
             "disputed_status": dispute, "refunded_amount": refunded, "installment_status": option,
             "installment_tracker": tracker.map(|(id, status)| json!({ "id": id, "status": status, "message": dispute })),
             "order_details": { "order_id": shop.0 }, "merchant_order_id": shop.1, "merchant_id": shop.2,
@@ -96,6 +99,17 @@ proptest! {
         };
         let erased: Vec<Arrived> = history.iter().map(erase).collect();
         prop_assert_eq!(erased.iter().fold(Order::new("o"), merge), history.iter().fold(Order::new("o"), merge));
+    }
+
+    #[test]
+    fn the_movements_of_each_step_add_up_to_the_last_state(history in vec(arrived(), 1..9)) {
+        let (mut order, mut booked) = (Order::new("o"), Balance::default());
+        for arrived in &history {
+            let before = Balance::of(&order);
+            order = merge(order, arrived);
+            before.movements_to(&order).iter().for_each(|movement| booked.book(movement));
+        }
+        prop_assert_eq!(booked.movements_to(&order), []);
     }
 
     #[test]

@@ -85,6 +85,11 @@ impl Refund {
         self.ranks.status.map(|rank| rank.stamp.time)
     }
 
+    /// When it was first reported in any final status.
+    pub(super) fn decided_at(&self) -> Option<Time> {
+        self.finals.earliest()
+    }
+
     /// Whether any delivery has given it this final status.
     pub(crate) fn was_ever(&self, status: &RefundStatus) -> bool {
         self.finals.of(status).is_some()

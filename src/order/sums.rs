@@ -73,7 +73,7 @@ impl Order {
         Some(self.payment_amount.map_or(total, |payment| payment.min(total)))
     }
 
-    fn knows_a_refund_amount(&self) -> bool {
+    pub(super) fn knows_a_refund_amount(&self) -> bool {
         let amounts = self.refunds.values().filter_map(|refund| refund.amount);
         amounts.chain(self.evidence.largest_refunded).any(|amount| !amount.is_zero())
     }

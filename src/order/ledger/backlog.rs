@@ -1,0 +1,118 @@
+//! The postings that an order still lacks: after an upgrade, a rollback or a restore.
+
+use std::collections::BTreeMap;
+
+use super::{Amounts, Balance, Cause, Movement, MovementKind, Posting, Source};
+use crate::{
+    order::{Order, Stamp, rank::Rank, weight::Stage},
+    values::{money::SignedMoney, time::Time},
+};
+
+/// Starts from what is booked, and collects what must be added.
+pub(crate) struct Backlog {
+    balance: Balance,
+    /// The latest arrival that the booked postings account for.
+    booked_through: Option<Time>,
+    booked_count: usize,
+    owed: Vec<Posting>,
+    now: Time,
+}
+
+impl Backlog {
+    pub fn after(booked: &[Posting], now: Time) -> Self {
+        Self {
+            balance: Balance::of_postings(booked),
+            booked_through: booked.iter().map(|posting| posting.received_at).max(),
+            booked_count: booked.len(),
+            owed: Vec::new(),
+            now,
+        }
+    }
+
+    /// Takes the order as each delivery left it, in their sequence of arrival.
+    pub fn add_step(&mut self, order: &Order, cause: Cause) {
+        if Some(cause.stamp.received_at) <= self.booked_through {
+            return;
+        }
+        if let Some(posting) = Posting::between(&self.balance, order, cause, self.now) {
+            posting.movements.iter().for_each(|movement| self.balance.book(movement));
+            self.owed.push(posting);
+        }
+    }
+
+    /// All that is owed. What no step explains is dated by the order's own record of it.
+    pub fn close_at(mut self, order: &Order, source: Source) -> Vec<Posting> {
+        let mut by_date = BTreeMap::<Time, Vec<Movement>>::new();
+        for movement in self.balance.movements_to(order) {
+            by_date.entry(order.date_of(&movement)).or_default().push(movement);
+        }
+        for (time, movements) in by_date {
+            let cause = Cause { body_id: "", stamp: Stamp { time, received_at: self.now }, source };
+            // Two writers that have read the same ledger give the same id, so only one succeeds.
+            let posting_id = format!("state-{}", self.booked_count + self.owed.len());
+            self.owed
+                .push(Posting { posting_id, ..Posting::new(order, movements, cause, self.now) });
+        }
+        self.owed
+    }
+}
+
+impl Order {
+    fn date_of(&self, movement: &Movement) -> Time {
+        let evidence = &self.evidence;
+        let known = match (movement.kind, &movement.refund_id) {
+            (MovementKind::Payment, _) => self.paid_at(),
+            (MovementKind::Chargeback | MovementKind::ChargebackReversed, _) => {
+                self.disputed_status_since
+            }
+            (_, Some(id)) => self.refunds.get(id).and_then(|refund| refund.status_since),
+            (MovementKind::Refund | MovementKind::RefundReversed, None) => {
+                evidence.latest_refunded_rank.map(|rank| rank.stamp.time)
+            }
+            _ => None,
+        };
+        known.or(self.last_event_at).unwrap_or_default()
+    }
+
+    /// The first sign of the payment that the order remembers.
+    fn paid_at(&self) -> Option<Time> {
+        let evidence = &self.evidence;
+        let first_refund = self.refunds.values().map(|refund| refund.first_seen_at).min();
+        let last_status = self.ranks.status.map(|rank| rank.stamp.time);
+        let signs = [evidence.first_plain_payment_at, evidence.first_sign_at];
+        signs
+            .into_iter()
+            .chain([evidence.payment_sent_at, first_refund, last_status])
+            .flatten()
+            .min()
+    }
+
+    /// The order with the amounts that only its ledger still has. An earlier release drops them from
+    /// the item, and to forget a fee would book it back.
+    pub(crate) fn with_amounts_from(mut self, booked: &[Posting]) -> Self {
+        let Some(last) = booked.iter().max_by_key(|posting| posting.date) else { return self };
+        let stamp = Stamp { time: last.date, received_at: last.received_at };
+        let rank = Rank { weight: Stage::Paid, stamp };
+
+        let is_of_the_payment = |movement: &&Movement| {
+            matches!(movement.kind, MovementKind::Payment | MovementKind::Adjustment)
+        };
+        let movements = booked.iter().flat_map(|posting| &posting.movements);
+        let payment = movements
+            .filter(is_of_the_payment)
+            .fold(Amounts::default(), |sum, movement| sum + movement.amounts);
+        let if_any = |amount: SignedMoney| amount.unsigned().filter(|amount| !amount.is_zero());
+
+        let (has_no_gross, evidence) = (self.gross().is_zero(), &mut self.evidence);
+        if has_no_gross {
+            rank.offer(&if_any(payment.gross), &mut self.amount, &mut evidence.amount_rank);
+        }
+        if self.amwal_fee.is_none() {
+            rank.offer(&if_any(payment.fee), &mut self.amwal_fee, &mut evidence.fee_rank);
+        }
+        if self.amwal_tax_vat.is_none() {
+            rank.offer(&if_any(payment.fee_vat), &mut self.amwal_tax_vat, &mut evidence.vat_rank);
+        }
+        self
+    }
+}
