@@ -107,7 +107,7 @@ impl Update for Replay<'_> {
             before: stored.exists().then(|| stored.order.clone()),
             after: next.order.clone(),
         };
-        if next.order == stored.order {
+        if next.order == stored.order && next.owed_postings.is_empty() {
             let trace = Trace::Order { order: stored.order.into(), version: stored.version };
             return Plan::AlreadyDone { trace, outcome };
         }

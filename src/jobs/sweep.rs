@@ -26,8 +26,8 @@ pub(crate) struct Sweeper {
     publisher: Arc<Publisher>,
     /// `None` if the day's round is off.
     rounds: Option<Rounds>,
-    /// Set once a sweep of this process has noted the policy in the table.
-    policy_noted: OnceCell<()>,
+    /// Set once a sweep of this process has left its notes for `amwalctl` in the table.
+    notes_left: OnceCell<()>,
 }
 
 /// Whether a piece of work may have put messages into the outbox.
@@ -39,7 +39,7 @@ pub(super) enum Outbox {
 
 impl Sweeper {
     pub fn new(settings: &Settings, aws: &SdkConfig, publisher: Arc<Publisher>) -> Self {
-        Self { publisher, rounds: Rounds::of(settings, aws), policy_noted: OnceCell::new() }
+        Self { publisher, rounds: Rounds::of(settings, aws), notes_left: OnceCell::new() }
     }
 
     pub fn call_amwal_through(&mut self, http: SharedHttpConnector) {
@@ -77,8 +77,11 @@ impl Sweeper {
         if deadline.is_over() {
             return Outbox::Unchanged;
         }
-        if let Err(fault) = self.policy_noted.get_or_try_init(|| store.note_policy(deadline)).await
-        {
+        let leave_notes = async || {
+            store.note_policy(deadline).await?;
+            store.note_if_there_is_no_backlog(deadline).await
+        };
+        if let Err(fault) = self.notes_left.get_or_try_init(leave_notes).await {
             log.error(format_args!("noting the settings: {fault}"));
         }
 

@@ -66,7 +66,7 @@ impl Update for Acting<'_> {
 
         let order = current.order.with_act(&act);
         let mut transaction = Transaction::new(occasion.now);
-        let next = stored.next(order.clone(), current.deliveries);
+        let next = stored.next(order.clone(), current.deliveries).owing(current.owed_postings);
         update::replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
         transaction.add(Write::Act { pk: self.request.pk.clone(), act: act.clone().into() });
         Plan::Commit { transaction, outcome: Ok(Done { act, order }) }

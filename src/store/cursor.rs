@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The most keys that one `BatchGetItem` takes.
-pub(super) const PAGE: usize = 100;
+pub(crate) const PAGE: usize = 100;
 /// Below and above every sort key, all of which start with a digit or a capital letter.
 pub(super) const FIRST: &str = "!";
 pub(super) const LAST: &str = "~";
@@ -44,6 +44,8 @@ pub struct Cursor<'a> {
     position: Option<Time>,
     /// The orders that have been given, where one can stand in two of the partitions.
     given: Option<HashSet<String>>,
+    /// Whether each listed item is replaced by its order.
+    gives_orders: bool,
 }
 
 impl Store {
@@ -72,6 +74,7 @@ impl Store {
             ready: VecDeque::new(),
             position: None,
             given: None,
+            gives_orders: false,
         }
     }
 
@@ -196,6 +199,11 @@ impl Cursor<'_> {
         Ok(count)
     }
 
+    /// The order of each entry, in place of the entry.
+    pub(super) fn of_orders(self) -> Self {
+        Self { gives_orders: true, ..self }
+    }
+
     /// The same, without these partitions, and with each other one only once.
     pub(super) fn passing_over(self, partitions: HashSet<String>) -> Self {
         Self { given: Some(partitions), ..self }
@@ -241,7 +249,8 @@ impl Cursor<'_> {
         while keys.len() < PAGE
             && let Some(key) = self.next_key(deadline).await?
         {
-            let key = if key.sk.starts_with(keys::LISTED) { Key::subject_of(&key.pk) } else { key };
+            let stands_for_order = self.gives_orders || key.sk.starts_with(keys::LISTED);
+            let key = if stands_for_order { Key::subject_of(&key.pk) } else { key };
             // An item that moves during the walk can come twice, which a batch may not have.
             if !keys.contains(&key) {
                 times.push(self.position);

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Act, Order},
+    order::{Act, Order, ledger::Posting},
 };
 
 /// An item from a list or from an order's history.
@@ -21,6 +21,8 @@ pub enum Entry {
     Alert(Alert),
     /// What a person did.
     Act(Act),
+    /// Rows of the ledger.
+    Posting(Box<Posting>),
 }
 
 impl Entry {
@@ -35,6 +37,8 @@ impl Entry {
             Ok(Some(Self::Alert(decode(item)?)))
         } else if key.sk.starts_with(keys::ACT) {
             Ok(Some(Self::Act(decode(item)?)))
+        } else if key.sk.starts_with(keys::LEDGER) {
+            Ok(Some(Self::Posting(decode(item)?)))
         } else {
             Ok(None)
         }

@@ -3,10 +3,15 @@
 //! Index `x` has the keys `x_pk` and `x_sk`, and projects nothing else. An item is in it only
 //! while it has both, and costs an index write only when one of them changes.
 
+use std::time::Duration;
+
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{Archived, List, archived::Standing, attributes::Item, keys};
-use crate::{order::Order, values::time::Time};
+use crate::{
+    order::Order,
+    values::time::{DAY, Time},
+};
 
 /// The names of the table's global secondary indexes.
 pub const INDEXES: [&str; 7] =
@@ -35,6 +40,18 @@ pub(super) const CLOSED_OR_PUT_OFF: Place = place("list", "closed_or_put_off");
 pub(super) const CHORES: Place = place("list", "chores");
 /// The deliveries that were applied to an order.
 pub(super) const ACCEPTED: Place = place("list", "accepted");
+
+pub(super) const POSTINGS: Place = place("list", "ledger");
+// A posting that stands in one of these two as well needs a second index for it.
+pub(super) const LATE_POSTINGS: Place = place("refund", "ledger_late");
+pub(super) const ESTIMATED_POSTINGS: Place = place("refund", "ledger_estimated");
+
+/// The orders whose refunds and disputes have been decided, by how long that took at most.
+pub(super) const WAITS_UP_TO: [(Duration, Place); 2] = [
+    (DAY.saturating_mul(10), place("list", "waited_days")),
+    (DAY.saturating_mul(100), place("list", "waited_weeks")),
+];
+pub(super) const LONG_WAITS: Place = place("list", "waited_longer");
 
 /// Apart from the rest of their list, so that abandoned checkouts are no open work.
 const UNPAID_INSTALLMENTS: Place = place("installment", "unpaid");

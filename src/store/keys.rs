@@ -19,6 +19,7 @@ pub const NOTICE: &str = "NOTICE#";
 /// An alert of a kind that 7e871d3 cannot read either.
 pub const EMAIL: &str = "EMAIL#";
 pub const ACT: &str = "ACT#";
+pub const LEDGER: &str = "LEDGER#";
 /// An item that only stands in a list for its order.
 pub const LISTED: &str = "LISTED#";
 /// The case of an unmatched delivery, which outlives its payload.

@@ -9,10 +9,11 @@ use super::{
     List,
     attributes::{Item, encode},
     keys::{self, Key},
+    ledger,
 };
 use crate::{
     aws::Fault,
-    order::{Order, Turn},
+    order::{Order, Turn, ledger::Wait},
     values::time::Time,
 };
 
@@ -24,25 +25,28 @@ pub(crate) enum Listing {
     Hold(Option<Time>),
     Deadline(Option<Time>),
     PutOff(Option<Time>),
+    Waited(Option<Wait>),
 }
 
 impl Listing {
     /// Those of an order that is in none of the lists.
-    pub const NONE: [Self; 5] = [
+    pub const NONE: [Self; 6] = [
         Self::Cases(None),
         Self::Shipping(None),
         Self::Hold(None),
         Self::Deadline(None),
         Self::PutOff(None),
+        Self::Waited(None),
     ];
 
-    pub fn all_of(order: &Order, now: Time) -> [Self; 5] {
+    pub fn all_of(order: &Order, now: Time) -> [Self; 6] {
         [
             Self::Cases(order.listed_for_cases_at(now)),
             Self::Shipping(order.casework.turn),
             Self::Hold(order.casework.held_by_person_since()),
             Self::Deadline(order.nearest_deadline()),
             Self::PutOff(order.put_off_until()),
+            Self::Waited(order.wait()),
         ]
     }
 
@@ -50,19 +54,27 @@ impl Listing {
         #[derive(Serialize)]
         struct OnlyKeys {}
 
+        let in_list = |list: List, time: Option<Time>| time.map(|time| (list.home(), time));
         let (name, entry) = match self {
-            Self::Cases(time) => ("cases", time.map(|time| (List::Cases, time))),
-            Self::Deadline(time) => ("deadline", time.map(|time| (List::Deadlines, time))),
-            Self::PutOff(time) => ("put_off", time.map(|time| (List::PutOff, time))),
-            Self::Hold(time) => ("hold", time.map(|time| (List::Holds, time))),
+            Self::Cases(time) => ("cases", in_list(List::Cases, time)),
+            Self::Deadline(time) => ("deadline", in_list(List::Deadlines, time)),
+            Self::PutOff(time) => ("put_off", in_list(List::PutOff, time)),
+            Self::Hold(time) => ("hold", in_list(List::Holds, time)),
             Self::Shipping(None) => ("shipping", None),
-            Self::Shipping(Some(Turn::Ready(time))) => ("shipping", Some((List::Ready, time))),
-            Self::Shipping(Some(Turn::Stopped(time))) => ("shipping", Some((List::Stopped, time))),
+            Self::Shipping(Some(Turn::Ready(time))) => {
+                ("shipping", in_list(List::Ready, Some(time)))
+            }
+            Self::Shipping(Some(Turn::Stopped(time))) => {
+                ("shipping", in_list(List::Stopped, Some(time)))
+            }
+            Self::Waited(wait) => {
+                ("waited", wait.map(|wait| (ledger::place_of_wait(wait), wait.until)))
+            }
         };
         let key = Key { pk: keys::order(order_id), sk: format!("{}{name}", keys::LISTED) };
         let mut item = encode(key, &OnlyKeys {}, None)?;
-        if let Some((list, time)) = entry {
-            list.home().enter(&mut item, time);
+        if let Some((place, time)) = entry {
+            place.enter(&mut item, time);
         }
         Ok(item)
     }

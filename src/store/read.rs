@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
-    order::{Act, CaseKind, Order},
+    order::{Act, CaseKind, Order, ledger::Posting},
     values::time::Time,
 };
 
@@ -38,6 +38,8 @@ pub struct History {
     pub alerts: Vec<Alert>,
     /// What people have done, oldest first.
     pub acts: Vec<Act>,
+    /// Its rows in the ledger, by date.
+    pub postings: Vec<Posting>,
     stored_case: Option<Order>,
     /// Why each alert that is missing from those could not be read.
     pub unreadable_alerts: Vec<Fault>,
@@ -62,6 +64,7 @@ impl History {
         let has_acts_of_order = self.order_id.is_some() && !self.acts.is_empty();
         self.deliveries.is_empty()
             && self.alerts.is_empty()
+            && self.postings.is_empty()
             && !has_acts_of_order
             && self.subject().is_none()
     }
@@ -177,6 +180,7 @@ impl Store {
                 Ok(Some(Entry::Act(act))) => history.acts.push(act),
                 Ok(Some(Entry::Archived(archived))) => history.deliveries.push(*archived),
                 Ok(Some(Entry::Alert(alert))) => history.alerts.push(alert),
+                Ok(Some(Entry::Posting(posting))) => history.postings.push(*posting),
                 Ok(None) => {}
                 // A damaged email must not keep anybody from its order.
                 Err(fault) if is_alert => history.unreadable_alerts.push(fault),

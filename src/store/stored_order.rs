@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Change, Order, Provenance, Unmatched},
+    order::{Change, Order, Provenance, Unmatched, ledger::Posting},
     values::{text, time::Time},
 };
 
@@ -31,6 +31,9 @@ pub(crate) struct StoredOrder {
     /// The item was lost and made again, so nobody can tell whether the archive is whole.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rebuilt: bool,
+    /// What the ledger lacks of this state. It is stored with it, in items of its own.
+    #[serde(skip)]
+    pub owed_postings: Vec<Posting>,
     /// The attributes that only a newer release knows. They are written back as they were read.
     #[serde(skip)]
     newer_attributes: Item,
@@ -74,8 +77,13 @@ impl StoredOrder {
             version: self.version + 1,
             deliveries,
             rebuilt: self.rebuilt,
+            owed_postings: Vec::new(),
             newer_attributes: self.newer_attributes.clone(),
         }
+    }
+
+    pub fn owing(self, owed_postings: Vec<Posting>) -> Self {
+        Self { owed_postings, ..self }
     }
 
     pub(super) fn encode(&self, now: Time) -> Result<Item, Fault> {
@@ -102,7 +110,15 @@ impl StoredOrder {
             order.provenance = Provenance::OtherRules;
         }
         let order = legacy::brought_up_to_date(order);
-        Ok(Self { order, version: version?, deliveries: deliveries?, rebuilt, newer_attributes })
+        let (version, deliveries) = (version?, deliveries?);
+        Ok(Self {
+            order,
+            version,
+            deliveries,
+            rebuilt,
+            owed_postings: Vec::new(),
+            newer_attributes,
+        })
     }
 }
 

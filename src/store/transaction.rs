@@ -12,22 +12,27 @@ use super::{
     attributes::{Item, number},
     chore,
     keys::Key,
-    lookup, outbox, round,
+    ledger, lookup, outbox, round,
 };
 use crate::{
     aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
-    order::{Act, Order},
+    order::{Act, Order, ledger::Posting},
     values::time::Time,
 };
 
 /// DynamoDB's own limit.
 pub(super) const MAX_WRITES: usize = 100;
 
+/// So many of the largest postings leave room for an order and a payload in DynamoDB's 4 MB.
+const MAX_POSTINGS_AT_ONCE: usize = 10;
+
 const TRANSACT: &str = "TransactWriteItems";
 
 /// Writes that take effect together or not at all.
 pub(crate) struct Transaction {
     writes: Vec<Write>,
+    /// What does not fit, and is true whether or not the rest follows. It is committed first.
+    in_advance: Vec<Write>,
     now: Time,
     /// From when a sweep may send its messages.
     due: Time,
@@ -49,6 +54,8 @@ pub(crate) enum Write {
     Act { pk: String, act: Box<Act> },
     /// Takes the note's text out of an act.
     NoteErasure { pk: String, act_id: String },
+    /// Rows of the ledger, which must be new.
+    Posting(Box<Posting>),
     /// Where an order stands in a list that its own item has no index for.
     Listing { order_id: String, listing: Listing },
     /// An email, into the outbox.
@@ -77,7 +84,7 @@ enum Expect {
 impl Transaction {
     /// A sweep may send its messages at once.
     pub fn new(now: Time) -> Self {
-        Self { writes: Vec::new(), now, due: now }
+        Self { writes: Vec::new(), in_advance: Vec::new(), now, due: now }
     }
 
     /// The caller is going to send its messages, so a sweep leaves them alone for a while.
@@ -87,6 +94,15 @@ impl Transaction {
 
     pub fn add(&mut self, write: Write) {
         self.writes.push(write);
+    }
+
+    /// A delivery has one posting at most. Only the backlog of an old order can have too many, and
+    /// then its oldest go in advance.
+    pub fn add_postings(&mut self, postings: Vec<Posting>) {
+        let too_many = postings.len().saturating_sub(MAX_POSTINGS_AT_ONCE);
+        let mut writes = postings.into_iter().map(|posting| Write::Posting(posting.into()));
+        self.in_advance.extend(writes.by_ref().take(too_many));
+        self.writes.extend(writes);
     }
 
     /// The order that it writes, and its version.
@@ -105,7 +121,19 @@ impl Store {
         transaction: &Transaction,
         deadline: Deadline,
     ) -> Result<(), Fault> {
-        let items = transaction.writes.iter().map(|write| self.item_of(write, transaction));
+        for writes in transaction.in_advance.chunks(MAX_POSTINGS_AT_ONCE) {
+            self.transact(writes, transaction, deadline.renewed()).await?;
+        }
+        self.transact(&transaction.writes, transaction, deadline.renewed()).await
+    }
+
+    async fn transact(
+        &self,
+        writes: &[Write],
+        transaction: &Transaction,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let items = writes.iter().map(|write| self.item_of(write, transaction));
         let items = items.collect::<Result<_, _>>()?;
         let request =
             Box::pin(self.client.transact_write_items().set_transact_items(Some(items)).send());
@@ -126,6 +154,7 @@ impl Store {
                 return self.note_erasure(Key::act(pk, act_id), now);
             }
             Write::Act { pk, act } => (acts::item(pk, act), Expect::Version(0)),
+            Write::Posting(posting) => (ledger::item(posting), Expect::Version(0)),
             Write::Listing { order_id, listing } => (listing.encode(order_id), Expect::Anything),
             Write::Arrivals { body_id, next } => {
                 (next.encode(body_id, now), Expect::Version(next.version - 1))

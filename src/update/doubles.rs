@@ -82,7 +82,8 @@ impl Update for Linking<'_> {
         let Some(Loaded { stored, archive, named_alike }) = loaded else {
             return Plan::Refuse { outcome: Linked::default() };
         };
-        let StoredOrder { mut order, deliveries, .. } = rebuild::if_loaded(&stored, archive);
+        let StoredOrder { mut order, deliveries, owed_postings, .. } =
+            rebuild::if_loaded(&stored, archive);
         let (known, found) = (&stored.order.casework.doubles, order.doubles_among(&named_alike));
         let mut outcome = Linked {
             doubles: known.order_ids().chain(found.order_ids()).cloned().collect(),
@@ -103,7 +104,7 @@ impl Update for Linking<'_> {
             transaction.add(Write::Alert { pk: keys::order(self.order_id), alert: alert.into() });
             outcome.has_email = true;
         }
-        let next = stored.next(order, deliveries);
+        let next = stored.next(order, deliveries).owing(owed_postings);
         replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
         Plan::Commit { transaction, outcome }
     }

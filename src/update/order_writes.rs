@@ -42,6 +42,7 @@ pub(crate) fn replace_order(
     };
     let lookups = lookups(stored, &next);
 
+    transaction.add_postings(std::mem::take(&mut next.owed_postings));
     transaction.add(Write::Order { next: next.into(), replaces: stored.version });
     for write in lookups.into_iter().chain(listings).chain(change.clone().map(Write::Change)) {
         transaction.add(write);

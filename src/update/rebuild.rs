@@ -4,7 +4,10 @@ use crate::{
     amwal::{Envelope, Snapshot},
     aws::{Fault, FaultKind},
     context::Context,
-    order::{Act, Change, Order, Stamp, Turn},
+    order::{
+        Act, Change, Order, Stamp, Turn,
+        ledger::{Backlog, Cause, Posting, Source},
+    },
     store::{Alert, AlertKind, Archived, History, Outcome, StoredOrder, keys, legacy},
     values::time::Time,
 };
@@ -32,6 +35,9 @@ pub(crate) struct Archive {
     orphaned_alerts: Vec<Alert>,
     /// Oldest first. They never expire.
     acts: Vec<Act>,
+    /// They never expire either.
+    postings: Vec<Posting>,
+    read_at: Time,
 }
 
 /// How the archive compares with the count of deliveries in the order's item.
@@ -57,7 +63,7 @@ pub(crate) struct Rebuilt {
 /// The archive of an order that another release wrote last. `None` for any other order.
 ///
 /// If the archive is long or cannot be read, the order's item has to do for its deliveries. Its
-/// acts are read all the same, because that release has dropped its hold.
+/// acts and postings are read all the same, because that release has dropped its hold and its fee.
 pub(crate) async fn load_archive_if_needed(
     context: Context<'_>,
     stored: &StoredOrder,
@@ -72,8 +78,14 @@ pub(crate) async fn load_archive_if_needed(
             Err(_) => {}
         }
     }
-    let acts = context.store.acts(&keys::partition_of(&stored.order), context.deadline).await?;
-    Ok(Some(Archive { deliveries: Vec::new(), orphaned_alerts: Vec::new(), acts }))
+    let (Context { store, deadline, .. }, pk) = (context, keys::partition_of(&stored.order));
+    Ok(Some(Archive {
+        deliveries: Vec::new(),
+        orphaned_alerts: Vec::new(),
+        acts: store.acts(&pk, deadline).await?,
+        postings: store.postings_of(&pk, deadline).await?,
+        read_at: context.now(),
+    }))
 }
 
 /// The order as this release would have it. Nothing is written.
@@ -97,7 +109,7 @@ pub(crate) async fn load_archive(
     let Context { store, deadline, .. } = context;
     let order_id = &stored.order.order_id;
     let history = store.history(&keys::order(order_id), deadline).await?;
-    let archive = Archive::of(history.unwrap_or_default());
+    let archive = Archive::of(history.unwrap_or_default(), context.now());
 
     // A delivery that has only just landed must not be taken for a sign that the item was lost.
     if archive.applied() > stored.deliveries {
@@ -132,7 +144,7 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
         casework.turn =
             legacy::guess_last_turn(&stored.order, casework.turn.or(archive.last_turn()));
     }
-    let order = order.with_casework_from(&archive.acts, casework);
+    let mut order = order.with_casework_from(&archive.acts, casework);
 
     let has_a_gap = !archive.orphaned_alerts.is_empty() || merged < stored.deliveries;
     let completeness = match coverage {
@@ -140,7 +152,11 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
         Coverage::Whole => Completeness::Complete,
         Coverage::PartlyExpired | Coverage::ItemWasLost => Completeness::Unknown,
     };
-    let mut next = stored.next(order, stored.deliveries.max(merged));
+    if completeness != Completeness::Complete {
+        order = order.with_amounts_from(&archive.postings);
+    }
+    let postings = archive.postings_owed(stored, &order, has_a_gap);
+    let mut next = stored.next(order, stored.deliveries.max(merged)).owing(postings);
     if coverage == Coverage::ItemWasLost {
         next.rebuilt = true;
     }
@@ -148,7 +164,8 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
 }
 
 impl Archive {
-    fn of(History { mut deliveries, mut alerts, acts, .. }: History) -> Self {
+    fn of(history: History, read_at: Time) -> Self {
+        let History { mut deliveries, mut alerts, acts, postings, .. } = history;
         // No delivery raises these, so none is missing for them.
         alerts.retain(|alert| !matches!(alert.kind, AlertKind::PaidTwice | AlertKind::Newer(_)));
         alerts.retain(|alert| {
@@ -157,7 +174,43 @@ impl Archive {
         deliveries.retain(|archived| !archived.other_environment);
         // A newer release had its reason to keep these apart.
         deliveries.retain(|archived| !matches!(archived.outcome, Outcome::Newer(_)));
-        Self { deliveries, orphaned_alerts: alerts, acts }
+        Self { deliveries, orphaned_alerts: alerts, acts, postings, read_at }
+    }
+
+    /// What the ledger lacks of the rebuilt order. What is booked stays as it is.
+    fn postings_owed(
+        &self,
+        stored: &StoredOrder,
+        rebuilt: &Order,
+        has_a_gap: bool,
+    ) -> Vec<Posting> {
+        // Of an order that has lost both its item and its payloads, the ledger knows best.
+        let Some(until) = rebuilt.last_event_at else { return Vec::new() };
+        let mut backlog = Backlog::after(&self.postings, self.read_at);
+        if has_a_gap {
+            return backlog.close_at(rebuilt, Source::Estimate { until });
+        }
+        if stored.order.needs_replay() || self.postings.is_empty() {
+            self.retell(rebuilt, &mut backlog);
+        }
+        backlog.close_at(rebuilt, Source::Correction)
+    }
+
+    /// Merges the deliveries again as they arrived, and shows each step to the ledger.
+    fn retell(&self, rebuilt: &Order, backlog: &mut Backlog) {
+        let mut order = Order::new(&rebuilt.order_id);
+        for archived in &self.deliveries {
+            let envelope = archived.envelope();
+            if legacy::was_mismatched(&envelope, rebuilt) {
+                continue;
+            }
+            if let Ok(next) = order.merged(&envelope, archived.received_at) {
+                order = next;
+                let stamp = Stamp::of(&envelope, archived.received_at);
+                let cause = Cause { body_id: &archived.body_id, stamp, source: Source::Archive };
+                backlog.add_step(&order, cause);
+            }
+        }
     }
 
     fn last_turn(&self) -> Option<Turn> {

@@ -13,7 +13,10 @@ use crate::{
     aws::Fault,
     context::Context,
     notify::alert,
-    order::{self, Order, Overruled},
+    order::{
+        self, Order, Overruled, Stamp,
+        ledger::{self, Balance, Cause, Posting},
+    },
     store::{
         About, Alert, Archived, Arrival, Arrivals, ChoreKind, FeedMessage, Outcome,
         ReadForDelivery, StoredOrder, Transaction, Write, lookup,
@@ -193,11 +196,17 @@ impl Recording<'_> {
         occasion: &Occasion,
     ) -> Result<StoredOrder, Refusal> {
         self.delivery.check_environment(occasion.policy)?;
+        let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
+            self.delivery;
         let rebuilt = archive.map(|archive| rebuild::rebuild(stored, archive).next);
         let base = rebuilt.as_ref().unwrap_or(stored);
-        let order =
-            base.order.merged(&self.delivery.envelope, self.delivery.arrived.received_at)?;
-        Ok(stored.next(order, base.deliveries + 1))
+        let order = base.order.merged(envelope, *received_at)?;
+
+        let stamp = Stamp::of(envelope, *received_at);
+        let cause = Cause { body_id, stamp, source: ledger::Source::Delivery };
+        let mut postings = base.owed_postings.clone();
+        postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, occasion.now));
+        Ok(stored.next(order, base.deliveries + 1).owing(postings))
     }
 
     /// `None` if the delivery is new to the table.

@@ -4,7 +4,7 @@ use std::pin::pin;
 
 use amwal_webhooks::{
     archive::replay::{self, Completeness, Replayed},
-    aws::{Fault, FaultKind},
+    aws::{Deadline, Fault, FaultKind},
     order::{Change, Fulfillment},
     store::List,
 };
@@ -101,6 +101,9 @@ pub async fn all(dry_run: bool, target: &Target, options: &Options) -> Result<()
     drop(bar);
     if !dry_run {
         replay::unmatched(store).await?;
+    }
+    if !dry_run && totals.failed == 0 {
+        store.note_backlog_booked(Deadline::interactive()).await?;
     }
 
     if options.json { changed.finish_with(&totals) } else { totals.print() }?;

@@ -1,0 +1,125 @@
+//! The ledger's items, and the lists through which a period is read.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::{
+    Cursor, Entry, List, Store,
+    attributes::{Item, decode, encode},
+    cursor::{LAST, PAGE},
+    index::{
+        ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place, WAITS_UP_TO,
+    },
+    keys::{self, Key},
+};
+use crate::{
+    aws::{Deadline, Fault},
+    order::ledger::{Posting, Source, Wait},
+    values::time::Time,
+};
+
+/// The item that says: every order from before the ledger has been given its rows.
+const BACKLOG_BOOKED: &str = "LEDGER";
+
+pub(super) fn key(posting: &Posting) -> Key {
+    Key::timed(&keys::order(&posting.order_id), keys::LEDGER, posting.date, &posting.posting_id)
+}
+
+/// It has no expiry, and nothing about the customer.
+pub(super) fn item(posting: &Posting) -> Result<Item, Fault> {
+    let mut item = encode(key(posting), posting, None)?;
+    POSTINGS.enter(&mut item, posting.date);
+    if let Source::Estimate { until } = posting.source {
+        ESTIMATED_POSTINGS.enter(&mut item, until);
+    } else if posting.is_late() {
+        LATE_POSTINGS.enter(&mut item, posting.booked_at);
+    }
+    Ok(item)
+}
+
+/// Waits are listed by their length. So a reader knows how far past a period's end to look.
+pub(super) fn place_of_wait(wait: Wait) -> Place {
+    let length = wait.until.distance(wait.since);
+    let fits = WAITS_UP_TO.into_iter().find(|(longest, _)| length <= *longest);
+    fits.map_or(LONG_WAITS, |(_, place)| place)
+}
+
+impl Store {
+    /// The postings that are dated between two times, both included, oldest first.
+    pub fn postings(&self, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
+        self.cursor([POSTINGS], from, to)
+    }
+
+    /// The postings that entered the ledger between two times, and long after their date.
+    pub(crate) fn late_postings(&self, from: Time, to: Option<Time>) -> Cursor<'_> {
+        self.cursor([LATE_POSTINGS], Some(from), to)
+    }
+
+    /// The estimated postings of the orders that had a delivery at that time or later.
+    pub(crate) fn estimated_postings(&self, from: Option<Time>) -> Cursor<'_> {
+        self.cursor([ESTIMATED_POSTINGS], from, None)
+    }
+
+    pub(crate) async fn postings_of(
+        &self,
+        pk: &str,
+        deadline: Deadline,
+    ) -> Result<Vec<Posting>, Fault> {
+        let mut items = self.pages(None, pk, keys::LEDGER, &format!("{}{LAST}", keys::LEDGER));
+        let mut postings = Vec::new();
+        while let Some(item) = items.next(deadline.renewed()).await? {
+            postings.push(decode(item)?);
+        }
+        Ok(postings)
+    }
+
+    /// Among them, these have every order whose refund or dispute was undecided at that time.
+    pub(crate) fn orders_maybe_undecided_at(&self, end: Time) -> Vec<Cursor<'_>> {
+        let decided_within = |(longest, place): (Duration, Place)| {
+            self.cursor([place], Some(end), Some(end.plus(longest)))
+        };
+        let mut cursors = Vec::from(WAITS_UP_TO.map(decided_within));
+        cursors.push(self.cursor([LONG_WAITS], Some(end), None));
+        cursors.push(self.list(List::PendingRefunds, None, None));
+        cursors.push(self.list(List::OpenDisputes, None, Some(end)));
+        cursors
+    }
+
+    /// The orders that had news between two times, by the lists that earlier releases keep too.
+    pub(crate) fn orders_with_news(&self, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
+        let lists = [List::Recovered, List::Orders, List::Refunds, List::LostDisputes];
+        self.cursor(lists.map(List::home).into_iter().chain([ACCEPTED]), from, to).of_orders()
+    }
+
+    pub(crate) async fn is_backlog_booked(&self, deadline: Deadline) -> Result<bool, Fault> {
+        Ok(self.get_one(Key::system(BACKLOG_BOOKED), deadline).await?.is_some())
+    }
+
+    /// Notes that every order has its rows, so that an export need not look at all of them.
+    pub async fn note_backlog_booked(&self, deadline: Deadline) -> Result<(), Fault> {
+        #[derive(Serialize)]
+        struct OnlyAKey {}
+
+        self.put_item(encode(Key::system(BACKLOG_BOOKED), &OnlyAKey {}, None)?, deadline).await
+    }
+
+    /// A new table has no backlog, and its merchant never runs `replay --all`.
+    pub(crate) async fn note_if_there_is_no_backlog(
+        &self,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        if self.is_backlog_booked(deadline).await? {
+            return Ok(());
+        }
+        let mut orders = self.list(List::Orders, None, None);
+        for _ in 0..PAGE {
+            match orders.next_within(deadline).await? {
+                Some(Entry::Order(order)) if order.needs_replay() => break,
+                Some(_) => {}
+                None => return self.note_backlog_booked(deadline).await,
+            }
+        }
+        Ok(())
+    }
+}
