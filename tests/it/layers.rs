@@ -16,7 +16,7 @@ const LAYERS: &[&[&str]] = &[
     &["link"],
     &["notify"],
     &["update"],
-    &["delivery", "archive", "people"],
+    &["delivery", "archive", "people", "statement"],
     &["desk", "jobs"],
     &["lambda"],
 ];

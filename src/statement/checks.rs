@@ -1,0 +1,147 @@
+//! Finds what finance should check in a period.
+
+use std::collections::BTreeSet;
+
+use super::{Reader, Reading, ToCheck, next_posting};
+use crate::{
+    aws::{Deadline, Fault},
+    order::{
+        Order,
+        ledger::{Doubt, DoubtKind, MovementKind, Posting},
+    },
+    store::{Cursor, Entry, List},
+    values::time::Time,
+};
+
+impl<R: Reader> Reading<'_, R> {
+    /// Compares the period's postings with their orders as they are today.
+    pub(super) async fn check_page(&mut self, postings: &[Posting]) -> Result<(), R::Error> {
+        let ids = BTreeSet::from_iter(postings.iter().map(|posting| posting.order_id.as_str()));
+        let orders =
+            self.store.readable_orders(&Vec::from_iter(ids), Deadline::interactive()).await?;
+
+        for posting in postings {
+            let was_booked_after_the_end = self.period.to.is_some_and(|to| posting.booked_at > to);
+            if posting.is_late() && was_booked_after_the_end {
+                self.statement.added_since_the_end += posting.movements.len() as u64;
+                let why = "is in these totals, but was booked after the period's end. An earlier export may lack it.";
+                self.report_rows(posting, DoubtKind::BookedLate, why)?;
+            }
+            let order = orders.iter().flatten().find(|order| order.order_id == posting.order_id);
+            let Some(order) = order else {
+                let why = "could not be checked, because its order is missing or damaged.";
+                self.report_rows(posting, DoubtKind::NotChecked, why)?;
+                continue;
+            };
+            let mut doubts = Vec::from_iter(order.doubt_about_payout());
+            if posting.movements.iter().any(|movement| movement.kind == MovementKind::Payment) {
+                doubts.extend(order.doubts_about_payment());
+            }
+            self.report_order(order, doubts)?;
+        }
+        Ok(())
+    }
+
+    /// Such a row keeps its own date. It is shown here, since its own period may be closed.
+    pub(super) async fn check_late_rows_of_earlier_periods(&mut self) -> Result<(), R::Error> {
+        let Some(from) = self.period.from else { return Ok(()) };
+        let mut postings = self.store.late_postings(from, self.period.to);
+        while let Some(mut posting) = next_posting(&mut postings).await? {
+            self.period.keep_own_rows(&mut posting);
+            if posting.date < from {
+                self.statement.late_for_earlier_periods += posting.movements.len() as u64;
+                let why = "belongs to an earlier period, and is not in these totals. Export that period again.";
+                self.report_rows(&posting, DoubtKind::BookedLate, why)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) async fn check_estimates(&mut self) -> Result<(), R::Error> {
+        let mut postings = self.store.estimated_postings(self.period.from);
+        while let Some(mut posting) = next_posting(&mut postings).await? {
+            self.period.keep_own_rows(&mut posting);
+            if self.period.to.is_none_or(|to| posting.date <= to) {
+                self.statement.estimated += posting.movements.len() as u64;
+                let why = "was worked out after its payloads had expired. Its date may be wrong, and a fee may be missing.";
+                self.report_rows(&posting, DoubtKind::Estimated, why)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A rejection has no row, and may come in the period after its payment.
+    pub(super) async fn check_rejected_installments(&mut self) -> Result<(), R::Error> {
+        let mut orders =
+            self.store.list(List::RejectedInstallments, self.period.from, self.period.to);
+        while let Some(order) = next_order(&mut orders).await? {
+            self.report_order(&order, Vec::from_iter(order.doubt_about_installment()))?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn check_undecided(&mut self, end: Time) -> Result<(), R::Error> {
+        for mut orders in self.store.orders_maybe_undecided_at(end) {
+            while let Some(order) = next_order(&mut orders).await? {
+                self.report_order(&order, order.undecided_at(end))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn report_order(&mut self, order: &Order, mut doubts: Vec<Doubt>) -> Result<(), R::Error> {
+        if order.is_sandbox() != self.period.is_sandbox {
+            return Ok(());
+        }
+        doubts.retain(|doubt| !self.reported.contains(&(order.order_id.clone(), doubt.kind)));
+        for doubt in doubts {
+            self.reported.insert((order.order_id.clone(), doubt.kind));
+            self.report(ToCheck {
+                doubt,
+                date: order.date(),
+                booked_at: None,
+                order_id: order.order_id.clone(),
+                shop_order: order.shop_order.clone(),
+                ref_id: order.ref_id.clone(),
+                currency: order.currency.clone(),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// `why` goes on from "This refund" or "This payment".
+    fn report_rows(
+        &mut self,
+        posting: &Posting,
+        kind: DoubtKind,
+        why: &str,
+    ) -> Result<(), R::Error> {
+        for movement in &posting.movements {
+            let detail = format!("This {} {why}", movement.kind);
+            self.report(ToCheck {
+                doubt: Doubt::new(kind, Some(movement.amounts.net()), detail),
+                date: posting.date,
+                booked_at: Some(posting.booked_at),
+                order_id: posting.order_id.clone(),
+                shop_order: posting.shop_order.clone(),
+                ref_id: posting.ref_id.clone(),
+                currency: Some(movement.book.currency.clone()),
+            })?;
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, line: ToCheck) -> Result<(), R::Error> {
+        self.statement.to_check += 1;
+        self.reader.to_check(line)
+    }
+}
+
+pub(super) async fn next_order(cursor: &mut Cursor<'_>) -> Result<Option<Order>, Fault> {
+    while let Some(entry) = cursor.next().await? {
+        if let Entry::Order(order) = entry {
+            return Ok(Some(*order));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,180 @@
+//! One period of the ledger, as finance reads it: its rows, their totals, and what to check.
+//!
+//! It is read a page at a time, through lists that are sorted by time. So the reads grow with the
+//! period, and memory only with the number of things to check.
+
+mod checks;
+mod totals;
+
+use std::collections::HashSet;
+
+pub use totals::{Total, Totals};
+
+use crate::{
+    aws::{Deadline, Fault},
+    order::ledger::{Doubt, DoubtKind, Movement, Posting},
+    store::{Cursor, Entry, List, PAGE, Store},
+    values::time::{HOUR, Time},
+};
+
+/// Which rows a statement has.
+#[derive(Clone, Copy)]
+pub struct Period {
+    /// The first moment.
+    pub from: Option<Time>,
+    /// The last moment.
+    pub to: Option<Time>,
+    /// Whether it is of the sandbox's money. The two are never added together.
+    pub is_sandbox: bool,
+}
+
+/// Takes a statement's lines as they are read.
+pub trait Reader {
+    /// Why it may stop the reading.
+    type Error: From<Fault>;
+
+    /// One row, in the sequence of their dates.
+    fn movement(&mut self, posting: &Posting, movement: &Movement) -> Result<(), Self::Error>;
+
+    /// One thing to check.
+    fn to_check(&mut self, line: ToCheck) -> Result<(), Self::Error>;
+
+    /// One more posting has been read, whether or not its rows belong here.
+    fn progress(&mut self) {}
+}
+
+/// A doubt, and the order that it is about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ToCheck {
+    /// What is to be checked.
+    pub doubt: Doubt,
+    /// The date of the row, or else of the order.
+    pub date: Time,
+    /// When the row entered the ledger, if the doubt is about a row.
+    pub booked_at: Option<Time>,
+    /// Amwal's id of the order.
+    pub order_id: String,
+    /// The shop's own number for it.
+    pub shop_order: Option<String>,
+    /// The merchant's reference.
+    pub ref_id: Option<String>,
+    /// The currency of the doubt's amount.
+    pub currency: Option<String>,
+}
+
+/// What is known once the whole period has been read.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Statement {
+    /// The sums of its rows.
+    pub totals: Totals,
+    /// How many things there are to check.
+    pub to_check: u64,
+    /// How many rows of this period entered the ledger after its end.
+    pub added_since_the_end: u64,
+    /// How many rows of earlier periods entered the ledger during this one.
+    pub late_for_earlier_periods: u64,
+    /// How many rows stand for a history that may have been in this period, and has expired.
+    pub estimated: u64,
+    /// Whether an earlier release has recorded news that has no rows yet.
+    pub awaits_replay: bool,
+    /// Whether deliveries for this period can still come in the usual way.
+    pub is_still_open: bool,
+    /// How many rows of the other environment were left out.
+    pub left_out: u64,
+}
+
+impl Statement {
+    /// Reads the period, and gives each of its lines to `reader`.
+    pub async fn read<R: Reader>(
+        store: &Store,
+        period: Period,
+        now: Time,
+        reader: &mut R,
+    ) -> Result<Self, R::Error> {
+        let statement = Self {
+            // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
+            awaits_replay: awaits_replay(store, period).await?,
+            is_still_open: period.to.is_none_or(|to| now < to.plus(HOUR)),
+            ..Self::default()
+        };
+        let mut reading = Reading { store, period, reader, statement, reported: HashSet::new() };
+        reading.read_movements().await?;
+        reading.check_late_rows_of_earlier_periods().await?;
+        reading.check_estimates().await?;
+        reading.check_rejected_installments().await?;
+        reading.check_undecided(period.to.unwrap_or(now).min(now)).await?;
+        Ok(reading.statement)
+    }
+
+    /// Whether its totals have every movement that the table knows of.
+    pub fn is_complete(&self) -> bool {
+        !self.awaits_replay && self.estimated == 0
+    }
+}
+
+struct Reading<'a, R> {
+    store: &'a Store,
+    period: Period,
+    reader: &'a mut R,
+    statement: Statement,
+    /// An order can be met twice, and each doubt about it is reported once.
+    reported: HashSet<(String, DoubtKind)>,
+}
+
+impl<R: Reader> Reading<'_, R> {
+    async fn read_movements(&mut self) -> Result<(), R::Error> {
+        let mut postings = self.store.postings(self.period.from, self.period.to);
+        let mut page = Vec::new();
+        while let Some(mut posting) = next_posting(&mut postings).await? {
+            self.reader.progress();
+            self.statement.left_out += self.period.keep_own_rows(&mut posting);
+            for movement in &posting.movements {
+                self.statement.totals.add(movement);
+                self.reader.movement(&posting, movement)?;
+            }
+            if !posting.movements.is_empty() {
+                page.push(posting);
+            }
+            if page.len() == PAGE {
+                self.check_page(&std::mem::take(&mut page)).await?;
+            }
+        }
+        self.check_page(&page).await
+    }
+}
+
+impl Period {
+    /// Takes out the other environment's rows, and says how many those were.
+    fn keep_own_rows(self, posting: &mut Posting) -> u64 {
+        let is_foreign = |movement: &mut Movement| movement.book.is_sandbox != self.is_sandbox;
+        posting.movements.extract_if(.., is_foreign).count() as u64
+    }
+}
+
+async fn next_posting(cursor: &mut Cursor<'_>) -> Result<Option<Posting>, Fault> {
+    while let Some(entry) = cursor.next().await? {
+        if let Entry::Posting(posting) = entry {
+            return Ok(Some(*posting));
+        }
+    }
+    Ok(None)
+}
+
+/// Until `replay --all` has been run, any older order may owe rows to this period. After that,
+/// only one that had news in it, during a rollback.
+async fn awaits_replay(store: &Store, period: Period) -> Result<bool, Fault> {
+    let to = period.to.map(|to| to.plus(HOUR));
+    let mut orders = if store.is_backlog_booked(Deadline::interactive()).await? {
+        store.orders_with_news(period.from, to)
+    } else {
+        store.list(List::Orders, None, to)
+    };
+    while let Some(order) = checks::next_order(&mut orders).await? {
+        if order.needs_replay() && order.is_sandbox() == period.is_sandbox {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
