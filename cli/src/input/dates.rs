@@ -14,6 +14,12 @@ use crate::input::typed;
 
 const MAX_AGE: Duration = Duration::from_secs(1000 * 365 * 86_400);
 
+/// The least step between two times in the table.
+const MICROSECOND: Duration = Duration::from_micros(1);
+
+const HIJRI_YEARS: std::ops::Range<&str> = "1300".."1600";
+const HIJRI: &str = "looks like a Hijri date, and only Gregorian ones are read";
+
 pub fn zone(name: &str) -> Result<TimeZone, &'static str> {
     TimeZone::get(name).map_err(|_| "use an IANA name, such as Asia/Riyadh or UTC")
 }
@@ -45,6 +51,8 @@ pub enum Meaning {
     Since,
     /// The end of the day, or so long ago.
     Through,
+    /// As `Through`, but a time of day is itself left out, so that the next period can start there.
+    Before,
     /// The start of the day, or so long from now.
     ComesBack,
     /// The end of the day, or so long from now.
@@ -77,6 +85,15 @@ pub struct Range {
 
 impl RangeArgs {
     pub fn read(&self, zone: &TimeZone) -> Result<Range> {
+        self.read_with(Meaning::Through, zone)
+    }
+
+    /// For periods that must not overlap.
+    pub fn read_as_period(&self, zone: &TimeZone) -> Result<Range> {
+        self.read_with(Meaning::Before, zone)
+    }
+
+    fn read_with(&self, until: Meaning, zone: &TimeZone) -> Result<Range> {
         let now = Time::now();
         let from = self
             .since
@@ -86,7 +103,7 @@ impl RangeArgs {
         let to = self
             .until
             .as_deref()
-            .map(|text| read("--until", text, Meaning::Through, zone, now))
+            .map(|text| read("--until", text, until, zone, now))
             .transpose()?;
         ensure!(to.is_none() || from <= to, "--since is after --until. Swap them");
         Ok(Range { from, to })
@@ -94,6 +111,12 @@ impl RangeArgs {
 }
 
 impl Range {
+    /// Reads the value of `--month`.
+    pub fn of_month(text: &str, zone: &TimeZone) -> Result<Self> {
+        parse_month(&typed::with_ascii_digits(text), zone)
+            .map_err(|problem| anyhow!("--month {text} {problem}. Write it as 2026-11"))
+    }
+
     pub fn contains(self, time: Time) -> bool {
         self.from.is_none_or(|from| from <= time) && self.to.is_none_or(|to| time <= to)
     }
@@ -110,7 +133,7 @@ fn parse(text: &str, meaning: Meaning, zone: &TimeZone, now: Time) -> Result<Tim
             let age = count.parse::<u64>().ok().and_then(|count| count.checked_mul(seconds));
             let age = age.map(Duration::from_secs).filter(|age| *age <= MAX_AGE);
             return match meaning {
-                Meaning::Since | Meaning::Through => {
+                Meaning::Since | Meaning::Through | Meaning::Before => {
                     age.map(|age| now.minus(age)).ok_or("is more than 1,000 years ago")
                 }
                 Meaning::ComesBack | Meaning::Deadline => {
@@ -119,16 +142,10 @@ fn parse(text: &str, meaning: Meaning, zone: &TimeZone, now: Time) -> Result<Tim
             };
         }
     }
-    let hour = match meaning {
-        Meaning::Since | Meaning::ComesBack => jiff::civil::Time::MIN,
-        Meaning::Through | Meaning::Deadline => jiff::civil::Time::MAX,
-    };
     let (date, rest) = text.split_at(text.find(['T', 't', ' ']).unwrap_or(text.len()));
     let text = match date.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
         [year, month, day] if [year, month, day].into_iter().all(is_number) => match year.len() {
-            4 if ("1300".."1600").contains(&year) => {
-                return Err("looks like a Hijri date, and only Gregorian ones are read");
-            }
+            4 if HIJRI_YEARS.contains(&year) => return Err(HIJRI),
             4 => format!("{year}-{month:0>2}-{day:0>2}{rest}"),
             _ => {
                 return Err(
@@ -138,14 +155,86 @@ fn parse(text: &str, meaning: Meaning, zone: &TimeZone, now: Time) -> Result<Tim
         },
         _ => text.to_owned(),
     };
-    let exact = text.parse::<Timestamp>().or_else(|_| match rest {
-        "" => zone.to_timestamp(text.parse::<Date>()?.to_datetime(hour)),
-        _ => zone.to_timestamp(text.parse::<DateTime>()?),
-    });
     // A year with a sign would not sort in an index.
-    exact.ok().filter(|_| !text.starts_with(['-', '+'])).map(Time::from).ok_or(NOT_A_DATE)
+    if text.starts_with(['-', '+']) {
+        return Err(NOT_A_DATE);
+    }
+    let time = match (rest, meaning) {
+        ("", Meaning::Since | Meaning::ComesBack) => {
+            text.parse().and_then(|day| start_of(day, zone))
+        }
+        ("", _) => text.parse().and_then(|day| end_of(day, zone)),
+        (_, Meaning::Before) => moment(&text, zone).map(|time| time.minus(MICROSECOND)),
+        _ => moment(&text, zone),
+    };
+    time.map_err(|_| NOT_A_DATE)
+}
+
+fn parse_month(text: &str, zone: &TimeZone) -> Result<Range, &'static str> {
+    const NOT_A_MONTH: &str = "is not a month";
+
+    let [year, month] = text.trim().split(['-', '/', '.']).collect::<Vec<_>>()[..] else {
+        return Err(NOT_A_MONTH);
+    };
+    if year.len() != 4 || !is_number(year) || !is_number(month) {
+        return Err(NOT_A_MONTH);
+    }
+    if HIJRI_YEARS.contains(&year) {
+        return Err(HIJRI);
+    }
+    let range = format!("{year}-{month:0>2}-01").parse().and_then(|first: Date| {
+        let (from, to) = (start_of(first, zone)?, end_of(first.last_of_month(), zone)?);
+        Ok(Range { from: Some(from), to: Some(to) })
+    });
+    range.map_err(|_| NOT_A_MONTH)
+}
+
+fn moment(text: &str, zone: &TimeZone) -> Result<Time, jiff::Error> {
+    let with_its_own_zone = text.parse::<Timestamp>();
+    with_its_own_zone.or_else(|_| zone.to_timestamp(text.parse::<DateTime>()?)).map(Time::from)
+}
+
+fn start_of(day: Date, zone: &TimeZone) -> Result<Time, jiff::Error> {
+    zone.to_timestamp(day.into()).map(Time::from)
+}
+
+/// It is counted back from the next day, because a day's last hour comes twice where summer time
+/// ends at midnight.
+fn end_of(day: Date, zone: &TimeZone) -> Result<Time, jiff::Error> {
+    Ok(start_of(day.tomorrow()?, zone)?.minus(MICROSECOND))
 }
 
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn in_every_zone_a_period_starts_just_where_the_last_one_ends() {
+        let (now, first_day) = (Time::now(), jiff::civil::date(2026, 1, 1));
+        for name in jiff::tz::db().available() {
+            let zone = zone(name.as_str()).unwrap();
+            for month in 1..12 {
+                let [one, next] = [month, month + 1]
+                    .map(|month| Range::of_month(&format!("2026-{month}"), &zone).unwrap());
+                assert_eq!(one.to.map(|to| to.plus(MICROSECOND)), next.from, "{name} {month}");
+            }
+        }
+        // In these, summer time starts and ends at midnight.
+        for name in ["Africa/Cairo", "Asia/Beirut", "America/Santiago"] {
+            let zone = zone(name).unwrap();
+            let read = |text: String, meaning| parse(&text, meaning, &zone, now).unwrap();
+            for day in first_day.series(jiff::Span::new().days(1)).take(365) {
+                let next_start = read(day.tomorrow().unwrap().to_string(), Meaning::Since);
+                assert_eq!(read(day.to_string(), Meaning::Before).plus(MICROSECOND), next_start);
+
+                let cut_off = format!("{day}T18:00");
+                let end = read(cut_off.clone(), Meaning::Before);
+                assert_eq!(end.plus(MICROSECOND), read(cut_off, Meaning::Since));
+            }
+        }
+    }
 }

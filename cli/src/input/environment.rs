@@ -16,6 +16,10 @@ enum Choice {
 }
 
 impl EnvironmentArgs {
+    pub fn asks_for_sandbox(&self) -> bool {
+        self.environment == Some(Choice::Sandbox)
+    }
+
     /// Whether to keep a record that has this `environment`. The two choices together keep all.
     pub fn keeps(&self, environment: Option<&str>) -> bool {
         let is_sandbox = environment == Some(Environment::Sandbox.as_str());
