@@ -27,7 +27,7 @@ pub fn case(order: &Order, case: &Case, last_note: Option<&Act>, now: Time) -> R
         ("shop_order", Cell::maybe(&order.shop_order)),
         ("ref_id", Cell::maybe(&order.ref_id)),
         ("environment", Cell::maybe(&order.environment)),
-        ("total_amount", Cell::Amount(order.total_amount)),
+        ("total_amount", Cell::money(order.total_amount)),
         ("currency", Cell::maybe(&order.currency)),
         ("kind", Cell::text(case.kind)),
         ("state", Cell::text(case.state)),

@@ -6,7 +6,11 @@ use std::fmt::Display;
 use amwal_webhooks::{
     order::{Change, Order, Refund},
     store::{Alert, Archived},
-    values::{money::Money, text, time::Time},
+    values::{
+        money::{Money, SignedMoney},
+        text,
+        time::Time,
+    },
 };
 use jiff::tz::TimeZone;
 use serde::{Serialize, Serializer};
@@ -19,10 +23,14 @@ use crate::{input::dates, output};
 pub enum Cell {
     Text(Option<String>),
     Time(Option<Time>),
-    Amount(Option<Money>),
+    Amount(Option<SignedMoney>),
 }
 
 impl Cell {
+    pub fn money(amount: Option<Money>) -> Self {
+        Self::Amount(amount.map(SignedMoney::from))
+    }
+
     pub fn text(value: impl Display) -> Self {
         Self::Text(Some(value.to_string()))
     }
@@ -87,9 +95,9 @@ pub fn order(order: &Order) -> Row {
         ("environment", Cell::maybe(&order.environment)),
         ("status", Cell::maybe(&order.status)),
         ("fulfillment", Cell::text(order.fulfillment)),
-        ("total_amount", Cell::Amount(order.total_amount)),
-        ("refunded_total", Cell::Amount(Some(order.refunded_total))),
-        ("refund_pending_total", Cell::Amount(Some(order.refund_pending_total))),
+        ("total_amount", Cell::money(order.total_amount)),
+        ("refunded_total", Cell::money(Some(order.refunded_total))),
+        ("refund_pending_total", Cell::money(Some(order.refund_pending_total))),
         ("currency", Cell::maybe(&order.currency)),
         ("payment_option", Cell::maybe(&order.payment_option)),
         ("installment_status", Cell::maybe(&order.installment_status)),
@@ -111,7 +119,7 @@ pub fn order_in_full(order: &Order) -> Row {
     cells.extend([
         ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
         ("disputed_status_since", Cell::Time(order.disputed_status_since)),
-        ("payment_amount", Cell::Amount(order.payment_amount)),
+        ("payment_amount", Cell::money(order.payment_amount)),
         ("second_payment_of", Cell::maybe(&order.second_payment_of())),
     ]);
     Row(cells).with_first("shop_order")
@@ -124,7 +132,7 @@ pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {
         ("environment", Cell::maybe(&order.environment)),
         ("refund_id", Cell::text(id)),
         ("status", Cell::maybe(&refund.status)),
-        ("amount", Cell::Amount(refund.amount)),
+        ("amount", Cell::money(refund.amount)),
         ("currency", Cell::maybe(&order.currency)),
         ("rrn", Cell::maybe(&refund.rrn)),
         ("gateway_key_type", Cell::maybe(&refund.gateway_key_type)),

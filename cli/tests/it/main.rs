@@ -5,6 +5,7 @@ mod cases;
 mod desk;
 mod erase;
 mod keys;
+mod ledger;
 mod local;
 mod network;
 mod reading;

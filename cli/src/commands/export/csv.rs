@@ -19,6 +19,8 @@ impl Csv {
     pub fn row(&self, Row(cells): &Row, zone: &TimeZone) -> Result<Vec<u8>> {
         self.line(cells.iter().map(|(_, cell)| match (cell, cell.show(zone).unwrap_or_default()) {
             (Cell::Amount(_), text) if self.has_decimal_comma => text.replace('.', ","),
+            // It is our own number, so its minus sign starts no formula.
+            (Cell::Amount(_), text) => text,
             (_, text) => inert(&text),
         }))
     }

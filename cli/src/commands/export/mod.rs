@@ -1,45 +1,45 @@
-//! `export`: orders or refunds for finance, written a page at a time.
+//! `export`: orders, refunds or the ledger for finance, written a page at a time.
 
 mod csv;
+mod ledger;
+mod states;
+mod writer;
 mod xlsx;
 
 use std::{
-    io::{self, BufWriter, IsTerminal, Read, Seek, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     path::PathBuf,
 };
 
-use amwal_webhooks::{
-    order::{Order, Refund},
-    store::{Entry, List},
-};
+use amwal_webhooks::store::Cursor;
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use jiff::tz::TimeZone;
 
-use self::{csv::Csv, xlsx::Xlsx};
+use self::writer::Sink;
 use crate::{
     Options,
-    connect::target::Target,
     input::{
-        dates::{self, Range, RangeArgs},
+        dates::{Range, RangeArgs},
         environment::EnvironmentArgs,
         files,
     },
-    output::{
-        self, progress,
-        rows::{self, Cell, Row},
-    },
+    output::{self, progress},
 };
 
-/// Write orders or refunds as a workbook, CSV or JSON Lines
+/// Write orders, refunds or the ledger as a workbook, CSV or JSON Lines
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  amwalctl --stack amwal-production export ledger --month 2026-11 -o november.xlsx
   amwalctl --stack amwal-production export orders --from 2026-04-01 --to 2026-04-30 -o april.xlsx
   amwalctl --stack amwal-production export refunds --since 7d --format jsonl")]
 pub struct Args {
     /// What to export
     #[arg(default_value = "orders")]
     what: What,
+    /// One calendar month, as 2026-11
+    #[arg(long, value_name = "YEAR-MONTH", conflicts_with_all = ["since", "until"])]
+    month: Option<String>,
     #[command(flatten)]
     range: RangeArgs,
     #[command(flatten)]
@@ -58,12 +58,14 @@ pub struct Args {
     decimal_comma: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum What {
     /// A row for each order, dated by its creation
     Orders,
     /// A row for each refund, dated by when it was first seen
     Refunds,
+    /// A row for each movement of money. The sandbox is left out unless it is asked for
+    Ledger,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -88,6 +90,23 @@ impl Args {
             Format::Csv
         }
     }
+
+    fn range(&self, zone: &TimeZone) -> Result<Range> {
+        match (&self.month, self.what) {
+            (Some(month), _) => Range::of_month(month, zone),
+            (None, What::Ledger) => self.range.read_as_period(zone),
+            (None, What::Orders | What::Refunds) => self.range.read(zone),
+        }
+    }
+
+    async fn progress_through(&self, entries: Cursor<'_>) -> Result<ProgressBar> {
+        let rows_go_to_terminal = self.output.is_none() && io::stdout().is_terminal();
+        if rows_go_to_terminal {
+            Ok(ProgressBar::hidden())
+        } else {
+            progress::bar(entries.count()).await
+        }
+    }
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -96,12 +115,25 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         !args.decimal_comma || (format == Format::Csv && args.delimiter == ";"),
         "--decimal-comma goes only with CSV and --delimiter ';'"
     );
+    ensure!(
+        format != Format::Xlsx || args.output.is_some() || !io::stdout().is_terminal(),
+        "a workbook is no text. Give it a name with --output"
+    );
+    match args.what {
+        What::Ledger => {
+            let export = async |sink: Sink<'_>| ledger::export(&args, options, sink).await;
+            to_output(&args, export).await?.print(&args, options)
+        }
+        What::Orders | What::Refunds => {
+            to_output(&args, async |sink| states::export(&args, options, sink).await).await
+        }
+    }
+}
+
+/// Runs `export` with somewhere to write its bytes.
+async fn to_output<T>(args: &Args, export: impl AsyncFnOnce(Sink<'_>) -> Result<T>) -> Result<T> {
     let Some(path) = &args.output else {
-        ensure!(
-            format != Format::Xlsx || !io::stdout().is_terminal(),
-            "a workbook is no text. Give it a name with --output"
-        );
-        return export(&args, options, output::bytes).await;
+        return export(&mut output::bytes).await;
     };
     let cannot = || format!("cannot write {}", path.display());
     ensure!(
@@ -111,138 +143,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     );
     // The file takes its name only when whole, so half an export cannot pass for a month's.
     let mut file = BufWriter::new(files::draft(path).with_context(cannot)?);
-    export(&args, options, |bytes| file.write_all(bytes).with_context(cannot)).await?;
+    let result = export(&mut |bytes| file.write_all(bytes).with_context(cannot)).await?;
     file.into_inner().with_context(cannot)?.persist(path).with_context(cannot)?;
-    Ok(())
-}
-
-async fn export(
-    args: &Args,
-    options: &Options,
-    mut write: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
-    let zone = &options.timezone;
-    let range = args.range.read(zone)?;
-    let store = Target::connect(options).await?.store();
-    let (list, to) = match args.what {
-        What::Orders => (List::Orders, range.to),
-        // An order stands under its newest refund, and its older ones may be in the range.
-        What::Refunds => (List::Refunds, None),
-    };
-    let rows_go_to_terminal = args.output.is_none() && io::stdout().is_terminal();
-    let progress = if rows_go_to_terminal {
-        ProgressBar::hidden()
-    } else {
-        progress::bar(store.list(list, range.from, to).count()).await?
-    };
-
-    let mut cursor = store.list(list, range.from, to);
-    // Read before anything is written, so that a failure to connect leaves no header behind.
-    let mut next = cursor.next().await?;
-    let mut writer = Writer::begin(args, options, &mut write)?;
-    let (mut written, mut outdated) = (0_u64, 0);
-    while let Some(Entry::Order(order)) = next {
-        for row in rows_of(&order, args, range) {
-            writer.push(&row, zone, &mut write)?;
-            written += 1;
-        }
-        outdated += u64::from(order.needs_replay());
-        progress.inc(1);
-        next = cursor.next().await?;
-    }
-    let sheets = writer.finish(write)?;
-
-    progress.finish_and_clear();
-    rows::note_outdated(outdated);
-    let on = if sheets > 1 { format!(", on {sheets} sheets") } else { String::new() };
-    let count = output::counted(written, "row", "rows");
-    output::note(&format!("Exported {count}{on}. Dates are read in {}.", dates::zone_name(zone)));
-    Ok(())
-}
-
-/// Turns rows into the bytes of one format.
-enum Writer {
-    Csv(Csv),
-    Jsonl,
-    Xlsx(Box<Xlsx>),
-}
-
-impl Writer {
-    fn begin(
-        args: &Args,
-        options: &Options,
-        mut write: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<Self> {
-        let (name, Row(blank)) = match args.what {
-            What::Orders => ("orders", rows::order(&Order::default())),
-            What::Refunds => ("refunds", rows::refund(&Order::default(), "", &Refund::default())),
-        };
-        let headings =
-            blank.iter().map(|(name, cell)| heading(name, cell, &options.timezone)).collect();
-        match args.format(options) {
-            Format::Csv => {
-                let delimiter = if args.delimiter == ";" { b';' } else { b',' };
-                let csv = Csv { delimiter, has_decimal_comma: args.decimal_comma };
-                write(&csv.header(headings)?)?;
-                Ok(Self::Csv(csv))
-            }
-            Format::Jsonl => Ok(Self::Jsonl),
-            Format::Xlsx => Ok(Self::Xlsx(Xlsx::new(name, headings)?.into())),
-        }
-    }
-
-    fn push(
-        &mut self,
-        row: &Row,
-        zone: &TimeZone,
-        mut write: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        match self {
-            Self::Csv(csv) => write(&csv.row(row, zone)?),
-            Self::Jsonl => write(output::json_line(row)?.as_bytes()),
-            Self::Xlsx(workbook) => workbook.push(row, zone),
-        }
-    }
-
-    /// Returns how many sheets the rows took.
-    fn finish(self, write: impl FnMut(&[u8]) -> Result<()>) -> Result<usize> {
-        let Self::Xlsx(mut workbook) = self else { return Ok(1) };
-        let sheets = workbook.sheets();
-        write_workbook(*workbook, write)?;
-        Ok(sheets)
-    }
-}
-
-fn rows_of(order: &Order, args: &Args, range: Range) -> Vec<Row> {
-    match args.what {
-        _ if !args.environment.keeps(order.environment.as_deref()) => Vec::new(),
-        What::Orders => vec![rows::order(order)],
-        What::Refunds => {
-            let refunds =
-                order.refunds.iter().filter(|(_, refund)| range.contains(refund.first_seen_at));
-            refunds.map(|(id, refund)| rows::refund(order, id, refund)).collect()
-        }
-    }
-}
-
-/// Through a temporary file, so that nothing is written until the workbook is whole.
-fn write_workbook(workbook: Xlsx, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    let mut file = tempfile::tempfile()?;
-    workbook.save(&mut file).context("cannot write the workbook")?;
-    file.rewind()?;
-    let mut chunk = vec![0; 1 << 16];
-    loop {
-        match file.read(&mut chunk)? {
-            0 => return Ok(()),
-            size => write(&chunk[..size])?,
-        }
-    }
-}
-
-/// Excel reads a time as a date only without a zone, so the heading states it.
-fn heading(name: &str, cell: &Cell, zone: &TimeZone) -> String {
-    match cell {
-        Cell::Time(_) => format!("{name} ({})", dates::zone_name(zone)),
-        _ => name.to_owned(),
-    }
+    Ok(result)
 }
