@@ -1,41 +1,13 @@
 //! What the merchant needs of the decision, whatever the rules say.
 
-use std::cell::Cell;
-
-use proptest::{
-    prelude::*,
-    test_runner::{RngSeed, TestRunner},
-};
+use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::support::{
-    App,
-    life::{self, Life, Step},
+    App, for_lives,
+    life::{self, Step},
+    shuffled_with_copies,
 };
-
-/// Runs `check` on many lives, each with an order id of its own, and shrinks the first that fails.
-fn for_lives(check: impl AsyncFn(&App, &str, Vec<Step>, u64) -> Result<(), TestCaseError>) {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_time()
-        .start_paused(true)
-        .build()
-        .unwrap();
-    let (app, count) = (runtime.block_on(App::new()), Cell::new(0));
-    let config = ProptestConfig {
-        cases: 64,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let result = TestRunner::new(config).run(
-        &(life::lives(), any::<u64>().no_shrink()),
-        |(life, seed): (Life, u64)| {
-            let id = format!("o{}", count.replace(count.get() + 1));
-            runtime.block_on(check(&app, &id, life.tell(&id), seed))
-        },
-    );
-    result.unwrap_or_else(|failure| panic!("{failure}"));
-}
 
 fn has_heard_of_each_failed_refund(app: &App, id: &str, last: &Step) -> bool {
     life::failed_refunds(&last.payload).into_iter().all(|refund| {
@@ -69,15 +41,8 @@ fn told_in_sequence_an_order_is_ready_exactly_when_the_goods_may_go_out() {
 #[test]
 fn shuffled_and_repeated_no_goods_go_out_that_must_not() {
     for_lives(async |app, id, steps, seed| {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let mut told: Vec<_> = steps.iter().map(|step| step.payload.clone()).collect();
-        for n in 0..3 {
-            // A copy that has other bytes, so that it is not simply a duplicate.
-            let mut copy = rng.choice(&steps).unwrap().payload.clone();
-            copy["copy"] = json!(n);
-            told.push(copy);
-        }
-        rng.shuffle(&mut told);
+        let payloads = steps.iter().map(|step| step.payload.clone()).collect();
+        let told = shuffled_with_copies(payloads, &mut fastrand::Rng::with_seed(seed));
         for payload in &told {
             prop_assert_eq!(app.post(payload).await.0, 200);
         }

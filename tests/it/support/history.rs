@@ -16,8 +16,10 @@ pub struct History {
     /// Attributes of the last order that a delivery names.
     #[serde(default)]
     pub order: Value,
-    /// The kind of each email, in sequence.
-    alerts: Vec<String>,
+    /// The kind of each email, in sequence, unless the history is about the ledger.
+    alerts: Option<Vec<String>>,
+    /// Each row of the ledger: its day, kind, gross, fee, VAT and net.
+    rows: Option<Vec<String>>,
     /// Text that the last email has.
     #[serde(default)]
     says: Vec<String>,
@@ -56,7 +58,10 @@ impl History {
                 payloads.iter().rev().find_map(|payload| payload["data"]["id"].as_str()).unwrap();
             assert_has(&app.order(order_id), self.order.clone());
         }
-        assert_eq!(app.kinds(), self.alerts);
+        match &self.rows {
+            Some(rows) => assert_eq!(&app.ledger().await.rows, rows),
+            None => assert_eq!(Some(app.kinds()), self.alerts),
+        }
         for words in &self.says {
             assert!(
                 app.last_email().message.contains(words),

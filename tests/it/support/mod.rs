@@ -2,7 +2,9 @@
 
 mod desk;
 mod history;
+mod ledger;
 pub mod life;
+mod lives;
 mod payloads;
 mod people;
 mod table;
@@ -35,6 +37,8 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
 pub use desk::*;
 pub use history::History;
+pub use ledger::*;
+pub use lives::*;
 pub use payloads::*;
 use serde_json::{Value, json};
 pub use table::plain;

@@ -74,5 +74,6 @@ impl App {
             replay::order(&self.store(), order["order_id"].as_str().unwrap(), false).await.unwrap();
         }
         replay::unmatched(&self.store()).await.unwrap();
+        self.store().note_backlog_booked(Deadline::interactive()).await.unwrap();
     }
 }

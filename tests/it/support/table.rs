@@ -5,6 +5,17 @@ use serde_json::{Value, json};
 
 use super::App;
 
+const FIELDS_OF_THE_LEDGER: [&str; 8] = [
+    "amount",
+    "amwal_fee",
+    "amwal_tax_vat",
+    "merchant_payout",
+    "amount_rank",
+    "fee_rank",
+    "vat_rank",
+    "payout_rank",
+];
+
 impl App {
     /// Every item in DynamoDB's own JSON, read without the function's code.
     pub fn raw_items(&self) -> Vec<Value> {
@@ -37,16 +48,33 @@ impl App {
     pub fn roll_back_to_second_release(&self) {
         self.drop_from_orders(&["rules", "shop_order", "merchant_id", "store", "payment_amount"]);
         self.drop_from_orders(&["casework", "overruled"]);
-        for newer_item in
-            ["ORDER#", "LISTED#", "CASE"].into_iter().flat_map(|prefix| self.items(prefix))
+        self.drop_from_orders(&FIELDS_OF_THE_LEDGER);
+        for newer_item in ["ORDER#", "LISTED#", "CASE", "LEDGER"]
+            .into_iter()
+            .flat_map(|prefix| self.items(prefix))
         {
             self.delete(&newer_item);
         }
     }
 
+    /// Makes the orders as the second release leaves them when it writes them during a rollback.
+    pub fn let_second_release_rewrite_orders(&self) {
+        self.drop_from_orders(&["rules", "casework", "overruled"]);
+        self.drop_from_orders(&FIELDS_OF_THE_LEDGER);
+    }
+
+    /// Lets every archived payload expire.
+    pub fn expire_payloads(&self) {
+        self.items("EVENT#").iter().for_each(|payload| self.delete(payload));
+    }
+
     fn drop_from_orders(&self, attributes: &[&str]) {
+        let is_kept = |name: &String, _: &mut Value| !attributes.contains(&name.as_str());
         for mut item in self.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
-            item.as_object_mut().unwrap().retain(|name, _| !attributes.contains(&name.as_str()));
+            item.as_object_mut().unwrap().retain(is_kept);
+            if let Some(Value::Object(evidence)) = item.pointer_mut("/evidence/M") {
+                evidence.retain(is_kept);
+            }
             self.put_raw(&item);
         }
     }
