@@ -32,6 +32,10 @@ impl<S: Code> FirstReports<S> {
         *first = time.min(*first);
     }
 
+    pub fn join(&mut self, other: &Self) {
+        other.0.iter().for_each(|(status, time)| self.note(status, *time));
+    }
+
     pub fn statuses(&self) -> impl Iterator<Item = &S> {
         self.0.keys()
     }

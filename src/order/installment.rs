@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     first_reports::FirstReports,
-    rank::{Rank, Stamp},
+    rank::{Rank, Stamp, adopt},
     weight::Finality,
 };
 use crate::{
@@ -62,11 +62,32 @@ impl Installment {
         self.note_report(seen.status.clone(), stamp.time);
     }
 
+    /// Takes in another state of the same tracker.
+    pub(super) fn join(&mut self, other: &Self) {
+        let (ours, theirs) = (&mut self.ranks, &other.ranks);
+        if let Some(rank) = theirs.status
+            && rank.weight == Finality::Final
+            && other.status != self.status
+        {
+            rank.note_contradiction(ours.status, &mut self.contradicted_at);
+        }
+        self.contradicted_at = self.contradicted_at.max(other.contradicted_at);
+        adopt(&other.status, theirs.status, &mut self.status, &mut ours.status);
+        adopt(&other.message, theirs.message, &mut self.message, &mut ours.message);
+        self.appeared = self.appeared.min(other.appeared);
+        self.finals.join(&other.finals);
+        self.date_status();
+    }
+
     /// Notes a report of this status, and dates the present one.
     pub(crate) fn note_report(&mut self, reported: Option<InstallmentStatus>, time: Time) {
         if let Some(status) = reported.filter(InstallmentStatus::is_final) {
             self.finals.note(&status, time);
         }
+        self.date_status();
+    }
+
+    fn date_status(&mut self) {
         self.status_since = match &self.status {
             Some(status) if status.is_final() => {
                 self.finals.unbroken_since(status).or(self.reported_at())

@@ -184,6 +184,6 @@ fn offer_name(
     }
 }
 
-fn keep_earliest(field: &mut Option<Time>, time: Time) {
+pub(super) fn keep_earliest(field: &mut Option<Time>, time: Time) {
     *field = Some(field.map_or(time, |held| held.min(time)));
 }

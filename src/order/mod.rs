@@ -10,6 +10,7 @@ mod facts;
 mod financing;
 mod first_reports;
 mod installment;
+mod join;
 pub mod ledger;
 mod merge;
 mod names;

@@ -77,6 +77,15 @@ proptest! {
     }
 
     #[test]
+    fn two_states_join_to_the_order_that_all_their_deliveries_give(
+        (shared, ours, theirs) in (vec(arrived(), 0..3), vec(arrived(), 0..5), vec(arrived(), 0..5))
+    ) {
+        let merge_all = |parts: &[&Vec<Arrived>]| parts.iter().copied().flatten().fold(Order::new("o"), merge);
+        let joined = merge_all(&[&shared, &ours]).joined(&merge_all(&[&shared, &theirs]));
+        prop_assert_eq!(joined, merge_all(&[&shared, &ours, &theirs]));
+    }
+
+    #[test]
     fn a_final_status_never_returns_to_pending(history in vec(arrived(), 1..9)) {
         let finals = |order: &Order| {
             let refunds = order.refunds.values().filter_map(|refund| refund.status.as_ref());

@@ -60,6 +60,18 @@ impl<W: Weight> Rank<W> {
     }
 }
 
+/// Offers a field of another state of the same order, with the rank that it has there.
+pub(super) fn adopt<T: Ord + Clone, W: Weight>(
+    theirs: &Option<T>,
+    their_rank: Option<Rank<W>>,
+    field: &mut Option<T>,
+    held: &mut Option<Rank<W>>,
+) {
+    if let Some(rank) = their_rank {
+        rank.offer(theirs, field, held);
+    }
+}
+
 impl<W: Weight> From<Rank<W>> for String {
     fn from(Rank { weight, stamp }: Rank<W>) -> Self {
         format!("{}/{}/{}", weight.encode(), stamp.time.micros(), stamp.received_at.micros())

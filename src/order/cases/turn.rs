@@ -25,9 +25,20 @@ impl Turn {
             _ => None,
         }
     }
+
+    /// Whether it can be the last turn of an order that stands so.
+    pub fn leads_to(self, fulfillment: Fulfillment) -> bool {
+        matches!(self, Self::Ready(_)) == (fulfillment == Fulfillment::Ready)
+    }
 }
 
 impl Order {
+    /// Whether Amwal or a person has had news for it at that time or later.
+    pub(crate) fn has_news_since(&self, time: Time) -> bool {
+        let turned_at = self.ready_since().or(self.stopped_since());
+        self.last_event_at.max(self.casework.last_act_at).max(turned_at) >= Some(time)
+    }
+
     /// Since when it has been `ready`. `None` if it is not, or has yet to be replayed.
     pub fn ready_since(&self) -> Option<Time> {
         match self.casework.turn {

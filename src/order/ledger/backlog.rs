@@ -40,6 +40,15 @@ impl Backlog {
         }
     }
 
+    /// Takes a posting of another ledger of the same order, without the rows that both have.
+    pub fn add_booked_elsewhere(&mut self, mut posting: Posting) {
+        posting.movements.retain(|movement| !self.balance.has(movement));
+        posting.movements.iter().for_each(|movement| self.balance.book(movement));
+        if !posting.movements.is_empty() {
+            self.owed.push(posting);
+        }
+    }
+
     /// All that is owed. What no step explains is dated by the order's own record of it.
     pub fn close_at(mut self, order: &Order, source: Source) -> Vec<Posting> {
         let mut by_date = BTreeMap::<Time, Vec<Movement>>::new();

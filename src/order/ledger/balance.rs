@@ -72,6 +72,22 @@ impl Balance {
         }
     }
 
+    /// Whether this row, which another ledger of the same order has booked, is in here already.
+    pub(super) fn has(&self, movement: &Movement) -> bool {
+        let returned = match &movement.refund_id {
+            Some(id) => self.returned.get(id).copied().unwrap_or_default(),
+            None => self.unexplained,
+        };
+        match movement.kind {
+            MovementKind::Payment => self.is_paid,
+            MovementKind::Refund => returned > SignedMoney::ZERO,
+            MovementKind::RefundReversed => returned <= SignedMoney::ZERO,
+            MovementKind::Chargeback => self.is_charged_back,
+            MovementKind::ChargebackReversed => !self.is_charged_back,
+            MovementKind::Adjustment | MovementKind::Newer(_) => false,
+        }
+    }
+
     /// The rows that take this balance to the order's.
     pub fn movements_to(&self, order: &Order) -> Vec<Movement> {
         let goal = Self::of(order);

@@ -178,6 +178,18 @@ impl Posting {
         }
     }
 
+    pub(crate) fn has_the_key_of(&self, other: &Self) -> bool {
+        self.date == other.date && self.posting_id == other.posting_id
+    }
+
+    /// When its movements first reached the receiver, as nearly as that is known.
+    pub(crate) fn first_heard_at(&self) -> Time {
+        match self.source {
+            Source::Delivery | Source::Archive => self.received_at,
+            Source::Correction | Source::Estimate { .. } => self.date,
+        }
+    }
+
     /// Whether it entered the ledger so long after its date that an export may have missed it.
     /// Rows that an upgrade still owed do not count: until then, the export said so.
     pub(crate) fn is_late(&self) -> bool {
