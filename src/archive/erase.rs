@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    amwal::{self, order_key},
+    amwal::order_key,
     aws::{Deadline, Fault},
     context::Context,
     order::Act,
@@ -163,11 +163,7 @@ impl Update for Erasure<'_> {
             // It has expired, or has moved to its order.
             return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
         };
-        let redacted = if archived.fetched {
-            amwal::redacted_data(&archived.body())
-        } else {
-            amwal::redacted_webhook(&archived.body())
-        };
+        let redacted = archived.redacted();
         let mut transaction = Transaction::new(occasion.now);
         transaction.add(Write::Erasure { archived: archived.into(), redacted });
         Plan::Commit { transaction, outcome: () }

@@ -63,6 +63,11 @@ impl Fault {
         Self::new(FaultKind::Retryable, operation, cause, "")
     }
 
+    /// Two reads that must agree do not.
+    pub(crate) fn changed_meanwhile() -> Self {
+        Self::new(FaultKind::Conflict, "Query", "the order changed meanwhile", "")
+    }
+
     /// A request that could not be built.
     pub(crate) fn invalid(operation: &'static str, detail: impl ToString) -> Self {
         Self::new(FaultKind::Invalid, operation, "invalid request", detail)

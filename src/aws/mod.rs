@@ -91,3 +91,16 @@ where
     };
     deadline.retry(TRIES_PER_CALL, attempt).await
 }
+
+/// For one of very many calls, which waits out throttling for up to a minute.
+pub async fn call_patiently<T, E, F>(
+    operation: &'static str,
+    send: impl Fn() -> F,
+) -> Result<T, Fault>
+where
+    F: Future<Output = Result<T, SdkError<E>>>,
+    E: ProvideErrorMetadata + Error + 'static,
+{
+    let deadline = Deadline::interactive();
+    deadline.retry(MANY_TRIES, || call(operation, deadline, &send)).await
+}

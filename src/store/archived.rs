@@ -12,7 +12,7 @@ use super::{
     keys::{self, Key},
 };
 use crate::{
-    amwal::{Body, Envelope, EventType, SignedForm},
+    amwal::{self, Body, Envelope, EventType, SignedForm},
     aws::Fault,
     order::Change,
     values::{
@@ -199,6 +199,15 @@ impl Archived {
 
     pub(crate) fn envelope(&self) -> Envelope {
         if self.fetched { Envelope::of_reply(&self.body()) } else { Envelope::read(&self.body()) }
+    }
+
+    /// The payload without the customer's data.
+    pub(crate) fn redacted(&self) -> String {
+        if self.fetched {
+            amwal::redacted_data(&self.body())
+        } else {
+            amwal::redacted_webhook(&self.body())
+        }
     }
 
     pub(crate) fn key(&self, pk: &str) -> Key {

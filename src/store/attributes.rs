@@ -12,9 +12,10 @@ use crate::{
 };
 
 /// Every item carries this as `format`.
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
 
-pub(super) type Item = HashMap<String, AttributeValue>;
+/// An item as the SDK has it.
+pub type Item = HashMap<String, AttributeValue>;
 
 impl Key {
     pub(super) fn of(item: &Item) -> Self {
@@ -69,6 +70,24 @@ pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
         ));
     }
     serde_dynamo::from_item(item).map_err(|error| unreadable(&key, error))
+}
+
+/// A little more than DynamoDB would count.
+pub(super) fn bytes_in(item: &Item) -> usize {
+    fn of_value(value: &AttributeValue) -> usize {
+        match value {
+            AttributeValue::S(text) | AttributeValue::N(text) => text.len(),
+            AttributeValue::B(bytes) => bytes.as_ref().len(),
+            AttributeValue::M(map) => bytes_in(map),
+            AttributeValue::L(list) => list.iter().map(|value| of_value(value) + 4).sum(),
+            AttributeValue::Ss(texts) | AttributeValue::Ns(texts) => {
+                texts.iter().map(String::len).sum()
+            }
+            AttributeValue::Bs(blobs) => blobs.iter().map(|bytes| bytes.as_ref().len()).sum(),
+            _ => 1,
+        }
+    }
+    item.iter().map(|(name, value)| name.len() + of_value(value) + 4).sum()
 }
 
 pub(super) fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {

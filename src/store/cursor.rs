@@ -89,6 +89,17 @@ impl Store {
         self.pages(Some(place.index), place.partition, &from, &to)
     }
 
+    /// Whatever its sort keys are, since a merchant may keep items of their own in the table.
+    pub(super) fn whole_partition(&self, pk: &str) -> Pages {
+        let pages = self.pages(None, pk, FIRST, LAST);
+        let values = Item::from([(":pk".into(), AttributeValue::S(pk.into()))]);
+        let query = pages
+            .query
+            .key_condition_expression("pk = :pk")
+            .set_expression_attribute_values(Some(values));
+        Pages { query, ..pages }
+    }
+
     /// A query of an index gives only keys. One of the table gives whole items, as they are now.
     pub(super) fn pages(
         &self,

@@ -30,25 +30,28 @@ pub(crate) struct FeedMessage {
 impl FeedMessage {
     /// The message for this step, unless a consumer would learn nothing from it.
     pub fn of(before: &Order, next: &StoredOrder, now: Time) -> Option<Self> {
+        let is_news = !order::changes(before, &next.order).is_empty()
+            || state(&next.order) != state_with_what_it_gains(before, &next.order);
+        is_news.then(|| Self::new(before, next, now))
+    }
+
+    pub fn new(before: &Order, next: &StoredOrder, now: Time) -> Self {
         let (after, mut changes) = (&next.order, order::changes(before, &next.order));
         let mut message = state(after);
-        if changes.is_empty() && message == state_with_what_it_gains(before, after) {
-            return None;
-        }
         let mut refunds = 0;
         changes.retain(|change| {
             refunds += usize::from(matches!(change, Change::Refund { .. }));
             change.refund_id().is_none() || refunds <= MAX_REFUND_CHANGES
         });
         (message["version"], message["changes"]) = (next.version.into(), json!(changes));
-        Some(Self {
+        Self {
             order_id: after.order_id.clone(),
             version: next.version,
             fulfillment: after.fulfillment.to_string(),
             environment: after.environment.clone(),
             message: message.to_string(),
             created_at: now,
-        })
+        }
     }
 
     pub fn key(&self) -> Key {

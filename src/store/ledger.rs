@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// The item that says: every order from before the ledger has been given its rows.
-const BACKLOG_BOOKED: &str = "LEDGER";
+pub(super) const BACKLOG_BOOKED: &str = "LEDGER";
 
 pub(super) fn key(posting: &Posting) -> Key {
     Key::timed(&keys::order(&posting.order_id), keys::LEDGER, posting.date, &posting.posting_id)

@@ -15,6 +15,8 @@ use crate::{
     values::time::DAY,
 };
 
+pub(super) const SETTINGS: &str = "SETTINGS";
+
 /// How deliveries are recorded in a table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -42,7 +44,7 @@ impl Store {
 
     /// The function's policy, as its sweep has noted it in the table.
     pub async fn noted_policy(&self, deadline: Deadline) -> Result<Policy, Fault> {
-        let item = self.get_one(Key::system("SETTINGS"), deadline).await?;
+        let item = self.get_one(Key::system(SETTINGS), deadline).await?;
         Ok(item.map(decode).transpose()?.unwrap_or_default())
     }
 
@@ -51,7 +53,7 @@ impl Store {
         if self.noted_policy(deadline).await? == self.policy {
             return Ok(());
         }
-        self.put_item(encode(Key::system("SETTINGS"), &self.policy, None)?, deadline).await
+        self.put_item(encode(Key::system(SETTINGS), &self.policy, None)?, deadline).await
     }
 }
 

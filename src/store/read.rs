@@ -46,6 +46,34 @@ pub struct History {
 }
 
 impl History {
+    pub(super) fn of_partition(pk: &str) -> Self {
+        Self { order_id: pk.strip_prefix(keys::ORDER).map(str::to_owned), ..Self::default() }
+    }
+
+    pub(super) fn add(&mut self, item: Item) -> Result<(), Fault> {
+        let is_alert = Key::of(&item).is_of_an_alert();
+        match Entry::decode(item) {
+            Ok(Some(Entry::Order(order))) if self.order_id.is_some() => self.order = Some(*order),
+            Ok(Some(Entry::Order(case))) => self.stored_case = Some(*case),
+            Ok(Some(Entry::Act(act))) => self.acts.push(act),
+            Ok(Some(Entry::Archived(archived))) => self.deliveries.push(*archived),
+            Ok(Some(Entry::Alert(alert))) => self.alerts.push(alert),
+            Ok(Some(Entry::Posting(posting))) => self.postings.push(*posting),
+            Ok(None) => {}
+            // A damaged email must not keep anybody from its order.
+            Err(fault) if is_alert => self.unreadable_alerts.push(fault),
+            Err(fault) => return Err(fault),
+        }
+        Ok(())
+    }
+
+    pub(super) fn sorted(mut self) -> Self {
+        self.deliveries.sort_by_key(|archived| archived.received_at);
+        self.alerts.sort_by_key(|alert| alert.created_at);
+        self.acts.sort_by_key(|act| act.at);
+        self
+    }
+
     /// What has the cases: the order, or else what an unmatched delivery says of its order.
     pub fn subject(&self) -> Option<Order> {
         let not_stored_yet = || {
@@ -166,31 +194,13 @@ impl Store {
         pk: &str,
         deadline: Deadline,
     ) -> Result<Option<History>, Fault> {
-        let order_id = pk.strip_prefix(keys::ORDER).map(str::to_owned);
-        let mut history = History { order_id, ..History::default() };
+        let mut history = History::of_partition(pk);
         let mut items = self.pages(None, pk, FIRST, LAST);
         // The deadline holds for each page, since an order may have any number of deliveries.
         while let Some(item) = items.next(deadline.renewed()).await? {
-            let is_alert = Key::of(&item).is_of_an_alert();
-            match Entry::decode(item) {
-                Ok(Some(Entry::Order(order))) if history.order_id.is_some() => {
-                    history.order = Some(*order)
-                }
-                Ok(Some(Entry::Order(case))) => history.stored_case = Some(*case),
-                Ok(Some(Entry::Act(act))) => history.acts.push(act),
-                Ok(Some(Entry::Archived(archived))) => history.deliveries.push(*archived),
-                Ok(Some(Entry::Alert(alert))) => history.alerts.push(alert),
-                Ok(Some(Entry::Posting(posting))) => history.postings.push(*posting),
-                Ok(None) => {}
-                // A damaged email must not keep anybody from its order.
-                Err(fault) if is_alert => history.unreadable_alerts.push(fault),
-                Err(fault) => return Err(fault),
-            }
+            history.add(item)?;
         }
-        history.deliveries.sort_by_key(|archived| archived.received_at);
-        history.alerts.sort_by_key(|alert| alert.created_at);
-        history.acts.sort_by_key(|act| act.at);
-        Ok((!history.is_empty()).then_some(history))
+        Ok((!history.is_empty()).then(|| history.sorted()))
     }
 
     pub(super) async fn get_one(

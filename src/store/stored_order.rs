@@ -82,6 +82,25 @@ impl StoredOrder {
         }
     }
 
+    /// Also with the attributes that a newer release has given another item of this order.
+    pub fn carrying_along(mut self, other: &Self) -> Self {
+        for (name, value) in &other.newer_attributes {
+            self.newer_attributes.entry(name.clone()).or_insert_with(|| value.clone());
+        }
+        self
+    }
+
+    /// Consumers keep an order's highest version, and that of a lost item or table is not known.
+    /// The seconds since 1970 are above it.
+    pub fn raise_version_above_any_lost(&mut self, now: Time) {
+        self.version = self.version.max(now.timestamp().as_second().unsigned_abs());
+    }
+
+    pub fn has_raised_version(&self) -> bool {
+        const MORE_THAN_ANY_COUNT_OF_WRITES: u64 = 1_000_000_000;
+        self.version >= MORE_THAN_ANY_COUNT_OF_WRITES
+    }
+
     pub fn owing(self, owed_postings: Vec<Posting>) -> Self {
         Self { owed_postings, ..self }
     }

@@ -3,13 +3,13 @@
 use aws_sdk_dynamodb::{
     error::SdkError,
     operation::transact_write_items::TransactWriteItemsError,
-    types::{AttributeValue, Put, TransactWriteItem, Update},
+    types::{AttributeValue, Delete, Put, TransactWriteItem, Update},
 };
 
 use super::{
     Alert, Archived, Arrivals, ChoreKind, FeedMessage, List, Listing, Round, Store, StoredOrder,
     acts,
-    attributes::{Item, number},
+    attributes::{Item, bytes_in, number},
     chore,
     keys::Key,
     ledger, lookup, outbox, round,
@@ -23,16 +23,17 @@ use crate::{
 /// DynamoDB's own limit.
 pub(super) const MAX_WRITES: usize = 100;
 
-/// So many of the largest postings leave room for an order and a payload in DynamoDB's 4 MB.
-const MAX_POSTINGS_AT_ONCE: usize = 10;
+/// These leave room for an order and all that goes with it, in 100 writes and 4 MB.
+const MAX_RECORDS_AT_ONCE: usize = 50;
+const MAX_BYTES_OF_RECORDS: usize = 2_500_000;
 
 const TRANSACT: &str = "TransactWriteItems";
 
 /// Writes that take effect together or not at all.
 pub(crate) struct Transaction {
     writes: Vec<Write>,
-    /// What does not fit, and is true whether or not the rest follows. It is committed first.
-    in_advance: Vec<Write>,
+    /// See [`Transaction::add_record`].
+    records: Vec<Write>,
     now: Time,
     /// From when a sweep may send its messages.
     due: Time,
@@ -56,6 +57,12 @@ pub(crate) enum Write {
     NoteErasure { pk: String, act_id: String },
     /// Rows of the ledger, which must be new.
     Posting(Box<Posting>),
+    /// A posting from which a restore has taken what an earlier one has.
+    InPlaceOfPosting(Box<Posting>),
+    /// Takes out a posting of which a restore has found an earlier copy.
+    RemovalOfPosting(Box<Posting>),
+    /// An item from a backup. Unless it is new, it takes the place of the table's own.
+    Copy { item: Item, is_new: bool },
     /// Where an order stands in a list that its own item has no index for.
     Listing { order_id: String, listing: Listing },
     /// An email, into the outbox.
@@ -84,7 +91,7 @@ enum Expect {
 impl Transaction {
     /// A sweep may send its messages at once.
     pub fn new(now: Time) -> Self {
-        Self { writes: Vec::new(), in_advance: Vec::new(), now, due: now }
+        Self { writes: Vec::new(), records: Vec::new(), now, due: now }
     }
 
     /// The caller is going to send its messages, so a sweep leaves them alone for a while.
@@ -96,13 +103,16 @@ impl Transaction {
         self.writes.push(write);
     }
 
-    /// A delivery has one posting at most. Only the backlog of an old order can have too many, and
-    /// then its oldest go in advance.
-    pub fn add_postings(&mut self, postings: Vec<Posting>) {
-        let too_many = postings.len().saturating_sub(MAX_POSTINGS_AT_ONCE);
-        let mut writes = postings.into_iter().map(|posting| Write::Posting(posting.into()));
-        self.in_advance.extend(writes.by_ref().take(too_many));
-        self.writes.extend(writes);
+    /// Adds a record of the past, which is true whether or not the rest follows.
+    ///
+    /// A delivery has one at most. An old order's backlog or a restore can have more than fit, and
+    /// then the first ones are committed in advance.
+    pub fn add_record(&mut self, write: Write) {
+        self.records.push(write);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.writes.is_empty() && self.records.is_empty()
     }
 
     /// The order that it writes, and its version.
@@ -121,20 +131,23 @@ impl Store {
         transaction: &Transaction,
         deadline: Deadline,
     ) -> Result<(), Fault> {
-        for writes in transaction.in_advance.chunks(MAX_POSTINGS_AT_ONCE) {
-            self.transact(writes, transaction, deadline.renewed()).await?;
+        let encode = |writes: &[Write]| -> Result<Vec<_>, Fault> {
+            writes.iter().map(|write| self.item_of(write, transaction)).collect()
+        };
+        let mut in_advance = batches(encode(&transaction.records)?);
+        let mut items = encode(&transaction.writes)?;
+        items.extend(in_advance.pop().unwrap_or_default());
+        for batch in in_advance {
+            self.transact(batch, deadline.renewed()).await?;
         }
-        self.transact(&transaction.writes, transaction, deadline.renewed()).await
+        self.transact(items, deadline.renewed()).await
     }
 
     async fn transact(
         &self,
-        writes: &[Write],
-        transaction: &Transaction,
+        items: Vec<TransactWriteItem>,
         deadline: Deadline,
     ) -> Result<(), Fault> {
-        let items = writes.iter().map(|write| self.item_of(write, transaction));
-        let items = items.collect::<Result<_, _>>()?;
         let request =
             Box::pin(self.client.transact_write_items().set_transact_items(Some(items)).send());
         deadline.once(TRANSACT, async { request.await.map(drop).map_err(fault_of) }).await
@@ -155,6 +168,10 @@ impl Store {
             }
             Write::Act { pk, act } => (acts::item(pk, act), Expect::Version(0)),
             Write::Posting(posting) => (ledger::item(posting), Expect::Version(0)),
+            Write::InPlaceOfPosting(posting) => (ledger::item(posting), Expect::Anything),
+            Write::RemovalOfPosting(posting) => return self.removal(ledger::key(posting)),
+            Write::Copy { item, is_new: true } => (Ok(item.clone()), Expect::Version(0)),
+            Write::Copy { item, is_new: false } => (Ok(item.clone()), Expect::Anything),
             Write::Listing { order_id, listing } => (listing.encode(order_id), Expect::Anything),
             Write::Arrivals { body_id, next } => {
                 (next.encode(body_id, now), Expect::Version(next.version - 1))
@@ -196,6 +213,13 @@ impl Store {
         };
         let put = put.build().map_err(|error| Fault::invalid("Put", error))?;
         Ok(TransactWriteItem::builder().put(put).build())
+    }
+
+    /// Only `amwalctl` may delete.
+    fn removal(&self, key: Key) -> Result<TransactWriteItem, Fault> {
+        let delete = Delete::builder().table_name(&self.table).set_key(Some(key.into_item()));
+        let delete = delete.build().map_err(|error| Fault::invalid("Delete", error))?;
+        Ok(TransactWriteItem::builder().delete(delete).build())
     }
 
     /// An update, so that the item keeps its expiry. The signature goes too, because it was made
@@ -240,6 +264,22 @@ impl Store {
         let put = || aws::call("PutItem", deadline, || request.clone().send());
         deadline.retry(MANY_TRIES, put).await.map(drop)
     }
+}
+
+/// Splits records into as few transactions as they fit, in the same sequence.
+fn batches(records: Vec<TransactWriteItem>) -> Vec<Vec<TransactWriteItem>> {
+    let (mut batches, mut batch, mut bytes) = (Vec::new(), Vec::new(), 0);
+    for record in records {
+        let size = record.put().map_or(0, |put| bytes_in(put.item()));
+        if batch.len() == MAX_RECORDS_AT_ONCE || bytes + size > MAX_BYTES_OF_RECORDS {
+            batches.push(std::mem::take(&mut batch));
+            bytes = 0;
+        }
+        batch.push(record);
+        bytes += size;
+    }
+    batches.push(batch);
+    batches
 }
 
 /// A cancelled transaction gives a reason for each item. Only a faulty item is no use retrying;

@@ -17,6 +17,8 @@ pub(super) const MAX_LOOKUPS_AT_ONCE: usize = 20;
 pub(crate) enum Feed {
     /// If the feed is on, and a consumer would learn something.
     IfItIsNews,
+    /// If the feed is on. It is for a consumer that may have missed or dropped earlier messages.
+    InAnyCase,
     Silent,
 }
 
@@ -35,14 +37,17 @@ pub(crate) fn replace_order(
     }
     note_turn(stored, &mut next.order, occasion.now);
     let listings = listings(stored, &next.order, occasion.now);
-    let change = if occasion.policy.publishes_changes && feed == Feed::IfItIsNews {
-        FeedMessage::of(&stored.order, &next, occasion.now)
-    } else {
-        None
+    let change = match feed {
+        _ if !occasion.policy.publishes_changes => None,
+        Feed::IfItIsNews => FeedMessage::of(&stored.order, &next, occasion.now),
+        Feed::InAnyCase => Some(FeedMessage::new(&stored.order, &next, occasion.now)),
+        Feed::Silent => None,
     };
     let lookups = lookups(stored, &next);
 
-    transaction.add_postings(std::mem::take(&mut next.owed_postings));
+    for posting in std::mem::take(&mut next.owed_postings) {
+        transaction.add_record(Write::Posting(posting.into()));
+    }
     transaction.add(Write::Order { next: next.into(), replaces: stored.version });
     for write in lookups.into_iter().chain(listings).chain(change.clone().map(Write::Change)) {
         transaction.add(write);
@@ -52,8 +57,8 @@ pub(crate) fn replace_order(
 
 fn note_turn(stored: &StoredOrder, next: &mut Order, now: Time) {
     let from = match next.casework.turn {
-        // The item was lost, and the archive says that the shop has long known it to be ready.
-        Some(Turn::Ready(_)) if !stored.exists() => Fulfillment::Ready,
+        // Even if the item was lost, the archive or the backup says that it has long been ready.
+        Some(Turn::Ready(_)) => Fulfillment::Ready,
         _ => stored.order.stored_fulfillment(),
     };
     if let Some(turn) = Turn::between(from, next.fulfillment, now) {

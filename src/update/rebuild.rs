@@ -2,7 +2,7 @@
 
 use crate::{
     amwal::{Envelope, Snapshot},
-    aws::{Fault, FaultKind},
+    aws::Fault,
     context::Context,
     order::{
         Act, Change, Order, Stamp, Turn,
@@ -32,11 +32,11 @@ pub enum Completeness {
 pub(crate) struct Archive {
     deliveries: Vec<Archived>,
     /// The alerts whose delivery is gone. Alerts never expire, so each of these shows a gap.
-    orphaned_alerts: Vec<Alert>,
+    pub orphaned_alerts: Vec<Alert>,
     /// Oldest first. They never expire.
     acts: Vec<Act>,
     /// They never expire either.
-    postings: Vec<Posting>,
+    pub postings: Vec<Posting>,
     read_at: Time,
 }
 
@@ -98,7 +98,7 @@ pub(crate) async fn up_to_date(
 
 /// The order rebuilt from its archive, or as it is stored if it needed none.
 pub(crate) fn if_loaded(stored: &StoredOrder, archive: Option<Archive>) -> StoredOrder {
-    archive.map_or_else(|| stored.clone(), |archive| rebuild(stored, archive).next)
+    archive.map_or_else(|| stored.clone(), |archive| rebuild(stored, &archive).next)
 }
 
 /// `stored` must have been read first, so that a delivery that lands after that fails the write.
@@ -115,18 +115,13 @@ pub(crate) async fn load_archive(
     if archive.applied() > stored.deliveries {
         let current = store.stored_order(order_id, deadline).await?;
         if current.is_some_and(|current| current.version != stored.version) {
-            return Err(Fault::new(
-                FaultKind::Conflict,
-                "Query",
-                "the order changed meanwhile",
-                "",
-            ));
+            return Err(Fault::changed_meanwhile());
         }
     }
     Ok(archive)
 }
 
-pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
+pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
     let coverage = archive.coverage_of(stored);
     let start = match coverage {
         Coverage::Whole => Order::new(&stored.order.order_id),
@@ -164,7 +159,7 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: Archive) -> Rebuilt {
 }
 
 impl Archive {
-    fn of(history: History, read_at: Time) -> Self {
+    pub fn of(history: History, read_at: Time) -> Self {
         let History { mut deliveries, mut alerts, acts, postings, .. } = history;
         // No delivery raises these, so none is missing for them.
         alerts.retain(|alert| !matches!(alert.kind, AlertKind::PaidTwice | AlertKind::Newer(_)));
@@ -191,14 +186,22 @@ impl Archive {
             return backlog.close_at(rebuilt, Source::Estimate { until });
         }
         if stored.order.needs_replay() || self.postings.is_empty() {
-            self.retell(rebuilt, &mut backlog);
+            let start = Order::new(&rebuilt.order_id);
+            self.retell(start, rebuilt, Source::Archive, |order, cause| {
+                backlog.add_step(order, cause)
+            });
         }
         backlog.close_at(rebuilt, Source::Correction)
     }
 
-    /// Merges the deliveries again as they arrived, and shows each step to the ledger.
-    fn retell(&self, rebuilt: &Order, backlog: &mut Backlog) {
-        let mut order = Order::new(&rebuilt.order_id);
+    /// Merges the deliveries into `order` as they arrived, and shows it to `watch` after each.
+    pub fn retell(
+        &self,
+        mut order: Order,
+        rebuilt: &Order,
+        source: Source,
+        mut watch: impl FnMut(&Order, Cause),
+    ) {
         for archived in &self.deliveries {
             let envelope = archived.envelope();
             if legacy::was_mismatched(&envelope, rebuilt) {
@@ -207,8 +210,7 @@ impl Archive {
             if let Ok(next) = order.merged(&envelope, archived.received_at) {
                 order = next;
                 let stamp = Stamp::of(&envelope, archived.received_at);
-                let cause = Cause { body_id: &archived.body_id, stamp, source: Source::Archive };
-                backlog.add_step(&order, cause);
+                watch(&order, Cause { body_id: &archived.body_id, stamp, source });
             }
         }
     }
@@ -222,7 +224,7 @@ impl Archive {
         })
     }
 
-    fn applied(&self) -> u64 {
+    pub fn applied(&self) -> u64 {
         self.deliveries.iter().filter(|archived| archived.outcome == Outcome::Applied).count()
             as u64
     }

@@ -198,7 +198,7 @@ impl Recording<'_> {
         self.delivery.check_environment(occasion.policy)?;
         let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
             self.delivery;
-        let rebuilt = archive.map(|archive| rebuild::rebuild(stored, archive).next);
+        let rebuilt = archive.map(|archive| rebuild::rebuild(stored, &archive).next);
         let base = rebuilt.as_ref().unwrap_or(stored);
         let order = base.order.merged(envelope, *received_at)?;
 
