@@ -1,4 +1,6 @@
-//! What an operator does with the stored payloads: apply them again, or erase a customer from them.
+//! What an operator does with the stored payloads: apply them again, erase a customer from them, or
+//! bring them back from a backup.
 
 pub mod erase;
 pub mod replay;
+pub mod restore;

@@ -31,15 +31,31 @@ pub struct Replayed {
     pub before: Option<Order>,
     /// The order as it is now, or in a dry run would be.
     pub after: Order,
+    /// Whether its state was put on the feed because that was asked for, or in a dry run would be.
+    pub is_published: bool,
 }
 
 /// Works out the order from its archive and, unless it is a dry run, stores the result.
 /// It raises no alert. Where payloads have expired, the rest are merged into the stored order.
 pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Replayed, Fault> {
+    run(store, Replay { order_id, publish_since: None }, dry_run).await
+}
+
+/// The same. If the order has had news since that time, its state also goes on the change feed.
+pub async fn and_publish(
+    store: &Store,
+    order_id: &str,
+    since: Time,
+    dry_run: bool,
+) -> Result<Replayed, Fault> {
+    run(store, Replay { order_id, publish_since: Some(since) }, dry_run).await
+}
+
+async fn run(store: &Store, replay: Replay<'_>, dry_run: bool) -> Result<Replayed, Fault> {
     let context = Context::interactive(store, Time::now());
-    let replayed = update::run(context, &Replay { order_id }, Mode::dry_run_if(dry_run)).await?;
+    let replayed = update::run(context, &replay, Mode::dry_run_if(dry_run)).await?;
     if !dry_run && replayed.after.basket().is_some() {
-        doubles::link(context.renewed(), order_id, Support::SeesOnlyTheCase).await?;
+        doubles::link(context.renewed(), replay.order_id, Support::SeesOnlyTheCase).await?;
     }
     Ok(replayed)
 }
@@ -84,6 +100,7 @@ impl Update for OpeningOfCase<'_> {
 
 struct Replay<'a> {
     order_id: &'a str,
+    publish_since: Option<Time>,
 }
 
 impl Update for Replay<'_> {
@@ -98,7 +115,7 @@ impl Update for Replay<'_> {
     }
 
     fn plan(&self, (stored, archive): Self::Loaded, occasion: &Occasion) -> Plan<Replayed> {
-        let Rebuilt { mut next, merged, completeness } = rebuild::rebuild(&stored, archive);
+        let Rebuilt { mut next, merged, completeness } = rebuild::rebuild(&stored, &archive);
         let outcome = Replayed {
             deliveries: merged,
             differs: order::facts_differ(&stored.order, &next.order),
@@ -106,17 +123,21 @@ impl Update for Replay<'_> {
             archive: completeness,
             before: stored.exists().then(|| stored.order.clone()),
             after: next.order.clone(),
+            is_published: self.publish_since.is_some_and(|since| next.order.has_news_since(since)),
         };
-        if next.order == stored.order && next.owed_postings.is_empty() {
+        if next.order == stored.order && next.owed_postings.is_empty() && !outcome.is_published {
             let trace = Trace::Order { order: stored.order.into(), version: stored.version };
             return Plan::AlreadyDone { trace, outcome };
         }
 
-        // Consumers keep the highest version, and a lost item's is not known. The time is above it.
-        if !stored.exists() && occasion.policy.publishes_changes {
-            next.version = occasion.now.timestamp().as_second().unsigned_abs();
+        if outcome.is_published || (!stored.exists() && occasion.policy.publishes_changes) {
+            next.raise_version_above_any_lost(occasion.now);
         }
-        let feed = if outcome.differs { Feed::IfItIsNews } else { Feed::Silent };
+        let feed = match (outcome.is_published, outcome.differs) {
+            (true, _) => Feed::InAnyCase,
+            (false, true) => Feed::IfItIsNews,
+            (false, false) => Feed::Silent,
+        };
         let mut transaction = Transaction::new(occasion.now);
         update::replace_order(&mut transaction, &stored, next, feed, occasion);
         Plan::Commit { transaction, outcome }

@@ -1,0 +1,154 @@
+//! Plans the writes that merge one partition of a backup into the table.
+
+use super::{OrderOutcome, Restored, sides::Sides};
+use crate::{
+    aws::Fault,
+    context::Context,
+    store::{Partition, StoredOrder, Transaction, Write},
+    update::{self, Feed, Occasion, Plan, Trace, Update},
+    values::time::Time,
+};
+
+pub(super) struct Joining<'a> {
+    pub backup: &'a Partition,
+}
+
+pub(super) struct Loaded {
+    live: Partition,
+    /// For a payload that was set aside: when the order that it names was erased.
+    order_erased_at: Option<Time>,
+}
+
+impl Update for Joining<'_> {
+    type Loaded = Loaded;
+    type Outcome = Restored;
+
+    async fn load(&self, context: Context<'_>) -> Result<Loaded, Fault> {
+        let live = context.store.partition(self.backup.pk(), context.deadline).await?;
+        let order_erased_at = match self.backup.order_id() {
+            Some(_) => None,
+            None => self.erasure_of_named_order(context).await?,
+        };
+        Ok(Loaded { live, order_erased_at })
+    }
+
+    fn plan(&self, loaded: Loaded, occasion: &Occasion) -> Plan<Restored> {
+        let backup = self.backup.clone().without_expired(occasion.now);
+        let mut transaction = Transaction::new(occasion.now);
+        let outcome =
+            self.add_writes(&mut transaction, &loaded, &backup, occasion).unwrap_or_else(|fault| {
+                // Nothing of it may be lost, and nothing of the table's own may be put at risk.
+                let copies = if loaded.live.is_empty() {
+                    backup.all_copies_into(&loaded.live)
+                } else {
+                    Vec::new()
+                };
+                let copied = copies.len();
+                copies.into_iter().for_each(|copy| transaction.add_record(copy));
+                Restored { copied, order: OrderOutcome::NoOrder, unreadable: Some(fault) }
+            });
+        if transaction.is_empty() {
+            Plan::AlreadyDone { trace: Trace::Nothing, outcome }
+        } else {
+            Plan::Commit { transaction, outcome }
+        }
+    }
+}
+
+impl Joining<'_> {
+    async fn erasure_of_named_order(&self, context: Context<'_>) -> Result<Option<Time>, Fault> {
+        let payloads = self.backup.history().map(|history| history.deliveries).unwrap_or_default();
+        let Some((order_id, ref_id)) = payloads.first().map(|payload| payload.names_in_payload())
+        else {
+            return Ok(None);
+        };
+        let Some(name) = order_id.or(ref_id) else { return Ok(None) };
+        let named = context.store.look_up(&name).await?;
+        let archived = named.iter().flat_map(|history| &history.deliveries);
+        Ok(archived.filter_map(|archived| archived.erased_at).max())
+    }
+
+    /// It fails before it adds anything, if an item on either side cannot be read.
+    fn add_writes(
+        &self,
+        transaction: &mut Transaction,
+        Loaded { live, order_erased_at }: &Loaded,
+        backup: &Partition,
+        occasion: &Occasion,
+    ) -> Result<Restored, Fault> {
+        let mut joined = live.joined_with(backup);
+        if let Some(erased_at) = live.erased_at().max(self.backup.erased_at()).max(*order_erased_at)
+        {
+            joined.erase_up_to(erased_at)?;
+        }
+        let copies = joined.copies_into(live);
+        let copied = copies.len();
+        let order = match backup.order_id() {
+            Some(order_id) => {
+                let sides = Sides::read(order_id, live, backup, &joined, occasion.now)?;
+                add_order(transaction, &sides, copies, occasion)
+            }
+            None => {
+                let case = joined_case(live, backup, &joined)?;
+                case.into_iter().for_each(|case| transaction.add(case));
+                copies.into_iter().for_each(|copy| transaction.add_record(copy));
+                OrderOutcome::NoOrder
+            }
+        };
+        Ok(Restored { copied, order, unreadable: None })
+    }
+}
+
+fn add_order(
+    transaction: &mut Transaction,
+    sides: &Sides,
+    copies: Vec<Write>,
+    occasion: &Occasion,
+) -> OrderOutcome {
+    let (mut next, ledger_writes) = sides.join(occasion.now);
+    copies.into_iter().chain(ledger_writes).for_each(|record| transaction.add_record(record));
+    // Every payload of it was refused.
+    if next.order.last_event_at.is_none() {
+        return OrderOutcome::NoOrder;
+    }
+
+    let (live, backup) = (&sides.live.stored, &sides.backup.stored);
+    let has_all =
+        transaction.is_empty() && next.order == live.order && next.deliveries == live.deliveries;
+    if has_all && live.has_raised_version() && live.version > backup.version {
+        return OrderOutcome::Unchanged;
+    }
+    let (outcome, feed) = if !live.exists() {
+        // The shop has heard this state, or a later one.
+        (OrderOutcome::Added, Feed::Silent)
+    } else if has_all && live.version > backup.version {
+        (OrderOutcome::Unchanged, Feed::Silent)
+    } else {
+        // The shop may have dropped this table's messages, whose versions began again at 1.
+        let (before, after) = (live.order.clone().into(), next.order.clone().into());
+        (OrderOutcome::Merged { before, after }, Feed::InAnyCase)
+    };
+    next.version = live.version.max(backup.version) + 1;
+    next.raise_version_above_any_lost(occasion.now);
+    update::replace_order(transaction, live, next, feed, occasion);
+    outcome
+}
+
+/// The case of an unmatched delivery, with the acts of both sides. `None` is no change.
+fn joined_case(
+    live: &Partition,
+    backup: &Partition,
+    joined: &Partition,
+) -> Result<Option<Write>, Fault> {
+    let Some(theirs) = backup.subject()? else { return Ok(None) };
+    let ours = live.subject()?.unwrap_or_default();
+
+    let has_found_order = |case: &StoredOrder| {
+        case.order.casework.unmatched.as_ref().is_some_and(|unmatched| unmatched.has_found_order)
+    };
+    let told = if has_found_order(&ours) { &ours.order } else { &theirs.order };
+    let case = told.clone().with_casework_from(&joined.history()?.acts, told.casework.clone());
+    let next = ours.next(case, 1);
+    Ok((next.order != ours.order)
+        .then(|| Write::Order { next: next.into(), replaces: ours.version }))
+}

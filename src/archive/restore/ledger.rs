@@ -1,0 +1,78 @@
+//! Makes one ledger of an order's two.
+//!
+//! An empty table books the payment again with the order's next delivery. So the side that heard
+//! first, the elder, keeps its rows as they are. The other side's are worked out again after them.
+
+use super::sides::{Side, Sides};
+use crate::{
+    order::{
+        Order,
+        ledger::{Backlog, Posting, Source},
+    },
+    store::Write,
+    values::time::Time,
+};
+
+/// The elder side, and then the younger.
+pub(super) fn by_age(Sides { live, backup, .. }: &Sides) -> (&Side, &Side) {
+    let first_of_its_own =
+        |side, other| own_postings(side, other).map(Posting::first_heard_at).min();
+    let is_backup_elder = match (first_of_its_own(backup, live), first_of_its_own(live, backup)) {
+        (Some(of_backup), Some(of_live)) => of_backup <= of_live,
+        (Some(_), None) => true,
+        (None, _) => !live.stored.exists(),
+    };
+    if is_backup_elder { (backup, live) } else { (live, backup) }
+}
+
+fn own_postings<'a>(side: &'a Side, other: &'a Side) -> impl Iterator<Item = &'a Posting> {
+    side.postings.iter().filter(|posting| find(&other.postings, posting).is_none())
+}
+
+fn find<'a>(postings: &'a [Posting], wanted: &Posting) -> Option<&'a Posting> {
+    postings.iter().find(|posting| posting.has_the_key_of(wanted))
+}
+
+/// The writes that give the table the joined order's ledger.
+pub(super) fn join(sides: &Sides, joined: &Order, now: Time) -> Vec<Write> {
+    let (elder, younger) = by_age(sides);
+    let mut ledger = elder.postings.clone();
+    for mut posting in postings_after_elder(sides, joined, now) {
+        if let Some(original) = find(&younger.postings, &posting) {
+            (posting.booked_at, posting.source) = (original.booked_at, original.source);
+        }
+        ledger.push(posting);
+    }
+    // The earliest goes last. If the writes are cut short, the next run finds the same elder.
+    ledger.sort_by_key(|posting| std::cmp::Reverse(posting.first_heard_at()));
+
+    let booked = &sides.live.booked;
+    let doubles = booked.iter().filter(|posting| find(&ledger, posting).is_none());
+    let mut writes: Vec<Write> =
+        doubles.map(|posting| Write::RemovalOfPosting(posting.clone().into())).collect();
+    for posting in ledger {
+        match find(booked, &posting) {
+            None => writes.push(Write::Posting(posting.into())),
+            Some(stored) if *stored == posting => {}
+            Some(_) => writes.push(Write::InPlaceOfPosting(posting.into())),
+        }
+    }
+    writes
+}
+
+fn postings_after_elder(sides: &Sides, joined: &Order, now: Time) -> Vec<Posting> {
+    // Of an order that has neither item nor payloads on either side, the ledger knows best.
+    let Some(until) = joined.last_event_at else { return Vec::new() };
+    let (elder, younger) = by_age(sides);
+    let mut backlog = Backlog::after(&elder.postings, now);
+    if younger.is_whole {
+        sides.archive.retell(elder.order.clone(), joined, Source::Delivery, |order, cause| {
+            backlog.add_step(order, cause)
+        });
+        return backlog.close_at(joined, Source::Correction);
+    }
+    let mut of_younger = Vec::from_iter(own_postings(younger, elder).cloned());
+    of_younger.sort_by_key(Posting::first_heard_at);
+    of_younger.into_iter().for_each(|posting| backlog.add_booked_elsewhere(posting));
+    backlog.close_at(joined, Source::Estimate { until })
+}
