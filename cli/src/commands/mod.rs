@@ -1,6 +1,7 @@
 //! A file for each command.
 
 pub mod act;
+pub mod backup;
 pub mod demo;
 pub mod doctor;
 pub mod erase;
@@ -13,6 +14,7 @@ pub mod reconcile;
 pub mod register;
 pub mod replay;
 pub mod resend;
+pub mod restore;
 pub mod send;
 pub mod serve;
 pub mod show;

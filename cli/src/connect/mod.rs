@@ -2,5 +2,6 @@
 
 pub mod local_dir;
 pub mod network;
+pub mod scan;
 pub mod sign_in;
 pub mod target;

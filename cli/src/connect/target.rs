@@ -159,7 +159,7 @@ pub fn only_order(id: &str, histories: &[History]) -> Result<Option<String>> {
     Ok(ids.pop())
 }
 
-async fn aws_config(options: &Options) -> Result<SdkConfig> {
+pub async fn aws_config(options: &Options) -> Result<SdkConfig> {
     Network::new(options).await?.aws_config(options).await
 }
 

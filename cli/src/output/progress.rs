@@ -18,3 +18,10 @@ where
         .with_style(style)
         .with_finish(indicatif::ProgressFinish::AndClear))
 }
+
+/// For work whose size is not known. `what` follows the number.
+pub fn counter(what: &'static str) -> Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{spinner} {human_pos} {msg}")?;
+    let counter = ProgressBar::no_length().with_style(style).with_message(what);
+    Ok(counter.with_finish(indicatif::ProgressFinish::AndClear))
+}

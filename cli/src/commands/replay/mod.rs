@@ -5,9 +5,14 @@ mod set_aside;
 
 use std::path::PathBuf;
 
+use amwal_webhooks::values::time::Time;
 use anyhow::Result;
 
-use crate::{Options, connect::target::Target};
+use crate::{
+    Options,
+    connect::target::Target,
+    input::dates::{self, Meaning},
+};
 
 /// Work orders out again from the archive, or apply deliveries that were set aside
 ///
@@ -16,6 +21,7 @@ use crate::{Options, connect::target::Target};
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production replay merchant-order-1001 --dry-run
   amwalctl --stack amwal-production replay --all    # after an upgrade
+  amwalctl --stack amwal-production replay --all --publish --since 2026-11-30
   amwalctl --stack amwal-production replay --quarantine")]
 #[command(group = clap::ArgGroup::new("what").required(true))]
 pub struct Args {
@@ -25,6 +31,12 @@ pub struct Args {
     /// Work out every order again, and print those whose decision changes
     #[arg(long, group = "what")]
     all: bool,
+    /// With --all: put the orders that have had news --since a day on the change feed again
+    #[arg(long, requires = "since", conflicts_with_all = ["id", "quarantine", "other_environment"])]
+    publish: bool,
+    /// That day. The consumer must know first what has shipped already
+    #[arg(long, requires = "publish", value_name = "DAY")]
+    since: Option<String>,
     /// Check every quarantined delivery again
     #[arg(long, group = "what")]
     quarantine: bool,
@@ -40,10 +52,13 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
+    let read_day =
+        |day: &str| dates::read("--since", day, Meaning::Since, &options.timezone, Time::now());
+    let publish_since = args.since.as_deref().map(read_day).transpose()?;
     let target = Target::connect(options).await?;
     match &args.id {
         Some(id) => orders::one(id, args.dry_run, &target, options).await,
-        None if args.all => orders::all(args.dry_run, &target, options).await,
+        None if args.all => orders::all(publish_since, args.dry_run, &target, options).await,
         None if args.quarantine => set_aside::quarantine(&args, &target, options).await,
         None => set_aside::other_environment(args.dry_run, &target, options).await,
     }

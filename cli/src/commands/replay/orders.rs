@@ -7,6 +7,7 @@ use amwal_webhooks::{
     aws::{Deadline, Fault, FaultKind},
     order::{Change, Fulfillment},
     store::List,
+    values::time::Time,
 };
 use anyhow::{Context, Result, ensure};
 use futures_util::{TryStreamExt, future::join_all, stream};
@@ -60,22 +61,37 @@ struct Totals {
     no_longer_ready: u64,
     incomplete: u64,
     failed: u64,
+    /// `None` unless it was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    published: Option<u64>,
 }
 
-pub async fn all(dry_run: bool, target: &Target, options: &Options) -> Result<()> {
+pub async fn all(
+    publish_since: Option<Time>,
+    dry_run: bool,
+    target: &Target,
+    options: &Options,
+) -> Result<()> {
     let store = &target.writer().await?;
+    ensure!(
+        publish_since.is_none() || store.policy().publishes_changes,
+        "the change feed is off. Turn it on first, as docs/change-feed.md says"
+    );
+    let replay_one = async |id: &str| match publish_since {
+        Some(since) => replay::and_publish(store, id, since, dry_run).await,
+        None => replay::order(store, id, dry_run).await,
+    };
     let bar = progress::bar(store.list(List::Orders, None, None).count()).await?;
     let ids = stream::try_unfold(store.list(List::Orders, None, None), |mut cursor| async {
         Ok::<_, Fault>(cursor.next_order_id().await?.map(|id| (id, cursor)))
     });
     // One batch is finished and reported before a fault ends the run, since it may have written.
     let mut batches = pin!(ids.try_chunks(AT_ONCE).map_err(|error| error.1));
-    let (mut totals, mut changed) =
-        (Totals { dry_run, ..Totals::default() }, JsonArray::inside("orders"));
+    let mut totals = Totals { dry_run, published: publish_since.map(|_| 0), ..Totals::default() };
+    let mut changed = JsonArray::inside("orders");
 
     while let Some(batch) = batches.try_next().await? {
-        let results =
-            batch.iter().map(|id| async move { (id, replay::order(store, id, dry_run).await) });
+        let results = batch.iter().map(async |id| (id, replay_one(id).await));
         let mut fatal = None;
         for (id, result) in join_all(results).await {
             totals.checked += 1;
@@ -125,12 +141,23 @@ impl Totals {
         self.no_longer_ready +=
             u64::from(was_ready && replayed.after.fulfillment != Fulfillment::Ready);
         self.incomplete += u64::from(replayed.archive != Completeness::Complete);
+        if let Some(published) = &mut self.published {
+            *published += u64::from(replayed.is_published);
+        }
     }
 
     fn print(&self) -> Result<()> {
         let verb = if self.dry_run { "would change. Nothing was written" } else { "changed" };
         let checked = counted(self.checked, "order", "orders");
         output::line(&format!("Checked {checked}: {} {verb}.", self.changed))?;
+        if let Some(published) = self.published {
+            let when = if self.dry_run {
+                "would go on the feed"
+            } else {
+                "will go on the feed with the next sweeps"
+            };
+            output::line(&format!("{} {when}.", counted(published, "order", "orders")))?;
+        }
         if self.no_longer_ready > 0 {
             let count = counted(self.no_longer_ready, "order was", "orders were");
             output::line(&format!("{count} wrongly ready. Check whether the goods went out."))?;

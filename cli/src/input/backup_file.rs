@@ -1,0 +1,108 @@
+//! Reads one file of a backup or of DynamoDB's own export, with gzip or without.
+
+use std::{
+    io::{BufRead, BufReader, ErrorKind, Read},
+    path::Path,
+};
+
+use amwal_webhooks::store::Item;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use flate2::bufread::MultiGzDecoder;
+use serde::{Deserialize, Serialize};
+
+use crate::input::files;
+
+/// DynamoDB's largest item is 400 KB, and JSON writes a byte in at most six.
+const MAX_LINE_BYTES: u64 = 4 << 20;
+
+/// One line of such a file.
+#[derive(Serialize, Deserialize)]
+pub struct Line {
+    #[serde(rename = "Item")]
+    item: serde_dynamo::Item,
+}
+
+/// Whether a file's end can be told from a cut between two lines.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    /// By the checksum of gzip.
+    Checked,
+    Unchecked,
+}
+
+impl Line {
+    pub fn text_of(item: Item) -> Result<String> {
+        Ok(serde_json::to_string(&Self { item: item.into() })?)
+    }
+
+    pub fn parse(text: &[u8]) -> serde_json::Result<Item> {
+        serde_json::from_slice::<Self>(text).map(|line| line.item.into())
+    }
+}
+
+/// Gives each item to `take`. `-` is standard input.
+pub fn read(path: &Path, take: impl FnMut(Item) -> Result<()>) -> Result<Ending> {
+    let read = || {
+        let mut file = BufReader::new(files::open(path)?);
+        if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+            read_lines(BufReader::new(MultiGzDecoder::new(file)), take).map(|()| Ending::Checked)
+        } else {
+            read_lines(file, take).map(|()| Ending::Unchecked)
+        }
+    };
+    read().with_context(|| format!("cannot restore {}", path.display()))
+}
+
+fn read_lines(mut text: impl BufRead, mut take: impl FnMut(Item) -> Result<()>) -> Result<()> {
+    refuse_other_formats(text.fill_buf().map_err(explain)?)?;
+    let mut line = Vec::new();
+    for number in 1_u64.. {
+        line.clear();
+        let size =
+            text.by_ref().take(MAX_LINE_BYTES + 1).read_until(b'\n', &mut line).map_err(explain)?;
+        if size == 0 {
+            break;
+        }
+        ensure!(
+            size as u64 <= MAX_LINE_BYTES,
+            "line {number} is over 4 MiB, so it is no item of DynamoDB"
+        );
+        let json = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if json.is_empty() {
+            continue;
+        }
+        // The parser's own message could quote a customer's data.
+        let item = match Line::parse(json) {
+            Ok(item) => item,
+            Err(error) if error.is_eof() && !line.ends_with(b"\n") => {
+                bail!("it is cut short, in line {number}")
+            }
+            Err(_) => bail!(
+                r#"it is not a backup, or is damaged: line {number} is not like {{"Item": {{"pk": {{"S": …"#
+            ),
+        };
+        take(item).with_context(|| format!("line {number}"))?;
+    }
+    Ok(())
+}
+
+fn refuse_other_formats(start: &[u8]) -> Result<()> {
+    match start {
+        [b'P', b'K', 3, 4, ..] => bail!("it is a zip file. Unpack it, and name the folder"),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, b'{', ..] | [b'{', 0, ..] => {
+            bail!("it was saved again as UTF-16. Use the file as it was written")
+        }
+        _ if start.starts_with(b"$ion_1_0") => {
+            bail!("it is in Amazon Ion. Export the table as DynamoDB JSON")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn explain(error: std::io::Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::UnexpectedEof => anyhow!("it is cut short. Copy or download it again"),
+        ErrorKind::InvalidInput | ErrorKind::InvalidData => anyhow!("it is damaged: {error}"),
+        _ => error.into(),
+    }
+}
