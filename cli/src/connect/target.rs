@@ -13,7 +13,11 @@ use aws_config::SdkConfig;
 
 use crate::{
     Options,
-    connect::{local_dir::LocalDir, network::Network},
+    connect::{
+        local_dir::LocalDir,
+        network::Network,
+        stack_apis::{Members, Setting, StackApis},
+    },
     input::typed,
 };
 
@@ -34,6 +38,7 @@ pub struct Deployed {
     pub name: String,
     outputs: HashMap<String, String>,
     parameters: HashMap<String, String>,
+    pub apis: Box<StackApis>,
 }
 
 impl Options {
@@ -46,8 +51,10 @@ impl Target {
     pub async fn connect(options: &Options) -> Result<Self> {
         match (&options.stack, &options.table, options.local) {
             (Some(name), None, false) => {
-                let config = aws_config(options).await?;
-                let stack = Deployed::describe(&config, name).await?;
+                let network = Network::new(options).await?;
+                let (http, config) = (network.connector(false), network.aws_config(options).await?);
+                let stack =
+                    Deployed::describe(StackApis { config: config.clone(), http }, name).await?;
                 Ok(Self {
                     config,
                     table: stack.output("TableName")?.into(),
@@ -101,19 +108,8 @@ impl Target {
                 local::settings(&local::variables(&dir.signer()?.public_key()?)).map(Some)
             }
             Kind::Stack(stack) => {
-                let client = aws_sdk_lambda::Client::new(&self.config);
-                let request = client
-                    .get_function_configuration()
-                    .function_name(stack.output("FunctionName")?);
-                let function =
-                    aws::call("GetFunctionConfiguration", Deadline::interactive(), || {
-                        request.clone().send()
-                    })
-                    .await?;
-                let variables = function
-                    .environment
-                    .and_then(|environment| environment.variables)
-                    .unwrap_or_default();
+                let variables =
+                    stack.apis.function_variables(stack.output("FunctionName")?).await?;
                 Ok(Some(Settings::read(|name| variables.get(name).cloned())?))
             }
         }
@@ -164,27 +160,21 @@ pub async fn aws_config(options: &Options) -> Result<SdkConfig> {
 }
 
 impl Deployed {
-    async fn describe(config: &SdkConfig, name: &str) -> Result<Self> {
-        let request =
-            aws_sdk_cloudformation::Client::new(config).describe_stacks().stack_name(name);
-        let reply =
-            aws::call("DescribeStacks", Deadline::interactive(), || request.clone().send()).await;
-        let stacks = reply.with_context(|| format!("cannot read the stack {name}"))?.stacks;
-        let stack = stacks
-            .into_iter()
-            .flatten()
-            .next()
-            .with_context(|| format!("there is no stack {name}"))?;
-        let outputs = stack.outputs.into_iter().flatten();
-        let parameters = stack.parameters.into_iter().flatten();
+    async fn describe(apis: StackApis, name: &str) -> Result<Self> {
+        let stack = apis
+            .describe_stack(name)
+            .await
+            .with_context(|| format!("cannot read the stack {name}"))?;
+        let stack = stack.with_context(|| format!("there is no stack {name}"))?;
+        let by_key = |settings: Option<Members<Setting>>| {
+            let settings = settings.into_iter().flat_map(|settings| settings.member);
+            settings.map(|setting| (setting.key, setting.value)).collect()
+        };
         Ok(Self {
-            name: stack.stack_name.unwrap_or_else(|| name.into()),
-            outputs: outputs
-                .filter_map(|output| output.output_key.zip(output.output_value))
-                .collect(),
-            parameters: parameters
-                .filter_map(|parameter| parameter.parameter_key.zip(parameter.parameter_value))
-                .collect(),
+            name: stack.stack_name,
+            outputs: by_key(stack.outputs),
+            parameters: by_key(stack.parameters),
+            apis: apis.into(),
         })
     }
 

@@ -99,7 +99,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             queue(target, stack, "DeadLetterQueueUrl", DEAD_LETTER_REMEDY).await
         })
         .await,
-        of_stack("alarms", stack, async |stack| alarms(target, stack).await).await,
+        of_stack("alarms", stack, async |stack| alarms(stack).await).await,
         of_stack("endpoint", stack, async |stack| webhook::probe(stack, settings, options).await)
             .await,
         of_stack("webhook at Amwal", stack, async |stack| {

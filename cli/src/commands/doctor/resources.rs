@@ -2,7 +2,6 @@
 
 use amwal_webhooks::aws::{self, Deadline};
 use anyhow::Result;
-use aws_sdk_cloudwatch::types::StateValue;
 use aws_sdk_sns::types::Subscription;
 use aws_sdk_sqs::types::QueueAttributeName;
 
@@ -81,19 +80,11 @@ pub async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Re
     })
 }
 
-pub async fn alarms(target: &Target, stack: &Deployed) -> Result<Finding> {
-    // The stack's alarms are far fewer than the 50 of one page.
-    let request = aws_sdk_cloudwatch::Client::new(&target.config)
-        .describe_alarms()
-        .alarm_name_prefix(format!("{}/", stack.name));
-    let reply =
-        aws::call("DescribeAlarms", Deadline::interactive(), || request.clone().send()).await?;
-    let firing = reply
-        .metric_alarms()
-        .iter()
-        .filter(|alarm| alarm.state_value() == Some(&StateValue::Alarm));
-    let firing: Vec<&str> = firing.filter_map(|alarm| alarm.alarm_name()).collect();
-    Ok(match (reply.metric_alarms().len(), firing.is_empty()) {
+pub async fn alarms(stack: &Deployed) -> Result<Finding> {
+    let alarms = stack.apis.describe_alarms(&format!("{}/", stack.name)).await?;
+    let firing = alarms.iter().filter(|alarm| alarm.state_value == "ALARM");
+    let firing: Vec<&str> = firing.map(|alarm| alarm.alarm_name.as_str()).collect();
+    Ok(match (alarms.len(), firing.is_empty()) {
         (0, _) => Finding::Problem("the stack has none".into(), "Deploy the stack again."),
         (count, true) => Finding::Fine(format!("none of {count} is firing")),
         (_, false) => Finding::Problem(
