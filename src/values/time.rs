@@ -71,8 +71,9 @@ impl Time {
 
     /// The first and the last moment of that day in Riyadh. `None` at the calendar's very ends.
     pub(crate) fn ends_of_day_in_riyadh(day: Date) -> Option<(Self, Self)> {
-        let start = Self(RIYADH.to_timestamp(day.into()).ok()?);
-        Some((start, start.plus(DAY - Duration::from_micros(1))))
+        let start = RIYADH.to_timestamp(day.into()).ok()?;
+        let end = start.checked_add(DAY - Duration::from_micros(1)).ok()?;
+        Some((Self(start), Self(end)))
     }
 
     /// Microseconds since 1970, which take less room in an item than the text.

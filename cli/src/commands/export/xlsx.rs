@@ -5,7 +5,7 @@ use std::io::Write;
 use amwal_webhooks::values::money::SignedMoney;
 use anyhow::{Context, Result};
 use jiff::{civil::DateTime, tz::TimeZone};
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
+use rust_xlsxwriter::{ExcelDateTime, Format, FormatAlign, Workbook, Worksheet};
 use unicode_width::UnicodeWidthStr;
 
 use crate::output::rows::{Cell, Row};
@@ -53,9 +53,9 @@ impl Xlsx {
             workbook,
             tables: Vec::new(),
             rows_per_sheet: ROWS_PER_SHEET,
-            text: format("@"),
+            text: format("@").set_align(FormatAlign::Left),
             amount: format(AMOUNT_FORMAT),
-            date: format("yyyy-mm-dd hh:mm:ss"),
+            date: format("yyyy-mm-dd hh:mm:ss").set_align(FormatAlign::Left),
         })
     }
 
