@@ -115,13 +115,13 @@ fn add_order(
     let (live, backup) = (&sides.live.stored, &sides.backup.stored);
     let has_all =
         transaction.is_empty() && next.order == live.order && next.deliveries == live.deliveries;
-    if has_all && live.has_raised_version() && live.version > backup.version {
+    if has_all && live.has_raised_version() && live.version >= backup.version {
         return OrderOutcome::Unchanged;
     }
     let (outcome, feed) = if !live.exists() {
         // The shop has heard this state, or a later one.
         (OrderOutcome::Added, Feed::Silent)
-    } else if has_all && live.version > backup.version {
+    } else if has_all {
         (OrderOutcome::Unchanged, Feed::Silent)
     } else {
         // The shop may have dropped this table's messages, whose versions began again at 1.

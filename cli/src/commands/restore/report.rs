@@ -15,7 +15,7 @@ use crate::{
 
 const WHAT_IS_LEFT: &str = "\
 What came between the backup and the loss is still missing. Before you ship again:
-1. Run `amwalctl reconcile --statement --since DAY` from the backup's day, and then
+1. Run `amwalctl reconcile --statement --since DAY --until 0m` from the backup's day, and
    `amwalctl reconcile --since 90d`. They find what Amwal knows.
 2. They cannot find what people did. Enter each hold, release and closed case since then again.";
 
