@@ -94,6 +94,25 @@ async fn of_two_rows_of_the_manuals_decision_table_that_fit_the_first_decides() 
     }
 }
 
+#[tokio::test(start_paused = true)]
+async fn the_manuals_example_of_a_merge_comes_out_as_it_says() {
+    let manual = read("docs/decisions.md");
+    let rows = manual.lines().skip_while(|line| !line.starts_with("| 1st")).take(5);
+    let decisions = rows.map(|row| row.split('|').nth(3).unwrap().trim().trim_matches('`'));
+    let deliveries = [
+        event("order.success", json!({})),
+        event("order.created", json!({ "status": "pending" })),
+        refunds("refunded", [refund("a").refunded().of("250")]),
+        refunds("success", [refund("a").pending().of("250")]),
+        refunds("refunded", [refund("a").refunded().of("250")]),
+    ];
+    let app = App::new().await;
+    for (delivery, decision) in deliveries.into_iter().zip(decisions) {
+        assert_eq!(app.apply(delivery).await["fulfillment"], decision);
+    }
+    assert_eq!((app.items("EVENT#").len(), app.ledger().await.rows.len()), (4, 2));
+}
+
 #[test]
 fn the_readmes_email_is_a_real_one_and_supports_page_has_every_subject() {
     let snapshots =

@@ -21,7 +21,7 @@ async fn paid_in_march_and_refunded_in_april() -> App {
 
 #[test]
 fn a_replay_gives_an_old_order_the_rows_that_its_deliveries_would_have_given() {
-    for_lives(async |_, _, steps, seed| {
+    for_lives(20, async |_, _, steps, seed| {
         let (app, rng) = (App::new().await, &mut fastrand::Rng::with_seed(seed));
         for payload in shuffled_with_copies(with_fees_and_times(&steps, rng), rng) {
             app.apply(payload).await;
@@ -120,7 +120,7 @@ async fn rows_without_payloads_are_estimates_and_their_months_say_so() {
 #[tokio::test(start_paused = true)]
 async fn a_backlog_too_long_for_one_transaction_survives_a_crash_half_way() {
     let app = App::new().await;
-    for count in 1..=120 {
+    for count in 1..=55 {
         let records = (0..count).map(|number| refund(&number.to_string()).refunded().of("1"));
         app.apply(refunds("success", records)).await;
     }

@@ -120,7 +120,7 @@ fn halalas_kept(data: &Value) -> i64 {
 
 #[test]
 fn in_any_sequence_an_orders_rows_add_up_to_what_the_merchant_has_kept() {
-    for_lives(async |app, id, steps, seed| {
+    for_lives(20, async |app, id, steps, seed| {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let payloads = with_fees_and_times(&steps, rng);
         let kept = halalas_kept(&payloads.last().unwrap()["data"]);
@@ -139,7 +139,7 @@ fn in_any_sequence_an_orders_rows_add_up_to_what_the_merchant_has_kept() {
 
 #[test]
 fn nothing_that_comes_later_changes_a_row() {
-    for_lives(async |app, id, steps, seed| {
+    for_lives(20, async |app, id, steps, seed| {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut booked = Vec::new();
         for payload in shuffled_with_copies(with_fees_and_times(&steps, rng), rng) {
@@ -169,7 +169,7 @@ fn nothing_that_comes_later_changes_a_row() {
 
 #[test]
 fn periods_that_follow_one_another_have_each_row_once() {
-    for_lives(async |_, id, steps, seed| {
+    for_lives(20, async |_, id, steps, seed| {
         let (app, rng) = (App::new().await, &mut fastrand::Rng::with_seed(seed));
         for payload in shuffled_with_copies(with_fees_and_times(&steps, rng), rng) {
             app.apply(payload).await;

@@ -21,7 +21,7 @@ fn has_heard_of_each_failed_refund(app: &App, id: &str, last: &Step) -> bool {
 
 #[test]
 fn told_in_sequence_an_order_is_ready_exactly_when_the_goods_may_go_out() {
-    for_lives(async |app, id, steps, _| {
+    for_lives(64, async |app, id, steps, _| {
         for step in &steps {
             prop_assert_eq!(app.post(&step.payload).await.0, 200);
             let is_ready = app.order(id)["fulfillment"] == "ready";
@@ -40,7 +40,7 @@ fn told_in_sequence_an_order_is_ready_exactly_when_the_goods_may_go_out() {
 /// A sound order may end up held here, since most deliveries have no time. That costs a question.
 #[test]
 fn shuffled_and_repeated_no_goods_go_out_that_must_not() {
-    for_lives(async |app, id, steps, seed| {
+    for_lives(64, async |app, id, steps, seed| {
         let payloads = steps.iter().map(|step| step.payload.clone()).collect();
         let told = shuffled_with_copies(payloads, &mut fastrand::Rng::with_seed(seed));
         for payload in &told {
@@ -56,7 +56,7 @@ fn shuffled_and_repeated_no_goods_go_out_that_must_not() {
 /// Support refunds the most that each email allows, and Amwal then reports that refund too.
 #[test]
 fn following_every_emails_advice_never_pays_back_more_than_was_paid() {
-    for_lives(async |app, _, steps, _| {
+    for_lives(64, async |app, _, steps, _| {
         let (mut read, mut sent_by_support) = (app.emails().len(), Vec::new());
         for Step { payload, .. } in steps {
             let with_supports_refunds = |sent: &[Value]| {

@@ -29,6 +29,8 @@ mod paid_twice;
 mod reading;
 mod reconcile;
 mod replay;
+mod restore_cases;
+mod restore_lives;
 mod round;
 mod samples;
 mod settings;

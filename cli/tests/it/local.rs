@@ -27,7 +27,7 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
         "| Subject: [SANDBOX] Refund failed",
         "-> [SANDBOX] waiting (chargeback_open)",
         "| Subject: Daily summary",
-        "support closed the case",
+        "support closed installment_rejected",
         "amwalctl demo --desk",
     ] {
         assert!(told.contains(part), "{part}");

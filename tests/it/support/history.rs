@@ -6,7 +6,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::{App, assert_has, event};
+use super::{App, DAY, assert_has, event};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -45,6 +45,10 @@ impl History {
     pub async fn tell_and_check(&self) -> App {
         println!("{}", self.name);
         let (app, payloads) = (App::new().await, self.payloads());
+        if self.rows.is_some() {
+            // A timestamp counts only if it lies before the arrival.
+            app.after(30 * DAY).await;
+        }
         for payload in &payloads {
             app.apply(payload.clone()).await;
         }

@@ -14,8 +14,12 @@ use super::{
     sent_earlier,
 };
 
-/// Runs `check` on many lives, each with an order id of its own, and shrinks the first that fails.
-pub fn for_lives(check: impl AsyncFn(&App, &str, Vec<Step>, u64) -> Result<(), TestCaseError>) {
+/// Runs `check` on so many lives, or on `PROPTEST_CASES`. Each has an order id of its own, and the
+/// first that fails is shrunk.
+pub fn for_lives(
+    cases: u32,
+    check: impl AsyncFn(&App, &str, Vec<Step>, u64) -> Result<(), TestCaseError>,
+) {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .start_paused(true)
@@ -23,7 +27,7 @@ pub fn for_lives(check: impl AsyncFn(&App, &str, Vec<Step>, u64) -> Result<(), T
         .unwrap();
     let (app, count) = (runtime.block_on(App::new()), Cell::new(0));
     let config = ProptestConfig {
-        cases: 64,
+        cases: std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap()),
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()

@@ -1,5 +1,6 @@
 //! One function, with a table, a topic and a spool of its own.
 
+mod backup;
 mod desk;
 mod history;
 mod ledger;
@@ -35,6 +36,7 @@ use amwal_webhooks::{
 };
 use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{SharedHttpConnector, http_client_fn};
+pub use backup::Backup;
 pub use desk::*;
 pub use history::History;
 pub use ledger::*;
