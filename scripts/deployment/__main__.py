@@ -1,14 +1,7 @@
 """Runs the checks in the sequence of a merchant's first days. Each builds on those before it."""
 
-import os
-import tempfile
-from pathlib import Path
-
-from scripts.certificates import make_certificates
-from scripts.deployment import desk, going_live, operating, receiving
-from scripts.deployment.merchant import Merchant
-from scripts.emulator import emulator
-from scripts.stand_ins import Amwal, CompanyProxy
+from scripts.deployment import desk, going_live, operating, receiving, restoring
+from scripts.deployment.merchant import run_checks
 
 CHECKS = [
     going_live.an_unbuilt_deployment_uploads_nothing,
@@ -24,24 +17,15 @@ CHECKS = [
     receiving.the_role_allowed_every_call,
     operating.each_command_under_its_own_policy,
     operating.support_closes_a_case_and_holds_goods,
+    operating.finance_closes_the_month,
     receiving.an_outage_of_dynamodb,
     receiving.an_outage_of_sns,
     receiving.a_damaged_outbox_item,
     operating.doctor_on_a_stack_in_trouble,
     operating.keys_of_the_other_environment,
     operating.doctor_on_a_function_that_cannot_start,
+    restoring.the_drill_for_a_deleted_stack,
 ]
 
 
-def main() -> None:
-    amwal = Amwal()
-    os.environ["AMWAL_BASE_URL"] = amwal.url
-    with tempfile.TemporaryDirectory() as home, emulator(Path(home)) as port:
-        make_certificates(Path(home))
-        merchant = Merchant(Path(home), amwal, CompanyProxy(Path(home), port))
-        for check in CHECKS:
-            check(merchant)
-            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)
-
-
-main()
+run_checks(CHECKS)

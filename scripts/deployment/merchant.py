@@ -1,10 +1,17 @@
 """What the checks share: a stack, the people who read its topics, and Amwal."""
 
 import json
+import os
 import shutil
+import sqlite3
+import tempfile
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
-from scripts.emulator import Subscriber
+from scripts import manual
+from scripts.certificates import make_certificates
+from scripts.emulator import Subscriber, emulator, waiting_in
 from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, expect, run
 from scripts.stack import Stack
 from scripts.stand_ins import Amwal, CompanyProxy
@@ -26,6 +33,7 @@ class Merchant:
 
     def __init__(self, home: Path, amwal: Amwal, proxy: CompanyProxy) -> None:
         self.home, self.amwal = home, amwal
+        self.shop = sqlite3.connect(":memory:")
         (home / "clone").mkdir()
         shutil.copy(ROOT / "samconfig.toml", home / "clone")
         self.stack = Stack(home / "clone", proxy)
@@ -39,6 +47,16 @@ class Merchant:
         event = run(AMWALCTL, "--dir", self.home / "amwal", "event", payload).stdout
         return dict(json.loads(event))
 
+    def ship(self, queue: Subscriber) -> list[str]:
+        """The manual's consumer empties the queue. Returns all that the shop has ever shipped."""
+        consumer: dict[str, Any] = {}
+        code = manual.block("change-feed.md", "python", "def poll")
+        exec(code.replace("PRODUCTION", "SANDBOX"), consumer)  # noqa: S102
+        while waiting_in(queue.url):
+            consumer["poll"](queue.url, self.stack.outputs["TableName"], self.shop)
+        shipped = self.shop.execute("SELECT coalesce(shop_order, order_id) FROM shipments")
+        return sorted(name for (name,) in shipped)
+
     def sample(self, name: str) -> Json:
         return dict(json.loads((ROOT / f"events/{name}.json").read_text()))
 
@@ -48,3 +66,15 @@ class Merchant:
         status, answer = self.stack.post(self.signed(event_type, data))
         expect(status, 200, f"{event_type} of {data['id']}, answered {answer}")
         return answer
+
+
+def run_checks(checks: Iterable[Callable[[Merchant], None]]) -> None:
+    """Runs them in sequence, for one merchant with an empty AWS account."""
+    amwal = Amwal()
+    os.environ["AMWAL_BASE_URL"] = amwal.url
+    with tempfile.TemporaryDirectory() as home, emulator(Path(home)) as port:
+        make_certificates(Path(home))
+        merchant = Merchant(Path(home), amwal, CompanyProxy(Path(home), port))
+        for check in checks:
+            check(merchant)
+            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)

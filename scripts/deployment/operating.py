@@ -1,5 +1,8 @@
 """`amwalctl` on the deployed stack, as users who have only what the manual gives them."""
 
+import json
+from decimal import Decimal
+
 from scripts.deployment.merchant import MERCHANT_KEY, Merchant, order
 from scripts.emulator import client
 from scripts.harness import AMWALCTL, expect, run
@@ -74,6 +77,23 @@ def support_closes_a_case_and_holds_goods(merchant: Merchant) -> None:
     released = stack.amwalctl("release", "paid-again", "--note", "Two baskets after all")
     expect(released["order"]["fulfillment"], "ready", "release")
     expect(stack.amwalctl("erase", "--yes", "paid-again")["notes"], 3, "the erased notes")
+
+
+def finance_closes_the_month(merchant: Merchant) -> None:
+    """Under the read-only policy."""
+    stack, fees = merchant.stack, {"amwal_fee": "2.50", "amwal_tax_vat": "0.38"}
+    merchant.receive("order.success", order("booked", **fees))
+    refund = {"id": "1", "status": "R", "amount": "100.00"}
+    merchant.receive("order.updated", order("booked", refund_tracker=[refund], **fees))
+
+    period = ["ledger", "--environment", "sandbox", "--since", "1d"]
+    rows = stack.amwalctl("export", *period)
+    booked = [(row["kind"], row["net"]) for row in rows if row["order_id"] == "booked"]
+    expect(booked, [("payment", "247.12"), ("refund", "-100.00")], "the order's rows")
+    report = json.loads(stack.try_amwalctl("export", *period, "-o", "month.xlsx").stdout)
+    expect(report["complete"], True, f"the workbook: {report}")
+    net = sum(Decimal(row["net"]) for row in rows)
+    expect(Decimal(report["totals"][-1]["net"]), net, "its total")
 
 
 def doctor_on_a_stack_in_trouble(merchant: Merchant) -> None:

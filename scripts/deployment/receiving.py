@@ -1,8 +1,6 @@
 """What the deployed function does, under its own role."""
 
 import json
-import sqlite3
-from typing import Any
 
 from scripts import manual
 from scripts.deployment.merchant import FINGERPRINT, MERCHANT_KEY, Merchant, order
@@ -97,14 +95,7 @@ def the_change_feed(merchant: Merchant) -> None:
 
     for message in sorted(messages * 2, key=lambda message: -message["version"]):
         client("sqs").send_message(QueueUrl=shop.url, MessageBody=json.dumps(message))
-    consumer: dict[str, Any] = {}
-    code = manual.block("change-feed.md", "python", "def poll")
-    exec(code.replace("PRODUCTION", "SANDBOX"), consumer)  # noqa: S102
-    database = sqlite3.connect(":memory:")
-    while waiting_in(shop.url):
-        consumer["poll"](shop.url, stack.outputs["TableName"], database)
-    shipped = database.execute("SELECT coalesce(shop_order, order_id) FROM shipments").fetchall()
-    expect(sorted(shipped), [("77",), ("sound",)], "what is shipped")
+    expect(merchant.ship(shop), ["77", "sound"], "what is shipped")
     # The first sweep finds the second payment, and the email goes out by the next at the latest.
     stack.sweep()
     stack.sweep()
