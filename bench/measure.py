@@ -1,9 +1,7 @@
 """The benchmark. It prints the tables of docs/performance.md; name some to run only those."""
 
-import base64
 import hashlib
 import io
-import itertools
 import json
 import os
 import subprocess
@@ -12,16 +10,17 @@ import tempfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
 
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import padding, rsa
+from cryptography.hazmat.primitives import serialization
 
-from bench import cases, listing
+from bench.events import KEY, WRAPPER, deliver, open_page, payload, refund, signed
+from bench.large_table import LargeTable
 from bench.proxy import Proxy
 from bench.runtime import Function
-from scripts.harness import BOOTSTRAP, ROOT, TARGET, Json, expect, local_stack
+from scripts.harness import BOOTSTRAP, ROOT, TARGET, local_stack
 
 AMWALCTL = TARGET / "long/amwalctl"
 COMMANDS: dict[str, list[str | Path]] = {
@@ -30,48 +29,24 @@ COMMANDS: dict[str, list[str | Path]] = {
     "Bare SDK": [TARGET / "lambda/sdk-floor/bootstrap"],
     "Empty `lambda_http`": [TARGET / "lambda/floor/bootstrap"],
 }
+# Other builds of the function to compare, such as an earlier commit's.
+COMMANDS |= {path: [path] for path in os.environ.get("OTHER_BUILDS", "").split()}
 COLD_STARTS, WARM_EVENTS = 40, 1000
 # US dollars for a million units, on demand in us-east-1.
 READ_PRICE, WRITE_PRICE = 0.125, 0.625
-
-KEY = rsa.generate_private_key(65537, 2048)
-WRAPPER = json.loads((ROOT / "events/refund-refunded.json").read_text())
-NONCES = itertools.count()
-
-
-def payload(name: str, order_id: str) -> Json:
-    """A sample for this order, whose bytes are like no other's."""
-    sample: Json = json.loads((ROOT / f"events/payloads/{name}.json").read_text())
-    sample["data"] |= {"id": order_id.ljust(36, "0"), "ref_id": f"ref-{order_id}"}
-    return sample | {"nonce": next(NONCES)}
-
-
-def signed(body: Json) -> Json:
-    """The event for a payload, signed in the fields form with the longest salt."""
-    names = ["amount", "client_first_name", "client_last_name", "payment_link_id"]
-    fields = {name: body["data"][name] for name in [*names, "payment_option", "status"]}
-    text = json.dumps(fields | {"transaction_id": body["data"]["id"]}, ensure_ascii=False)
-    pss = padding.PSS(padding.MGF1(hashes.SHA256()), padding.PSS.MAX_LENGTH)
-    signature = base64.b64encode(KEY.sign(text.encode(), pss, hashes.SHA256())).decode()
-    headers = WRAPPER["headers"] | {"x-signature": signature}
-    return {**WRAPPER, "headers": headers, "body": json.dumps(body, ensure_ascii=False)}
-
-
-def deliver(function: Function, body: Json) -> float:
-    response, cpu_ms = function.invoke(signed(body))
-    expect(response["statusCode"], 200, response["body"])
-    expect(json.loads(response["body"]).get("duplicate", False), False, "duplicate")
-    return cpu_ms
-
-
-def refund(function: Function, order_id: str) -> float:
-    return deliver(function, payload("refund-refunded", order_id))
 
 
 def table(heading: list[str], rows: list[list[str]]) -> None:
     for row in [heading, ["---"] * len(heading), *rows]:
         print(f"| {' | '.join(row)} |")
     print(flush=True)
+
+
+def zip_megabytes(binary: str | Path) -> float:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(binary, "bootstrap")
+    return packed.tell() / 1e6
 
 
 class Bench:
@@ -96,21 +71,25 @@ class Bench:
     def start(self, name: str = "amwal-webhooks") -> Function:
         return Function(COMMANDS[name], self.variables)
 
+    def amwalctl(self, *arguments: str) -> str:
+        command = [str(AMWALCTL), "--dir", str(self.folder), "--local", *arguments]
+        return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+
     def compare(self) -> None:
         """They take turns, so that a change in the machine's speed falls on all alike."""
         with self.start() as function:
-            for _ in range(2):
+            for name in ("FLOOR_FIRST_ITEMS", "FLOOR_ITEMS"):
                 refund(function, "template")
-        puts = json.loads(self.proxy.last_body)["TransactItems"]
-        self.variables["FLOOR_ITEMS"] = json.dumps([put["Put"]["Item"] for put in puts])
+                puts = json.loads(self.proxy.last_body)["TransactItems"]
+                self.variables[name] = json.dumps([put["Put"]["Item"] for put in puts])
 
         cold: dict[str, list[float]] = {name: [] for name in COMMANDS}
         warm: dict[str, list[float]] = {name: [] for name in COMMANDS}
         peak: dict[str, list[float]] = {name: [] for name in COMMANDS}
         for start in range(COLD_STARTS):
-            for name in COMMANDS:
+            for number, name in enumerate(COMMANDS):
                 with self.start(name) as function:
-                    order_id = f"{name[0]}{start}-"
+                    order_id = f"{number}-{start}-"
                     cold[name].append(refund(function, order_id))
                     warm[name] += [
                         refund(function, order_id) for _ in range(WARM_EVENTS // COLD_STARTS)
@@ -127,7 +106,7 @@ class Bench:
             for name in COMMANDS
         }
         rows = [[name, *(f"{figure:.2f}" for figure in row)] for name, row in figures.items()]
-        ours, python, sdk, empty = figures.values()
+        ours, python, sdk, empty, *_ = figures.values()
         for label, above, below in [
             ("Python ÷ amwal-webhooks", python, ours),
             ("amwal-webhooks ÷ bare SDK", ours, sdk),
@@ -139,11 +118,30 @@ class Bench:
             rows,
         )
 
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.write(BOOTSTRAP, "bootstrap")
-        roots = self.proxy.roots.read_text().count("BEGIN CERTIFICATE")
-        print(f"Zip: {packed.tell() / 1e6:.2f} MB. Roots trusted: {roots}.\n")
+        for build in [BOOTSTRAP, *list(COMMANDS)[4:]]:
+            print(f"The zip of {build}: {zip_megabytes(build):.2f} MB.")
+        print(f"Roots trusted: {self.proxy.roots.read_text().count('BEGIN CERTIFICATE')}.\n")
+
+    def desk(self) -> None:
+        rows = []
+        for label, deliveries in [("2 deliveries", 2), ("30 deliveries and 30 refunds", 30)]:
+            with self.start() as function:
+                body = payload("refund-failed", f"page{deliveries}-")
+                [record] = body["data"]["refund_tracker"]
+                for count in range(1, deliveries + 1):
+                    records = [
+                        record | {"id": str(n), "status": "R", "amount": 1} for n in range(1, count)
+                    ]
+                    body["data"]["refund_tracker"] = [record, *records]
+                    deliver(function, body)
+                link = self.amwalctl("link", "--for", "bench", body["data"]["id"])
+                sizes, times = zip(*(open_page(function, link) for _ in range(101)))
+                rows.append([label, f"{median(times):.2f}", f"{max(sizes) / 1000:.1f}"])
+        table(["An order's page", "Warm, ms", "KB"], rows)
+
+        with self.start() as function, self.proxy.counting() as calls:
+            refund(function, "no-secret")
+        print(f"The calls of a first delivery, with the desk on: {[name for name, _ in calls]}\n")
 
     def growth(self) -> None:
         rows = []
@@ -176,15 +174,31 @@ class Bench:
         table(["Body", "KB", "Warm event, ms", "Peak memory, MB"], rows)
 
     def endurance(self) -> None:
-        """All for one order, whose archive grows to 10,000 events."""
-        rows, times = [], []
+        """All for one order. A slow reply lets the CPU go idle, and its caches go cold."""
+        stores = {"The embedded DynamoDB": None, "Fixed replies": 0.0}
+        rows = []
+        for label, delay in stores.items():
+            with self.start() as function:
+                self.proxy.fixed_delay = delay
+                times, cells = [], []
+                for count in range(1, 10_001):
+                    times.append(refund(function, "endurance"))
+                    if count in (500, 5000, 10_000):
+                        memory = function.megabytes("VmRSS")
+                        cells.append(f"{median(times[-499:]):.2f} ms, {memory:.1f} MB")
+            rows.append([label, *cells])
+        table(["Store", "After 500 events", "After 5,000", "After 10,000"], rows)
+
+        by_delay: dict[float, list[float]] = {0: [], 0.002: [], 0.005: [], 0.02: []}
         with self.start() as function:
-            for count in range(1, 10_001):
-                times.append(refund(function, "endurance"))
-                if count in (100, 1000, 5000, 10_000):
-                    memory = function.megabytes("VmRSS")
-                    rows.append([f"{count:,}", f"{median(times[-99:]):.2f}", f"{memory:.2f}"])
-        table(["Events so far", "Warm event, ms", "Resident memory, MB"], rows)
+            for _ in range(300):
+                for delay, times in by_delay.items():
+                    self.proxy.fixed_delay = delay
+                    times.append(refund(function, "endurance"))
+        self.proxy.fixed_delay = None
+        medians = [f"{median(times):.2f}" for times in by_delay.values()]
+        heading = [f"{delay * 1000:g} ms" for delay in by_delay]
+        table(["Fixed replies, delayed by", *heading], [["Warm event, ms", *medians]])
 
     def contention(self) -> None:
         """With no spool, an answer of 200 means that the delivery is in the table."""
@@ -198,16 +212,7 @@ class Bench:
             statuses = [
                 reply["statusCode"] for reply, _ in pool.map(Function.invoke, functions, events)
             ]
-        show = [
-            str(AMWALCTL),
-            "--dir",
-            str(self.folder),
-            "--local",
-            "--json",
-            "show",
-            "ref-contended",
-        ]
-        refunds = json.loads(subprocess.check_output(show))[0]["refunds"]
+        refunds = json.loads(self.amwalctl("--json", "show", "ref-contended"))[0]["refunds"]
         print(
             f"100 processes, one order: {statuses.count(200)} accepted, {len(refunds)} refunds stored.\n"
         )
@@ -231,15 +236,14 @@ class Bench:
             ("a sweep with the chores of these two orders", {"source": "aws.events"}),
             ("an idle sweep", {"source": "aws.events"}),
         ]
-        rows = []
-        with self.start() as function:
+        rows, without_desk = [], self.variables | {"DESK_URL": "", "DESK_SECRET_ID": ""}
+        with Function([BOOTSTRAP], without_desk) as function:
             deliver(function, payload("order-success", "units-b"))
             # A process's first sweep also reads the settings, and does the chores so far.
             function.invoke({"source": "aws.events"})
             for name, event in events:
-                calls: list[tuple[str, list[Json]]] = []
-                self.proxy.calls = calls
-                function.invoke(event)
+                with self.proxy.counting() as calls:
+                    function.invoke(event)
                 reads = writes = indexed = 0.0
                 for operation, used in ((op, used) for op, each in calls for used in each):
                     if operation in ("BatchGetItem", "Query"):
@@ -255,33 +259,43 @@ class Bench:
                         f"{cost:.2f}",
                     ]
                 )
-        self.proxy.calls = None
         table(
             ["Event", "Round trips", "Read units", "Table writes", "Index writes", "$ a million"],
             rows,
         )
 
-    def memory(self) -> None:
-        table(["Orders", *(f"`{command}`" for command in listing.COMMANDS)], listing.rows(AMWALCTL))
-
-    def cases(self) -> None:
-        commands = [f"`{command}`" for command in cases.COMMANDS]
-        table(["Orders", "Open cases", *commands], cases.rows(AMWALCTL))
+    def scale(self) -> None:
+        large = LargeTable(AMWALCTL, self.folder, self.proxy)
+        desk = self.amwalctl("link", "--for", "bench")
+        reads, walks = {}, {}
+        for orders, cases in [(2_000, 100), (20_000, 100), (20_900, 1_000)]:
+            large.grow_to(orders, cases)
+            column = reads[f"{orders:,} orders, {cases:,} cases"] = large.reads()
+            with self.start() as function:
+                open_page(function, f"{desk}/search")
+                for page in ("cases", "shipping"):
+                    visit = partial(open_page, function, f"{desk}/{page}")
+                    column[f"The desk's {page}"] = large.reads_of(visit)
+            if cases == 100:
+                walks[f"{orders:,} orders"] = large.walks()
+        for label, columns in [("Calls, read units", reads), ("Peak memory, time", walks)]:
+            names = next(iter(columns.values()))
+            rows = [[name, *(column[name] for column in columns.values())] for name in names]
+            table([label, *columns], rows)
 
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
-    parts += [Bench.memory, Bench.cases]
+    parts += [Bench.desk, Bench.scale]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        local_stack(Path(folder), amwalctl=AMWALCTL) as (port, _),
-    ):
-        bench = Bench(Path(folder), port)
-        for name in sys.argv[1:] or by_name:
-            by_name[name](bench)
+    for name in sys.argv[1:] or by_name:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            local_stack(Path(folder), amwalctl=AMWALCTL) as (port, _),
+        ):
+            by_name[name](Bench(Path(folder), port))
 
 
 if __name__ == "__main__":

@@ -1,13 +1,20 @@
-"""Puts TLS in front of the local stack, and counts calls and capacity units."""
+"""Puts TLS in front of the local stack. It can count calls, or answer in the store's place."""
 
 import http.client
 import json
 import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from scripts.certificates import make_certificates, server_context
 from scripts.harness import Json
+
+# Each call's operation, and the capacity that it consumed.
+Calls = list[tuple[str, list[Json]]]
+NOT_OF_DYNAMODB = ("Publish", "GetSecretValue")
 
 
 class Proxy(ThreadingHTTPServer):
@@ -17,11 +24,19 @@ class Proxy(ThreadingHTTPServer):
         self.socket = server_context(folder).wrap_socket(self.socket, server_side=True)
         self.url = f"https://localhost:{self.server_port}"
         self.upstream_port = upstream_port
-        # Each call's operation and consumed capacity. Asking for capacity lengthens the replies,
-        # so it is None while CPU time is measured.
-        self.calls: list[tuple[str, list[Json]]] | None = None
+        self.calls: Calls | None = None
         self.last_body = b""
+        self.last_replies: dict[str, bytes] = {}
+        # While this is set, each call gets its operation's last reply, after so many seconds.
+        self.fixed_delay: float | None = None
         threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    @contextmanager
+    def counting(self) -> Iterator[Calls]:
+        """Asking for capacity lengthens the replies, so no CPU time is measured meanwhile."""
+        self.calls = []
+        yield self.calls
+        self.calls = None
 
     def handle_error(self, *_: object) -> None:
         """A measured process is killed with its connection open."""
@@ -40,19 +55,30 @@ class Forward(BaseHTTPRequestHandler):
     def do_POST(self) -> None:
         body = self.rfile.read(int(self.headers["content-length"]))
         operation = self.headers.get("x-amz-target", "Publish").split(".")[-1]
+        if self.server.fixed_delay is None:
+            self.forward(operation, body)
+        else:
+            time.sleep(self.server.fixed_delay)
+            content = self.server.last_replies[operation]
+            self.answer(200, [("content-length", str(len(content)))], content)
+
+    def forward(self, operation: str, body: bytes) -> None:
         calls, self.server.last_body = self.server.calls, body
-        if calls is not None and operation != "Publish":
+        has_capacity = calls is not None and operation not in NOT_OF_DYNAMODB
+        if has_capacity:
             body = json.dumps({**json.loads(body), "ReturnConsumedCapacity": "INDEXES"}).encode()
         del self.headers["content-length"]
         self.upstream.request("POST", "/", body, dict(self.headers.items()))
         reply = self.upstream.getresponse()
-        content = reply.read()
+        content = self.server.last_replies[operation] = reply.read()
         if calls is not None:
-            used = [] if operation == "Publish" else json.loads(content)["ConsumedCapacity"]
+            used = json.loads(content)["ConsumedCapacity"] if has_capacity else []
             calls.append((operation, used if isinstance(used, list) else [used]))
+        self.answer(reply.status, reply.getheaders(), content)
 
-        self.send_response_only(reply.status)
-        for name, value in reply.getheaders():
+    def answer(self, status: int, headers: list[tuple[str, str]], content: bytes) -> None:
+        self.send_response_only(status)
+        for name, value in headers:
             self.send_header(name, value)
         self.end_headers()
         self.wfile.write(content)

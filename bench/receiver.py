@@ -2,7 +2,7 @@
 
 On the measured path it makes the same checks and the same AWS calls as the Rust function, and
 writes the same three items. It is given every advantage: low-level clients, a bare runtime loop,
-a simpler merge, and none of the sweep, the spool or the limits.
+a simpler merge, and none of the sweep, the spool, the limits, or a new order's lists and ledger.
 """
 
 import base64

@@ -2,6 +2,7 @@
 //!
 //! `FLOOR_ITEMS` holds the three items that the real function wrote for one event: the body's
 //! arrivals, the payload and the order. Each event writes them again under keys of its own.
+//! `FLOOR_FIRST_ITEMS` holds those of an order's first event, which has more after the same three.
 
 use std::{cell::Cell, collections::HashMap, env};
 
@@ -18,6 +19,9 @@ type Item = HashMap<String, AttributeValue>;
 async fn main() -> Result<(), Error> {
     let items: [serde_dynamo::Item; 3] = serde_json::from_str(&env::var("FLOOR_ITEMS")?)?;
     let items = &items.map(Item::from);
+    let first_items: Vec<serde_dynamo::Item> =
+        serde_json::from_str(&env::var("FLOOR_FIRST_ITEMS")?)?;
+    let more_at_first = &Vec::from_iter(first_items.into_iter().skip(3).map(Item::from));
     let (table, events) = (&env::var("TABLE_NAME")?, &Cell::new(0_u64));
     // The function's own HTTP client, so that the two differ only in the function's work.
     let client = &Client::new(&amwal_webhooks::aws::lambda_config().await?);
@@ -49,7 +53,8 @@ async fn main() -> Result<(), Error> {
                 .expression_attribute_values(":read", AttributeValue::N(version.to_string())),
         };
         let mut transaction = client.transact_write_items();
-        for put in [new(seen), put(payload), order] {
+        let more = more_at_first.iter().filter(|_| version == 0).cloned().map(put);
+        for put in [new(seen), put(payload), order].into_iter().chain(more) {
             transaction =
                 transaction.transact_items(TransactWriteItem::builder().put(put.build()?).build());
         }
