@@ -9,6 +9,7 @@ from pathlib import Path
 from subprocess import CompletedProcess
 from typing import Any
 from urllib.parse import urlencode
+from uuid import uuid4
 
 from boto3.dynamodb.types import TypeDeserializer
 from samcli.yamlhelper import yaml_dump, yaml_parse
@@ -25,7 +26,10 @@ def copy_build(build: Path, clone: Path) -> Json:
     """Copies the output of `sam build`, with the changes that the emulator needs."""
     shutil.copytree(build, clone / ".aws-sam/build", dirs_exist_ok=True)
     path = clone / ".aws-sam/build/template.yaml"
-    template: Json = yaml_parse(path.read_text())
+    text = json.dumps(yaml_parse(path.read_text()))
+    # Its `Ref` of a secret gives the name, where CloudFormation's gives the ARN.
+    text = text.replace('{"Ref": "DeskSecret"}', '{"Fn::GetAtt": ["DeskSecret", "Id"]}')
+    template: Json = json.loads(text)
     # It refuses an alarm with metric math.
     del template["Resources"]["SpoolStuckAlarm"]
     # A delivery waits for this long in the spool, and here a check waits with it.
@@ -44,6 +48,13 @@ class Stack:
         self.template = copy_build(ROOT / ".aws-sam/build", clone)
         self.outputs: dict[str, str] = {}
         self.users: dict[str, dict[str, str]] = {}
+
+    def name_the_next_table(self, name: str) -> None:
+        """CloudFormation makes up a new name. The emulator would write over the retained table."""
+        self.template["Resources"]["OrdersTable"]["Properties"]["TableName"] = name
+        (self.clone / ".aws-sam/build/template.yaml").write_text(yaml_dump(self.template))
+        # Their policies name the old table.
+        self.users.clear()
 
     def follow(self, commands: str, **variables: str) -> str:
         """Runs commands as the manual has them. Returns what they printed."""
@@ -138,7 +149,7 @@ class Stack:
             statements: list[Json] = policy["Statement"]
             if further := manual.further_permissions(command):
                 statements.append({"Effect": "Allow", "Action": further, "Resource": "*"})
-            self.users[command] = user_with(f"user-{len(self.users)}", statements)
+            self.users[command] = user_with(f"user-{uuid4()}", statements)
         return self.users[command]
 
     def try_amwalctl(self, command: str, *arguments: str, **own: str) -> CompletedProcess[str]:

@@ -26,6 +26,7 @@ def the_drill_for_a_deleted_stack(merchant: Merchant) -> None:
         StackName=NAME, WaiterConfig={"Delay": 1}
     )
 
+    stack.name_the_next_table("amwal-sandbox-second-table")
     deploy, register, deploy_keys = for_the_sandbox(manual.block("runbook.md", "sh", "register"))
     stack.follow(f"{deploy} PublishChanges=true SummaryHour=off")
     stack.make_webhook_route()
