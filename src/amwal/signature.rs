@@ -27,7 +27,7 @@ pub enum SignedForm {
 pub struct PublicKey(VerifyingKey<Sha256>);
 
 impl PublicKey {
-    /// Reads a PEM, or the base64 inside one. LogRecord breaks may be missing, or a literal `\n`.
+    /// Reads a PEM, or the base64 inside one. Line breaks may be missing, or a literal `\n`.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         const NOT_A_KEY: &str = "is not an RSA public key, as PEM or as the base64 inside one";
 

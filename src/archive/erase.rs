@@ -1,4 +1,5 @@
-//! Removes a customer's personal data from the archive and from people's notes, and keeps the record of the money.
+//! Removes a customer's personal data from the archive and from people's notes, and keeps the
+//! record of the money.
 
 use std::collections::BTreeSet;
 

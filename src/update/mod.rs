@@ -5,7 +5,8 @@
 //! fault, it all starts again from the load.
 //!
 //! A delivery, a late match and a reply of Amwal's API are a [`Recording`]. A replay and an erasure
-//! are in `archive`, and a person's act is in `people`. Whatever follows from an order's new state is added by [`replace_order`].
+//! are in `archive`, and a person's act is in `people`. Whatever follows from an order's new state
+//! is added by [`replace_order`].
 
 mod delivery;
 pub(crate) mod doubles;

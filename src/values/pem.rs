@@ -31,7 +31,7 @@ pub fn certificates(bundle: &str) -> impl Iterator<Item = Vec<u8>> {
     blocks.filter_map(|(_, base64)| decode(base64))
 }
 
-/// The DER bytes of the one key in a PEM, or in the base64 inside one. LogRecord breaks may be
+/// The DER bytes of the one key in a PEM, or in the base64 inside one. Line breaks may be
 /// missing, or a literal `\n`.
 pub fn key(text: &str) -> Result<Vec<u8>, PemError> {
     let text = text.replace("\\n", "\n").replace("\\r", "");

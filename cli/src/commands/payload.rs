@@ -19,8 +19,8 @@ use crate::{
 
 /// Print the archived bodies, oldest first. They hold the customer's personal data
 ///
-/// In a file or a pipe each body that has not been erased is exact, with a line break between two. On a terminal, control
-/// characters are shown as escapes.
+/// In a file or a pipe each body that has not been erased is exact, with a line break between two.
+/// On a terminal, control characters are shown as escapes.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production payload merchant-order-1001 --number 2 > body.json
