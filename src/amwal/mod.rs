@@ -43,5 +43,5 @@ pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;
 /// assert!(signed.ends_with(r#""status": "success", "transaction_id": "o1"}"#));
 /// ```
 pub fn fields_text(body: &[u8]) -> Option<String> {
-    signed_fields::spellings(&Body::parse(body)).into_iter().next()
+    signed_fields::find_spelling(&Body::parse(body), |_| true)
 }

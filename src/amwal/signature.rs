@@ -60,7 +60,7 @@ pub(crate) fn verify(keys: &[PublicKey], body: &Body, signature: &str) -> Option
     let signature = Signature::try_from(pem::decode(signature)?.as_slice()).ok()?;
     let covers = |message: &[u8]| keys.iter().any(|key| key.0.verify(message, &signature).is_ok());
     // Live deliveries are said to use the fields form, so it is tried first.
-    if signed_fields::spellings(body).iter().any(|text| covers(text.as_bytes())) {
+    if signed_fields::find_spelling(body, covers).is_some() {
         return Some(SignedForm::Fields);
     }
     covers(body.bytes).then_some(SignedForm::Body)

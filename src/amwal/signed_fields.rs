@@ -13,27 +13,28 @@ const FIELDS: [(&str, &str); 7] = [
     ("transaction_id", "id"),
 ];
 
-/// Every way in which Amwal may have written the text, the likeliest first.
+/// Tries each way in which Amwal may have written the text, the likeliest first, until one fits.
 ///
 /// Text outside ASCII may be as it is or escaped, and `250.50` as it is or as the float `250.5`.
 /// An order without a payment link may be signed with null where its body has `""`, or the reverse.
-pub(super) fn spellings(body: &Body) -> Vec<String> {
+pub(super) fn find_spelling(body: &Body, fits: impl Fn(&[u8]) -> bool) -> Option<String> {
     if body.top.is_err() {
-        return Vec::new();
+        return None;
     }
-    let mut spellings = Vec::new();
+    let mut tried = Vec::new();
     for empty_link in [EmptyLink::AsSent, EmptyLink::TheOtherWay] {
         for write_value in [as_sent, as_float] {
             let text = signed_text(body, write_value, empty_link);
             let escaped = escape_non_ascii(&text);
             for spelling in [text, escaped] {
-                if !spellings.contains(&spelling) {
-                    spellings.push(spelling);
+                if !tried.contains(&spelling) && fits(spelling.as_bytes()) {
+                    return Some(spelling);
                 }
+                tried.push(spelling);
             }
         }
     }
-    spellings
+    None
 }
 
 /// How a `payment_link_id` that is null or `""` is written.
