@@ -30,7 +30,8 @@ COMMANDS: dict[str, list[str | Path]] = {
     "Empty `lambda_http`": [TARGET / "lambda/floor/bootstrap"],
 }
 # Other builds of the function to compare, such as an earlier commit's.
-COMMANDS |= {path: [path] for path in os.environ.get("OTHER_BUILDS", "").split()}
+OTHER_BUILDS = os.environ.get("OTHER_BUILDS", "").split()
+COMMANDS |= {path: [path] for path in OTHER_BUILDS}
 COLD_STARTS, WARM_EVENTS = 40, 1000
 # US dollars for a million units, on demand in us-east-1.
 READ_PRICE, WRITE_PRICE = 0.125, 0.625
@@ -42,7 +43,7 @@ def table(heading: list[str], rows: list[list[str]]) -> None:
     print(flush=True)
 
 
-def zip_megabytes(binary: str | Path) -> float:
+def zip_megabytes(binary: str) -> float:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(binary, "bootstrap")
@@ -118,7 +119,7 @@ class Bench:
             rows,
         )
 
-        for build in [BOOTSTRAP, *list(COMMANDS)[4:]]:
+        for build in [str(BOOTSTRAP), *OTHER_BUILDS]:
             print(f"The zip of {build}: {zip_megabytes(build):.2f} MB.")
         print(f"Roots trusted: {self.proxy.roots.read_text().count('BEGIN CERTIFICATE')}.\n")
 
