@@ -118,7 +118,7 @@ impl Order {
             return bar.into();
         }
         if self.may_have_repaid_a_failed_refund() {
-            return "Other refunds add up to the failed one. Check with Amwal whether they repaid it \
+            return "Other refunds cover the failed one. Check with Amwal whether they repaid it \
                     before any more money moves."
                 .into();
         }
