@@ -29,7 +29,7 @@ use crate::{
   amwalctl --stack amwal-production erase merchant-order-1001 merchant-order-1007
   amwalctl --stack amwal-production erase merchant-order-1001 --dry-run")]
 pub struct Args {
-    /// Amwal's order ids, the merchant's references, or body ids from a list
+    /// The shop's order numbers, or any other ids that `show` takes
     #[arg(required = true, value_name = "ID")]
     ids: Vec<String>,
     /// Do not ask

@@ -26,7 +26,7 @@ use crate::{
   amwalctl --stack amwal-production payload merchant-order-1001 --number 2 > body.json
   amwalctl --stack amwal-production payload merchant-order-1001 --output-dir evidence")]
 pub struct Args {
-    /// Amwal's order id, the merchant's reference, or a body id from a list
+    /// The shop's order number, or any other id that `show` takes
     id: String,
     /// Only the Nth body, counting from 1
     #[arg(long, short, value_name = "N")]

@@ -25,7 +25,7 @@ use crate::{
   amwalctl resend 5a3c9e10-0000-4000-8000-000000000001
   amwalctl --stack amwal-production resend merchant-order-1001")]
 pub struct Args {
-    /// Amwal's order id. With --stack, --table or --local, the merchant's reference will do
+    /// Amwal's order id. With --stack, --table or --local, any id that `show` takes will do
     id: String,
     #[command(flatten)]
     api: ApiArgs,

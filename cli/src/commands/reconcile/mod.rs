@@ -43,7 +43,7 @@ const MAX_UNANSWERED: u32 = 10;
   amwalctl --stack amwal-production reconcile --file april.xlsx
   amwalctl --stack amwal-production reconcile --statement --since 2026-04-01 --until 2026-04-02")]
 pub struct Args {
-    /// Amwal's order ids, or the merchant's references
+    /// Amwal's order ids. For orders that the table has, any id that `show` takes will do
     #[arg(value_name = "ID", conflicts_with_all = ["since", "until", "statement"])]
     ids: Vec<String>,
     /// Every UUID in a CSV, an xlsx workbook or a plain list; - is standard input

@@ -25,7 +25,7 @@ use crate::{
   amwalctl --stack amwal-production replay --quarantine")]
 #[command(group = clap::ArgGroup::new("what").required(true))]
 pub struct Args {
-    /// Amwal's order id, or the merchant's reference
+    /// The shop's order number, or any other id that `show` takes
     #[arg(group = "what")]
     id: Option<String>,
     /// Work out every order again, and print those whose decision changes
