@@ -1,4 +1,6 @@
 //! What the merchant needs of the decision, whatever the rules say.
+//!
+//! Each test makes up an order's true life, and tells it as Amwal would, in sequence and shuffled.
 
 use proptest::prelude::*;
 use serde_json::{Value, json};

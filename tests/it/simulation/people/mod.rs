@@ -1,4 +1,11 @@
 //! People close, put off, release and hold, while deliveries race, repeat, come late and meet faults.
+//!
+//! What must hold is in `needs.rs`:
+//!
+//! - No true trouble leaves the summary, unless a person who had seen it closed it.
+//! - No act is lost or stored twice, and a replay changes no case.
+//! - No email advises a refund that would pay back more than was paid.
+//! - No release outlasts bad news that its maker had not seen, and no held order is `ready`.
 
 mod needs;
 mod person;

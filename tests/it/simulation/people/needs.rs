@@ -52,7 +52,8 @@ fn bad_news_in(data: &Value) -> Vec<String> {
     news
 }
 
-/// After every transaction: no held order is ready, and no release stands on news that came after its maker looked.
+/// After every transaction: no held order is ready, and no release stands on news that came after
+/// its maker looked.
 pub fn no_goods_go_against_a_person(app: &App, tries: &[Try]) {
     // By the order's partition. Each piece of news has the number of the call that brought it.
     let mut bad_news = BTreeMap::<String, BTreeMap<String, usize>>::new();
