@@ -172,7 +172,7 @@ fn facts(order: &Order) -> Vec<(&'static str, String)> {
         ("Message", order.unmatched_body_id().map(str::to_owned)),
         ("Store", order.store.clone()),
         ("Order total", order.total_amount.map(|total| order.in_currency(total))),
-        ("Returned so far", unless_zero(order.money_returned())),
+        ("Returned so far", unless_zero(order.returned_total)),
         ("Refunds pending", unless_zero(order.refund_pending_total)),
         ("Installment", order.installment_status.as_ref().map(|status| status.word().into())),
         ("Bank's reason", rejected.and_then(|tracker| tracker.current_message().cloned())),

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Financing, Order};
+use super::{Financing, Order, PaymentState, account::Account};
 use crate::{
-    amwal::{DisputeStatus, InstallmentStatus, OrderStatus},
+    amwal::OrderStatus,
     values::{newer::NewerWord, time::Time},
 };
 
@@ -54,29 +54,23 @@ pub enum FulfillmentReason {
 
 impl Order {
     /// The first row that fits decides.
-    pub(super) fn decide(&self) -> FulfillmentReason {
+    pub(super) fn decide(&self, account: Account) -> FulfillmentReason {
         use FulfillmentReason::*;
 
         let financing = self.financing();
         let has_failed = self.status.as_ref().is_some_and(OrderStatus::is_failed);
-        let is_pending = self.status.as_ref().is_some_and(OrderStatus::is_pending);
         let table = [
             (has_failed, PaymentFailed),
-            (self.disputed_status == Some(DisputeStatus::Lost), ChargebackLost),
-            (self.is_total_returned(), Refunded),
+            (account.payment == PaymentState::ChargedBack, ChargebackLost),
+            (account.payment == PaymentState::Returned, Refunded),
             (financing == Financing::Rejected, InstallmentRejected),
-            (self.is_disputed(), ChargebackOpen),
-            (self.is_total_promised(), RefundOpen),
-            (is_pending || !self.is_paid_or_approved(), NotPaid),
+            (account.payment == PaymentState::Disputed, ChargebackOpen),
+            (account.is_all_promised, RefundOpen),
+            (!account.is_paid, NotPaid),
             (financing == Financing::Approved, InstallmentApproved),
             (financing == Financing::Pending, InstallmentPending),
         ];
         table.into_iter().find_map(|(fits, reason)| fits.then_some(reason)).unwrap_or(Paid)
-    }
-
-    pub(crate) fn is_paid_or_approved(&self) -> bool {
-        self.status.as_ref().is_some_and(OrderStatus::is_paid)
-            || self.installment_status == Some(InstallmentStatus::Approved)
     }
 
     /// Since when a paid or approved order has been `waiting`. `None` for any other order.

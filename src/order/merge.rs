@@ -156,7 +156,9 @@ impl Order {
         self.installment_status = tracker.and_then(|tracker| tracker.status.clone());
         self.installment_message = message;
 
-        let reason = self.decide();
+        let account = self.account();
+        self.returned_total = account.returned;
+        let reason = self.decide(account);
         self.fulfillment_reason = Some(reason);
         self.overrule(reason);
     }

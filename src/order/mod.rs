@@ -1,6 +1,7 @@
 //! The order, the merge, the decision, the cases and the ledger. Nothing here does I/O or reads a
 //! clock.
 
+mod account;
 mod cases;
 mod change;
 mod decision;
@@ -19,13 +20,13 @@ mod properties;
 mod rank;
 mod refund;
 mod replacement;
-mod sums;
 mod weight;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use account::PaymentState;
 pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled};
 pub(crate) use cases::{Casework, Doubles, Marks, Turn, Unmatched};
 pub use change::Change;
@@ -92,6 +93,9 @@ pub struct Order {
     pub refunds: BTreeMap<String, Refund>,
     /// The sum of the refunds in R.
     pub refunded_total: Money,
+    /// The money returned, as the ledger counts it: those refunds, and any that have no record.
+    #[serde(default)]
+    pub returned_total: Money,
     /// The sum of the refunds in P.
     pub refund_pending_total: Money,
     /// What the customer paid.

@@ -24,6 +24,11 @@ use serde::{Deserialize, Serialize};
 pub struct Money(Decimal);
 
 impl Money {
+    /// So many hundredths.
+    pub(crate) const fn halalas(count: u32) -> Self {
+        Self(Decimal::from_parts(count, 0, 0, false, 2))
+    }
+
     /// Reads an amount from a payload. Within these bounds, the sum of an order's refunds fits
     /// the 28 digits of a `Decimal`, so it can neither round nor overflow.
     pub(crate) fn read(text: &str) -> Option<Self> {

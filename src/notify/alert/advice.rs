@@ -104,7 +104,7 @@ fn refund_cleared(order: &Order, changes: &[Change], second_tries: &SecondTries)
         "Another refund of the same amount was made, so the customer may be paid twice. Ask Amwal \
          to cancel that one, and tell finance if it is too late."
             .into()
-    } else if !refunded.is_empty() && order.is_overpaid() {
+    } else if !refunded.is_empty() && order.account().is_overpaid {
         order.advice(CaseKind::Overpaid)
     } else if cancelled.iter().all(was_tried_again) {
         "Do not refund this money again.".into()

@@ -180,7 +180,7 @@ fn facts(topic: Topic, kind: AlertKind, standing: Standing) -> Paragraph {
         }
         if matches!(kind, AlertKind::RefundFailed | AlertKind::RefundCleared | AlertKind::Overpaid)
         {
-            facts.push(format!("Returned so far: {}", order.in_currency(order.money_returned())));
+            facts.push(format!("Returned so far: {}", order.in_currency(order.returned_total)));
             facts.push(format!("Still pending: {}", order.in_currency(order.refund_pending_total)));
         }
         facts.extend(fulfillment(order, standing));
@@ -261,7 +261,7 @@ fn refunds_as_defence(order: &Order) -> Option<Paragraph> {
             amount(order, refund.amount)
         ));
     }
-    let without_record = order.money_returned().less(order.refunded_total);
+    let without_record = order.account().returned_without_record;
     if !without_record.is_zero() {
         lines.push(format!(
             "- {}, of which Amwal has sent no record",
@@ -272,7 +272,7 @@ fn refunds_as_defence(order: &Order) -> Option<Paragraph> {
         return None;
     }
     lines.insert(0, "Refunds of this order:".into());
-    if order.is_overpaid() {
+    if order.account().is_overpaid {
         lines.push("With these and the chargeback, the customer may be paid twice.".into());
         lines.push(format!("About the refunds: {}", order.advice(CaseKind::Overpaid)));
     }

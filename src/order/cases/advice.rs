@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{CaseKind, double::Payment};
+use super::CaseKind;
 use crate::{
     amwal::DisputeStatus,
-    order::{Financing, Order, Overruled},
+    order::{Financing, Order, Overruled, PaymentState},
     values::money::Money,
 };
 
@@ -45,22 +45,21 @@ impl Order {
     }
 
     fn own_bar_to_refunding(&self) -> Option<&'static str> {
-        if self.has_lost_chargeback() {
-            Some("Do not refund: the customer's bank has taken the payment back already.")
-        } else if self.is_disputed() {
-            Some("Do not refund: this payment also has a chargeback. Speak to finance.")
-        } else if self.is_total_returned() || self.do_live_refunds_cover_total() {
-            Some("Do not refund: other refunds cover the whole total already.")
-        } else {
-            None
+        match self.account().payment {
+            PaymentState::ChargedBack => {
+                Some("Do not refund: the customer's bank has taken the payment back already.")
+            }
+            _ if self.is_disputed() => {
+                Some("Do not refund: this payment also has a chargeback. Speak to finance.")
+            }
+            PaymentState::Stands => None,
+            _ => Some("Do not refund: other refunds cover the whole total already."),
         }
     }
 
     /// Such as `, but no more than 80.00 SAR`. It is empty if neither amount is known.
     pub(crate) fn up_to(&self, owed: Option<Money>) -> String {
-        let left = self
-            .amount_paid()
-            .map(|paid| paid.less(self.money_returned() + self.refund_pending_total));
+        let left = self.account().left_to_refund();
         match [left, owed].into_iter().flatten().min() {
             Some(most) => format!(", but no more than {}", self.in_currency(most)),
             None => String::new(),
@@ -83,7 +82,7 @@ impl Order {
         if !self.refund_pending_total.is_zero() {
             "The customer may be paid twice. Ask Amwal at once to stop the pending refund, and tell \
              finance. Do not send another."
-        } else if self.is_disputed() && !self.has_lost_chargeback() {
+        } else if self.is_disputed() && !self.account().is_charged_back() {
             "The customer may be paid twice. Give Amwal each refund's RRN as the answer to the \
              chargeback, and tell finance."
         } else {
@@ -96,9 +95,11 @@ impl Order {
         let doubles = &self.casework.doubles;
         let about_the_money = if let Some(bar) = self.own_bar_to_refunding() {
             bar.into()
-        } else if doubles.any_is(Payment::Disputed) || doubles.any_is(Payment::ChargedBack) {
+        } else if doubles.any_is(PaymentState::Disputed)
+            || doubles.any_is(PaymentState::ChargedBack)
+        {
             "Do not refund: the other payment has a chargeback. Speak to finance.".into()
-        } else if doubles.any_is(Payment::BeingReturned) {
+        } else if doubles.any_is(PaymentState::BeingReturned) {
             "Do not refund: the other payment is being refunded already.".into()
         } else {
             format!(

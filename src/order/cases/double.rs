@@ -4,7 +4,10 @@ use std::{collections::BTreeMap, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{amwal::OrderStatus, order::Order, values::time::DAY};
+use crate::{
+    order::{Order, PaymentState},
+    values::time::DAY,
+};
 
 /// A customer who comes back later than this is more likely buying the same thing again.
 const MADE_WITHIN: Duration = DAY.saturating_mul(7);
@@ -19,21 +22,7 @@ pub(crate) struct Doubles(BTreeMap<String, Double>);
 struct Double {
     is_earlier: bool,
     #[serde(deserialize_with = "crate::values::newer::or_default")]
-    payment: Payment,
-}
-
-/// What has become of a payment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Payment {
-    Stands,
-    /// Refunds in P and R cover it.
-    BeingReturned,
-    /// It has an open chargeback. This is also the careful reading of a newer release's value.
-    #[default]
-    Disputed,
-    Returned,
-    ChargedBack,
+    payment: PaymentState,
 }
 
 impl Doubles {
@@ -47,15 +36,13 @@ impl Doubles {
 
     /// The ids of the earlier payments that the merchant still has.
     pub fn earlier_that_stand(&self) -> impl Iterator<Item = &String> {
-        let stands =
-            |double: &Double| !matches!(double.payment, Payment::Returned | Payment::ChargedBack);
         self.0
             .iter()
-            .filter(move |(_, double)| double.is_earlier && stands(double))
+            .filter(|(_, double)| double.is_earlier && !double.payment.is_undone())
             .map(|(order_id, _)| order_id)
     }
 
-    pub(super) fn any_is(&self, payment: Payment) -> bool {
+    pub(super) fn any_is(&self, payment: PaymentState) -> bool {
         self.0.values().any(|double| double.payment == payment)
     }
 }
@@ -71,11 +58,8 @@ impl Order {
     /// The shop's name for the basket, if this is a payment that could have a double.
     pub(crate) fn basket(&self) -> Option<&str> {
         let name = self.shop_order.as_deref().or(self.ref_id.as_deref());
-        name.filter(|_| self.is_paid() && self.total_amount.is_some())
-    }
-
-    fn is_paid(&self) -> bool {
-        self.status.as_ref().is_some_and(OrderStatus::is_paid)
+        let account = self.account();
+        name.filter(|_| account.is_paid && account.price.is_some())
     }
 
     fn is_for_same_basket_as(&self, other: &Self) -> bool {
@@ -85,7 +69,7 @@ impl Order {
             && self.merchant_id == other.merchant_id
             && self.store == other.store
             && self.environment == other.environment
-            && self.total_amount == other.total_amount
+            && self.account().price == other.account().price
             && self.currency == other.currency
     }
 
@@ -102,7 +86,10 @@ impl Order {
         let mut by_id = BTreeMap::new();
         for other in doubles.into_iter().take(MAX_DOUBLES) {
             let is_earlier = (other.date(), &other.order_id) < (self.date(), &self.order_id);
-            by_id.insert(other.order_id.clone(), Double { is_earlier, payment: other.payment() });
+            by_id.insert(
+                other.order_id.clone(),
+                Double { is_earlier, payment: other.account().payment },
+            );
         }
         Doubles(by_id)
     }
@@ -114,24 +101,10 @@ impl Order {
         }
         // An order that only gains the names that an earlier release left out is no new payment.
         let is_same_payment = if before.needs_replay() {
-            before.is_paid()
+            before.account().is_paid
         } else {
             before.is_for_same_basket_as(self) && before.date() == self.date()
         };
-        !is_same_payment || before.payment() != self.payment()
-    }
-
-    fn payment(&self) -> Payment {
-        if self.has_lost_chargeback() {
-            Payment::ChargedBack
-        } else if self.is_total_returned() {
-            Payment::Returned
-        } else if self.is_disputed() {
-            Payment::Disputed
-        } else if self.do_live_refunds_cover_total() {
-            Payment::BeingReturned
-        } else {
-            Payment::Stands
-        }
+        !is_same_payment || before.account().payment != self.account().payment
     }
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, time::Duration};
 
 use super::{CaseKind, Marks};
 use crate::{
-    amwal::{DisputeStatus, RefundStatus},
+    amwal::RefundStatus,
     order::{Financing, Order, Refund},
     values::{
         money::Money,
@@ -126,7 +126,7 @@ impl Order {
             );
         }
         match kind {
-            CaseKind::Chargeback if self.has_lost_chargeback() => Vec::new(),
+            CaseKind::Chargeback if self.account().is_charged_back() => Vec::new(),
             CaseKind::Chargeback => Vec::from_iter(self.dispute_piece()),
             CaseKind::Overpaid => self.overpaid_pieces(),
             CaseKind::PaidTwice => self.paid_twice_pieces(),
@@ -138,15 +138,6 @@ impl Order {
         }
     }
 
-    pub(crate) fn has_lost_chargeback(&self) -> bool {
-        self.disputed_status == Some(DisputeStatus::Lost)
-    }
-
-    /// Whether the customer has all of their money back, one way or the other.
-    pub(super) fn is_undone(&self) -> bool {
-        self.has_lost_chargeback() || self.is_total_returned()
-    }
-
     /// For a dispute that is open, or was lost.
     fn dispute_piece(&self) -> Option<Piece> {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
@@ -155,20 +146,12 @@ impl Order {
         Some(piece.in_episode(episode(self.dispute_contradicted_at())))
     }
 
-    /// Whether the refunds and the chargeback together come to more than the total.
-    pub(crate) fn is_overpaid(&self) -> bool {
-        let refunds = self.money_returned() + self.refund_pending_total;
-        if self.is_disputed() {
-            return !refunds.is_zero();
-        }
-        self.total_amount.is_some_and(|total| refunds > total)
-    }
-
     fn overpaid_pieces(&self) -> Vec<Piece> {
-        if !self.is_overpaid() {
+        let account = self.account();
+        if !account.is_overpaid {
             return Vec::new();
         }
-        let total = self.total_amount.unwrap_or_default();
+        let total = account.paid.unwrap_or_default();
         let mut payouts: Vec<(Piece, Money)> =
             Vec::from_iter(self.dispute_piece().map(|piece| (piece, total)));
         for (id, refund) in self.refunds.iter().filter(|(_, refund)| refund.is_live()) {
@@ -178,7 +161,7 @@ impl Order {
                 refund.amount.unwrap_or_default(),
             ));
         }
-        let unexplained = self.money_returned().less(self.refunded_total);
+        let unexplained = account.returned_without_record;
         if !unexplained.is_zero() {
             let name = format!("{} refunded with no record", self.in_currency(unexplained));
             payouts.push((Piece::new(name, self.date()), unexplained));
@@ -200,7 +183,7 @@ impl Order {
     }
 
     fn paid_twice_pieces(&self) -> Vec<Piece> {
-        if self.is_undone() {
+        if self.account().payment.is_undone() {
             return Vec::new();
         }
         let earlier = self.casework.doubles.earlier_that_stand();
@@ -223,7 +206,7 @@ impl Order {
     }
 
     fn failed_refund_pieces(&self) -> Vec<Piece> {
-        if self.is_undone() {
+        if self.account().payment.is_undone() {
             return Vec::new();
         }
         let mut pieces = Vec::new();
@@ -250,7 +233,7 @@ impl Order {
     fn rejection_pieces(&self) -> Vec<Piece> {
         let is_cleared =
             matches!(self.financing(), Financing::Approved | Financing::PaidAnotherWay);
-        if is_cleared || self.is_undone() {
+        if is_cleared || self.account().payment.is_undone() {
             return Vec::new();
         }
         let mut pieces = Vec::new();

@@ -112,7 +112,7 @@ impl Order {
             .fold(Amounts::default(), |sum, movement| sum + movement.amounts);
         let if_any = |amount: SignedMoney| amount.unsigned().filter(|amount| !amount.is_zero());
 
-        let (has_no_gross, evidence) = (self.gross().is_zero(), &mut self.evidence);
+        let (has_no_gross, evidence) = (self.account().gross.is_zero(), &mut self.evidence);
         if has_no_gross {
             rank.offer(&if_any(payment.gross), &mut self.amount, &mut evidence.amount_rank);
         }

@@ -3,11 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Amounts, Book, Movement, MovementKind, Posting};
-use crate::{
-    amwal::{DisputeStatus, OrderStatus, RefundStatus},
-    order::Order,
-    values::money::{Money, SignedMoney},
-};
+use crate::{amwal::RefundStatus, order::Order, values::money::SignedMoney};
 
 /// It can be worked out from an order's state, or from its rows.
 #[derive(Clone, Default)]
@@ -27,19 +23,18 @@ impl Balance {
         let refunded = order.refunds_in(RefundStatus::Refunded);
         let returned =
             refunded.filter_map(|(id, refund)| Some((id.clone(), refund.amount?.into())));
-        let is_paid = order.has_payment();
-        let is_charged_back = order.disputed_status == Some(DisputeStatus::Lost);
+        let account = order.account();
 
-        let mut sum = if is_paid { order.amounts_paid() } else { Amounts::default() };
-        sum.gross = sum.gross - order.returned_in_ledger().into();
-        if is_charged_back {
-            sum.gross = sum.gross - order.gross().into();
+        let mut sum = if account.is_paid { order.amounts_paid() } else { Amounts::default() };
+        sum.gross = sum.gross - account.returned.into();
+        if account.is_charged_back() {
+            sum.gross = sum.gross - account.gross.into();
         }
         Self {
-            is_paid,
-            is_charged_back,
+            is_paid: account.is_paid,
+            is_charged_back: account.is_charged_back(),
             returned: returned.collect(),
-            unexplained: order.returned_in_ledger().less(order.refunded_total).into(),
+            unexplained: account.returned_without_record.into(),
             sums: BTreeMap::from([(order.book(), sum)]),
         }
     }
@@ -101,7 +96,7 @@ impl Balance {
         }
         movements.extend(self.refunds_to(&goal, order));
 
-        let disputed = SignedMoney::from(order.gross());
+        let disputed = SignedMoney::from(order.account().gross);
         let chargeback = match (self.is_charged_back, goal.is_charged_back) {
             (false, true) => Some((MovementKind::Chargeback, -disputed)),
             (true, false) => Some((MovementKind::ChargebackReversed, disputed)),
@@ -171,29 +166,11 @@ impl Movement {
 }
 
 impl Order {
-    /// A bank's approval counts as a payment, unless the status says that there was none.
-    pub(super) fn has_payment(&self) -> bool {
-        self.is_paid_or_approved() && !self.status.as_ref().is_some_and(OrderStatus::is_unpaid)
-    }
-
-    pub(super) fn gross(&self) -> Money {
-        self.total_amount.or(self.payment_amount).or(self.amount).unwrap_or_default()
-    }
-
     pub(super) fn amounts_paid(&self) -> Amounts {
         Amounts {
-            gross: self.gross().into(),
+            gross: self.account().gross.into(),
             fee: self.amwal_fee.unwrap_or_default().into(),
             fee_vat: self.amwal_tax_vat.unwrap_or_default().into(),
-        }
-    }
-
-    /// A status of `refunded` that comes with no amount at all means the whole total.
-    pub(super) fn returned_in_ledger(&self) -> Money {
-        if self.status == Some(OrderStatus::Refunded) && !self.knows_a_refund_amount() {
-            self.gross()
-        } else {
-            self.money_returned()
         }
     }
 

@@ -69,11 +69,10 @@ impl Order {
     /// Amwal's examples take pending refunds from the payout too. Whether it takes a lost
     /// chargeback is not documented, so either way agrees.
     pub(crate) fn doubt_about_payout(&self) -> Option<Doubt> {
-        let theirs = self.merchant_payout.filter(|_| self.has_payment())?;
-        let refunds = self.returned_in_ledger() + self.refund_pending_total;
-        let ours = self.amounts_paid().net() - refunds.into();
-        let is_lost = self.disputed_status == Some(DisputeStatus::Lost);
-        if theirs == ours || (is_lost && theirs == ours - self.gross().into()) {
+        let account = self.account();
+        let theirs = self.merchant_payout.filter(|_| account.is_paid)?;
+        let ours = self.amounts_paid().net() - (account.returned + account.pending).into();
+        if theirs == ours || (account.is_charged_back() && theirs == ours - account.gross.into()) {
             return None;
         }
         let detail = format!(
@@ -83,14 +82,15 @@ impl Order {
     }
 
     pub(crate) fn doubts_about_payment(&self) -> Vec<Doubt> {
-        let (gross, mut doubts) = (Some(self.gross().into()), Vec::new());
+        let (gross, mut doubts) = (Some(self.account().gross.into()), Vec::new());
         if self.amwal_fee.is_none() {
             let detail = "Amwal has given no fee, so the net amount may be too high.";
             doubts.push(Doubt::new(DoubtKind::NoFee, gross, detail));
         }
         match (self.total_amount, self.payment_amount) {
             (None, _) => {
-                let detail = format!("Amwal has given no total. The ledger has {}.", self.gross());
+                let detail =
+                    format!("Amwal has given no total. The ledger has {}.", self.account().gross);
                 doubts.push(Doubt::new(DoubtKind::NoTotal, gross, detail));
             }
             (Some(total), Some(payment)) if payment != total => {
@@ -108,8 +108,9 @@ impl Order {
 
     pub(crate) fn doubt_about_installment(&self) -> Option<Doubt> {
         let detail = "The bank rejected the installment. Ask Amwal whether the payment stands.";
-        let doubt = Doubt::new(DoubtKind::InstallmentRejected, Some(self.gross().into()), detail);
-        (self.has_payment() && self.financing() == Financing::Rejected).then_some(doubt)
+        let doubt =
+            Doubt::new(DoubtKind::InstallmentRejected, Some(self.account().gross.into()), detail);
+        (self.account().is_paid && self.financing() == Financing::Rejected).then_some(doubt)
     }
 
     /// The refunds and the dispute that were open at that time, whatever became of them since.
@@ -130,7 +131,7 @@ impl Order {
             && self.was_dispute_open_at(end)
         {
             let detail = format!("A dispute was open at the period's end. Today it is {status}.");
-            let amount = Some(-SignedMoney::from(self.gross()));
+            let amount = Some(-SignedMoney::from(self.account().gross));
             doubts.push(Doubt::new(DoubtKind::DisputeOpen, amount, detail));
         }
         doubts

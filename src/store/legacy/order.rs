@@ -11,6 +11,10 @@ use crate::{
 /// The order under today's rules, as far as its item alone allows.
 pub(in crate::store) fn brought_up_to_date(mut order: Order) -> Order {
     reweigh_status(&mut order);
+    if order.needs_replay() {
+        // That release has no such attribute, or has carried an old value along.
+        order.returned_total = order.account().returned;
+    }
     if order.fulfillment_reason.is_some() {
         return order;
     }

@@ -1,0 +1,168 @@
+//! The one account of an order's money.
+//!
+//! The decision, the cases, the advice, the ledger and the exports all read an [`Account`]. None of
+//! them works out for itself whether an order is paid, or how much of it has gone back.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Order, Refund};
+use crate::{
+    amwal::{DisputeStatus, InstallmentStatus, OrderStatus, RefundStatus},
+    values::money::Money,
+};
+
+/// Three refunds of 83.33 are one halala short of 250.00, and Amwal calls that order refunded.
+const ROUNDING: Money = Money::halalas(5);
+
+/// Where an order's money stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Account {
+    /// The status is a paid one. A bank's approval counts too, unless the status denies a payment.
+    pub is_paid: bool,
+    /// What the sale came to: the total, or else `payment_amount`.
+    pub price: Option<Money>,
+    /// The price, or `payment_amount` where that is less. No more than this can go back.
+    pub paid: Option<Money>,
+    /// What the ledger books: the price, or else Amwal's `amount`, or else zero.
+    pub gross: Money,
+    /// The refunds in R, plus `returned_without_record`.
+    pub returned: Money,
+    /// What Amwal has reported as refunded, and no refund record explains.
+    pub returned_without_record: Money,
+    /// The refunds in P.
+    pub pending: Money,
+    /// Whether the refunds that are done or still owed may come to all that was paid.
+    pub is_all_promised: bool,
+    /// Whether the refunds and a chargeback together come to more than was paid.
+    pub is_overpaid: bool,
+    pub payment: PaymentState,
+}
+
+/// What has become of a payment. The table holds it in an order's note of its doubles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PaymentState {
+    Stands,
+    /// Refunds in P and R cover it.
+    BeingReturned,
+    /// It has an open chargeback. This is also the careful reading of a newer release's value.
+    #[default]
+    Disputed,
+    Returned,
+    ChargedBack,
+}
+
+impl PaymentState {
+    /// Whether the customer has all of their money back, one way or the other.
+    pub fn is_undone(self) -> bool {
+        matches!(self, Self::Returned | Self::ChargedBack)
+    }
+}
+
+impl Account {
+    /// The most that one more refund could give back. `None` if the amount paid is not known.
+    pub fn left_to_refund(self) -> Option<Money> {
+        Some(self.paid?.less(self.returned + self.pending))
+    }
+
+    pub fn is_charged_back(self) -> bool {
+        self.payment == PaymentState::ChargedBack
+    }
+}
+
+impl Order {
+    pub(crate) fn account(&self) -> Account {
+        let price = self.total_amount.or(self.payment_amount);
+        let paid = [price, self.payment_amount].into_iter().flatten().min();
+        let gross = price.or(self.amount).unwrap_or_default();
+
+        let says_refunded = self.status == Some(OrderStatus::Refunded);
+        let knows_refund_amounts = self.knows_a_refund_amount();
+        // A status of `refunded` that comes with no amount at all means the whole total.
+        let returned_without_record =
+            if says_refunded && !knows_refund_amounts { gross } else { self.unexplained_refunds() };
+        let returned = self.sum_of(RefundStatus::Refunded) + returned_without_record;
+        let pending = self.sum_of(RefundStatus::Pending);
+        let owed = self.refunds_owed().filter_map(|refund| refund.amount).sum();
+        let promised = (returned + owed).max(self.evidence.latest_refunded.unwrap_or_default());
+
+        let covers_payment = |amount: Money| {
+            let Some(shortfall) = paid.map(|paid| paid.less(amount)) else { return false };
+            !amount.is_zero() && (shortfall.is_zero() || (says_refunded && shortfall < ROUNDING))
+        };
+        let can_compare = paid.is_some() && knows_refund_amounts;
+        let is_all_returned = if can_compare { covers_payment(returned) } else { says_refunded };
+
+        let payment = if self.disputed_status == Some(DisputeStatus::Lost) {
+            PaymentState::ChargedBack
+        } else if is_all_returned {
+            PaymentState::Returned
+        } else if self.is_disputed() {
+            PaymentState::Disputed
+        } else if covers_payment(returned + pending) {
+            PaymentState::BeingReturned
+        } else {
+            PaymentState::Stands
+        };
+        let is_overpaid = if self.is_disputed() {
+            !(returned + pending).is_zero()
+        } else {
+            can_compare && Some(returned + pending) > paid
+        };
+        Account {
+            is_paid: self.is_paid_or_approved()
+                && !self.status.as_ref().is_some_and(OrderStatus::is_unpaid),
+            price,
+            paid,
+            gross,
+            returned,
+            returned_without_record,
+            pending,
+            is_all_promised: covers_payment(promised) || self.has_refund_of_unknown_size(),
+            is_overpaid,
+            payment,
+        }
+    }
+
+    /// Whether Amwal or the bank has said yes. Such an order needs a person if it goes on waiting,
+    /// even where its status says that the payment is not complete.
+    pub(crate) fn is_paid_or_approved(&self) -> bool {
+        self.status.as_ref().is_some_and(OrderStatus::is_paid)
+            || self.installment_status == Some(InstallmentStatus::Approved)
+    }
+
+    pub(super) fn sum_of(&self, status: RefundStatus) -> Money {
+        self.refunds_in(status).filter_map(|(_, refund)| refund.amount).sum()
+    }
+
+    /// The refunds that the customer is still waiting for.
+    pub(super) fn refunds_owed(&self) -> impl Iterator<Item = &Refund> {
+        let replaced = self.replacements();
+        let owed = self.refunds.iter().filter(move |(id, refund)| match refund.status {
+            Some(RefundStatus::Refunded | RefundStatus::Cancelled) => false,
+            Some(RefundStatus::Failed) => !replaced.contains_key(id.as_str()),
+            Some(RefundStatus::Pending | RefundStatus::Unknown(_)) | None => true,
+        });
+        owed.map(|(_, refund)| refund)
+    }
+
+    /// The part of Amwal's largest `refunded_amount` for which there is no record in any status.
+    fn unexplained_refunds(&self) -> Money {
+        let recorded = self.refunds.values().filter_map(|refund| refund.amount).sum();
+        self.evidence.largest_refunded.unwrap_or_default().less(recorded)
+    }
+
+    /// Such a refund may be of the whole total. Amwal's own sum, if it gave one, settles that.
+    fn has_refund_of_unknown_size(&self) -> bool {
+        if self.evidence.largest_refunded.is_some_and(|sum| !sum.is_zero()) {
+            return false;
+        }
+        let mut without_amount = self.refunds.values().filter(|refund| refund.amount.is_none());
+        without_amount.any(|refund| refund.status != Some(RefundStatus::Cancelled))
+    }
+
+    fn knows_a_refund_amount(&self) -> bool {
+        let amounts = self.refunds.values().filter_map(|refund| refund.amount);
+        amounts.chain(self.evidence.largest_refunded).any(|amount| !amount.is_zero())
+    }
+}
