@@ -52,7 +52,7 @@ impl Shop {
 const STORE_BYTES: usize = 2 * NAME_BYTES;
 
 impl Name {
-    fn choose(first: Option<String>, second: Option<String>) -> Option<Self> {
+    pub(super) fn choose(first: Option<String>, second: Option<String>) -> Option<Self> {
         match (first, second) {
             (Some(text), _) => Some(Self { text, choice: Choice::First }),
             (None, Some(text)) => Some(Self { text, choice: Choice::Second }),

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{
-    DisputeStatus, Environment, EventType, InstallmentRecord, OrderStatus, RefundRecord, Shop,
-    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, Notes, scalar},
+    DisputeStatus, Environment, EventType, InstallmentRecord, Name, OrderStatus, RefundRecord,
+    Shop,
+    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NAME_BYTES, Notes, scalar},
     json::{Json, Object},
 };
 use crate::values::{
@@ -30,6 +31,12 @@ pub(crate) struct Snapshot {
     pub amwal_tax_vat: Option<Money>,
     /// After a whole refund, the fee takes it below zero.
     pub merchant_payout: Option<SignedMoney>,
+    pub taxes: Option<Money>,
+    pub installment_fee: Option<Money>,
+    pub installment_fee_vat: Option<Money>,
+    /// The bank that issued the customer's card.
+    pub bank: Option<Name>,
+    pub payment_link_id: Option<String>,
     pub currency: Option<String>,
     pub payment_option: Option<String>,
     pub created_at: Option<Time>,
@@ -83,6 +90,14 @@ impl Snapshot {
             amwal_tax_vat: data.money("amwal_tax_vat"),
             merchant_payout: data
                 .read("merchant_payout", |value| SignedMoney::read(&scalar(value)?)),
+            taxes: data.money("taxes"),
+            installment_fee: data.money("installment_fee"),
+            installment_fee_vat: data.money("installment_fee_vat"),
+            bank: Name::choose(
+                data.text("issuer", NAME_BYTES),
+                data.text("card_bank_issuer", NAME_BYTES),
+            ),
+            payment_link_id: data.text("payment_link_id", NAME_BYTES),
             currency: data.text("currency", CODE_BYTES).map(|code| code.to_ascii_uppercase()),
             payment_option: data.text("payment_option", CODE_BYTES),
             created_at: data.time("created_at"),

@@ -8,8 +8,14 @@ pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
     let later_facts_agree = match before.provenance {
         Provenance::WithoutReason { .. } => true,
         Provenance::OtherRules => same_evidence(before, after),
-        Provenance::TheseRules => {
+        Provenance::PreviousRules => {
             same_evidence(before, after) && same_shop(before, after) && same_fees(before, after)
+        }
+        Provenance::TheseRules => {
+            same_evidence(before, after)
+                && same_shop(before, after)
+                && same_fees(before, after)
+                && same_details(before, after)
         }
     };
     let all_agree = changes(before, after).is_empty()
@@ -71,4 +77,12 @@ fn same_fees(one: &Order, other: &Order) -> bool {
         && one.amwal_fee == other.amwal_fee
         && one.amwal_tax_vat == other.amwal_tax_vat
         && one.merchant_payout == other.merchant_payout
+}
+
+fn same_details(one: &Order, other: &Order) -> bool {
+    one.payment_link_id == other.payment_link_id
+        && one.taxes == other.taxes
+        && one.bank == other.bank
+        && one.installment_fee == other.installment_fee
+        && one.installment_fee_vat == other.installment_fee_vat
 }

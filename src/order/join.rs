@@ -39,6 +39,20 @@ impl Order {
         adopt(&other.amount, theirs.amount_rank, &mut self.amount, &mut ours.amount_rank);
         adopt(&other.amwal_fee, theirs.fee_rank, &mut self.amwal_fee, &mut ours.fee_rank);
         adopt(&other.amwal_tax_vat, theirs.vat_rank, &mut self.amwal_tax_vat, &mut ours.vat_rank);
+        adopt(&other.taxes, theirs.taxes_rank, &mut self.taxes, &mut ours.taxes_rank);
+        adopt(
+            &other.installment_fee,
+            theirs.installment_fee_rank,
+            &mut self.installment_fee,
+            &mut ours.installment_fee_rank,
+        );
+        adopt(
+            &other.installment_fee_vat,
+            theirs.installment_vat_rank,
+            &mut self.installment_fee_vat,
+            &mut ours.installment_vat_rank,
+        );
+        adopt(&other.bank, theirs.bank_rank, &mut self.bank, &mut ours.bank_rank);
         adopt(
             &other.merchant_payout,
             theirs.payout_rank,
@@ -62,6 +76,12 @@ impl Order {
             &mut ours.shop_order_rank,
         );
         adopt(&other.store, theirs.store_rank, &mut self.store, &mut ours.store_rank);
+        adopt(
+            &other.payment_link_id,
+            theirs.link_rank,
+            &mut self.payment_link_id,
+            &mut ours.link_rank,
+        );
         adopt(
             &other.merchant_id,
             theirs.merchant_rank,

@@ -62,11 +62,12 @@ impl Order {
             &mut evidence.payment_amount_rank,
         );
         stage.offer(&seen.amount, &mut self.amount, &mut evidence.amount_rank);
+        stage.offer(&seen.taxes, &mut self.taxes, &mut evidence.taxes_rank);
         stage.offer(&seen.currency, &mut self.currency, &mut ranks.currency);
         stage.offer(&seen.payment_option, &mut self.payment_option, &mut ranks.option);
     }
 
-    /// What Amwal keeps, and what it pays out. An attempt that was not paid says nothing of either.
+    /// The fees, the payout and the card's bank. An attempt that was not paid says nothing of them.
     fn merge_fees(&mut self, seen: &Snapshot, stamp: Stamp) {
         if seen.status.as_ref().is_some_and(OrderStatus::is_unpaid) {
             return;
@@ -74,6 +75,17 @@ impl Order {
         let (evidence, stage) = (&mut self.evidence, Rank { weight: Stage::of(seen), stamp });
         stage.offer(&seen.amwal_fee, &mut self.amwal_fee, &mut evidence.fee_rank);
         stage.offer(&seen.amwal_tax_vat, &mut self.amwal_tax_vat, &mut evidence.vat_rank);
+        stage.offer(
+            &seen.installment_fee,
+            &mut self.installment_fee,
+            &mut evidence.installment_fee_rank,
+        );
+        stage.offer(
+            &seen.installment_fee_vat,
+            &mut self.installment_fee_vat,
+            &mut evidence.installment_vat_rank,
+        );
+        offer_name(&seen.bank, stamp, &mut self.bank, &mut evidence.bank_rank);
 
         // The payout falls with each refund, so it goes with the snapshot that knows most of them.
         let progress = Rank { weight: Progress::of(seen), stamp };
@@ -104,6 +116,7 @@ impl Order {
         offer_name(&shop.store, stamp, &mut self.store, &mut evidence.store_rank);
         let latest = Rank { weight: Latest, stamp };
         latest.offer(&shop.merchant_id, &mut self.merchant_id, &mut evidence.merchant_rank);
+        latest.offer(&seen.payment_link_id, &mut self.payment_link_id, &mut evidence.link_rank);
     }
 
     fn merge_evidence(&mut self, seen: &Snapshot, stamp: Stamp) {

@@ -61,6 +61,8 @@ pub struct Order {
     pub ref_id: Option<String>,
     /// The shop's own number for the order. Under Amwal's shop plugins, the reference is not that.
     pub shop_order: Option<String>,
+    /// The payment link that the customer used. Many customers can use one link.
+    pub payment_link_id: Option<String>,
     /// Amwal's id of the merchant.
     pub merchant_id: Option<String>,
     /// The store's name, or else its domain.
@@ -110,6 +112,14 @@ pub struct Order {
     pub amwal_tax_vat: Option<Money>,
     /// What Amwal says that the merchant gets.
     pub merchant_payout: Option<SignedMoney>,
+    /// The tax in the total.
+    pub taxes: Option<Money>,
+    /// Amwal does not say who pays this fee, so nothing subtracts it.
+    pub installment_fee: Option<Money>,
+    /// The VAT on that fee.
+    pub installment_fee_vat: Option<Money>,
+    /// The bank that issued the customer's card.
+    pub bank: Option<String>,
     /// The currency; `SAR` unless Amwal names another.
     pub currency: Option<String>,
     /// `PRODUCTION` or `SANDBOX`.
@@ -136,7 +146,9 @@ pub struct Order {
 pub(crate) enum Provenance {
     #[default]
     TheseRules,
-    /// Those of an earlier release, or of a later one before a rollback.
+    /// Those of the release before. It kept the cases, the lists and the ledger as this one does.
+    PreviousRules,
+    /// Those of an older release, or of a later one before a rollback.
     OtherRules,
     /// Rules that gave no reason. The decision was worked out again while the item was read.
     WithoutReason { stored: Fulfillment },
@@ -160,6 +172,11 @@ impl Order {
         self.provenance != Provenance::TheseRules
     }
 
+    /// Whether that release may have kept no case, list, lookup or row of the ledger for it.
+    pub(crate) fn lacks_its_records(&self) -> bool {
+        !matches!(self.provenance, Provenance::TheseRules | Provenance::PreviousRules)
+    }
+
     /// Whether the table's item has no `fulfillment_reason`. The decision here was then worked
     /// out while reading, and the table may hold another until the order is replayed.
     pub fn is_outdated(&self) -> bool {
@@ -170,7 +187,7 @@ impl Order {
     pub fn stored_fulfillment(&self) -> Fulfillment {
         match self.provenance {
             Provenance::WithoutReason { stored } => stored,
-            Provenance::TheseRules | Provenance::OtherRules => self.fulfillment,
+            _ => self.fulfillment,
         }
     }
 

@@ -52,6 +52,8 @@ prop_compose! {
             "installment_tracker": tracker.map(|(id, status)| json!({ "id": id, "status": status, "message": dispute })),
             "order_details": { "order_id": shop.0 }, "merchant_order_id": shop.1, "merchant_id": shop.2,
             "merchant_business_name": shop.1, "store_domain": shop.0, "payment_amount": payment,
+            "taxes": fees.0, "installment_fee": terms.1, "installment_fee_vat": fees.1,
+            "issuer": shop.2, "card_bank_issuer": shop.1, "payment_link_id": shop.0,
             "refund_tracker": refunds.collect::<Vec<_>>(),
         });
         (json!({ "event_type": event_type, "timestamp": sent.map(|seconds| START + seconds), "data": data }), arrival)

@@ -172,7 +172,7 @@ async fn awaits_replay(store: &Store, period: Period) -> Result<bool, Fault> {
         store.list(List::Orders, None, to)
     };
     while let Some(order) = checks::next_order(&mut orders).await? {
-        if order.needs_replay() && order.is_sandbox() == period.is_sandbox {
+        if order.lacks_its_records() && order.is_sandbox() == period.is_sandbox {
             return Ok(true);
         }
     }

@@ -115,7 +115,7 @@ impl Store {
         let mut orders = self.list(List::Orders, None, None);
         for _ in 0..PAGE {
             match orders.next_within(deadline).await? {
-                Some(Entry::Order(order)) if order.needs_replay() => break,
+                Some(Entry::Order(order)) if order.lacks_its_records() => break,
                 Some(_) => {}
                 None => return self.note_backlog_booked(deadline).await,
             }

@@ -18,7 +18,8 @@ use crate::{
 
 /// Raise this when an order gains something that only its archive can supply. An order that was
 /// written under other rules is then rebuilt before it is next changed.
-const RULES: u32 = 1;
+const RULES: u32 = 2;
+const PREVIOUS_RULES: u32 = 1;
 
 #[derive(Clone, Default, Serialize)]
 pub(crate) struct StoredOrder {
@@ -122,12 +123,13 @@ impl StoredOrder {
         // These are read apart from the order, since `flatten` would copy every attribute first.
         let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));
         let rebuilt = item.contains_key("rebuilt");
-        let is_under_these_rules = item.get("rules") == Some(&number(RULES));
+        let provenance = match item.get("rules") {
+            Some(rules) if *rules == number(RULES) => Provenance::TheseRules,
+            Some(rules) if *rules == number(PREVIOUS_RULES) => Provenance::PreviousRules,
+            _ => Provenance::OtherRules,
+        };
 
-        let mut order: Order = decode(item)?;
-        if !is_under_these_rules {
-            order.provenance = Provenance::OtherRules;
-        }
+        let order = Order { provenance, ..decode(item)? };
         let order = legacy::brought_up_to_date(order);
         let (version, deliveries) = (version?, deliveries?);
         Ok(Self {

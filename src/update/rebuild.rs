@@ -185,7 +185,7 @@ impl Archive {
         if has_a_gap {
             return backlog.close_at(rebuilt, Source::Estimate { until });
         }
-        if stored.order.needs_replay() || self.postings.is_empty() {
+        if stored.order.lacks_its_records() || self.postings.is_empty() {
             let start = Order::new(&rebuilt.order_id);
             self.retell(start, rebuilt, Source::Archive, |order, cause| {
                 backlog.add_step(order, cause)

@@ -88,3 +88,26 @@ async fn the_largest_and_oddest_change_is_one_that_sns_takes() {
         app.changes().iter().map(|change| change.attributes.get("environment").cloned()).collect();
     assert_eq!(environments, [Some("A?B".into()), None]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn what_an_order_gains_by_an_upgrade_is_in_its_next_message_and_causes_none() {
+    let app = App::with(WITH_FEED).await;
+    let details = json!({ "payment_link_id": "link-1", "taxes": 10, "refunded_amount": 40 });
+    app.apply(event("order.success", details)).await;
+    app.roll_back_to_third_release();
+
+    let replayed = replay::order(&app.writer().await, "o1", false).await.unwrap();
+    assert!(!replayed.differs);
+    app.apply(event(
+        "order.updated",
+        json!({ "payment_link_id": "link-2", "refunded_amount": 50 }),
+    ))
+    .await;
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(app.changes().len(), 1);
+
+    app.apply(dispute("PENDING")).await;
+    let gained = json!({ "payment_link_id": "link-2", "returned_total": "50.00" });
+    assert_has(&app.changes().pop().unwrap().message, gained);
+}

@@ -110,6 +110,10 @@ pub fn order(order: &Order) -> Row {
         ("merchant_id", Cell::maybe(&order.merchant_id)),
         ("store", Cell::maybe(&order.store)),
         ("overruled", Cell::maybe(&order.overruled)),
+        ("returned_total", Cell::money(Some(order.returned_total))),
+        ("taxes", Cell::money(order.taxes)),
+        ("bank", Cell::maybe(&order.bank)),
+        ("merchant_payout", Cell::Amount(order.merchant_payout)),
     ])
 }
 
@@ -120,6 +124,7 @@ pub fn order_in_full(order: &Order) -> Row {
         ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
         ("disputed_status_since", Cell::Time(order.disputed_status_since)),
         ("payment_amount", Cell::money(order.payment_amount)),
+        ("payment_link_id", Cell::maybe(&order.payment_link_id)),
         ("second_payment_of", Cell::maybe(&order.second_payment_of())),
     ]);
     Row(cells).with_first("shop_order")

@@ -224,9 +224,14 @@ fn a_sandbox_order_is_marked_everywhere_and_can_be_left_out() {
         let listed =
             shell.json(&format!("--local list failed-refunds --environment {environment}"));
         assert_eq!(column(&listed, "order_id"), ids);
-        for (what, last_columns, last_cells) in
-            [("orders", ",store,overruled", ",,,,"), ("refunds", ",store", ",,,")]
-        {
+        for (what, last_columns, last_cells) in [
+            (
+                "orders",
+                ",store,overruled,returned_total,taxes,bank,merchant_payout",
+                ",,,,,0.00,,,",
+            ),
+            ("refunds", ",store", ",,,"),
+        ] {
             let csv = shell.ok(&format!("--local export {what} --environment {environment}"));
             assert_eq!(csv.lines().count(), ids.len() + 1);
             assert!(

@@ -100,7 +100,7 @@ impl Order {
             return !self.casework.doubles.is_empty();
         }
         // An order that only gains the names that an earlier release left out is no new payment.
-        let is_same_payment = if before.needs_replay() {
+        let is_same_payment = if before.lacks_its_records() {
             before.account().is_paid
         } else {
             before.is_for_same_basket_as(self) && before.date() == self.date()

@@ -251,7 +251,7 @@ impl Order {
 
     fn slow_refund_pieces(&self) -> Vec<Piece> {
         let grace =
-            if self.needs_replay() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
+            if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
         pending
             .map(|(id, refund)| {

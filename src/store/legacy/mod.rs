@@ -1,7 +1,8 @@
 //! What only the data of earlier releases needs, and what lets them run after a rollback.
 //!
-//! Two releases matter here. The first, 4fea26b, stored no `fulfillment_reason` and knew three
-//! kinds of alert. The second, 7e871d3, stored no `rules`.
+//! Three releases matter here. The first, 4fea26b, stored no `fulfillment_reason` and knew three
+//! kinds of alert. The second, 7e871d3, stored no `rules`. The third, b6fd223, stored no
+//! `returned_total`.
 
 mod alert;
 mod lists;

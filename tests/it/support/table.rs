@@ -16,6 +16,23 @@ const FIELDS_OF_THE_LEDGER: [&str; 8] = [
     "payout_rank",
 ];
 
+const FIELDS_OF_THE_FOURTH_RELEASE: [&str; 14] = [
+    "returned_total",
+    "payment_link_id",
+    "taxes",
+    "bank",
+    "installment_fee",
+    "installment_fee_vat",
+    "link_rank",
+    "taxes_rank",
+    "bank_rank",
+    "installment_fee_rank",
+    "installment_vat_rank",
+    "reports",
+    "largest_refunded_since",
+    "first_paid_at",
+];
+
 impl App {
     /// Every item in DynamoDB's own JSON, read without the function's code.
     pub fn raw_items(&self) -> Vec<Value> {
@@ -46,6 +63,7 @@ impl App {
 
     /// Makes the table as the second release leaves it, which knows nothing of the shop or of cases.
     pub fn roll_back_to_second_release(&self) {
+        self.drop_from_orders(&FIELDS_OF_THE_FOURTH_RELEASE);
         self.drop_from_orders(&["rules", "shop_order", "merchant_id", "store", "payment_amount"]);
         self.drop_from_orders(&["casework", "overruled"]);
         self.drop_from_orders(&FIELDS_OF_THE_LEDGER);
@@ -61,6 +79,19 @@ impl App {
     pub fn let_second_release_rewrite_orders(&self) {
         self.drop_from_orders(&["rules", "casework", "overruled"]);
         self.drop_from_orders(&FIELDS_OF_THE_LEDGER);
+    }
+
+    /// Makes the orders and the acts as the third release leaves them.
+    pub fn roll_back_to_third_release(&self) {
+        self.drop_from_orders(&FIELDS_OF_THE_FOURTH_RELEASE);
+        self.items("LISTED#doubts").iter().for_each(|listing| self.delete(listing));
+        for mut item in self.raw_items() {
+            if item["rules"].is_object() {
+                item["rules"] = json!({ "N": "1" });
+            }
+            item.as_object_mut().unwrap().remove("seen_until");
+            self.put_raw(&item);
+        }
     }
 
     /// Lets every archived payload expire.
