@@ -29,7 +29,9 @@ pub(crate) use redact::{redacted_data, redacted_webhook};
 pub(crate) use shop::{Choice, Name, Shop};
 pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
-pub(crate) use snapshot::{DisputeReport, Snapshot, WayOfPaying, names_installments};
+pub(crate) use snapshot::{
+    DisputeReport, Snapshot, SnapshotSource, WayOfPaying, names_installments,
+};
 pub(crate) use trackers::{InstallmentRecord, RefundRecord};
 
 /// The largest body that is accepted. With what is stored beside it, it fits a DynamoDB item.

@@ -16,6 +16,7 @@ use crate::values::{
 /// The order as one delivery saw it.
 #[derive(Default)]
 pub(crate) struct Snapshot {
+    pub source: SnapshotSource,
     pub ref_id: Option<String>,
     pub environment: Option<Environment>,
     /// The delivery's own `timestamp`.
@@ -51,6 +52,16 @@ pub(crate) struct Snapshot {
     pub refunds_sent: Option<usize>,
 }
 
+/// What brought a snapshot.
+#[derive(Default, PartialEq)]
+pub(crate) enum SnapshotSource {
+    Webhook(EventType),
+    ApiReply,
+    /// It was made from an old alert, whose delivery is gone.
+    #[default]
+    Alert,
+}
+
 /// What a snapshot proves of how the customer paid.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum WayOfPaying {
@@ -81,6 +92,7 @@ impl Snapshot {
         let shows_installments = shows_installments(&mut data);
 
         let mut snapshot = Self {
+            source: event.cloned().map_or(SnapshotSource::ApiReply, SnapshotSource::Webhook),
             shop,
             status: data.code("status"),
             failure_reason: data.text("failure_reason", MESSAGE_BYTES),

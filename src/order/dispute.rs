@@ -13,10 +13,6 @@ impl Order {
         match report {
             DisputeReport::Stated(status) => {
                 self.evidence.disputes_stated.note(status, stamp.time);
-                if *status != DisputeStatus::Resolved {
-                    self.evidence.last_dispute_at =
-                        self.evidence.last_dispute_at.max(Some(stamp.time));
-                }
                 if self.disputed_status != offered {
                     latest.note_contradiction(
                         self.ranks.dispute,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     first_reports::FirstReports,
     rank::Rank,
+    reports::Reports,
     weight::{Latest, Progress, Stage},
 };
 use crate::{
@@ -46,11 +47,8 @@ pub(crate) struct Evidence {
     pub payment_sent_at: Option<Time>,
     /// The latest own `timestamp` of a failed snapshot.
     pub failure_sent_at: Option<Time>,
-    /// The times of the first and the last failed snapshot.
+    /// The time of the first failed snapshot.
     pub first_failure_at: Option<Time>,
-    pub last_failure_at: Option<Time>,
-    /// The last time that a dispute was stated to be anything but resolved.
-    pub last_dispute_at: Option<Time>,
     /// The last time that a dispute was stated to have another status than it has now.
     pub dispute_contradicted_at: Option<Time>,
     pub payment_amount_rank: Option<Rank<Stage>>,
@@ -72,4 +70,6 @@ pub(crate) struct Evidence {
     pub disputes_stated: FirstReports<DisputeStatus>,
     #[serde(skip_serializing_if = "FirstReports::is_empty")]
     pub disputes_mentioned: FirstReports<DisputeStatus>,
+    #[serde(skip_serializing_if = "Reports::is_empty")]
+    pub reports: Reports,
 }

@@ -12,6 +12,7 @@ impl Order {
         self.join_description(other);
         self.join_dispute(other);
         self.evidence.join_times_and_sums(&other.evidence);
+        self.evidence.reports.join(&other.evidence.reports);
         for (id, theirs) in &other.refunds {
             self.refunds.entry(id.clone()).or_insert_with(|| theirs.clone()).join(theirs);
         }
@@ -142,8 +143,6 @@ impl Evidence {
         }
         for (latest, theirs) in [
             (&mut self.failure_sent_at, other.failure_sent_at),
-            (&mut self.last_failure_at, other.last_failure_at),
-            (&mut self.last_dispute_at, other.last_dispute_at),
             (&mut self.dispute_contradicted_at, other.dispute_contradicted_at),
         ] {
             *latest = theirs.max(*latest);

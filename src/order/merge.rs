@@ -4,10 +4,14 @@
 use super::{
     Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
     rank::Rank,
+    reports::Report,
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, Envelope, Name, OrderStatus, RefundStatus, Refusal, Snapshot, WayOfPaying},
+    amwal::{
+        Choice, DisputeReport, DisputeStatus, Envelope, EventType, InstallmentStatus, Name,
+        OrderStatus, RefundStatus, Refusal, Snapshot, SnapshotSource, WayOfPaying,
+    },
     values::time::Time,
 };
 
@@ -26,6 +30,7 @@ impl Order {
         order.merge_description(seen, stamp);
         order.merge_shop(seen, stamp);
         order.merge_evidence(seen, stamp);
+        order.log_report(seen, stamp);
         order.merge_trackers(seen, stamp);
         if let Some(report) = &seen.dispute {
             order.merge_dispute(report, stamp);
@@ -137,12 +142,33 @@ impl Order {
         }
         if Stage::of(seen) == Stage::Failed {
             keep_earliest(&mut evidence.first_failure_at, stamp.time);
-            evidence.last_failure_at = evidence.last_failure_at.max(Some(stamp.time));
         }
         match seen.way_of_paying {
             WayOfPaying::Installments => keep_earliest(&mut evidence.first_sign_at, stamp.time),
             WayOfPaying::Plain => keep_earliest(&mut evidence.first_plain_payment_at, stamp.time),
             WayOfPaying::NotShown => {}
+        }
+    }
+
+    /// A reply of the API is no event: it repeats all that is known, however old that is.
+    fn log_report(&mut self, seen: &Snapshot, stamp: Stamp) {
+        let mut note = |report| self.evidence.reports.note(report, stamp);
+        let event = match &seen.source {
+            SnapshotSource::Webhook(event) => event,
+            SnapshotSource::ApiReply => return note(Report::ApiReply),
+            SnapshotSource::Alert => return,
+        };
+        let dispute = seen.dispute.as_ref().map(DisputeReport::status);
+        if *event == EventType::OrderDisputed && dispute != Some(&DisputeStatus::Resolved) {
+            note(Report::DisputeEvent);
+        }
+        let tracker = seen.installment.as_ref().and_then(|tracker| tracker.status.as_ref());
+        if *event == EventType::InstallmentRejected && tracker != Some(&InstallmentStatus::Rejected)
+        {
+            note(Report::RejectionEvent);
+        }
+        if Stage::of(seen) == Stage::Failed {
+            note(Report::FailureEvent);
         }
     }
 

@@ -20,6 +20,7 @@ mod properties;
 mod rank;
 mod refund;
 mod replacement;
+mod reports;
 mod weight;
 
 use std::collections::BTreeMap;

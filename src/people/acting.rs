@@ -115,6 +115,7 @@ impl Acting<'_> {
             until,
             erased_at: None,
             seen,
+            seen_until: current.last_event_at,
         })
     }
 }
@@ -170,11 +171,11 @@ fn release(order: &Order) -> Result<Action, Refused> {
     if order.unmatched_body_id().is_some() {
         return Err(Refused::NoGoods);
     }
-    if let Some(reason) = order.fulfillment_reason.filter(|reason| reason.means_money_is_gone()) {
-        return Err(Refused::MoneyIsGone(reason));
-    }
     if order.overruled == Some(Overruled::Held) {
         return Ok(Action::LiftHold);
+    }
+    if let Some(reason) = order.fulfillment_reason.filter(|reason| reason.means_money_is_gone()) {
+        return Err(Refused::MoneyIsGone(reason));
     }
     if order.fulfillment == Fulfillment::Ready {
         return Err(Refused::ReadyAlready);

@@ -127,3 +127,46 @@ async fn no_refund_is_advised_for_a_rejection_whose_goods_were_released() {
     let summary = app.summary().await;
     assert!(summary.contains("may have gone out") && !summary.contains("refund it"), "{summary}");
 }
+
+#[tokio::test(start_paused = true)]
+async fn bad_news_that_changes_no_status_ends_a_release_too() {
+    let failure = || event("order.failed", json!({ "status": "fail" }));
+    let rejection =
+        |tracker| event("installment.tracker.rejected", json!({ "installment_tracker": tracker }));
+    for news in
+        [dispute("PENDING"), failure(), rejection(json!(null)), rejection(json!({ "id": "i" }))]
+    {
+        let app = App::new().await;
+        app.apply(waiting_for_the_bank()).await;
+        app.apply(sent_earlier(3 * DAY, news.clone())).await;
+        app.apply(sent_earlier(DAY, news.clone())).await;
+        app.act(Deed::Release).await.unwrap();
+
+        let order = app.apply(sent_earlier(2 * DAY, news.clone())).await;
+        assert_has(&order, json!({ "fulfillment": "waiting", "overruled": null }));
+        app.replay_all().await;
+        assert_eq!(app.order("o1")["fulfillment"], "waiting", "{news}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_check_that_learns_no_bad_news_leaves_a_release_alone() {
+    let app = App::new().await;
+    app.apply(dispute("PENDING")).await;
+    app.act(Deed::Release).await.unwrap();
+    let before = app.raw_items();
+
+    app.amwal().learn(&dispute("PENDING"));
+    assert!(!app.check("o1").await.unwrap().changed);
+    assert_eq!(app.raw_items(), before);
+
+    let with_a_fee =
+        event("order.disputed", json!({ "disputed_status": "PENDING", "amwal_fee": 2 }));
+    app.amwal().learn(&with_a_fee);
+    assert!(app.check("o1").await.unwrap().changed);
+    assert_has(&app.order("o1"), json!({ "fulfillment": "ready", "overruled": "released" }));
+
+    app.amwal().learn(&refunds("success", [refund("a").pending().of("1")]));
+    app.check("o1").await.unwrap();
+    assert_has(&app.order("o1"), json!({ "fulfillment": "waiting", "overruled": null }));
+}

@@ -30,6 +30,9 @@ pub struct Act {
     pub erased_at: Option<Time>,
     #[serde(default, skip_serializing_if = "Marks::is_empty")]
     pub(crate) seen: Marks,
+    /// The time of the latest report behind `seen`. Earlier releases did not keep it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) seen_until: Option<Time>,
 }
 
 /// What a person can do.

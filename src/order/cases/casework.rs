@@ -49,6 +49,8 @@ pub(super) enum Overruling {
     /// It lasts while the order has no bad news beyond this.
     Release {
         seen: Marks,
+        /// An earlier release did not mark each webhook, so its act covers those that came before it.
+        covers_arrivals_until: Option<Time>,
     },
 }
 
@@ -89,7 +91,9 @@ impl Casework {
         match act.action {
             Action::Hold => self.overruling = Some(Overruling::Hold { since: act.at }),
             Action::Release => {
-                self.overruling = Some(Overruling::Release { seen: act.seen.clone() })
+                let covers_arrivals_until = act.seen_until.is_none().then_some(act.at);
+                self.overruling =
+                    Some(Overruling::Release { seen: act.seen.clone(), covers_arrivals_until })
             }
             Action::LiftHold => self.overruling = None,
             _ => {}

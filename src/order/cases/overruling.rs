@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::{Marks, casework::Overruling, trouble::episode};
 use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
-    order::{Financing, Fulfillment, FulfillmentReason, Order},
+    order::{Financing, Fulfillment, FulfillmentReason, Order, reports::Report},
+    values::time::Time,
 };
 
 /// How a person has overruled the decision table.
@@ -25,12 +26,11 @@ impl Order {
     pub(in crate::order) fn overrule(&mut self, reason: FulfillmentReason) {
         self.overruled = match &self.casework.overruling {
             Some(Overruling::Hold { .. }) => Some(Overruled::Held),
-            Some(Overruling::Release { seen })
-                if !reason.means_money_is_gone() && seen.cover(&self.bad_news()) =>
-            {
-                Some(Overruled::Released)
+            Some(Overruling::Release { seen, covers_arrivals_until }) => {
+                let has_no_news = seen.cover(&self.bad_news_since(*covers_arrivals_until));
+                (has_no_news && !reason.means_money_is_gone()).then_some(Overruled::Released)
             }
-            _ => None,
+            None => None,
         };
         self.fulfillment = match (self.overruled, reason.fulfillment()) {
             (Some(Overruled::Held), Fulfillment::Ready) => Fulfillment::Waiting,
@@ -56,7 +56,24 @@ impl Order {
     /// Every dispute, rejection, refund and payment failure that was ever reported, whether or not
     /// a later report outranks it. So news with an old time ends a release too.
     pub(crate) fn bad_news(&self) -> Marks {
+        self.bad_news_since(None)
+    }
+
+    /// The same, without the single webhooks that had arrived by that time.
+    fn bad_news_since(&self, arrived_after: Option<Time>) -> Marks {
         let (mut marks, evidence) = (Vec::new(), &self.evidence);
+
+        // Amwal gives none of these an id, so each one with a time of its own may be a new one.
+        for (report, what) in [
+            (Report::DisputeEvent, "dispute"),
+            (Report::RejectionEvent, "rejection"),
+            (Report::FailureEvent, "failure"),
+        ] {
+            let stamps =
+                evidence.reports.of(report).filter(|stamp| Some(stamp.received_at) > arrived_after);
+            marks.extend(stamps.map(|stamp| format!("{what} at {}", stamp.time)));
+        }
+        marks.extend(evidence.first_failure_at.map(|time| format!("failure at {time}")));
 
         let disputes =
             evidence.disputes_stated.statuses().chain(evidence.disputes_mentioned.statuses());
@@ -66,8 +83,6 @@ impl Order {
         if self.is_disputed() {
             marks.push(format!("disputed now {}", episode(self.dispute_contradicted_at())));
         }
-        // Amwal gives a dispute no id, so each later report of one may be a second dispute.
-        marks.extend(evidence.last_dispute_at.map(|time| format!("dispute at {time}")));
 
         if self.financing() == Financing::Rejected {
             marks.push("rejected now".into());
@@ -98,9 +113,6 @@ impl Order {
         {
             marks.push(format!("status {status}"));
         }
-
-        let failures = [evidence.first_failure_at, evidence.last_failure_at];
-        marks.extend(failures.into_iter().flatten().map(|time| format!("failure at {time}")));
         Marks::of(marks)
     }
 }
