@@ -119,6 +119,11 @@ impl Refund {
         self.finals.earliest()
     }
 
+    /// When it was first reported as failed, or else as cancelled.
+    pub(super) fn first_failed_at(&self) -> Option<Time> {
+        self.finals.of(&RefundStatus::Failed).or(self.finals.of(&RefundStatus::Cancelled))
+    }
+
     /// Whether any delivery has given it this final status.
     pub(crate) fn was_ever(&self, status: &RefundStatus) -> bool {
         self.finals.of(status).is_some()

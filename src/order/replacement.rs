@@ -8,17 +8,21 @@ use crate::{
     values::{money::Money, time::Time},
 };
 
-/// The refunds of one amount, each as its first report and its id, oldest first.
+/// The refunds of one amount, oldest first.
 #[derive(Default)]
 struct SameAmount<'a> {
-    failed: BTreeSet<(Time, &'a str)>,
-    /// In P or R.
+    /// Each as the time at which it failed, its first report, and its id.
+    failed: BTreeSet<(Time, Time, &'a str)>,
+    /// Those in P or R, each as its first report and its id.
     live: BTreeSet<(Time, &'a str)>,
 }
 
 impl Order {
     /// For each failed refund that was replaced, the refund that replaced it: one of the same
     /// amount, in P or R, that was first seen later. Each replaces one, the oldest first.
+    ///
+    /// Nobody tries a refund again before it has failed. So one that was seen while the other was
+    /// still pending may be a separate refund, and replaces nothing.
     pub(crate) fn replacements(&self) -> BTreeMap<&str, &str> {
         self.replacements_if_failed(&BTreeSet::new())
     }
@@ -30,7 +34,8 @@ impl Order {
             let Some(amount) = refund.amount else { continue };
             let same_amount = by_amount.entry(amount).or_default();
             if ids.contains(id.as_str()) || refund.status == Some(RefundStatus::Failed) {
-                same_amount.failed.insert((refund.first_seen_at, id));
+                let failed_at = refund.first_failed_at().unwrap_or(refund.first_seen_at);
+                same_amount.failed.insert((failed_at, refund.first_seen_at, id));
             } else if refund.is_live() {
                 same_amount.live.insert((refund.first_seen_at, id));
             }
@@ -38,10 +43,13 @@ impl Order {
 
         let mut replacements = BTreeMap::new();
         for SameAmount { failed, live } in by_amount.into_values() {
-            let mut unused = live.into_iter();
-            for (failed_seen_at, failed_id) in failed {
-                if let Some((_, id)) = unused.find(|(seen_at, _)| *seen_at > failed_seen_at) {
-                    replacements.insert(failed_id, id);
+            let mut unused = Vec::from_iter(live);
+            for (failed_at, failed_seen_at, failed_id) in failed {
+                let is_a_second_try = |(seen_at, _): &(Time, &str)| {
+                    *seen_at > failed_seen_at && *seen_at >= failed_at
+                };
+                if let Some(position) = unused.iter().position(is_a_second_try) {
+                    replacements.insert(failed_id, unused.remove(position).1);
                 }
             }
         }

@@ -235,7 +235,7 @@ fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragr
                 Some(SecondTry::Replacement(other)) => {
                     lines.push(format!("Replaced by refund: {other}"))
                 }
-                Some(SecondTry::SeenTogether(other)) => {
+                Some(SecondTry::Uncertain(other)) => {
                     lines.push(format!("Other refund of this amount: {other}"))
                 }
                 None => {}

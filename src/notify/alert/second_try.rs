@@ -11,8 +11,8 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) enum SecondTry<'a> {
     Replacement(&'a str),
-    /// Both came first in the same delivery, so their sequence is unknown.
-    SeenTogether(&'a str),
+    /// It was first seen with the failed one, or before that had failed. It may be a separate refund.
+    Uncertain(&'a str),
 }
 
 /// The second try at each refund that has one, by the refund's id.
@@ -25,14 +25,14 @@ pub(super) fn second_tries<'a>(order: &'a Order, changes: &'a [Change]) -> Secon
     for id in ids {
         if let Some(replacement) = replacements.get(id) {
             second_tries.insert(id, SecondTry::Replacement(replacement));
-        } else if let Some(other) = seen_together_with(order, id) {
-            second_tries.insert(id, SecondTry::SeenTogether(other));
+        } else if let Some(other) = other_of_same_amount(order, id) {
+            second_tries.insert(id, SecondTry::Uncertain(other));
         }
     }
     second_tries
 }
 
-fn seen_together_with<'a>(order: &'a Order, id: &str) -> Option<&'a str> {
+fn other_of_same_amount<'a>(order: &'a Order, id: &str) -> Option<&'a str> {
     let refund = order.refunds.get(id)?;
     let amount = refund.amount?;
     let mut live =
@@ -40,7 +40,7 @@ fn seen_together_with<'a>(order: &'a Order, id: &str) -> Option<&'a str> {
     let (other_id, _) = live.find(|(other_id, other)| {
         *other_id != id
             && other.amount == Some(amount)
-            && other.first_seen_at == refund.first_seen_at
+            && other.first_seen_at >= refund.first_seen_at
     })?;
     Some(other_id)
 }
