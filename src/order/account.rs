@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Order, Refund};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, OrderStatus, RefundStatus},
-    values::money::Money,
+    values::{money::Money, time::Time},
 };
 
 /// Three refunds of 83.33 are one halala short of 250.00, and Amwal calls that order refunded.
@@ -129,6 +129,30 @@ impl Order {
     pub(crate) fn is_paid_or_approved(&self) -> bool {
         self.status.as_ref().is_some_and(OrderStatus::is_paid)
             || self.installment_status == Some(InstallmentStatus::Approved)
+    }
+
+    /// The first sign of the payment that the order remembers.
+    pub(super) fn paid_at(&self) -> Option<Time> {
+        let evidence = &self.evidence;
+        let first_refund = self.refunds.values().map(|refund| refund.first_seen_at).min();
+        let last_status = self.ranks.status.map(|rank| rank.stamp.time);
+        let signs =
+            [evidence.first_paid_at, evidence.first_plain_payment_at, evidence.first_sign_at];
+        signs
+            .into_iter()
+            .chain([evidence.payment_sent_at, first_refund, last_status])
+            .flatten()
+            .min()
+    }
+
+    /// When Amwal reported the sum, or else the status, that no refund record explains.
+    pub(super) fn returned_without_record_since(&self) -> Time {
+        let evidence = &self.evidence;
+        let last_sum = evidence.latest_refunded_rank.map(|rank| rank.stamp.time);
+        let of_sum =
+            evidence.largest_refunded_since.or(last_sum).filter(|_| self.knows_a_refund_amount());
+        let of_status = self.ranks.status.map(|rank| rank.stamp.time);
+        of_sum.or(of_status).or(self.last_event_at).unwrap_or_default()
     }
 
     pub(super) fn sum_of(&self, status: RefundStatus) -> Money {

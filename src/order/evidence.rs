@@ -37,8 +37,12 @@ pub(crate) struct Ranks {
 pub(crate) struct Evidence {
     /// The largest `refunded_amount` that Amwal has given.
     pub largest_refunded: Option<Money>,
+    /// When it first gave that figure.
+    pub largest_refunded_since: Option<Time>,
     pub latest_refunded: Option<Money>,
     pub latest_refunded_rank: Option<Rank<Latest>>,
+    /// The first paid snapshot.
+    pub first_paid_at: Option<Time>,
     /// The first paid snapshot or tracker event that showed a sign of installments.
     pub first_sign_at: Option<Time>,
     /// The first paid `order.success` that named a `payment_option` and showed no sign.
@@ -72,4 +76,15 @@ pub(crate) struct Evidence {
     pub disputes_mentioned: FirstReports<DisputeStatus>,
     #[serde(skip_serializing_if = "Reports::is_empty")]
     pub reports: Reports,
+}
+
+impl Evidence {
+    pub fn note_refunded_sum(&mut self, sum: Option<Money>, since: Option<Time>) {
+        if sum > self.largest_refunded {
+            (self.largest_refunded, self.largest_refunded_since) = (sum, since);
+        } else if sum == self.largest_refunded && sum.is_some() {
+            self.largest_refunded_since =
+                since.into_iter().chain(self.largest_refunded_since).min();
+        }
+    }
 }

@@ -123,7 +123,7 @@ impl Order {
 
 impl Evidence {
     fn join_times_and_sums(&mut self, other: &Self) {
-        self.largest_refunded = self.largest_refunded.max(other.largest_refunded);
+        self.note_refunded_sum(other.largest_refunded, other.largest_refunded_since);
         adopt(
             &other.latest_refunded,
             other.latest_refunded_rank,
@@ -132,6 +132,7 @@ impl Evidence {
         );
 
         for (earliest, theirs) in [
+            (&mut self.first_paid_at, other.first_paid_at),
             (&mut self.first_sign_at, other.first_sign_at),
             (&mut self.first_plain_payment_at, other.first_plain_payment_at),
             (&mut self.payment_sent_at, other.payment_sent_at),

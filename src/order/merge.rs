@@ -130,7 +130,7 @@ impl Order {
         // Without a list of refunds, a zero may be only a default.
         let lists_refunds = !seen.refunds.is_empty();
         let refunded = seen.refunded_amount.filter(|amount| lists_refunds || !amount.is_zero());
-        evidence.largest_refunded = evidence.largest_refunded.max(refunded);
+        evidence.note_refunded_sum(refunded, Some(stamp.time));
         latest.offer(&refunded, &mut evidence.latest_refunded, &mut evidence.latest_refunded_rank);
 
         match (Stage::of(seen), seen.sent_at) {
@@ -140,8 +140,10 @@ impl Order {
             }
             _ => {}
         }
-        if Stage::of(seen) == Stage::Failed {
-            keep_earliest(&mut evidence.first_failure_at, stamp.time);
+        match Stage::of(seen) {
+            Stage::Paid => keep_earliest(&mut evidence.first_paid_at, stamp.time),
+            Stage::Failed => keep_earliest(&mut evidence.first_failure_at, stamp.time),
+            Stage::Pending => {}
         }
         match seen.way_of_paying {
             WayOfPaying::Installments => keep_earliest(&mut evidence.first_sign_at, stamp.time),

@@ -95,10 +95,13 @@ impl Acting<'_> {
         if let Some(link) = link {
             check_link(link, current, kind, now)?;
         }
-        let seen = match (kind, action) {
-            (Some(kind), _) => news_of_case(current, kind, action, now)?,
-            (None, Action::Release) => current.bad_news(),
-            (None, _) => Marks::default(),
+        let (seen, seen_until) = match (kind, action) {
+            (Some(kind), _) => {
+                check_case(current, kind, action, now)?;
+                current.case_as_seen(kind, now)
+            }
+            (None, Action::Release) => (current.bad_news(), current.last_event_at),
+            (None, _) => (Marks::default(), None),
         };
         // People's clocks differ, and a replay must find the acts in their true sequence.
         let after_last_act =
@@ -115,7 +118,7 @@ impl Acting<'_> {
             until,
             erased_at: None,
             seen,
-            seen_until: current.last_event_at,
+            seen_until,
         })
     }
 }
@@ -138,13 +141,8 @@ fn check_link(
     Ok(())
 }
 
-/// What the person has seen of the case, if the action makes sense for it.
-fn news_of_case(
-    order: &Order,
-    kind: CaseKind,
-    action: Action,
-    now: Time,
-) -> Result<Marks, Refused> {
+/// Whether the action makes sense for the case.
+fn check_case(order: &Order, kind: CaseKind, action: Action, now: Time) -> Result<(), Refused> {
     let case = order
         .cases(now)
         .into_iter()
@@ -153,7 +151,7 @@ fn news_of_case(
     match (action, case.state) {
         (Action::Close | Action::Snooze, CaseState::Closed) => Err(Refused::ClosedAlready(kind)),
         (Action::Reopen, CaseState::Open) => Err(Refused::OpenAlready(kind)),
-        _ => Ok(case.marks),
+        _ => Ok(()),
     }
 }
 

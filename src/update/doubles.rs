@@ -95,6 +95,9 @@ impl Update for Linking<'_> {
 
         let first_payment = new_first_payment(known, &found);
         order.casework.doubles = found;
+        if self.support == Support::IsEmailed {
+            order.note_news_for_cases(&stored.order, occasion.now);
+        }
         let mut transaction = Transaction::new(occasion.now);
         if let Some(first_payment) = first_payment
             && self.support == Support::IsEmailed

@@ -200,9 +200,10 @@ impl Recording<'_> {
             self.delivery;
         let rebuilt = archive.map(|archive| rebuild::rebuild(stored, &archive).next);
         let base = rebuilt.as_ref().unwrap_or(stored);
-        let order = base.order.merged(envelope, *received_at)?;
-
         let stamp = Stamp::of(envelope, *received_at);
+        let mut order = base.order.merged(envelope, *received_at)?;
+        order.note_news_for_cases(&base.order, stamp.time);
+
         let cause = Cause { body_id, stamp, source: ledger::Source::Delivery };
         let mut postings = base.owed_postings.clone();
         postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, occasion.now));

@@ -234,3 +234,69 @@ async fn no_refund_is_advised_beside_a_chargeback_or_once_other_refunds_may_have
         assert!(summary.contains(advice) && !summary.contains("refund it"), "{summary}");
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_late_copy_of_another_final_status_is_no_news_and_a_true_return_is() {
+    let refunded = refunds("success", [refund("a").refunded().of("80")]);
+    for (kind, trouble, other) in [
+        (RefundFailed, failed_refund(), refunded),
+        (InstallmentRejected, installment("i", "R"), installment("i", "A")),
+        (Chargeback, dispute("PENDING"), dispute("RESOLVED")),
+    ] {
+        let app = App::new().await;
+        let at = |hours_ago, payload: &Value| sent_earlier(hours_ago * HOUR, payload.clone());
+        app.apply(at(9, &other)).await;
+        app.apply(at(5, &trouble)).await;
+        app.act(Deed::Close(kind)).await.unwrap();
+
+        for late_copy in [at(7, &other), at(8, &trouble), at(10, &trouble), at(6, &other)] {
+            app.apply(late_copy).await;
+            assert!(app.open_cases().await.is_empty(), "{kind}");
+        }
+        app.replay_all().await;
+        assert!(app.open_cases().await.is_empty(), "{kind}");
+
+        app.apply(at(3, &trouble)).await;
+        app.apply(at(4, &other)).await;
+        assert_eq!(app.open_cases().await, [kind.to_string()]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_case_is_as_old_as_the_news_that_opened_it() {
+    let old = |payload| sent_earlier(90 * DAY, payload);
+    let made_long_ago = |id| json!({ "id": id, "created_at": "2026-01-01T09:00:00Z" });
+    let too_much = event("order.updated", json!({ "refunded_amount": 300 }));
+    let second_try = |status| refunds("success", [refund("b").in_status(status).of("80")]);
+    let stories = [
+        (Overpaid, vec![old(event("order.success", made_long_ago("o1"))), too_much]),
+        (PaidTwice, ["o0", "o1"].map(|id| old(event("order.success", made_long_ago(id)))).into()),
+        (
+            RefundFailed,
+            vec![old(failed_refund()), sent_earlier(80 * DAY, second_try("P")), second_try("C")],
+        ),
+        (RefundFailed, vec![old(failed_refund()), old(dispute("LOST")), dispute("RESOLVED")]),
+    ];
+    for (kind, payloads) in stories {
+        let app = App::new().await;
+        for payload in payloads {
+            app.apply(payload).await;
+        }
+        app.after(60).await;
+        app.sweep().await.unwrap();
+        app.replay_all().await;
+        let [case] = &app.look_at("o1").await.cases(app.now())[..] else { panic!("not one case") };
+        assert_eq!(case.kind, kind);
+        assert!(case.news_at >= START.parse().unwrap(), "{case:?}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_second_payment_that_claims_to_be_made_tomorrow_is_listed_today() {
+    let app = App::new().await;
+    app.apply(event("order.success", json!({ "id": "o0" }))).await;
+    app.apply(event("order.success", json!({ "created_at": in_days(&app, 1) }))).await;
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(app.open_cases().await, ["paid_twice"]);
+}

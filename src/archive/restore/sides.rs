@@ -74,9 +74,7 @@ impl Sides {
     fn joined_item(&self) -> StoredOrder {
         let (live, backup, applied) = (&self.live, &self.backup, self.archive.applied());
         let mut order = live.order.clone().joined(&backup.order);
-        if order.casework.doubles.is_empty() {
-            order.casework.doubles = backup.order.casework.doubles.clone();
-        }
+        order.casework.join(&backup.order.casework);
         let deliveries = live.stored.deliveries.max(backup.stored.deliveries).max(applied);
         let mut item = live.stored.next(order, deliveries).carrying_along(&backup.stored);
 

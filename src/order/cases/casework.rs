@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Act, Action, CaseKind, CaseState, Doubles, Marks, Turn};
+use super::{Act, Action, CaseKind, Doubles, Marks, Turn, handling::Handling};
 use crate::{order::Order, values::time::Time};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,24 +20,11 @@ pub(crate) struct Casework {
     pub acts_by_link: Option<u32>,
     #[serde(skip_serializing_if = "Doubles::is_empty")]
     pub doubles: Doubles,
+    /// By the kind of case: when news last opened it, where its facts are older than that.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    news: BTreeMap<String, Time>,
     pub turn: Option<Turn>,
     pub unmatched: Option<Unmatched>,
-}
-
-/// What people have done about one kind of case.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Handling {
-    /// The case is closed, or put off if this has a time.
-    set_aside: Option<Decision>,
-    deadline: Option<Decision>,
-    /// The note's text stays in its act alone, so that erasing has one place to clear.
-    pub last_note_id: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Decision {
-    seen: Marks,
-    until: Option<Time>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,8 +56,27 @@ impl Casework {
         *self == Self::default()
     }
 
-    pub(super) fn handling(&self, kind: CaseKind) -> Option<&Handling> {
-        self.handling.get(&kind.to_string())
+    pub(super) fn handling(&self, kind: CaseKind) -> &Handling {
+        self.handling.get(&kind.to_string()).unwrap_or(Handling::NONE)
+    }
+
+    pub(super) fn heard_at(&self, kind: CaseKind) -> Option<Time> {
+        self.news.get(&kind.to_string()).copied()
+    }
+
+    pub(super) fn note_news(&mut self, kind: CaseKind, news_at: Time) {
+        self.news.insert(kind.to_string(), news_at);
+    }
+
+    /// Takes in what no act gives, from another state of the same order.
+    pub fn join(&mut self, other: &Self) {
+        if self.doubles.is_empty() {
+            self.doubles = other.doubles.clone();
+        }
+        for (kind, theirs) in &other.news {
+            let ours = self.news.entry(kind.clone()).or_insert(*theirs);
+            *ours = (*ours).max(*theirs);
+        }
     }
 
     pub fn held_by_person_since(&self) -> Option<Time> {
@@ -101,51 +107,6 @@ impl Casework {
     }
 }
 
-impl Handling {
-    fn apply(&mut self, act: &Act) {
-        let decision = Decision { seen: act.seen.clone(), until: act.until };
-        match act.action {
-            Action::Close => {
-                self.set_aside = Some(decision);
-                self.deadline = None;
-            }
-            Action::Snooze => self.set_aside = Some(decision),
-            Action::Reopen => self.set_aside = None,
-            Action::Note if act.until.is_some() => self.deadline = Some(decision),
-            _ => {}
-        }
-        if act.note.is_some() || act.erased_at.is_some() {
-            self.last_note_id = Some(act.act_id.clone());
-        }
-    }
-
-    pub fn state(&self, present: &Marks, now: Time) -> CaseState {
-        let Some(decision) =
-            self.set_aside.as_ref().filter(|decision| decision.seen.cover(present))
-        else {
-            return CaseState::Open;
-        };
-        match decision.until {
-            None => CaseState::Closed,
-            Some(until) if until > now => CaseState::PutOff { until },
-            Some(_) => CaseState::Open,
-        }
-    }
-
-    /// A deadline lasts for as long as any of the trouble that it was set for.
-    pub fn due(&self, present: &Marks) -> Option<Time> {
-        self.deadline.as_ref().filter(|deadline| deadline.seen.share_any_with(present))?.until
-    }
-
-    /// What the person who closed the case had seen.
-    pub fn closed_on(&self) -> Option<&Marks> {
-        self.set_aside
-            .as_ref()
-            .filter(|decision| decision.until.is_none())
-            .map(|decision| &decision.seen)
-    }
-}
-
 impl Order {
     /// The order after one more act.
     pub(crate) fn with_act(mut self, act: &Act) -> Self {
@@ -158,6 +119,7 @@ impl Order {
     pub(crate) fn with_casework_from(mut self, acts: &[Act], rest: Casework) -> Self {
         self.casework = Casework {
             doubles: rest.doubles,
+            news: rest.news,
             turn: rest.turn,
             unmatched: rest.unmatched,
             ..Casework::default()

@@ -7,8 +7,10 @@ mod act;
 mod advice;
 mod casework;
 mod double;
+mod handling;
 mod marks;
 mod overruling;
+mod piece;
 mod trouble;
 mod turn;
 
@@ -17,8 +19,8 @@ pub(crate) use casework::{Casework, Unmatched};
 pub(crate) use double::Doubles;
 pub(crate) use marks::Marks;
 pub use overruling::Overruled;
+use piece::Trouble;
 use serde::{Deserialize, Serialize};
-use trouble::Trouble;
 pub(crate) use turn::Turn;
 
 use super::Order;
@@ -44,7 +46,7 @@ pub enum CaseKind {
     InstallmentRejected,
     /// A refund has been pending for 10 days.
     RefundSlow,
-    /// A paid order has been waiting for 5 days, and has no other case.
+    /// A paid order has been waiting for 5 days, and has no other case that is open.
     Held,
     /// A delivery has no order.
     Unmatched,
@@ -88,7 +90,7 @@ pub struct Case {
     pub advice: String,
     /// The act that has its last note.
     pub last_note_id: Option<String>,
-    /// Its news, which an act on it has then seen.
+    /// Its news, by which a link knows it again.
     pub(crate) marks: Marks,
 }
 
@@ -115,40 +117,38 @@ impl Order {
     }
 
     fn case_of(&self, trouble: &Trouble, now: Time) -> Case {
-        let (kind, marks) = (trouble.kind, trouble.marks());
-        let handling = self.casework.handling(kind);
+        let (kind, handling) = (trouble.kind, self.casework.handling(trouble.kind));
         Case {
             kind,
-            state: handling.map_or(CaseState::Open, |handling| handling.state(&marks, now)),
+            state: handling.state(trouble, now),
             since: trouble.since(),
             news_at: trouble.news_at(),
-            due: handling.and_then(|handling| handling.due(&marks)),
+            due: handling.due(trouble),
             detail: trouble.detail(),
             advice: self.advice(kind),
-            last_note_id: handling.and_then(|handling| handling.last_note_id.clone()),
-            marks,
+            last_note_id: handling.last_note_id.clone(),
+            marks: trouble.marks(),
         }
+    }
+
+    /// What somebody who acts on this case at `now` has seen, and the time of its latest report.
+    pub(crate) fn case_as_seen(&self, kind: CaseKind, now: Time) -> (Marks, Option<Time>) {
+        let trouble = self.troubles_at(now).into_iter().find(|trouble| trouble.kind == kind);
+        trouble.map(|trouble| trouble.as_seen()).unwrap_or_default()
     }
 
     /// The time under which the list of cases holds the order: that of its newest open news, or
     /// else the time at which a case will open if nothing changes. `None` if neither is so.
     pub(crate) fn listed_for_cases_at(&self, now: Time) -> Option<Time> {
         let mut troubles = self.troubles_present_and_coming();
-        if troubles
-            .iter()
-            .any(|trouble| trouble.kind == CaseKind::RefundSlow && trouble.has_opened_by(now))
-        {
+        if self.troubles_at(now).iter().any(|trouble| self.hides_held_case(trouble)) {
             troubles.retain(|trouble| trouble.kind != CaseKind::Held);
         }
         let mut opening_times = Vec::new();
-        for trouble in troubles {
-            let closed =
-                self.casework.handling(trouble.kind).and_then(|handling| handling.closed_on());
-            let unseen = trouble
-                .pieces
-                .iter()
-                .filter(|piece| closed.is_none_or(|seen| !seen.has(&piece.mark)));
-            opening_times.extend(unseen.map(|piece| piece.opens_at()));
+        for trouble in &troubles {
+            let handling = self.casework.handling(trouble.kind);
+            let unseen = trouble.pieces.iter().filter(|piece| !handling.was_closed_on(piece));
+            opening_times.extend(unseen.map(|piece| trouble.news_of(piece)));
         }
         let newest_open = opening_times.iter().filter(|opens_at| **opens_at <= now).max();
         newest_open.or(opening_times.iter().min()).copied()

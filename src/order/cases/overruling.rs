@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Marks, casework::Overruling, trouble::episode};
+use super::{Marks, casework::Overruling, piece::episode};
 use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, reports::Report},

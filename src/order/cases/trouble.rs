@@ -2,7 +2,10 @@
 
 use std::{collections::BTreeSet, time::Duration};
 
-use super::{CaseKind, Marks};
+use super::{
+    CaseKind,
+    piece::{Piece, Trouble},
+};
 use crate::{
     amwal::RefundStatus,
     order::{Financing, Order, Refund},
@@ -19,97 +22,51 @@ const REFUND_WAS_LISTED_AFTER: Duration = DAY.saturating_mul(3);
 /// The bank takes up to four days.
 const ORDER_IS_HELD_AFTER: Duration = DAY.saturating_mul(5);
 
-/// All the trouble of one kind. It has at least one piece.
-pub(super) struct Trouble {
-    pub kind: CaseKind,
-    pub pieces: Vec<Piece>,
-}
-
-/// One fact that a case rests on, such as one failed refund.
-pub(super) struct Piece {
-    pub mark: String,
-    /// The fact in a few words.
-    name: String,
-    since: Time,
-    /// It is trouble only once it has lasted for this long.
-    grace: Duration,
-}
-
-impl Piece {
-    /// Its name tells it from any other piece of its kind.
-    fn new(name: String, since: Time) -> Self {
-        Self { mark: name.clone(), name, since, grace: Duration::ZERO }
-    }
-
-    /// The same piece is news again whenever `episode` changes.
-    fn in_episode(self, episode: impl std::fmt::Display) -> Self {
-        Self { mark: format!("{} {episode}", self.mark), ..self }
-    }
-
-    fn after(self, grace: Duration) -> Self {
-        Self { grace, ..self }
-    }
-
-    pub fn opens_at(&self) -> Time {
-        self.since.plus(self.grace)
-    }
-}
-
-/// A status that comes back after another is a new episode.
-pub(super) fn episode(contradicted_at: Option<Time>) -> i64 {
-    contradicted_at.map_or(0, Time::micros)
-}
-
-impl Trouble {
-    pub fn marks(&self) -> Marks {
-        Marks::of(self.pieces.iter().map(|piece| &piece.mark))
-    }
-
-    pub fn since(&self) -> Time {
-        self.pieces.iter().map(|piece| piece.since).min().unwrap_or_default()
-    }
-
-    pub fn news_at(&self) -> Time {
-        self.pieces.iter().map(Piece::opens_at).max().unwrap_or_default()
-    }
-
-    pub fn has_opened_by(&self, now: Time) -> bool {
-        self.pieces.iter().any(|piece| piece.opens_at() <= now)
-    }
-
-    pub fn detail(&self) -> String {
-        let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
-        names.join(", ")
-    }
-}
-
 impl Order {
+    /// A `held` case is left out beside any other case that nobody has closed.
     pub(super) fn troubles_at(&self, now: Time) -> Vec<Trouble> {
         let mut troubles = self.troubles_present_and_coming();
         for trouble in &mut troubles {
             trouble.pieces.retain(|piece| piece.grace.is_zero() || piece.opens_at() <= now);
         }
         troubles.retain(|trouble| !trouble.pieces.is_empty());
-        if troubles.len() > 1 {
+        if troubles.iter().any(|trouble| self.hides_held_case(trouble)) {
             troubles.retain(|trouble| trouble.kind != CaseKind::Held);
         }
         troubles
     }
 
+    pub(super) fn hides_held_case(&self, trouble: &Trouble) -> bool {
+        trouble.kind != CaseKind::Held && !self.casework.handling(trouble.kind).is_closed(trouble)
+    }
+
     /// Also those that only need more time to pass.
     pub(super) fn troubles_present_and_coming(&self) -> Vec<Trouble> {
-        let mut troubles: Vec<Trouble> = Vec::new();
-        for &kind in CaseKind::ALL {
-            let has_other_case = troubles.iter().any(|other| other.kind != CaseKind::RefundSlow);
-            if kind == CaseKind::Held && has_other_case {
+        CaseKind::ALL.iter().filter_map(|kind| self.trouble(*kind)).collect()
+    }
+
+    pub(super) fn trouble(&self, kind: CaseKind) -> Option<Trouble> {
+        let pieces = self.pieces_of(kind);
+        (!pieces.is_empty()).then(|| Trouble {
+            kind,
+            pieces,
+            heard_at: self.casework.heard_at(kind),
+        })
+    }
+
+    /// Dates each case that this news has opened, where the facts alone make it look older. An old
+    /// failed refund is fresh trouble on the day that its replacement is cancelled.
+    pub(crate) fn note_news_for_cases(&mut self, before: &Self, news_at: Time) {
+        for trouble in self.troubles_present_and_coming() {
+            let opens_by_waiting = trouble.pieces.iter().any(|piece| !piece.grace.is_zero());
+            if opens_by_waiting || trouble.news_at() >= news_at {
                 continue;
             }
-            let pieces = self.pieces_of(kind);
-            if !pieces.is_empty() {
-                troubles.push(Trouble { kind, pieces });
+            let known = before.trouble(trouble.kind).map(|known| known.first_marks());
+            if !known.unwrap_or_default().cover(&trouble.first_marks()) {
+                self.casework.note_news(trouble.kind, news_at);
             }
         }
-        troubles
     }
 
     /// Whether the facts give it a case of this kind, leaving aside the time that one must last.
@@ -143,7 +100,7 @@ impl Order {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
         let piece =
             Piece::new(format!("dispute {status}"), self.disputed_status_since.unwrap_or_default());
-        Some(piece.in_episode(episode(self.dispute_contradicted_at())))
+        Some(piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at()))
     }
 
     fn overpaid_pieces(&self) -> Vec<Piece> {
@@ -157,14 +114,14 @@ impl Order {
         for (id, refund) in self.refunds.iter().filter(|(_, refund)| refund.is_live()) {
             let piece = Piece::new(format!("refund {id}"), refund.first_seen_at);
             payouts.push((
-                piece.in_episode(episode(refund.contradicted_at)),
+                piece.of_status(refund.reported_at(), refund.contradicted_at),
                 refund.amount.unwrap_or_default(),
             ));
         }
         let unexplained = account.returned_without_record;
         if !unexplained.is_zero() {
             let name = format!("{} refunded with no record", self.in_currency(unexplained));
-            payouts.push((Piece::new(name, self.date()), unexplained));
+            payouts.push((Piece::new(name, self.returned_without_record_since()), unexplained));
         }
 
         // The trouble began with the payout that took the sum past the total.
@@ -176,10 +133,9 @@ impl Order {
             }
             sum = sum + *amount;
         }
-        payouts
-            .into_iter()
-            .map(|(piece, _)| Piece { since: piece.since.max(began_at), ..piece })
-            .collect()
+        let mut pieces: Vec<Piece> = payouts.into_iter().map(|(piece, _)| piece).collect();
+        pieces.iter_mut().for_each(|piece| piece.since = piece.since.max(began_at));
+        pieces
     }
 
     fn paid_twice_pieces(&self) -> Vec<Piece> {
@@ -187,8 +143,9 @@ impl Order {
             return Vec::new();
         }
         let earlier = self.casework.doubles.earlier_that_stand();
+        let paid_at = self.paid_at().unwrap_or_default();
         earlier
-            .map(|order_id| Piece::new(format!("first paid as order {order_id}"), self.date()))
+            .map(|order_id| Piece::new(format!("first paid as order {order_id}"), paid_at))
             .collect()
     }
 
@@ -215,16 +172,19 @@ impl Order {
             let is_a_later_try = |other: &Refund| {
                 other.amount == refund.amount && other.first_seen_at > refund.first_seen_at
             };
-            let cancelled_tries =
-                self.refunds_in(RefundStatus::Cancelled).filter(|(_, other)| is_a_later_try(other));
+            let cancelled = self.refunds_in(RefundStatus::Cancelled).map(|(_, other)| other);
+            let cancelled_tries: Vec<&Refund> =
+                cancelled.filter(|other| is_a_later_try(other)).collect();
+            let last_cancelled_at =
+                cancelled_tries.iter().filter_map(|other| other.status_since).max();
             let piece = Piece::new(
                 format!("refund {id}"),
                 refund.status_since.unwrap_or(refund.first_seen_at),
             );
             pieces.push(
                 piece
-                    .in_episode(episode(refund.contradicted_at))
-                    .in_episode(cancelled_tries.count()),
+                    .of_status(refund.reported_at(), refund.contradicted_at)
+                    .in_episode(cancelled_tries.len() as i64, last_cancelled_at),
             );
         }
         pieces
@@ -239,12 +199,12 @@ impl Order {
         let mut pieces = Vec::new();
         for (id, tracker) in self.installments.iter().filter(|(_, tracker)| tracker.is_rejected()) {
             let piece =
-                Piece::new(format!("request {id}"), tracker.status_since.unwrap_or_default());
-            let name = match tracker.current_message() {
-                Some(reason) => format!("request {id} ({reason})"),
-                None => piece.name.clone(),
-            };
-            pieces.push(Piece { name, ..piece.in_episode(episode(tracker.contradicted_at)) });
+                Piece::new(format!("request {id}"), tracker.status_since.unwrap_or_default())
+                    .of_status(tracker.reported_at(), tracker.contradicted_at);
+            pieces.push(match tracker.current_message() {
+                Some(reason) => piece.named(format!("request {id} ({reason})")),
+                None => piece,
+            });
         }
         pieces
     }
@@ -262,14 +222,13 @@ impl Order {
 
     fn held_piece(&self) -> Option<Piece> {
         let since = self.held_since()?;
-        let piece = match self.casework.held_by_person_since() {
-            Some(held_at) => Piece::new("held by a person".into(), since).in_episode(held_at),
-            None => Piece::new(self.fulfillment_reason?.to_string(), since),
+        let (mut name, mark) = match self.casework.held_by_person_since() {
+            Some(held_at) => ("held by a person".into(), format!("held by a person {held_at}")),
+            None => (self.fulfillment_reason?.to_string(), self.fulfillment_reason?.to_string()),
         };
-        let name = match &self.amwal_installment_status {
-            Some(status) => format!("{}, Amwal's own installment status: {status}", piece.name),
-            None => piece.name.clone(),
-        };
-        Some(Piece { name, ..piece.after(ORDER_IS_HELD_AFTER) })
+        if let Some(status) = &self.amwal_installment_status {
+            name = format!("{name}, Amwal's own installment status: {status}");
+        }
+        Some(Piece::new(mark, since).named(name).after(ORDER_IS_HELD_AFTER))
     }
 }

@@ -68,7 +68,6 @@ impl Backlog {
 
 impl Order {
     fn date_of(&self, movement: &Movement) -> Time {
-        let evidence = &self.evidence;
         let known = match (movement.kind, &movement.refund_id) {
             (MovementKind::Payment, _) => self.paid_at(),
             (MovementKind::Chargeback | MovementKind::ChargebackReversed, _) => {
@@ -76,24 +75,11 @@ impl Order {
             }
             (_, Some(id)) => self.refunds.get(id).and_then(|refund| refund.status_since),
             (MovementKind::Refund | MovementKind::RefundReversed, None) => {
-                evidence.latest_refunded_rank.map(|rank| rank.stamp.time)
+                Some(self.returned_without_record_since())
             }
             _ => None,
         };
         known.or(self.last_event_at).unwrap_or_default()
-    }
-
-    /// The first sign of the payment that the order remembers.
-    fn paid_at(&self) -> Option<Time> {
-        let evidence = &self.evidence;
-        let first_refund = self.refunds.values().map(|refund| refund.first_seen_at).min();
-        let last_status = self.ranks.status.map(|rank| rank.stamp.time);
-        let signs = [evidence.first_plain_payment_at, evidence.first_sign_at];
-        signs
-            .into_iter()
-            .chain([evidence.payment_sent_at, first_refund, last_status])
-            .flatten()
-            .min()
     }
 
     /// The order with the amounts that only its ledger still has. An earlier release drops them from

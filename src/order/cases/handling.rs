@@ -1,0 +1,89 @@
+//! What people have done about one kind of case, and which state that gives it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Act, Action, CaseState, Marks,
+    piece::{Piece, Trouble},
+};
+use crate::values::time::Time;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Handling {
+    /// The case is closed, or put off if this has a time.
+    set_aside: Option<Decision>,
+    deadline: Option<Decision>,
+    /// The note's text stays in its act alone, so that erasing has one place to clear.
+    pub last_note_id: Option<String>,
+}
+
+/// What is kept of one act: what its maker had seen, and the day that they chose.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Decision {
+    seen: Marks,
+    seen_until: Option<Time>,
+    until: Option<Time>,
+}
+
+impl Decision {
+    fn has_seen(&self, piece: &Piece) -> bool {
+        piece.was_seen(&self.seen, self.seen_until)
+    }
+
+    fn has_seen_all_of(&self, trouble: &Trouble) -> bool {
+        trouble.pieces.iter().all(|piece| self.has_seen(piece))
+    }
+}
+
+impl Handling {
+    /// For a case on which nobody has acted.
+    pub const NONE: &Self = &Self { set_aside: None, deadline: None, last_note_id: None };
+
+    pub fn apply(&mut self, act: &Act) {
+        let decision =
+            Decision { seen: act.seen.clone(), seen_until: act.seen_until, until: act.until };
+        match act.action {
+            Action::Close => {
+                self.set_aside = Some(decision);
+                self.deadline = None;
+            }
+            Action::Snooze => self.set_aside = Some(decision),
+            Action::Reopen => self.set_aside = None,
+            Action::Note if act.until.is_some() => self.deadline = Some(decision),
+            _ => {}
+        }
+        if act.note.is_some() || act.erased_at.is_some() {
+            self.last_note_id = Some(act.act_id.clone());
+        }
+    }
+
+    pub fn state(&self, trouble: &Trouble, now: Time) -> CaseState {
+        let Some(decision) =
+            self.set_aside.as_ref().filter(|decision| decision.has_seen_all_of(trouble))
+        else {
+            return CaseState::Open;
+        };
+        match decision.until {
+            None => CaseState::Closed,
+            Some(until) if until > now => CaseState::PutOff { until },
+            Some(_) => CaseState::Open,
+        }
+    }
+
+    /// A deadline lasts for as long as any of the trouble that it was set for.
+    pub fn due(&self, trouble: &Trouble) -> Option<Time> {
+        let deadline = self.deadline.as_ref()?;
+        deadline.until.filter(|_| trouble.pieces.iter().any(|piece| deadline.has_seen(piece)))
+    }
+
+    pub fn is_closed(&self, trouble: &Trouble) -> bool {
+        trouble.pieces.iter().all(|piece| self.was_closed_on(piece))
+    }
+
+    /// Whether somebody who had seen this piece closed the case.
+    pub fn was_closed_on(&self, piece: &Piece) -> bool {
+        self.set_aside
+            .as_ref()
+            .is_some_and(|decision| decision.until.is_none() && decision.has_seen(piece))
+    }
+}
