@@ -101,7 +101,7 @@ async fn send_late_alert(context: Context<'_>, publisher: &Publisher, key: Key, 
         }
     };
     let current = match &subject {
-        Some(order) if key.order_id().is_some() => alert::updated(stored, order),
+        Some(order) if key.order_id().is_some() => alert::updated(stored, order, context.now()),
         _ => stored.clone(),
     };
     let outgoing =

@@ -39,6 +39,21 @@ impl Order {
         self.disputed_status.as_ref().is_some_and(|status| *status != DisputeStatus::Resolved)
     }
 
+    /// Whether it was once `RESOLVED` or `LOST`, and has another status now.
+    pub(super) fn was_dispute_decided_otherwise(&self) -> bool {
+        let (stated, mentioned) =
+            (&self.evidence.disputes_stated, &self.evidence.disputes_mentioned);
+        let counted_as_mention = |status| {
+            mentioned
+                .of(status)
+                .is_some_and(|time| stated.earliest().is_none_or(|first| time < first))
+        };
+        [DisputeStatus::Resolved, DisputeStatus::Lost]
+            .iter()
+            .filter(|status| Some(*status) != self.disputed_status.as_ref())
+            .any(|status| stated.of(status).is_some() || counted_as_mention(status))
+    }
+
     /// When the dispute's present status was last reported.
     pub fn dispute_reported_at(&self) -> Option<Time> {
         self.ranks.dispute.or(self.evidence.dispute_mention).map(|rank| rank.stamp.time)

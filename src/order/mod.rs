@@ -28,8 +28,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use account::PaymentState;
-pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled};
-pub(crate) use cases::{Casework, Doubles, Marks, Turn, Unmatched};
+pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled, SuggestedRefund};
+pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched};
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};

@@ -138,6 +138,13 @@ impl Refund {
         }
     }
 
+    /// Whether `id` is Amwal's own. Otherwise it stands in for one, and a later report of the same
+    /// refund may come under another.
+    pub(super) fn has_own_id(&self, id: &str) -> bool {
+        let stand_ins = [self.gateway_transaction_id.as_deref(), self.rrn.as_deref()];
+        !id.starts_with('#') && !stand_ins.contains(&Some(id))
+    }
+
     /// Whether it is in P or R, so that its money has gone or is on its way.
     pub(crate) fn is_live(&self) -> bool {
         matches!(self.status, Some(RefundStatus::Pending | RefundStatus::Refunded))

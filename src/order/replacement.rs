@@ -1,4 +1,5 @@
-//! Which refund is a second try at a failed one. Amwal does not say, so it goes by amount and time.
+//! Which refund is a second try at a failed one, or the same as another. Amwal does not say, so it
+//! goes by amount and time.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,6 +19,21 @@ struct SameAmount<'a> {
 }
 
 impl Order {
+    /// Whether a refund without an id of its own may be among the others a second time.
+    pub(crate) fn may_count_a_refund_twice(&self) -> bool {
+        fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+            one.is_none() || other.is_none() || one == other
+        }
+        let mut without_id = self.refunds.iter().filter(|(id, refund)| !refund.has_own_id(id));
+        without_id.any(|(id, refund)| {
+            self.refunds.iter().any(|(other_id, other)| {
+                other_id != id
+                    && may_be_equal(&refund.amount, &other.amount)
+                    && may_be_equal(&refund.rrn, &other.rrn)
+            })
+        })
+    }
+
     /// For each failed refund that was replaced, the refund that replaced it: one of the same
     /// amount, in P or R, that was first seen later. Each replaces one, the oldest first.
     ///

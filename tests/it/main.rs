@@ -1,6 +1,7 @@
 //! The function from the outside: Lambda events in, and the real SDK out to an embedded DynamoDB.
 //! Tokio's clock is paused in every test, so pauses and timeouts take no real time.
 
+mod advice;
 mod alerts;
 mod answers;
 mod authentication;

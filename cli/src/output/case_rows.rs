@@ -6,6 +6,7 @@ use amwal_webhooks::{
 };
 
 use jiff::tz::TimeZone;
+use serde_json::json;
 
 use super::rows::{Cell, Row};
 use crate::input::dates;
@@ -40,6 +41,7 @@ pub fn case(order: &Order, case: &Case, last_note: Option<&Act>, now: Time) -> R
         ("note", Cell::Text(last_note.and_then(|act| act.note.clone()))),
         ("note_by", Cell::Text(last_note.map(Act::who))),
         ("view", Cell::text(order.view(now))),
+        ("suggested_refund", Cell::Nested(json!(case.suggested_refund))),
     ])
 }
 

@@ -24,6 +24,8 @@ pub enum Cell {
     Text(Option<String>),
     Time(Option<Time>),
     Amount(Option<SignedMoney>),
+    /// Only JSON has room for it.
+    Nested(Value),
 }
 
 impl Cell {
@@ -44,6 +46,7 @@ impl Cell {
         match self {
             Self::Text(value) => value.as_deref().map(text::plain),
             Self::Amount(amount) => amount.map(String::from),
+            Self::Nested(_) => None,
             Self::Time(time) => time.map(|time| dates::short(time, zone)),
         }
     }

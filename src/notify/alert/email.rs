@@ -2,7 +2,7 @@
 
 use super::{
     NO_REASON,
-    advice::advice,
+    news::{News, news},
     second_try::{SecondTries, SecondTry, second_tries},
     subject::subject,
 };
@@ -52,7 +52,7 @@ pub(crate) fn compose(
     now: Time,
 ) -> Alert {
     let mut alert = Alert::new(kind, &format!("{body_id} {}", about.received_at), now);
-    write(&mut alert, &about, topic, &[]);
+    write(&mut alert, &about, topic, &[], now);
     Alert { about: Some(about), environment: topic.order().environment(), ..alert }
 }
 
@@ -66,23 +66,24 @@ pub(crate) fn paid_twice(later: &Order, first_order_id: &str, now: Time) -> Aler
     };
     let mut alert =
         Alert::new(AlertKind::PaidTwice, &format!("{} {first_order_id}", later.order_id), now);
-    write(&mut alert, &about, Topic::Order(later), &[]);
+    write(&mut alert, &about, Topic::Order(later), &[], now);
     Alert { about: Some(about), environment: later.environment(), ..alert }
 }
 
 /// Writes the alert's subject and message. `ended` are those of its changes that no longer hold.
-pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Change]) {
+pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Change], now: Time) {
     let order = topic.order();
     let holding: Vec<Change> =
         about.changes.iter().filter(|change| !ended.contains(change)).cloned().collect();
     let standing = Standing::of(alert.kind, &holding, order);
     let second_tries = second_tries(order, &holding);
     let told = if standing == Standing::Superseded { ended } else { &holding };
-    let advice = advice(alert.kind, topic, told, &second_tries);
+    let News { title, happened, mut advice } = news(alert.kind, topic, told, &second_tries, now);
+    advice.confirm_first |= standing == Standing::ToBeConfirmed;
 
     let happened = match standing {
         Standing::Superseded => "This alert was delayed, and no longer holds. Do not act on it.",
-        Standing::Certain | Standing::ToBeConfirmed => advice.happened,
+        Standing::Certain | Standing::ToBeConfirmed => happened,
     };
     let mut paragraphs =
         vec![opening(happened, &holding, about, topic), facts(topic, alert.kind, standing)];
@@ -91,14 +92,16 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
         paragraphs.push(ended.iter().map(|change| status_now(order, change)).collect());
     }
     if alert.kind == AlertKind::DisputeChanged {
-        paragraphs.extend(refunds_as_defence(order));
+        paragraphs.extend(refunds_as_defence(order, now));
     }
-    paragraphs.extend(what_to_do(&advice.action, standing));
+    if standing != Standing::Superseded {
+        paragraphs.push(vec![format!("What to do: {advice}")]);
+    }
     let received_at = about.received_at.in_riyadh().strftime("%Y-%m-%d %H:%M");
     paragraphs.push(vec![format!("Received: {received_at} Riyadh time"), alert.id_line()]);
 
     alert.message = joined(&paragraphs);
-    alert.subject = subject(topic, advice.title, standing);
+    alert.subject = subject(topic, title, standing);
 }
 
 impl Standing {
@@ -250,7 +253,7 @@ fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragr
 }
 
 /// The money that has gone back is the merchant's answer to a chargeback.
-fn refunds_as_defence(order: &Order) -> Option<Paragraph> {
+fn refunds_as_defence(order: &Order, now: Time) -> Option<Paragraph> {
     let mut lines = Vec::new();
     for (id, refund) in &order.refunds {
         let status = refund.status.as_ref().map_or("no status".into(), RefundStatus::label);
@@ -274,7 +277,7 @@ fn refunds_as_defence(order: &Order) -> Option<Paragraph> {
     lines.insert(0, "Refunds of this order:".into());
     if order.account().is_overpaid {
         lines.push("With these and the chargeback, the customer may be paid twice.".into());
-        lines.push(format!("About the refunds: {}", order.advice(CaseKind::Overpaid)));
+        lines.push(format!("About the refunds: {}", order.advice(CaseKind::Overpaid, now)));
     }
     Some(lines)
 }
@@ -305,17 +308,6 @@ fn status_now(order: &Order, change: &Change) -> String {
         _ => ("the chargeback".into(), order.disputed_status.as_ref().map(ToString::to_string)),
     };
     format!("Status now: {what} is {}.", status.as_deref().unwrap_or("not known"))
-}
-
-fn what_to_do(action: &str, standing: Standing) -> Option<Paragraph> {
-    match standing {
-        Standing::Certain => Some(vec![format!("What to do: {action}")]),
-        Standing::ToBeConfirmed => Some(vec![format!(
-            "What to do: First confirm this with Amwal, before any money or goods move. If it is \
-             true: {action}"
-        )]),
-        Standing::Superseded => None,
-    }
 }
 
 fn amount(order: &Order, amount: Option<Money>) -> String {

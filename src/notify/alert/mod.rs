@@ -1,7 +1,7 @@
 //! Telling support: which changes call for an alert, and how it reads. Nothing here does I/O.
 
-mod advice;
 mod email;
+mod news;
 mod second_try;
 mod subject;
 mod triggers;

@@ -5,10 +5,11 @@ use crate::{
     amwal::InstallmentStatus,
     order::{Change, Financing, Order, Refund},
     store::{About, Alert, AlertKind},
+    values::time::Time,
 };
 
 /// The alert as it should read today.
-pub(crate) fn updated(stored: &Alert, order: &Order) -> Alert {
+pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
     let changes = stored.changes_told();
     // This release has no words for what a newer one told.
     let is_newer = |change: &Change| matches!(change, Change::Newer(_));
@@ -25,7 +26,7 @@ pub(crate) fn updated(stored: &Alert, order: &Order) -> Alert {
         }
     };
     let mut alert = stored.clone();
-    write(&mut alert, &about, Topic::Order(order), &ended);
+    write(&mut alert, &about, Topic::Order(order), &ended, now);
     alert
 }
 

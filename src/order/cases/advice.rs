@@ -1,134 +1,218 @@
-//! What to do about each case, written from the whole order.
+//! What to do about each case, as a value that is worked out from the whole order.
 //!
-//! Support sends money on this word. So every advice that suggests a refund first asks
-//! [`Order::bar_to_refunding`], and names the most that can still go back.
+//! The email, the summary, the desk and `amwalctl` all show the same value, in the words of
+//! `advice_words.rs`. Support sends money on it, so only [`Order::refund_of`] can suggest a refund.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, time::Duration};
+
+use serde::Serialize;
 
 use super::CaseKind;
 use crate::{
     amwal::DisputeStatus,
     order::{Financing, Order, Overruled, PaymentState},
-    values::money::Money,
+    values::{
+        money::Money,
+        time::{DAY, Time},
+    },
 };
+
+/// Amwal refuses a refund on a mada card after this long.
+const MADA_REFUND_WINDOW: Duration = DAY.saturating_mul(30);
+
+pub(crate) struct Advice {
+    /// It rests on a report that reverses another, which a late copy of an old one does too.
+    pub confirm_first: bool,
+    pub step: Step,
+}
+
+/// The one thing to do.
+pub(crate) enum Step {
+    // A chargeback.
+    AskForDeadline,
+    AskWhatStatusMeans,
+    AskWhatWasTakenBack,
+    RecordTheLoss,
+    // Too much is refunded.
+    StopPendingRefund,
+    AnswerWithRefunds,
+    RecoverTheDifference,
+    CountRefundsAtAmwal,
+    // A basket is paid twice.
+    SettleSecondPayment(Refunding),
+    CancelOnePayment,
+    // A refund has not reached the customer.
+    SettleFailedRefund(Refunding),
+    SettleCancelledRefund(Refunding),
+    RelyOnReplacement,
+    CheckWhetherRepaid,
+    CancelSecondTry,
+    RefundNoMore,
+    AskWhereRefundIs,
+    // The bank has rejected installments.
+    SettleRejection(Refunding),
+    RelyOnNewerApproval,
+    WaitForNewerRequest,
+    RelyOnOtherPayment,
+    CheckHowReleasedGoodsWerePaid,
+    LetGoodsGo,
+    KeepHoldingGoods,
+    // The rest.
+    AskWhoeverHolds,
+    AskWhereOrderStands,
+    FindTheOrder,
+    AskAnEngineer,
+}
+
+/// Whether support may send a refund.
+pub(crate) enum Refunding {
+    Suggested(SuggestedRefund),
+    Barred(Bar),
+}
+
+/// A refund that an advice suggests, on whatever condition.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SuggestedRefund {
+    /// The payment to refund.
+    pub order_id: String,
+    /// The most that may go back. `None` if Amwal has given no amount.
+    pub up_to: Option<Money>,
+    #[serde(skip)]
+    pub(super) currency: String,
+    /// The payment is so old that Amwal may refuse.
+    #[serde(skip)]
+    pub(super) may_be_too_late: bool,
+}
+
+/// Why support must not send a refund now.
+#[derive(Clone, Copy)]
+pub(crate) enum Bar {
+    ChargedBack,
+    Disputed,
+    RefundMayCountTwice,
+    AllIsRefunded,
+    BasketWasPaidTwice,
+    OtherPaymentIsDisputed,
+    OtherPaymentIsBeingRefunded,
+}
+
+impl Advice {
+    pub fn suggested_refund(&self) -> Option<&SuggestedRefund> {
+        let (Step::SettleSecondPayment(refunding)
+        | Step::SettleFailedRefund(refunding)
+        | Step::SettleCancelledRefund(refunding)
+        | Step::SettleRejection(refunding)) = &self.step
+        else {
+            return None;
+        };
+        match refunding {
+            Refunding::Suggested(refund) => Some(refund),
+            Refunding::Barred(_) => None,
+        }
+    }
+}
+
+impl From<Step> for Advice {
+    fn from(step: Step) -> Self {
+        Self { confirm_first: false, step }
+    }
+}
 
 impl Order {
     /// It also holds for news that has opened no case, because the facts had ended it already.
-    pub(crate) fn advice(&self, kind: CaseKind) -> String {
-        match kind {
-            CaseKind::Chargeback => self.advice_on_chargeback().into(),
-            CaseKind::Overpaid => self.advice_on_overpayment().into(),
-            CaseKind::PaidTwice => self.advice_on_second_payment(),
-            CaseKind::RefundFailed => self.advice_on_failed_refund(),
-            CaseKind::InstallmentRejected => self.advice_on_rejection(),
-            CaseKind::RefundSlow => "Ask Amwal where the refund is, and give them its RRN. Do not send another.".into(),
-            CaseKind::Held if self.overruled == Some(Overruled::Held) => {
-                "Ask whoever put the goods on hold whether that is still needed.".into()
-            }
-            CaseKind::Held => "Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.".into(),
-            CaseKind::Unmatched => "Find the order in Amwal's portal, by its reference and amount. Look at its refunds and \
-                 chargebacks there before any money or goods move.".into(),
-            CaseKind::Newer(_) => "Ask an engineer.".into(),
-        }
+    pub(crate) fn advice(&self, kind: CaseKind, now: Time) -> Advice {
+        let (trouble, handling) = (self.trouble(kind), self.casework.handling(kind));
+        let step = match kind {
+            CaseKind::Chargeback => self.step_for_chargeback(),
+            CaseKind::Overpaid => self.step_for_overpayment(),
+            CaseKind::PaidTwice => self.step_for_second_payment(now),
+            CaseKind::RefundFailed => self.step_for_failed_refund(now),
+            CaseKind::InstallmentRejected => self.step_for_rejection(now),
+            CaseKind::RefundSlow => Step::AskWhereRefundIs,
+            CaseKind::Held if self.overruled == Some(Overruled::Held) => Step::AskWhoeverHolds,
+            CaseKind::Held => Step::AskWhereOrderStands,
+            CaseKind::Unmatched => Step::FindTheOrder,
+            CaseKind::Newer(_) => Step::AskAnEngineer,
+        };
+        let confirm_first =
+            trouble.is_some_and(|trouble| handling.has_unconfirmed_reversal(&trouble));
+        Advice { confirm_first, step }
     }
 
-    /// Why support must not send a refund now. `None` if nothing speaks against one.
-    pub(crate) fn bar_to_refunding(&self) -> Option<&'static str> {
-        if let Some(bar) = self.own_bar_to_refunding() {
-            return Some(bar);
-        }
+    /// A refund of what the customer is `owed`, or else of all that is left, unless something bars it.
+    pub(crate) fn refund_of(&self, owed: Option<Money>, now: Time) -> Refunding {
         // What an order knows of its double can be a minute old, so any double is reason enough.
         let has_double = !self.casework.doubles.is_empty();
-        has_double.then_some(
-            "Do not refund yet: this basket was paid twice. Go through both payments with finance.",
-        )
+        self.refund_unless(has_double.then_some(Bar::BasketWasPaidTwice), owed, now)
     }
 
-    fn own_bar_to_refunding(&self) -> Option<&'static str> {
+    fn refund_unless(&self, other_bar: Option<Bar>, owed: Option<Money>, now: Time) -> Refunding {
+        if let Some(bar) = self.own_bar_to_refunding().or(other_bar) {
+            return Refunding::Barred(bar);
+        }
+        Refunding::Suggested(SuggestedRefund {
+            order_id: self.order_id.clone(),
+            up_to: self.account().left_to_refund().into_iter().chain(owed).min(),
+            currency: self.currency.clone().unwrap_or_default(),
+            may_be_too_late: now > self.date().plus(MADA_REFUND_WINDOW),
+        })
+    }
+
+    fn own_bar_to_refunding(&self) -> Option<Bar> {
         match self.account().payment {
-            PaymentState::ChargedBack => {
-                Some("Do not refund: the customer's bank has taken the payment back already.")
-            }
-            _ if self.is_disputed() => {
-                Some("Do not refund: this payment also has a chargeback. Speak to finance.")
-            }
+            PaymentState::ChargedBack => Some(Bar::ChargedBack),
+            _ if self.is_disputed() => Some(Bar::Disputed),
+            _ if self.may_count_a_refund_twice() => Some(Bar::RefundMayCountTwice),
             PaymentState::Stands => None,
-            _ => Some("Do not refund: other refunds cover the whole total already."),
+            _ => Some(Bar::AllIsRefunded),
         }
     }
 
-    /// Such as `, but no more than 80.00 SAR`. It is empty if neither amount is known.
-    pub(crate) fn up_to(&self, owed: Option<Money>) -> String {
-        let left = self.account().left_to_refund();
-        match [left, owed].into_iter().flatten().min() {
-            Some(most) => format!(", but no more than {}", self.in_currency(most)),
-            None => String::new(),
-        }
-    }
-
-    fn advice_on_chargeback(&self) -> &'static str {
+    fn step_for_chargeback(&self) -> Step {
         match self.disputed_status {
-            Some(DisputeStatus::Unknown(_)) => {
-                "Ask Amwal what this status means, and whether there is a deadline to respond."
-            }
-            _ => {
-                "Ask Amwal today for the deadline to respond, and gather the invoice and proof of \
-                  delivery. Do not refund this order before you speak to finance."
-            }
+            Some(DisputeStatus::Unknown(_)) => Step::AskWhatStatusMeans,
+            _ => Step::AskForDeadline,
         }
     }
 
-    fn advice_on_overpayment(&self) -> &'static str {
-        if !self.refund_pending_total.is_zero() {
-            "The customer may be paid twice. Ask Amwal at once to stop the pending refund, and tell \
-             finance. Do not send another."
-        } else if self.is_disputed() && !self.account().is_charged_back() {
-            "The customer may be paid twice. Give Amwal each refund's RRN as the answer to the \
-             chargeback, and tell finance."
+    fn step_for_overpayment(&self) -> Step {
+        let account = self.account();
+        if self.may_count_a_refund_twice() {
+            Step::CountRefundsAtAmwal
+        } else if !account.pending.is_zero() {
+            Step::StopPendingRefund
+        } else if self.is_disputed() && !account.is_charged_back() {
+            Step::AnswerWithRefunds
         } else {
-            "The customer has had more back than they paid. Tell finance, so that they ask Amwal or \
-             the customer for the difference."
+            Step::RecoverTheDifference
         }
     }
 
-    fn advice_on_second_payment(&self) -> String {
-        let doubles = &self.casework.doubles;
-        let about_the_money = if let Some(bar) = self.own_bar_to_refunding() {
-            bar.into()
-        } else if doubles.any_is(PaymentState::Disputed)
-            || doubles.any_is(PaymentState::ChargedBack)
-        {
-            "Do not refund: the other payment has a chargeback. Speak to finance.".into()
-        } else if doubles.any_is(PaymentState::BeingReturned) {
-            "Do not refund: the other payment is being refunded already.".into()
+    fn step_for_second_payment(&self, now: Time) -> Step {
+        let other_is = |state| self.casework.doubles.any_is(state);
+        let bar = if other_is(PaymentState::Disputed) || other_is(PaymentState::ChargedBack) {
+            Some(Bar::OtherPaymentIsDisputed)
+        } else if other_is(PaymentState::BeingReturned) {
+            Some(Bar::OtherPaymentIsBeingRefunded)
         } else {
-            format!(
-                "If the shop confirms that it is one basket, refund this later payment{}.",
-                self.up_to(None)
-            )
+            None
         };
-        format!("Send the goods only once. {about_the_money}")
+        Step::SettleSecondPayment(self.refund_unless(bar, None, now))
     }
 
-    fn advice_on_failed_refund(&self) -> String {
+    fn step_for_failed_refund(&self, now: Time) -> Step {
         let not_received = self.refunds_not_received();
         if not_received.is_empty() {
-            return "Do not refund again: another refund has replaced this one.".into();
-        }
-        if let Some(bar) = self.bar_to_refunding() {
-            return bar.into();
-        }
-        if self.may_have_repaid_a_failed_refund() {
-            return "Other refunds cover the failed one. Check with Amwal whether they repaid it \
-                    before any more money moves."
-                .into();
+            return Step::RelyOnReplacement;
         }
         let owed = not_received.iter().map(|(_, refund)| refund.amount).sum();
-        format!(
-            "Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, \
-             refund it again{}. Count any refund that you have sent since, and tell them of the delay.",
-            self.up_to(owed)
-        )
+        match self.refund_of(owed, now) {
+            Refunding::Suggested(_) if self.may_have_repaid_a_failed_refund() => {
+                Step::CheckWhetherRepaid
+            }
+            refunding => Step::SettleFailedRefund(refunding),
+        }
     }
 
     /// Whether live refunds that replace no other, and are no older than a failed one, add up to it.
@@ -140,33 +224,25 @@ impl Order {
                     && other.first_seen_at >= failed.first_seen_at
                     && !replacing.contains(id.as_str())
             });
-            let repaid: Money = others.filter_map(|(_, other)| other.amount).sum();
-            !repaid.is_zero() && failed.amount.is_none_or(|amount| repaid >= amount)
+            match others.map(|(_, other)| other.amount).sum::<Option<Money>>() {
+                Some(repaid) => {
+                    !repaid.is_zero() && failed.amount.is_none_or(|amount| repaid >= amount)
+                }
+                // One of them has no amount, and may be of any size.
+                None => true,
+            }
         })
     }
 
-    fn advice_on_rejection(&self) -> String {
-        const TELL: &str = "Tell the customer the bank's reason, and agree on another way to pay.";
-
-        match (self.financing(), self.bar_to_refunding()) {
-            (Financing::Approved, _) => {
-                "Nothing more is needed: the bank has approved a newer request.".into()
+    fn step_for_rejection(&self, now: Time) -> Step {
+        match (self.financing(), self.refund_of(None, now)) {
+            (Financing::Approved, _) => Step::RelyOnNewerApproval,
+            (Financing::Pending, _) => Step::WaitForNewerRequest,
+            (Financing::PaidAnotherWay, _) => Step::RelyOnOtherPayment,
+            (_, Refunding::Suggested(_)) if self.overruled == Some(Overruled::Released) => {
+                Step::CheckHowReleasedGoodsWerePaid
             }
-            (Financing::Pending, _) => "Wait: a newer request is still with the bank.".into(),
-            (Financing::PaidAnotherWay, _) => {
-                "If the customer has since paid in full, nothing more is needed.".into()
-            }
-            (_, Some(bar)) => format!("{TELL} {bar}"),
-            (_, None) if self.overruled == Some(Overruled::Released) => {
-                "A person has released the goods, so they may have gone out. Check how the customer \
-                 paid before any money moves.".into()
-            }
-            (_, None) => {
-                format!(
-                    "{TELL} If their card was charged and they do not want the order, refund it{}.",
-                    self.up_to(None)
-                )
-            }
+            (_, refunding) => Step::SettleRejection(refunding),
         }
     }
 }

@@ -13,6 +13,7 @@ pub(super) struct Handling {
     /// The case is closed, or put off if this has a time.
     set_aside: Option<Decision>,
     deadline: Option<Decision>,
+    last_act: Option<Decision>,
     /// The note's text stays in its act alone, so that erasing has one place to clear.
     pub last_note_id: Option<String>,
 }
@@ -37,11 +38,13 @@ impl Decision {
 
 impl Handling {
     /// For a case on which nobody has acted.
-    pub const NONE: &Self = &Self { set_aside: None, deadline: None, last_note_id: None };
+    pub const NONE: &Self =
+        &Self { set_aside: None, deadline: None, last_act: None, last_note_id: None };
 
     pub fn apply(&mut self, act: &Act) {
         let decision =
             Decision { seen: act.seen.clone(), seen_until: act.seen_until, until: act.until };
+        self.last_act = Some(decision.clone());
         match act.action {
             Action::Close => {
                 self.set_aside = Some(decision);
@@ -74,6 +77,12 @@ impl Handling {
     pub fn due(&self, trouble: &Trouble) -> Option<Time> {
         let deadline = self.deadline.as_ref()?;
         deadline.until.filter(|_| trouble.pieces.iter().any(|piece| deadline.has_seen(piece)))
+    }
+
+    /// Whether Amwal has reversed a report, and nobody has acted on the case since.
+    pub fn has_unconfirmed_reversal(&self, trouble: &Trouble) -> bool {
+        let was_acted_on = |piece| self.last_act.as_ref().is_some_and(|act| act.has_seen(piece));
+        trouble.pieces.iter().any(|piece| piece.is_reversal && !was_acted_on(piece))
     }
 
     pub fn is_closed(&self, trouble: &Trouble) -> bool {

@@ -5,6 +5,7 @@
 
 mod act;
 mod advice;
+mod advice_words;
 mod casework;
 mod double;
 mod handling;
@@ -15,6 +16,8 @@ mod trouble;
 mod turn;
 
 pub use act::{Act, Action};
+pub use advice::SuggestedRefund;
+pub(crate) use advice::{Advice, Step};
 pub(crate) use casework::{Casework, Unmatched};
 pub(crate) use double::Doubles;
 pub(crate) use marks::Marks;
@@ -86,8 +89,10 @@ pub struct Case {
     pub due: Option<Time>,
     /// Which part of the order it is about, such as `refund 9876`. It may be empty.
     pub detail: String,
-    /// What to do. The email and the summary both have this text.
+    /// What to do. The email, the summary and the desk all have this text.
     pub advice: String,
+    /// The refund that the advice suggests, on any condition.
+    pub suggested_refund: Option<SuggestedRefund>,
     /// The act that has its last note.
     pub last_note_id: Option<String>,
     /// Its news, by which a link knows it again.
@@ -118,6 +123,7 @@ impl Order {
 
     fn case_of(&self, trouble: &Trouble, now: Time) -> Case {
         let (kind, handling) = (trouble.kind, self.casework.handling(trouble.kind));
+        let advice = self.advice(kind, now);
         Case {
             kind,
             state: handling.state(trouble, now),
@@ -125,7 +131,8 @@ impl Order {
             news_at: trouble.news_at(),
             due: handling.due(trouble),
             detail: trouble.detail(),
-            advice: self.advice(kind),
+            advice: advice.to_string(),
+            suggested_refund: advice.suggested_refund().cloned(),
             last_note_id: handling.last_note_id.clone(),
             marks: trouble.marks(),
         }

@@ -26,6 +26,8 @@ pub(super) struct Piece {
     reported_at: Time,
     /// When it last stopped being so, before it came back.
     interrupted_at: Option<Time>,
+    /// Whether it took the place of a final status. A late copy of an old report does that too.
+    pub is_reversal: bool,
     /// It is trouble only once it has lasted for this long.
     pub grace: Duration,
 }
@@ -39,6 +41,7 @@ impl Piece {
             since,
             reported_at: since,
             interrupted_at: None,
+            is_reversal: false,
             grace: Duration::ZERO,
         }
     }
@@ -55,7 +58,11 @@ impl Piece {
     /// after another status.
     pub fn of_status(self, reported_at: Option<Time>, contradicted_at: Option<Time>) -> Self {
         let reported_at = reported_at.unwrap_or(self.since);
-        Self { reported_at, ..self.in_episode(episode(contradicted_at), contradicted_at) }
+        Self {
+            reported_at,
+            is_reversal: contradicted_at.is_some(),
+            ..self.in_episode(episode(contradicted_at), contradicted_at)
+        }
     }
 
     /// The same piece is news again whenever `number` changes. The first episode has the number 0.

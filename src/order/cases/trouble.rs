@@ -100,7 +100,10 @@ impl Order {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
         let piece =
             Piece::new(format!("dispute {status}"), self.disputed_status_since.unwrap_or_default());
-        Some(piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at()))
+        let mut piece = piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at());
+        // Unlike a refund, a dispute is also contradicted by a status that is not final.
+        piece.is_reversal = self.was_dispute_decided_otherwise();
+        Some(piece)
     }
 
     fn overpaid_pieces(&self) -> Vec<Piece> {

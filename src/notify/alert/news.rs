@@ -5,51 +5,53 @@
 use super::{Topic, second_try::SecondTries};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::{CaseKind, Change, Fulfillment, Order},
+    order::{Advice, CaseKind, Change, Fulfillment, Order, Step},
     store::AlertKind,
+    values::time::Time,
 };
 
-pub(super) struct Advice {
+pub(super) struct News {
     pub title: &'static str,
     pub happened: &'static str,
-    pub action: String,
+    pub advice: Advice,
 }
 
 /// `changes` are all of one kind. Where they differ, the advice is for the one that costs most.
-pub(super) fn advice(
+pub(super) fn news(
     kind: AlertKind,
     topic: Topic,
     changes: &[Change],
     second_tries: &SecondTries,
-) -> Advice {
+    now: Time,
+) -> News {
     let order = topic.order();
-    let advice = match (kind, changes.first()) {
-        (_, Some(Change::Dispute { to, .. })) => return dispute(order, to),
+    let news = match (kind, changes.first()) {
+        (_, Some(Change::Dispute { to, .. })) => return dispute(order, to, now),
         (AlertKind::InstallmentCleared, Some(Change::Installment { to, .. })) => {
             installment_cleared(order, to)
         }
-        (AlertKind::RefundFailed, _) => refund_failed(order, changes),
-        (AlertKind::RefundCleared, _) => refund_cleared(order, changes, second_tries),
-        (AlertKind::Overpaid, _) => Advice {
+        (AlertKind::RefundFailed, _) => refund_failed(order, changes, now),
+        (AlertKind::RefundCleared, _) => refund_cleared(order, changes, second_tries, now),
+        (AlertKind::Overpaid, _) => News {
             title: "Refunded too much",
             happened: "With this refund, more goes back to the customer than they paid.",
-            action: order.advice(CaseKind::Overpaid),
+            advice: order.advice(CaseKind::Overpaid, now),
         },
-        (AlertKind::PaidTwice, _) => Advice {
+        (AlertKind::PaidTwice, _) => News {
             title: "Paid twice",
             happened: "The customer seems to have paid twice for one basket. This is the later payment.",
-            action: order.advice(CaseKind::PaidTwice),
+            advice: order.advice(CaseKind::PaidTwice, now),
         },
-        _ => Advice {
+        _ => News {
             title: "Installment rejected",
             happened: "The customer's bank rejected an installment request.",
-            action: order.advice(CaseKind::InstallmentRejected),
+            advice: order.advice(CaseKind::InstallmentRejected, now),
         },
     };
     match topic {
-        Topic::Order(_) => advice,
+        Topic::Order(_) => news,
         // Without the whole order, no advice about money is safe.
-        Topic::Unmatched { .. } => Advice { action: order.advice(CaseKind::Unmatched), ..advice },
+        Topic::Unmatched { .. } => News { advice: order.advice(CaseKind::Unmatched, now), ..news },
     }
 }
 
@@ -59,15 +61,14 @@ fn refunds_put_in(status: RefundStatus, changes: &[Change]) -> Vec<&str> {
     changes.iter().filter(is_so).filter_map(Change::refund_id).collect()
 }
 
-fn installment_cleared(order: &Order, status: &InstallmentStatus) -> Advice {
+fn installment_cleared(order: &Order, status: &InstallmentStatus) -> News {
     let is_approved = *status == InstallmentStatus::Approved;
-    let action = if is_approved && order.was_paid_after_any_rejection() {
-        "The customer also paid without installments, and may pay twice. Ask Amwal to cancel one \
-         of the two payments."
+    let step = if is_approved && order.was_paid_after_any_rejection() {
+        Step::CancelOnePayment
     } else if order.fulfillment == Fulfillment::Ready {
-        "The rejection needs nothing more. Let the goods go out."
+        Step::LetGoodsGo
     } else {
-        "The rejection needs nothing more, but hold the goods for the reason above."
+        Step::KeepHoldingGoods
     };
     let (title, happened) = if is_approved {
         (
@@ -80,10 +81,10 @@ fn installment_cleared(order: &Order, status: &InstallmentStatus) -> Advice {
             "After the bank rejected installments, Amwal reported a payment without them.",
         )
     };
-    Advice { title, happened, action: action.into() }
+    News { title, happened, advice: step.into() }
 }
 
-fn refund_failed(order: &Order, changes: &[Change]) -> Advice {
+fn refund_failed(order: &Order, changes: &[Change], now: Time) -> News {
     let (title, happened) = if refunds_put_in(RefundStatus::Failed, changes).is_empty() {
         (
             "Refund taken back",
@@ -92,63 +93,60 @@ fn refund_failed(order: &Order, changes: &[Change]) -> Advice {
     } else {
         ("Refund failed", "A refund failed: the customer has not received this money.")
     };
-    Advice { title, happened, action: order.advice(CaseKind::RefundFailed) }
+    News { title, happened, advice: order.advice(CaseKind::RefundFailed, now) }
 }
 
-fn refund_cleared(order: &Order, changes: &[Change], second_tries: &SecondTries) -> Advice {
+fn refund_cleared(
+    order: &Order,
+    changes: &[Change],
+    second_tries: &SecondTries,
+    now: Time,
+) -> News {
     let refunded = refunds_put_in(RefundStatus::Refunded, changes);
     let cancelled = refunds_put_in(RefundStatus::Cancelled, changes);
     let was_tried_again = |id: &&str| second_tries.contains_key(id);
 
-    let action = if refunded.iter().any(was_tried_again) {
-        "Another refund of the same amount was made, so the customer may be paid twice. Ask Amwal \
-         to cancel that one, and tell finance if it is too late."
-            .into()
+    let advice = if refunded.iter().any(was_tried_again) {
+        let may_be_the_same = order.may_count_a_refund_twice();
+        if may_be_the_same { Step::CountRefundsAtAmwal } else { Step::CancelSecondTry }.into()
     } else if !refunded.is_empty() && order.account().is_overpaid {
-        order.advice(CaseKind::Overpaid)
+        order.advice(CaseKind::Overpaid, now)
     } else if cancelled.iter().all(was_tried_again) {
-        "Do not refund this money again.".into()
+        Step::RefundNoMore.into()
     } else {
         let amounts = cancelled.iter().map(|id| order.refunds.get(*id)?.amount);
-        match order.bar_to_refunding() {
-            Some(bar) => format!("A cancelled refund pays nothing. {bar}"),
-            None => format!(
-                "A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{}.",
-                order.up_to(amounts.sum())
-            ),
-        }
+        Step::SettleCancelledRefund(order.refund_of(amounts.sum(), now)).into()
     };
     let (title, happened) = if refunded.is_empty() {
         ("Refund cancelled", "A refund that had failed is now cancelled.")
     } else {
         ("Refund completed", "A refund that had not gone through has now reached the customer.")
     };
-    Advice { title, happened, action }
+    News { title, happened, advice }
 }
 
-fn dispute(order: &Order, status: &DisputeStatus) -> Advice {
-    let (title, happened, action) = match status {
-        DisputeStatus::Pending => {
-            ("Chargeback open", "A chargeback dispute is open on this payment.", order.advice(CaseKind::Chargeback))
-        }
+fn dispute(order: &Order, status: &DisputeStatus, now: Time) -> News {
+    let (title, happened, advice) = match status {
+        DisputeStatus::Pending => (
+            "Chargeback open",
+            "A chargeback dispute is open on this payment.",
+            order.advice(CaseKind::Chargeback, now),
+        ),
         DisputeStatus::Resolved => (
             "Chargeback resolved",
             "The chargeback dispute on this payment is resolved.",
-            // Amwal gives a dispute no id, so this also ends a second one in our records.
-            "Ask Amwal whether any money was taken back, and whether any other dispute is open on \
-             this payment. Then tell finance."
-                .into(),
+            Step::AskWhatWasTakenBack.into(),
         ),
         DisputeStatus::Lost => (
             "Chargeback lost",
             "The chargeback dispute on this payment was lost.",
-            "Tell finance, so that they record the loss. Do not refund the disputed amount as well.".into(),
+            Step::RecordTheLoss.into(),
         ),
         DisputeStatus::Unknown(_) => (
             "Chargeback changed",
             "The chargeback dispute on this payment has a status that Amwal does not document.",
-            order.advice(CaseKind::Chargeback),
+            order.advice(CaseKind::Chargeback, now),
         ),
     };
-    Advice { title, happened, action }
+    News { title, happened, advice }
 }
