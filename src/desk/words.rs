@@ -117,6 +117,7 @@ pub(super) fn act(act: &Act) -> String {
         (Action::Note, Some(due)) => format!("Deadline set for {due}: {case}"),
         (Action::Note, None) => format!("Note added: {case}"),
         (Action::Reopen, _) => format!("Case opened again: {case}"),
+        (Action::Answered, _) => format!("Evidence sent: {case}"),
         (Action::Hold, _) => "Goods put on hold".into(),
         (Action::LiftHold, _) => "Hold lifted".into(),
         (Action::Release, _) => "Goods released".into(),

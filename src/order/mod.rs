@@ -29,7 +29,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use account::PaymentState;
 pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled, SuggestedRefund};
-pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched};
+pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched, wakes_at};
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};

@@ -89,6 +89,7 @@ impl Acting<'_> {
             Deed::Snooze(kind, until) => (Action::Snooze, Some(kind), Some(until)),
             Deed::Note(kind, due) => (Action::Note, Some(kind), due),
             Deed::Reopen(kind) => (Action::Reopen, Some(kind), None),
+            Deed::Answered => (Action::Answered, Some(CaseKind::Chargeback), None),
             Deed::Hold => (hold(current)?, None, None),
             Deed::Release => (release(current)?, None, None),
         };
@@ -97,7 +98,7 @@ impl Acting<'_> {
         }
         let (seen, seen_until) = match (kind, action) {
             (Some(kind), _) => {
-                check_case(current, kind, action, now)?;
+                check_case(current, kind, *deed, now)?;
                 current.case_as_seen(kind, now)
             }
             (None, Action::Release) => (current.bad_news(), current.last_event_at),
@@ -141,16 +142,21 @@ fn check_link(
     Ok(())
 }
 
-/// Whether the action makes sense for the case.
-fn check_case(order: &Order, kind: CaseKind, action: Action, now: Time) -> Result<(), Refused> {
+/// Whether the deed makes sense for the case.
+fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<(), Refused> {
     let case = order
         .cases(now)
         .into_iter()
         .find(|case| case.kind == kind)
         .ok_or(Refused::NoSuchCase(kind))?;
-    match (action, case.state) {
-        (Action::Close | Action::Snooze, CaseState::Closed) => Err(Refused::ClosedAlready(kind)),
-        (Action::Reopen, CaseState::Open) => Err(Refused::OpenAlready(kind)),
+    match (deed, case.state, case.due) {
+        (Deed::Close(_) | Deed::Snooze(..) | Deed::Answered, CaseState::Closed, _) => {
+            Err(Refused::ClosedAlready(kind))
+        }
+        (Deed::Reopen(_), CaseState::Open, _) => Err(Refused::OpenAlready(kind)),
+        (Deed::Snooze(_, until), _, Some(due)) if until > order::wakes_at(due) => {
+            Err(Refused::PutOffPastDeadline(due))
+        }
         _ => Ok(()),
     }
 }

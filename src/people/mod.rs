@@ -1,4 +1,5 @@
-//! What people do: close a case, put it off, note on it or reopen it, and hold or release goods.
+//! What people do: close a case, put it off, note on it, answer it or reopen it, and hold or
+//! release goods.
 //!
 //! ```no_run
 //! use amwal_webhooks::{order::CaseKind, people::{self, Deed, Request}, store::Store, values::time::Time};

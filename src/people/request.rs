@@ -36,6 +36,8 @@ pub enum Deed {
     Hold,
     /// Lift the hold if there is one, and otherwise let the goods go.
     Release,
+    /// Record that the chargeback's evidence was sent.
+    Answered,
 }
 
 /// One deed, by one person, on the order as they saw it. It acts once, however often it is made.
@@ -66,6 +68,11 @@ pub enum Refused {
     PutOffToThePast,
     #[error("a case can be put off for at most 30 days")]
     PutOffTooLong,
+    #[error(
+        "the case is due on {}, and cannot be put off into the last two days before that deadline",
+        .0.in_riyadh().date()
+    )]
+    PutOffPastDeadline(Time),
     #[error("that deadline is in the past")]
     DueInThePast,
     #[error("the table has no such order")]

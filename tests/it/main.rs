@@ -6,6 +6,7 @@ mod alerts;
 mod answers;
 mod authentication;
 mod cases;
+mod deadlines;
 mod decisions;
 mod desk_access;
 mod desk_forms;

@@ -55,6 +55,8 @@ pub enum Action {
     LiftHold,
     /// Lets the goods go, against the rules.
     Release,
+    /// Records that a chargeback's evidence was sent.
+    Answered,
     /// An action that only a newer release knows. It changes nothing here.
     #[serde(untagged)]
     #[strum(transparent)]
@@ -81,6 +83,7 @@ impl Act {
             Action::Hold => "held the goods".into(),
             Action::LiftHold => "lifted the hold".into(),
             Action::Release => "released the goods".into(),
+            Action::Answered => format!("answered {kind}"),
             Action::Newer(word) => word.to_string(),
         }
     }

@@ -31,6 +31,7 @@ pub(crate) enum Step {
     // A chargeback.
     AskForDeadline,
     AskWhatStatusMeans,
+    WaitForDecision,
     AskWhatWasTakenBack,
     RecordTheLoss,
     // Too much is refunded.
@@ -123,7 +124,9 @@ impl Order {
     /// It also holds for news that has opened no case, because the facts had ended it already.
     pub(crate) fn advice(&self, kind: CaseKind, now: Time) -> Advice {
         let (trouble, handling) = (self.trouble(kind), self.casework.handling(kind));
+        let is_answered = trouble.as_ref().is_some_and(|trouble| handling.is_answered(trouble));
         let step = match kind {
+            CaseKind::Chargeback if is_answered => Step::WaitForDecision,
             CaseKind::Chargeback => self.step_for_chargeback(),
             CaseKind::Overpaid => self.step_for_overpayment(),
             CaseKind::PaidTwice => self.step_for_second_payment(now),

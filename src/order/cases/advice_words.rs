@@ -29,6 +29,9 @@ impl fmt::Display for Step {
             Self::AskWhatStatusMeans => {
                 "Ask Amwal what this status means, and whether there is a deadline to respond."
             }
+            Self::WaitForDecision => {
+                "The evidence has been sent. Wait for the bank's decision, and do not refund this order."
+            }
             // Amwal gives a dispute no id, so this also ends a second one in our records.
             Self::AskWhatWasTakenBack => {
                 "Ask Amwal whether any money was taken back, and whether any other dispute is open on \

@@ -1,18 +1,30 @@
 //! What people have done about one kind of case, and which state that gives it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::{
     Act, Action, CaseState, Marks,
     piece::{Piece, Trouble},
 };
-use crate::values::time::Time;
+use crate::values::time::{DAY, Time};
+
+/// A case that is put off comes back this long before its deadline, at the latest.
+const WAKES_BEFORE_DEADLINE: Duration = DAY.saturating_mul(2);
+
+/// The last moment until which a case with this deadline can be put off.
+pub(crate) fn wakes_at(due: Time) -> Time {
+    due.minus(WAKES_BEFORE_DEADLINE)
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Handling {
     /// The case is closed, or put off if this has a time.
     set_aside: Option<Decision>,
     deadline: Option<Decision>,
+    /// The evidence was sent, which has met the deadline.
+    answer: Option<Decision>,
     last_act: Option<Decision>,
     /// The note's text stays in its act alone, so that erasing has one place to clear.
     pub last_note_id: Option<String>,
@@ -39,7 +51,7 @@ impl Decision {
 impl Handling {
     /// For a case on which nobody has acted.
     pub const NONE: &Self =
-        &Self { set_aside: None, deadline: None, last_act: None, last_note_id: None };
+        &Self { set_aside: None, deadline: None, answer: None, last_act: None, last_note_id: None };
 
     pub fn apply(&mut self, act: &Act) {
         let decision =
@@ -52,7 +64,15 @@ impl Handling {
             }
             Action::Snooze => self.set_aside = Some(decision),
             Action::Reopen => self.set_aside = None,
-            Action::Note if act.until.is_some() => self.deadline = Some(decision),
+            Action::Note if act.until.is_some() => {
+                self.deadline = Some(decision);
+                // The bank has asked for more.
+                self.answer = None;
+            }
+            Action::Answered => {
+                self.answer = Some(decision);
+                self.deadline = None;
+            }
             _ => {}
         }
         if act.note.is_some() || act.erased_at.is_some() {
@@ -66,11 +86,14 @@ impl Handling {
         else {
             return CaseState::Open;
         };
-        match decision.until {
-            None => CaseState::Closed,
-            Some(until) if until > now => CaseState::PutOff { until },
-            Some(_) => CaseState::Open,
-        }
+        let Some(chosen) = decision.until else { return CaseState::Closed };
+        let until = self.due(trouble).map_or(chosen, |due| chosen.min(wakes_at(due)));
+        if until > now { CaseState::PutOff { until } } else { CaseState::Open }
+    }
+
+    /// A dispute that has changed since is not answered.
+    pub fn is_answered(&self, trouble: &Trouble) -> bool {
+        self.answer.as_ref().is_some_and(|answer| answer.has_seen_all_of(trouble))
     }
 
     /// A deadline lasts for as long as any of the trouble that it was set for.

@@ -20,6 +20,7 @@ pub use advice::SuggestedRefund;
 pub(crate) use advice::{Advice, Step};
 pub(crate) use casework::{Casework, Unmatched};
 pub(crate) use double::Doubles;
+pub(crate) use handling::wakes_at;
 pub(crate) use marks::Marks;
 pub use overruling::Overruled;
 use piece::Trouble;

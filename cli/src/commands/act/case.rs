@@ -1,4 +1,4 @@
-//! `case`: close, snooze, note and reopen.
+//! `case`: close, snooze, note, answered and reopen.
 
 use amwal_webhooks::{
     order::{Case, CaseKind, CaseState, Order},
@@ -38,7 +38,7 @@ pub enum Command {
         #[command(flatten)]
         args: CaseArgs,
     },
-    /// Keep a case out of the summary for up to 30 days. News of the same kind wakes it
+    /// Keep a case out of the summary for up to 30 days. News wakes it, and so does a near deadline
     #[command(
         after_help = "Example:\n  amwalctl --stack amwal-production case snooze 000000412 --until 3d"
     )]
@@ -69,6 +69,19 @@ pub enum Command {
         due: Option<String>,
         #[command(flatten)]
         args: CaseArgs,
+    },
+    /// Record that a chargeback's evidence was sent. That meets its deadline, and the case stays open
+    #[command(
+        after_help = "Example:\n  amwalctl --stack amwal-production case answered 000000412 --note 'Sent the invoice and the proof of delivery'"
+    )]
+    Answered {
+        /// As for `show`
+        id: String,
+        /// What was sent
+        #[arg(long, value_name = "TEXT")]
+        note: String,
+        #[command(flatten)]
+        act: ActArgs,
     },
     /// Open a case that was closed or put off
     #[command(after_help = "Example:\n  amwalctl --stack amwal-production case reopen 000000412")]
@@ -108,6 +121,7 @@ enum Wish {
     Close,
     Snooze(Time),
     Note(Option<Time>),
+    Answered,
     Reopen,
 }
 
@@ -117,6 +131,7 @@ impl Wish {
             Self::Close => Deed::Close(kind),
             Self::Snooze(until) => Deed::Snooze(kind, until),
             Self::Note(due) => Deed::Note(kind, due),
+            Self::Answered => Deed::Answered,
             Self::Reopen => Deed::Reopen(kind),
         }
     }
@@ -148,6 +163,9 @@ pub async fn run(command: Command, options: &Options) -> Result<()> {
         Command::Note { id, note, due, args } => {
             let due = due.map(|due| read_day("--due", &due, Meaning::Deadline)).transpose()?;
             (id, Wish::Note(due), Some(note), args)
+        }
+        Command::Answered { id, note, act } => {
+            (id, Wish::Answered, Some(note), CaseArgs { kind: Some(CaseKind::Chargeback), act })
         }
         Command::Reopen { id, note, args } => (id, Wish::Reopen, note, args),
     };
