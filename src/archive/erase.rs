@@ -155,13 +155,19 @@ impl Update for Erasure<'_> {
     type Outcome = ();
 
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
-        context.store.archived_now(self.archived, context.deadline).await
+        let Context { store, deadline, .. } = context;
+        match store.archived_now(self.archived, deadline).await? {
+            // It has moved to its order meanwhile, and left only a pointer.
+            Some(pointer) if pointer.home() != self.archived.home() => {
+                store.archived_now(&pointer, deadline).await
+            }
+            current => Ok(current),
+        }
     }
 
     fn plan(&self, current: Self::Loaded, occasion: &Occasion) -> Plan<()> {
-        let Some(archived) = current.filter(|current| current.outcome == self.archived.outcome)
-        else {
-            // It has expired, or has moved to its order.
+        let Some(archived) = current else {
+            // It has expired.
             return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
         };
         let redacted = archived.redacted();

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::Stamp;
+use super::{Order, Stamp};
 use crate::values::time::Time;
 
 /// Keeps the order's item small. Only the latest are kept.
@@ -64,6 +64,13 @@ impl Reports {
 
     fn all(&self) -> impl Iterator<Item = (Report, Stamp)> {
         self.0.iter().flat_map(|(report, stamps)| stamps.iter().map(|stamp| (*report, *stamp)))
+    }
+}
+
+impl Order {
+    /// Whether the reply of Amwal's API that was asked for at that time is merged into it.
+    pub(crate) fn has_reply_of(&self, asked_at: Time) -> bool {
+        self.evidence.reports.of(Report::ApiReply).any(|stamp| stamp.time == asked_at)
     }
 }
 

@@ -47,8 +47,8 @@ pub(crate) enum Write {
     Arrivals { body_id: String, next: Arrivals },
     /// A payload that is new to its partition.
     Payload(Box<Archived>),
-    /// What takes the place of a payload that was set aside in `list`.
-    InPlaceOfSetAside { pk: String, list: List, next: Box<Archived> },
+    /// What takes the place of a payload that was set aside.
+    InPlaceOfSetAside { old: Box<Archived>, next: Box<Archived> },
     /// An archived payload's redacted text, in place of the original.
     Erasure { archived: Box<Archived>, redacted: String },
     /// A person's act, which must be new.
@@ -84,8 +84,11 @@ enum Expect {
     Anything,
     /// This version of the item, where 0 is no item.
     Version(u64),
-    /// A delivery that is still in this list.
-    Listed(List),
+    /// A delivery that is still in this list, and has not been erased since it was read.
+    SetAside {
+        list: List,
+        was_erased: bool,
+    },
 }
 
 impl Transaction {
@@ -179,8 +182,9 @@ impl Store {
             Write::Payload(archived) => {
                 (archived.encode(&archived.home(), retention), Expect::Anything)
             }
-            Write::InPlaceOfSetAside { pk, list, next } => {
-                (next.encode(pk, retention), Expect::Listed(*list))
+            Write::InPlaceOfSetAside { old, next } => {
+                let (list, was_erased) = (old.list_while_set_aside(), old.erased_at.is_some());
+                (next.encode(&old.home(), retention), Expect::SetAside { list, was_erased })
             }
             Write::Alert { pk, alert } => (outbox::unsent_alert(pk, alert, due), Expect::Anything),
             Write::Change(change) => (outbox::unsent_change(change, due), Expect::Anything),
@@ -204,8 +208,13 @@ impl Store {
             Expect::Version(version) => put
                 .condition_expression("version = :read")
                 .expression_attribute_values(":read", number(version)),
-            Expect::Listed(list) => {
-                put.condition_expression("list_pk = :list").expression_attribute_values(
+            Expect::SetAside { list, was_erased } => {
+                let condition = if was_erased {
+                    "list_pk = :list"
+                } else {
+                    "list_pk = :list AND attribute_not_exists(erased_at)"
+                };
+                put.condition_expression(condition).expression_attribute_values(
                     ":list",
                     AttributeValue::S(list.home().partition.into()),
                 )

@@ -21,7 +21,7 @@ pub(crate) use order_writes::{Feed, replace_order};
 pub(crate) use recording::{Effect, Merge, Messages, Recorded, Recording, Sender, Verdict};
 
 use crate::{
-    aws::{Backoff, Fault, MANY_TRIES},
+    aws::{Backoff, Fault, FaultKind, MANY_TRIES},
     context::Context,
     order::Order,
     store::{Policy, Transaction, WriteId},
@@ -71,6 +71,8 @@ pub(crate) enum Trace {
     WriteId(WriteId),
     /// That write left the order so.
     Order { order: Box<Order>, version: u64 },
+    /// It was not a write of this update.
+    SomebodyElse,
     /// Nothing. If this update has tried to write, it is taken for its own work.
     Nothing,
 }
@@ -133,7 +135,14 @@ async fn try_once<U: Update>(
         Plan::Commit { transaction, outcome } => {
             if let Err(fault) = context.store.commit(&transaction, context.deadline.renewed()).await
             {
-                unconfirmed.push(Unconfirmed { write_id: occasion.write_id, transaction, outcome });
+                // After a conflict it is certain that nothing was committed.
+                if fault.kind != FaultKind::Conflict {
+                    unconfirmed.push(Unconfirmed {
+                        write_id: occasion.write_id,
+                        transaction,
+                        outcome,
+                    });
+                }
                 return Err(fault);
             }
             Ok(outcome)
@@ -146,6 +155,7 @@ impl<Outcome> Unconfirmed<Outcome> {
         match trace {
             Trace::WriteId(write_id) => self.write_id == *write_id,
             Trace::Order { order, version } => self.transaction.order() == Some((order, *version)),
+            Trace::SomebodyElse => false,
             Trace::Nothing => true,
         }
     }

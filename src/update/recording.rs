@@ -130,7 +130,7 @@ impl Update for Recording<'_> {
     fn plan(&self, loaded: Loaded, occasion: &Occasion) -> Plan<Recorded> {
         let Loaded { order_id, stored, archive, earlier, case } = loaded;
         let merged = self.merge(&stored, archive, occasion);
-        let mut archived = self.archive_entry(order_id.clone(), &stored.order, &merged);
+        let mut archived = self.archive_entry(order_id.clone(), &earlier, &stored.order, &merged);
         let outcome = archived.outcome;
 
         if let Some(trace) = self.trace_of_copy(&earlier, &stored, &merged) {
@@ -226,7 +226,10 @@ impl Recording<'_> {
             Earlier::NoLongerSetAside => Some(Trace::Nothing),
             Earlier::NotRemembered => match merged {
                 Ok(next) if order::facts_differ(&stored.order, &next.order) => None,
-                _ => Some(Trace::Nothing),
+                _ if stored.order.has_reply_of(self.delivery.arrived.received_at) => {
+                    Some(Trace::Nothing)
+                }
+                _ => Some(Trace::SomebodyElse),
             },
         }
     }
@@ -235,10 +238,16 @@ impl Recording<'_> {
     fn archive_entry(
         &self,
         order_id: Option<String>,
+        earlier: &Earlier,
         before: &Order,
         merged: &Result<StoredOrder, Refusal>,
     ) -> Archived {
-        let Delivery { arrived, envelope, .. } = self.delivery;
+        let envelope = &self.delivery.envelope;
+        let arrived = match earlier {
+            // It may have been erased since the caller read it.
+            Earlier::StillSetAside(as_it_is_now) => as_it_is_now,
+            _ => &self.delivery.arrived,
+        };
         let outcome = match (merged, &order_id) {
             (Ok(_), Some(_)) => Outcome::Applied,
             (Ok(_), None) => Outcome::Unmatched,
@@ -330,16 +339,11 @@ fn add_payload(
             transaction.add(Write::Payload(archived.into()));
         }
         Earlier::StillSetAside(old) => {
-            let (pk, list) = (old.home(), old.list_while_set_aside());
-            if pk == archived.home() {
-                transaction.add(Write::InPlaceOfSetAside { pk, list, next: archived.into() });
+            if old.home() == archived.home() {
+                transaction.add(Write::InPlaceOfSetAside { old, next: archived.into() });
             } else {
                 // The function may not delete, so the old place gets a pointer without the payload.
-                transaction.add(Write::InPlaceOfSetAside {
-                    pk,
-                    list,
-                    next: archived.pointer().into(),
-                });
+                transaction.add(Write::InPlaceOfSetAside { old, next: archived.pointer().into() });
                 transaction.add(Write::Payload(archived.into()));
             }
         }

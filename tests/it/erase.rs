@@ -133,3 +133,26 @@ async fn every_field_about_money_stays() {
     }
     assert_eq!(erased["data"]["shipping_details"], json!({ "price": 15, "tax": 1.5 }));
 }
+
+/// Each round lets the erasure begin a little later, so that it meets every step of the sweep.
+#[tokio::test(start_paused = true)]
+async fn an_erasure_holds_while_the_sweep_moves_the_payload_to_its_order() {
+    for delay in (0..150).step_by(6) {
+        let app = App::new().await;
+        app.post(&event("order.updated", json!({ "id": null, "client_email": "CUSTOMER" }))).await;
+        app.apply(event("order.success", json!({}))).await;
+        let (store, mut customer) = (app.store(), Customer::default());
+        customer.add("o1", store.look_up("o1").await.unwrap());
+        let payloads = customer.payloads(&store).await.unwrap();
+        let unmatched = payloads.iter().find(|archived| archived.order_id.is_none()).unwrap();
+
+        let erasing = async {
+            tokio::time::sleep(std::time::Duration::from_millis(delay)).await;
+            erase::payload(&store, unmatched, app.now()).await.unwrap();
+        };
+        let (swept, ()) = tokio::join!(app.sweep(), erasing);
+        swept.unwrap();
+        assert_eq!(app.order("o1")["deliveries"], 2);
+        assert!(!json!(app.raw_items()).to_string().contains("CUSTOMER"), "after {delay} ms");
+    }
+}

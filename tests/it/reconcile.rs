@@ -217,3 +217,35 @@ async fn an_order_that_no_payment_link_made_is_asked_for_as_a_transaction() {
     let paths: Vec<_> = calls.iter().filter_map(|call| call.body["path"].as_str()).collect();
     assert_eq!(paths, ["/payment_links/transaction/o1/details", "/transactions/o1"]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_check_whose_write_lost_to_a_webhook_does_not_report_that_news_as_its_own() {
+    for fault in [Cancel("TransactionConflict"), Hang] {
+        let app = App::new().await;
+        app.apply(event("order.success", json!({}))).await;
+        app.amwal().learn(&dispute("LOST"));
+        app.operations();
+
+        let webhook = async {
+            while !app.operations().contains(&"TransactWriteItems".into()) {
+                tokio::time::sleep(Duration::from_millis(1)).await;
+            }
+            app.apply(dispute("LOST")).await;
+        };
+        // The webhook is quicker than the check's second try.
+        let mut reads = 0;
+        let mut first_write = Some(fault);
+        app.inject(move |call| match (call.operation.as_str(), call.invocation) {
+            ("TransactWriteItems", None) => first_write.take(),
+            ("BatchGetItem", None) => {
+                reads += 1;
+                (reads == 2).then_some(Hang)
+            }
+            _ => None,
+        });
+        let (checked, _) = tokio::join!(app.check("o1"), webhook);
+        let checked = checked.unwrap();
+        assert!(app.items("FETCHED#").is_empty());
+        assert_eq!((checked.changed, checked.alerts), (false, 0), "{fault:?}");
+    }
+}
