@@ -102,6 +102,7 @@ impl Acting<'_> {
                 current.case_as_seen(kind, now)
             }
             (None, Action::Release) => (current.bad_news(), current.last_event_at),
+            (None, Action::LiftHold) => (current.casework.holds_as_seen(), None),
             (None, _) => (Marks::default(), None),
         };
         // People's clocks differ, and a replay must find the acts in their true sequence.

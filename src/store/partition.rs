@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{
-    Archived, History, Outcome, Store, StoredOrder, Write,
+    Archived, History, Outcome, Store, StoredOrder, Write, acts,
     attributes::{FORMAT, Item, string},
     chore::ChoreKind,
     keys::{self, Key},
@@ -15,6 +15,7 @@ use super::{
 use crate::{
     amwal::Environment,
     aws::{Deadline, Fault},
+    order::Act,
     values::time::Time,
 };
 
@@ -111,6 +112,22 @@ impl Partition {
             }
         }
         joined
+    }
+
+    /// A backup reads one item after another, so it can have a held order and miss the hold's act.
+    /// Every release finds a hold among the acts, so this adds one for each that has none.
+    pub(crate) fn add_missing_holds_of(&mut self, backup: &Self) -> Result<(), Fault> {
+        let holds = backup.subject()?.unwrap_or_default().order.casework.holds();
+        for since in holds {
+            let is_its_act = |(sk, item): (&String, &Item)| {
+                sk.starts_with(keys::ACT) && time(item, "at") == Some(since)
+            };
+            if !self.items.iter().any(is_its_act) {
+                let item = acts::item(&self.pk, &Act::of_restored_hold(since))?;
+                self.items.insert(Key::of(&item).sk, item);
+            }
+        }
+        Ok(())
     }
 
     /// When any of its payloads or notes was last erased.

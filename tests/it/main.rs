@@ -32,6 +32,7 @@ mod reading;
 mod reconcile;
 mod replay;
 mod restore_cases;
+mod restore_holds;
 mod restore_lives;
 mod round;
 mod samples;

@@ -64,6 +64,23 @@ pub enum Action {
 }
 
 impl Act {
+    /// Stands for the act of a hold that an order shows, where a backup has missed that act.
+    pub(crate) fn of_restored_hold(at: Time) -> Self {
+        Self {
+            act_id: format!("hold-{}", at.micros()),
+            action: Action::Hold,
+            kind: None,
+            at,
+            by: "restore".into(),
+            link_for: None,
+            note: Some("The backup has this hold, but not who placed it or why.".into()),
+            until: None,
+            erased_at: None,
+            seen: Marks::default(),
+            seen_until: None,
+        }
+    }
+
     /// Who did it, such as `Accounts (link for the summary of 2026-05-01)`.
     pub fn who(&self) -> String {
         match &self.link_for {

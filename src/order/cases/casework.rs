@@ -1,7 +1,7 @@
 //! What an order remembers that no delivery of its own has said. Most of it is the sum of people's
 //! acts, and can be worked out from those again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,9 @@ pub(crate) struct Casework {
 pub(super) enum Overruling {
     Hold {
         since: Time,
+        /// After a restore, the holds of the two tables stand side by side.
+        #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+        earlier: BTreeSet<Time>,
     },
     /// It lasts while the order has no bad news beyond this.
     Release {
@@ -81,9 +84,24 @@ impl Casework {
 
     pub fn held_by_person_since(&self) -> Option<Time> {
         match self.overruling {
-            Some(Overruling::Hold { since }) => Some(since),
+            Some(Overruling::Hold { since, .. }) => Some(since),
             _ => None,
         }
+    }
+
+    /// The time of each hold that stands.
+    pub fn holds(&self) -> BTreeSet<Time> {
+        match &self.overruling {
+            Some(Overruling::Hold { since, earlier }) => {
+                earlier.iter().chain([since]).copied().collect()
+            }
+            _ => BTreeSet::new(),
+        }
+    }
+
+    /// What somebody who lifts the hold now has seen.
+    pub fn holds_as_seen(&self) -> Marks {
+        Marks::of(self.holds().into_iter().map(mark_of_hold))
     }
 
     fn apply(&mut self, act: &Act) {
@@ -94,17 +112,27 @@ impl Casework {
         if let Some(kind) = act.kind {
             self.handling.entry(kind.to_string()).or_default().apply(act);
         }
+        // An act ends only a hold that its maker could see. One that a restore brought back stays.
+        let mut holds = self.holds();
         match act.action {
-            Action::Hold => self.overruling = Some(Overruling::Hold { since: act.at }),
-            Action::Release => {
+            Action::Hold => _ = holds.insert(act.at),
+            // An earlier release did not say which hold it lifted.
+            Action::LiftHold if act.seen.is_empty() => _ = holds.pop_last(),
+            Action::LiftHold => holds.retain(|since| !act.seen.has(&mark_of_hold(*since))),
+            Action::Release if holds.is_empty() => {
                 let covers_arrivals_until = act.seen_until.is_none().then_some(act.at);
                 self.overruling =
-                    Some(Overruling::Release { seen: act.seen.clone(), covers_arrivals_until })
+                    Some(Overruling::Release { seen: act.seen.clone(), covers_arrivals_until });
+                return;
             }
-            Action::LiftHold => self.overruling = None,
-            _ => {}
+            _ => return,
         }
+        self.overruling = holds.pop_last().map(|since| Overruling::Hold { since, earlier: holds });
     }
+}
+
+fn mark_of_hold(since: Time) -> String {
+    format!("hold at {since}")
 }
 
 impl Order {
