@@ -52,7 +52,7 @@ impl Arrivals {
     pub fn with(mut self, arrival: Arrival, now: Time) -> Self {
         self.arrivals.retain(|earlier| earlier.received_at > now.minus(REMEMBER_FOR));
         self.arrivals.push(arrival);
-        self.version += 1;
+        self.version = self.version.saturating_add(1);
         self
     }
 

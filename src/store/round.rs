@@ -86,7 +86,7 @@ impl Round {
 
     /// Moves on to the next version, and gives the write that stores it.
     pub(crate) fn next_version(&mut self) -> Write {
-        self.version += 1;
+        self.version = self.version.saturating_add(1);
         Write::Round(self.clone().into())
     }
 

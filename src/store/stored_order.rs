@@ -143,9 +143,15 @@ impl StoredOrder {
     }
 }
 
+/// No true count comes near the limit, and one that passed it could not rise any more.
 fn count(item: &Item, name: &str) -> Result<u64, Fault> {
-    let count = item.get(name).and_then(|value| value.as_n().ok()?.parse().ok());
-    count.ok_or_else(|| unreadable(&Key::of(item), format_args!("it has no {name}")))
+    const MAX_COUNT: u64 = u64::MAX / 2;
+
+    match item.get(name).and_then(|value| value.as_n().ok()?.parse().ok()) {
+        Some(count @ ..=MAX_COUNT) => Ok(count),
+        Some(_) => Err(unreadable(&Key::of(item), format_args!("its {name} is too large"))),
+        None => Err(unreadable(&Key::of(item), format_args!("it has no {name}"))),
+    }
 }
 
 /// Whether this release writes the attribute in an order's item.

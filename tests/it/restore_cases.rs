@@ -309,3 +309,43 @@ async fn publishing_again_leaves_out_orders_without_news_since_that_day() {
         }));
     assert_eq!(again, [(json!("o1"), true)]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_adjustment_that_two_backups_and_the_table_all_know_has_one_row() {
+    for sequence in [[0, 1], [1, 0]] {
+        let app = App::new().await;
+        app.apply(event("order.success", json!({}))).await;
+        app.expire_payloads();
+        let earlier = app.back_up();
+        app.after(DAY).await;
+        app.apply(event("order.updated", json!({ "amwal_fee": "2.50" }))).await;
+        app.expire_payloads();
+        let (rows, backups) = (app.ledger().await.rows, [earlier, app.lose_table()]);
+
+        app.after(DAY).await;
+        app.apply(event("order.updated", json!({ "amwal_fee": "2.50" }))).await;
+        for number in sequence {
+            app.restore(&backups[number]).await;
+            app.expire_payloads();
+        }
+        let ledger = app.ledger().await;
+        assert_eq!(ledger.rows, rows);
+        assert!(ledger.statement.is_complete());
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_count_that_cannot_rise_is_reported() {
+    for count in ["version", "deliveries"] {
+        let app = App::new().await;
+        app.apply(event("order.success", json!({}))).await;
+        let mut backup = app.back_up();
+        let order = backup.0.iter_mut().find(|item| item["sk"]["S"] == "STATE").unwrap();
+        order[count] = json!({ "N": u64::MAX.to_string() });
+
+        let restored = app.restore(&backup).await;
+        let fault = restored[0].unreadable.as_ref().unwrap();
+        assert!(fault.to_string().contains(count) || fault.detail.contains(count), "{fault}");
+        app.apply(dispute("PENDING")).await;
+    }
+}

@@ -7,7 +7,7 @@ use super::sides::{Side, Sides};
 use crate::{
     order::{
         Order,
-        ledger::{Backlog, Posting, Source},
+        ledger::{Amounts, Backlog, Posting, Source},
     },
     store::Write,
     values::time::Time,
@@ -71,8 +71,14 @@ fn postings_after_elder(sides: &Sides, joined: &Order, now: Time) -> Vec<Posting
         });
         return backlog.close_at(joined, Source::Correction);
     }
-    let mut of_younger = Vec::from_iter(own_postings(younger, elder).cloned());
+    let mut of_younger = younger.postings.clone();
     of_younger.sort_by_key(Posting::first_heard_at);
-    of_younger.into_iter().for_each(|posting| backlog.add_booked_elsewhere(posting));
+    let mut their_terms = Amounts::default();
+    for posting in of_younger {
+        their_terms = their_terms + Amounts::of_payment([&posting]);
+        if find(&elder.postings, &posting).is_none() {
+            backlog.add_booked_elsewhere(posting, their_terms, joined);
+        }
+    }
     backlog.close_at(joined, Source::Estimate { until })
 }

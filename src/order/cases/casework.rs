@@ -107,7 +107,7 @@ impl Casework {
     fn apply(&mut self, act: &Act) {
         self.last_act_at = Some(act.at);
         if act.link_for.is_some() {
-            *self.acts_by_link.get_or_insert_default() += 1;
+            self.acts_by_link = Some(self.acts_by_link.unwrap_or_default().saturating_add(1));
         }
         if let Some(kind) = act.kind {
             self.handling.entry(kind.to_string()).or_default().apply(act);

@@ -14,6 +14,7 @@ pub(crate) struct Backlog {
     /// The latest arrival that the booked postings account for.
     booked_through: Option<Time>,
     booked_count: usize,
+    booked_terms: Amounts,
     owed: Vec<Posting>,
     now: Time,
 }
@@ -24,6 +25,7 @@ impl Backlog {
             balance: Balance::of_postings(booked),
             booked_through: booked.iter().map(|posting| posting.received_at).max(),
             booked_count: booked.len(),
+            booked_terms: Amounts::of_payment(booked),
             owed: Vec::new(),
             now,
         }
@@ -41,8 +43,19 @@ impl Backlog {
     }
 
     /// Takes a posting of another ledger of the same order, without the rows that both have.
-    pub fn add_booked_elsewhere(&mut self, mut posting: Posting) {
-        posting.movements.retain(|movement| !self.balance.has(movement));
+    /// `their_terms` are the payment's amounts in that ledger, up to and with this posting.
+    pub fn add_booked_elsewhere(
+        &mut self,
+        mut posting: Posting,
+        their_terms: Amounts,
+        order: &Order,
+    ) {
+        let terms = self.booked_terms + Amounts::of_payment(&self.owed);
+        let needs_no_adjustment = terms == their_terms || terms == order.amounts_paid();
+        posting.movements.retain(|movement| match movement.kind {
+            MovementKind::Adjustment => !needs_no_adjustment,
+            _ => !self.balance.has(movement),
+        });
         posting.movements.iter().for_each(|movement| self.balance.book(movement));
         if !posting.movements.is_empty() {
             self.owed.push(posting);
@@ -89,13 +102,7 @@ impl Order {
         let stamp = Stamp { time: last.date, received_at: last.received_at };
         let rank = Rank { weight: Stage::Paid, stamp };
 
-        let is_of_the_payment = |movement: &&Movement| {
-            matches!(movement.kind, MovementKind::Payment | MovementKind::Adjustment)
-        };
-        let movements = booked.iter().flat_map(|posting| &posting.movements);
-        let payment = movements
-            .filter(is_of_the_payment)
-            .fold(Amounts::default(), |sum, movement| sum + movement.amounts);
+        let payment = Amounts::of_payment(booked);
         let if_any = |amount: SignedMoney| amount.unsigned().filter(|amount| !amount.is_zero());
 
         let (has_no_gross, evidence) = (self.account().gross.is_zero(), &mut self.evidence);

@@ -204,6 +204,16 @@ impl Amounts {
         self.gross - self.fee - self.fee_vat
     }
 
+    /// The payment's total, fee and VAT, as these postings have them after any adjustments.
+    pub(crate) fn of_payment<'a>(postings: impl IntoIterator<Item = &'a Posting>) -> Self {
+        let movements = postings.into_iter().flat_map(|posting| &posting.movements);
+        movements
+            .filter(|movement| {
+                matches!(movement.kind, MovementKind::Payment | MovementKind::Adjustment)
+            })
+            .fold(Self::default(), |sum, movement| sum + movement.amounts)
+    }
+
     fn only_gross(gross: SignedMoney) -> Self {
         Self { gross, ..Self::default() }
     }
