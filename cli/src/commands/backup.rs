@@ -6,13 +6,16 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use flate2::{Compression, write::GzEncoder};
+use flate2::{Compression, GzBuilder};
 use serde_json::json;
 
 use crate::{
     Options,
     connect::{scan::scan, target::Target},
-    input::{backup_file::Line, files},
+    input::{
+        backup_file::{Line, MARK_OF_A_BACKUP},
+        files,
+    },
     output::{self, counted},
 };
 
@@ -36,10 +39,11 @@ pub async fn run(Args { output: path }: Args, options: &Options) -> Result<()> {
         "{}: it exists, and a backup is never overwritten. Choose another name",
         cannot()
     );
-    let mut file = BufWriter::new(GzEncoder::new(
-        files::draft(&path).with_context(cannot)?,
-        Compression::fast(),
-    ));
+    let mut file = BufWriter::new(
+        GzBuilder::new()
+            .comment(MARK_OF_A_BACKUP)
+            .write(files::draft(&path).with_context(cannot)?, Compression::fast()),
+    );
 
     let target = Target::connect(options).await?;
     let items = scan(&target.config, &target.table, |item| {

@@ -22,12 +22,15 @@ pub struct Line {
     item: serde_dynamo::Item,
 }
 
-/// Whether a file's end can be told from a cut between two lines.
+/// `backup` writes this into the header of gzip. A file that was unpacked has lost it.
+pub const MARK_OF_A_BACKUP: &str = "A whole table, written by amwalctl backup";
+
+/// Whether a file shows by itself that it has all of a table.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ending {
-    /// By the checksum of gzip.
-    Checked,
-    Unchecked,
+pub enum Wholeness {
+    /// It has the mark of a backup, and the checksum of gzip shows that nothing was cut.
+    Shown,
+    NotShown,
 }
 
 impl Line {
@@ -41,14 +44,17 @@ impl Line {
 }
 
 /// Gives each item to `take`. `-` is standard input.
-pub fn read(path: &Path, take: impl FnMut(Item) -> Result<()>) -> Result<Ending> {
+pub fn read(path: &Path, take: impl FnMut(Item) -> Result<()>) -> Result<Wholeness> {
     let read = || {
         let mut file = BufReader::new(files::open(path)?);
-        if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-            read_lines(BufReader::new(MultiGzDecoder::new(file)), take).map(|()| Ending::Checked)
-        } else {
-            read_lines(file, take).map(|()| Ending::Unchecked)
+        if !file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+            return read_lines(file, take).map(|()| Wholeness::NotShown);
         }
+        let unpacked = MultiGzDecoder::new(file);
+        let comment = unpacked.header().and_then(|header| header.comment());
+        let has_mark = comment == Some(MARK_OF_A_BACKUP.as_bytes());
+        read_lines(BufReader::new(unpacked), take)?;
+        Ok(if has_mark { Wholeness::Shown } else { Wholeness::NotShown })
     };
     read().with_context(|| format!("cannot restore {}", path.display()))
 }

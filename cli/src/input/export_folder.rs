@@ -13,6 +13,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
+use serde_json::{Map, Value, json};
 
 use crate::input::files;
 
@@ -33,6 +34,20 @@ struct Summary {
     item_count: u64,
     output_format: Option<String>,
     export_type: Option<String>,
+    #[serde(flatten)]
+    rest: Map<String, Value>,
+}
+
+impl Summary {
+    /// An export can be limited to some items or attributes. AWS does not document how the manifest
+    /// says so, and so any field that is named like one of those limits counts.
+    fn is_filtered(&self) -> bool {
+        let is_set = |value: &Value| !value.is_null() && *value != json!({}) && *value != json!("");
+        self.rest.iter().filter(|(_, value)| is_set(value)).any(|(name, _)| {
+            let name = name.to_lowercase();
+            ["filter", "projection", "keycondition"].iter().any(|limit| name.contains(limit))
+        })
+    }
 }
 
 pub fn find(paths: &[PathBuf]) -> Result<Found> {
@@ -97,6 +112,10 @@ fn summary_of(path: &Path) -> Option<PathBuf> {
 fn read_summary(path: &Path) -> Result<u64> {
     let summary: Summary = serde_json::from_str(&files::read_text(path)?)
         .with_context(|| format!("{} is not the manifest of an export", path.display()))?;
+    ensure!(
+        !summary.is_filtered(),
+        "the export is filtered, so it lacks items or attributes. Export the whole table"
+    );
     ensure!(
         summary.output_format.is_none_or(|format| format == "DYNAMODB_JSON"),
         "the export is not in DynamoDB JSON. Export the table again in that format"

@@ -165,3 +165,35 @@ fn publishing_needs_a_day_and_the_feed() {
     let said = ok(publish.env("CHANGE_TOPIC_ARN", amwal_local::CHANGE_TOPIC_ARN));
     assert!(said.contains("8 orders will go on the feed"), "{said}");
 }
+
+#[test]
+fn what_may_be_only_a_part_of_the_table_gets_a_warning_or_is_refused() {
+    let (shell, lines) = with_backup();
+    let warns = |files: &str| {
+        let mut command = shell.command(&format!("--local --dir new restore --dry-run {files}"));
+        let output = command.output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap().contains("warning: nothing shows")
+    };
+    write_export(&shell, &lines);
+    shell.write("packed-again.gz", gzip(&lines[..lines.len() / 2].concat()));
+    shell.write("unpacked.json", lines.concat());
+    assert!(!warns("backup.gz") && !warns("AWSDynamoDB"));
+    assert!(warns("packed-again.gz") && warns("unpacked.json"));
+
+    let manifest = "AWSDynamoDB/01693685827463-2d8752fd/manifest-summary.json";
+    for limit in
+        [json!({ "filterExpression": "sk = :state" }), json!({ "projectionExpression": "pk, sk" })]
+    {
+        let summary = json!({ "itemCount": lines.len(), "filterSpecification": limit });
+        shell.write(manifest, summary.to_string());
+        shell.fails("--local --dir new restore AWSDynamoDB", "the export is filtered");
+    }
+    shell.write(
+        manifest,
+        json!({ "itemCount": lines.len(), "filterSpecification": null }).to_string(),
+    );
+    assert!(!warns("AWSDynamoDB"));
+    fs::remove_file(shell.path(manifest)).unwrap();
+    assert!(warns("AWSDynamoDB"));
+}

@@ -20,7 +20,7 @@ use crate::{
         target::{self, Kind, Target},
     },
     input::{
-        backup_file::{self, Ending},
+        backup_file::{self, Wholeness},
         export_folder,
     },
     output::{self, progress},
@@ -77,13 +77,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 fn stage_files(paths: &[PathBuf]) -> Result<Staging> {
     let found = export_folder::find(paths)?;
     let (mut staging, progress) = (Staging::new()?, progress::counter("items read")?);
-    let mut may_be_cut = false;
+    let mut has_whole_backup = false;
     for path in &found.data_files {
-        let ending = backup_file::read(path, |item| {
+        let wholeness = backup_file::read(path, |item| {
             progress.inc(1);
             staging.add(item)
         })?;
-        may_be_cut |= ending == Ending::Unchecked;
+        has_whole_backup |= wholeness == Wholeness::Shown;
     }
     drop(progress);
     match found.item_count {
@@ -92,10 +92,11 @@ fn stage_files(paths: &[PathBuf]) -> Result<Staging> {
             "the export's manifest counts {count} items, and these files have {}. A file is missing or cut short",
             staging.items
         ),
-        None if may_be_cut => output::note(
-            "note: without gzip or a manifest, nothing shows whether lines are missing at a file's end.",
+        None if has_whole_backup => {}
+        None => output::note(
+            "warning: nothing shows that this is the whole table, so orders and holds may be missing. \
+             If you can, use the file as `backup` wrote it, or the export with its manifest-summary.json.",
         ),
-        None => {}
     }
     Ok(staging)
 }
