@@ -77,11 +77,13 @@ impl Acting<'_> {
     /// `stored` is what a person can have seen, and `current` the same order under today's rules.
     fn judge(&self, stored: &Order, current: &Order, now: Time) -> Result<Act, Refused> {
         let Request { act_id, view, deed, by, note, link, .. } = self.request;
-        if *view != stored.view(now) {
-            return Err(Refused::OutOfDate);
-        }
-        if order::facts_differ(stored, current) {
-            return Err(Refused::NeedsReplay);
+        if let Some(view) = view {
+            if *view != stored.view(now) {
+                return Err(Refused::OutOfDate);
+            }
+            if order::facts_differ(stored, current) {
+                return Err(Refused::NeedsReplay);
+            }
         }
 
         let (action, kind, until) = match *deed {

@@ -45,7 +45,8 @@ pub enum Deed {
 pub struct Request {
     pub(super) act_id: String,
     pub(super) pk: String,
-    pub(super) view: String,
+    /// `None` for a hold that is to be placed whatever the news.
+    pub(super) view: Option<String>,
     pub(super) deed: Deed,
     pub(super) by: String,
     pub(super) note: Option<String>,
@@ -111,7 +112,7 @@ impl Request {
         Self {
             act_id: format!("{:016x}", fastrand::u64(..)),
             pk: keys::partition_of(seen),
-            view: seen.view(seen_at),
+            view: Some(seen.view(seen_at)),
             deed,
             by: by.trim().to_owned(),
             note: None,
@@ -133,7 +134,7 @@ impl Request {
         let mut act_id =
             text::hash(format!("{:?}", (view, deed, by, &link.made_for, note)).as_bytes());
         act_id.truncate(16);
-        let (pk, view, by) = (pk.to_owned(), view.to_owned(), by.to_owned());
+        let (pk, view, by) = (pk.to_owned(), Some(view.to_owned()), by.to_owned());
         Self { act_id, pk, view, deed, by, note: None, link: Some(link.clone()) }.with_note(note)
     }
 
@@ -144,7 +145,13 @@ impl Request {
 
     /// For a person who looked earlier, and was then given this [`Order::view`].
     pub fn on_view(self, view: &str) -> Self {
-        Self { view: view.trim().to_ascii_lowercase(), ..self }
+        Self { view: Some(view.trim().to_ascii_lowercase()), ..self }
+    }
+
+    /// For a person who has named no view. No news makes a hold unsafe, so that is then placed on
+    /// the order as it is. Any other deed is still refused if news overtakes it.
+    pub fn holding_whatever_the_news(self) -> Self {
+        Self { view: self.view.filter(|_| self.deed != Deed::Hold), ..self }
     }
 
     /// Refuses what is wrong whatever the order.

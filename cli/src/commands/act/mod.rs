@@ -65,7 +65,7 @@ impl Actor {
             .with_note(note.unwrap_or_default());
         match &self.view {
             Some(view) => request.on_view(view),
-            None => request,
+            None => request.holding_whatever_the_news(),
         }
     }
 
