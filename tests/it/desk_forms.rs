@@ -54,15 +54,20 @@ async fn a_case_is_given_a_deadline_put_off_and_opened_again() {
         let sent = app.send_form(&app.open(&link).await, fields).await;
         app.open(sent.location()).await
     };
-    send(&[("action", "note"), ("note", "Asked."), ("due", "2026-05-01")])
+    send(&[("action", "note"), ("note", "Asked."), ("due", "2026-05-06")])
         .await
-        .assert_says(200, &["Open. Due Friday 1 May"]);
+        .assert_says(200, &["Open. Due Wednesday 6 May"]);
+    app.send_form(&app.open(&link).await, &[("action", "snooze"), ("until", "2026-05-05")])
+        .await
+        .assert_says(400, &["The case is due on 2026-05-06"]);
     send(&[("action", "snooze"), ("until", "٢٠٢٦-٠٥-٠٤")])
         .await
         .assert_says(200, &["Put off until Monday 4 May"]);
     assert!(app.open_cases().await.is_empty());
     app.after(DAY).await;
-    send(&[("action", "reopen")]).await.assert_says(200, &["Open. OVERDUE since Friday 1 May"]);
+    send(&[("action", "reopen")]).await.assert_says(200, &["Open. Due Wednesday 6 May"]);
+    app.after(5 * DAY).await;
+    app.open(&link).await.assert_says(200, &["Open. OVERDUE since Wednesday 6 May"]);
 }
 
 #[tokio::test(start_paused = true)]

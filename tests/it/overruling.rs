@@ -55,7 +55,11 @@ async fn any_further_bad_news_ends_a_release_whatever_its_time() {
                 &app.apply(news.clone()).await,
                 json!({ "fulfillment": "blocked", "overruled": null }),
             );
-            assert_eq!(app.last_email().message.contains("release"), sends_email, "{news}");
+            assert_eq!(
+                app.last_email().message.contains("ends that release"),
+                sends_email,
+                "{news}"
+            );
             app.replay_all().await;
             assert_eq!(app.order("o1")["fulfillment"], "blocked");
         }
