@@ -79,6 +79,9 @@ pub struct Statement {
     pub estimated: u64,
     /// Whether an earlier release has recorded news that has no rows yet.
     pub awaits_replay: bool,
+    /// When the stack's first delivery arrived, if the period begins before that. The period then
+    /// has only the orders that were heard of since.
+    pub heard_only_since: Option<Time>,
     /// Whether deliveries for this period can still come in the usual way.
     pub is_still_open: bool,
     /// How many rows of the other environment were left out.
@@ -96,6 +99,7 @@ impl Statement {
         let statement = Self {
             // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
             awaits_replay: awaits_replay(store, period).await?,
+            heard_only_since: store.first_delivery_after(period.from).await?,
             is_still_open: period.to.is_none_or(|to| now < to.plus(HOUR)),
             ..Self::default()
         };

@@ -74,6 +74,27 @@ impl Store {
         Ok(postings)
     }
 
+    /// When the stack's first delivery arrived, unless that was by this time.
+    pub(crate) async fn first_delivery_after(
+        &self,
+        time: Option<Time>,
+    ) -> Result<Option<Time>, Fault> {
+        let mut accepted = self.cursor([ACCEPTED], None, None);
+        accepted.next_key(Deadline::interactive()).await?;
+        let mut first = accepted.position();
+
+        // Payloads expire, and postings do not. None is dated after its delivery's arrival.
+        let mut postings = self.postings(None, first);
+        while first.is_none_or(|first| Some(first) > time) {
+            let Some(Entry::Posting(posting)) = postings.next().await? else { break };
+            if first.is_some_and(|first| posting.date > first) {
+                break;
+            }
+            first = first.into_iter().chain([posting.first_heard_at()]).min();
+        }
+        Ok(first.filter(|first| Some(*first) > time))
+    }
+
     /// Among them, these have every order whose refund or dispute was undecided at that time.
     pub(crate) fn orders_maybe_undecided_at(&self, end: Time) -> Vec<Cursor<'_>> {
         let decided_within = |(longest, place): (Duration, Place)| {

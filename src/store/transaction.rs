@@ -108,7 +108,7 @@ impl Transaction {
 
     /// Adds a record of the past, which is true whether or not the rest follows.
     ///
-    /// A delivery has one at most. An old order's backlog or a restore can have more than fit, and
+    /// A delivery has two at most. An old order's backlog or a restore can have more than fit, and
     /// then the first ones are committed in advance.
     pub fn add_record(&mut self, write: Write) {
         self.records.push(write);

@@ -209,8 +209,10 @@ impl Archive {
             }
             if let Ok(next) = order.merged(&envelope, archived.received_at) {
                 order = next;
-                let stamp = Stamp::of(&envelope, archived.received_at);
-                watch(&order, Cause { body_id: &archived.body_id, stamp, source });
+                watch(
+                    &order,
+                    Cause::of(&envelope, &archived.body_id, archived.received_at, source),
+                );
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::{
     context::Context,
     notify::alert,
     order::{
-        self, Order, Overruled, Stamp,
+        self, Order, Overruled,
         ledger::{self, Balance, Cause, Posting},
     },
     store::{
@@ -200,11 +200,10 @@ impl Recording<'_> {
             self.delivery;
         let rebuilt = archive.map(|archive| rebuild::rebuild(stored, &archive).next);
         let base = rebuilt.as_ref().unwrap_or(stored);
-        let stamp = Stamp::of(envelope, *received_at);
+        let cause = Cause::of(envelope, body_id, *received_at, ledger::Source::Delivery);
         let mut order = base.order.merged(envelope, *received_at)?;
-        order.note_news_for_cases(&base.order, stamp.time);
+        order.note_news_for_cases(&base.order, cause.stamp.time);
 
-        let cause = Cause { body_id, stamp, source: ledger::Source::Delivery };
         let mut postings = base.owed_postings.clone();
         postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, occasion.now));
         Ok(stored.next(order, base.deliveries + 1).owing(postings))

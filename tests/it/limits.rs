@@ -49,6 +49,8 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
             "payment_option",
             "status",
             "disputed_status",
+            "payment_link_id",
+            "issuer",
         ] {
             data[name] = long(0, 600).into();
         }
@@ -72,7 +74,8 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
         // What people have seen is kept in the order too.
         let tomorrow = app.now().plus(std::time::Duration::from_secs(DAY));
         for case in app.look_at("o1").await.cases(app.now()) {
-            app.act(Deed::Note(case.kind, Some(tomorrow))).await.unwrap();
+            let due = tomorrow.plus(std::time::Duration::from_secs(2 * DAY));
+            app.act(Deed::Note(case.kind, Some(due))).await.unwrap();
             if case.state == CaseState::Open {
                 app.act(Deed::Snooze(case.kind, tomorrow)).await.unwrap();
             }

@@ -36,7 +36,7 @@ impl Backlog {
         if Some(cause.stamp.received_at) <= self.booked_through {
             return;
         }
-        if let Some(posting) = Posting::between(&self.balance, order, cause, self.now) {
+        for posting in Posting::between(&self.balance, order, cause, self.now) {
             posting.movements.iter().for_each(|movement| self.balance.book(movement));
             self.owed.push(posting);
         }
@@ -69,7 +69,8 @@ impl Backlog {
             by_date.entry(order.date_of(&movement)).or_default().push(movement);
         }
         for (time, movements) in by_date {
-            let cause = Cause { body_id: "", stamp: Stamp { time, received_at: self.now }, source };
+            let stamp = Stamp { time, received_at: self.now };
+            let cause = Cause { body_id: "", stamp, source, is_payment_event: false };
             // Two writers that have read the same ledger give the same id, so only one succeeds.
             let posting_id = format!("state-{}", self.booked_count + self.owed.len());
             self.owed

@@ -16,10 +16,13 @@ pub use doubts::{Doubt, DoubtKind};
 use serde::{Deserialize, Serialize};
 
 use super::{Order, Stamp};
-use crate::values::{
-    money::SignedMoney,
-    newer::{self, NewerWord},
-    time::{HOUR, Time},
+use crate::{
+    amwal::{Envelope, EventType},
+    values::{
+        money::SignedMoney,
+        newer::{self, NewerWord},
+        time::{HOUR, Time},
+    },
 };
 
 /// Why money moved.
@@ -99,13 +102,14 @@ pub struct Movement {
     pub rrn: Option<String>,
 }
 
-/// The rows that one delivery gave one order. Once it is stored, it never changes.
+/// The rows of one date that one delivery gave one order. Once it is stored, it never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Posting {
     /// With the date, it names the posting among those of its order.
     pub(crate) posting_id: String,
-    /// The time of the first delivery that reported these movements.
+    /// The time of the first delivery that reported these movements. For a payment that was
+    /// reported only in passing, it is the order's `created_at`.
     pub date: Time,
     /// When that delivery arrived. It accounts for all that had arrived by then.
     pub(crate) received_at: Time,
@@ -147,18 +151,33 @@ pub(crate) struct Cause<'a> {
     pub body_id: &'a str,
     pub stamp: Stamp,
     pub source: Source,
+    /// It is an `order.success`. Any other delivery may report a payment of long ago.
+    pub is_payment_event: bool,
+}
+
+impl<'a> Cause<'a> {
+    pub fn of(envelope: &Envelope, body_id: &'a str, received_at: Time, source: Source) -> Self {
+        let is_payment_event = envelope.event_type == Some(EventType::OrderSuccess);
+        Self { body_id, stamp: Stamp::of(envelope, received_at), source, is_payment_event }
+    }
 }
 
 impl Posting {
-    /// What takes `balance` to the order's new state. `None` if no money has moved.
-    pub(crate) fn between(
-        balance: &Balance,
-        order: &Order,
-        cause: Cause,
-        now: Time,
-    ) -> Option<Self> {
-        let movements = balance.movements_to(order);
-        (!movements.is_empty()).then(|| Self::new(order, movements, cause, now))
+    /// What takes `balance` to the order's new state. There is none if no money has moved.
+    pub(crate) fn between(balance: &Balance, order: &Order, cause: Cause, now: Time) -> Vec<Self> {
+        let (mut movements, mut postings) = (balance.movements_to(order), Vec::new());
+        if let Some(created_at) = order.created_at
+            && created_at < cause.stamp.time
+            && !cause.is_payment_event
+        {
+            let payment =
+                movements.extract_if(.., |movement| movement.kind == MovementKind::Payment);
+            postings
+                .push(Self { date: created_at, ..Self::new(order, payment.collect(), cause, now) });
+        }
+        postings.push(Self::new(order, movements, cause, now));
+        postings.retain(|posting| !posting.movements.is_empty());
+        postings
     }
 
     fn new(order: &Order, movements: Vec<Movement>, cause: Cause, now: Time) -> Self {

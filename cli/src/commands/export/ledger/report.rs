@@ -33,7 +33,7 @@ impl Report {
     }
 
     /// Why the totals may be short, or may differ from those of an earlier export.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self, zone: &TimeZone) -> Vec<String> {
         let statement = &self.statement;
         let rows = |count: u64| counted(count, "row", "rows");
         let mut warnings = Vec::new();
@@ -46,6 +46,12 @@ impl Report {
             let count = rows(statement.estimated);
             warnings
                 .push(format!("INCOMPLETE: payloads had expired, so {count} had to be estimated."));
+        }
+        if let Some(first) = statement.heard_only_since {
+            warnings.push(format!(
+                "PARTIAL: the first delivery came on {}. Of the time before, this has only the orders heard of since.",
+                dates::short(first, zone)
+            ));
         }
         if statement.is_still_open {
             warnings
@@ -92,10 +98,12 @@ impl Report {
         let text = self.as_text(args.format(options), &options.timezone);
         match args.output {
             None => text.iter().for_each(|line| output::note(line)),
-            Some(_) if options.json => output::json(&self.as_json())?,
+            Some(_) if options.json => output::json(&self.as_json(&options.timezone))?,
             Some(_) => text.iter().try_for_each(|line| output::line(line))?,
         }
-        self.warnings().iter().for_each(|warning| output::note(&format!("warning: {warning}")));
+        self.warnings(&options.timezone)
+            .iter()
+            .for_each(|warning| output::note(&format!("warning: {warning}")));
         Ok(())
     }
 
@@ -121,7 +129,7 @@ impl Report {
         text
     }
 
-    fn as_json(&self) -> Value {
+    fn as_json(&self, zone: &TimeZone) -> Value {
         let mut totals = Vec::new();
         for currency in self.statement.totals.currencies() {
             for (kind, total) in self.lines(currency) {
@@ -136,7 +144,7 @@ impl Report {
             "from": self.period.from,
             "to": self.period.to,
             "complete": self.statement.is_complete(),
-            "warnings": self.warnings(),
+            "warnings": self.warnings(zone),
             "to_check": self.statement.to_check,
             "totals": totals,
         })

@@ -75,7 +75,7 @@ impl Pen<'_> {
         let what_it_is =
             "This is what Amwal reported. It is neither a bank statement nor a tax invoice.";
         self.write_line(&format!("Exported {exported_at}. {what_it_is}"), &plain)?;
-        for warning in report.warnings() {
+        for warning in report.warnings(zone) {
             self.write_line(&warning, &bold.clone().set_font_color("#B3261E"))?;
         }
         let to_check = match report.statement.to_check {
