@@ -186,6 +186,12 @@ impl OrderStatus {
     }
 }
 
+impl DisputeStatus {
+    pub(crate) fn is_decided(&self) -> bool {
+        matches!(self, Self::Resolved | Self::Lost)
+    }
+}
+
 impl InstallmentStatus {
     pub(crate) fn is_final(&self) -> bool {
         matches!(self, Self::Approved | Self::Rejected)

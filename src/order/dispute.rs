@@ -1,6 +1,6 @@
 //! The order's chargeback, and how reports of it are merged.
 
-use super::{Order, Stamp, rank::Rank, weight::Latest};
+use super::{Order, Stamp, rank::Rank, reports::Report, weight::Latest};
 use crate::{
     amwal::{DisputeReport, DisputeStatus},
     values::time::Time,
@@ -10,6 +10,13 @@ impl Order {
     pub(super) fn merge_dispute(&mut self, report: &DisputeReport, stamp: Stamp) {
         let latest = Rank { weight: Latest, stamp };
         let offered = Some(report.status().clone());
+        let logged = match (report, report.status().is_decided()) {
+            (DisputeReport::Stated(_), false) => Report::DisputeStatedOpen,
+            (DisputeReport::Stated(_), true) => Report::DisputeStatedDecided,
+            (DisputeReport::Mentioned(_), false) => Report::DisputeMentionedOpen,
+            (DisputeReport::Mentioned(_), true) => Report::DisputeMentionedDecided,
+        };
+        self.evidence.reports.note(logged, stamp);
         match report {
             DisputeReport::Stated(status) => {
                 self.evidence.disputes_stated.note(status, stamp.time);

@@ -6,6 +6,7 @@ mod cases;
 mod change;
 mod decision;
 mod dispute;
+mod dispute_history;
 mod evidence;
 mod facts;
 mod financing;

@@ -103,7 +103,7 @@ impl Store {
         let mut cursors = Vec::from(WAITS_UP_TO.map(decided_within));
         cursors.push(self.cursor([LONG_WAITS], Some(end), None));
         cursors.push(self.list(List::PendingRefunds, None, None));
-        cursors.push(self.list(List::OpenDisputes, None, Some(end)));
+        cursors.push(self.list(List::OpenDisputes, None, None));
         cursors
     }
 

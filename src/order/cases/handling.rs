@@ -99,7 +99,11 @@ impl Handling {
     /// A deadline lasts for as long as any of the trouble that it was set for.
     pub fn due(&self, trouble: &Trouble) -> Option<Time> {
         let deadline = self.deadline.as_ref()?;
-        deadline.until.filter(|_| trouble.pieces.iter().any(|piece| deadline.has_seen(piece)))
+        let was_set_for = |piece: &Piece| {
+            let had_begun = piece.lasts_since.is_some() && piece.lasts_since <= deadline.seen_until;
+            had_begun || deadline.has_seen(piece)
+        };
+        deadline.until.filter(|_| trouble.pieces.iter().any(was_set_for))
     }
 
     /// Whether Amwal has reversed a report, and nobody has acted on the case since.

@@ -26,6 +26,8 @@ pub(super) struct Piece {
     reported_at: Time,
     /// When it last stopped being so, before it came back.
     interrupted_at: Option<Time>,
+    /// Since when it has lasted under this or another name. A dispute can change its status and stay open.
+    pub lasts_since: Option<Time>,
     /// Whether it took the place of a final status. A late copy of an old report does that too.
     pub is_reversal: bool,
     /// It is trouble only once it has lasted for this long.
@@ -41,6 +43,7 @@ impl Piece {
             since,
             reported_at: since,
             interrupted_at: None,
+            lasts_since: None,
             is_reversal: false,
             grace: Duration::ZERO,
         }

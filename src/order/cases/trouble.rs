@@ -103,6 +103,7 @@ impl Order {
         let mut piece = piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at());
         // Unlike a refund, a dispute is also contradicted by a status that is not final.
         piece.is_reversal = self.was_dispute_decided_otherwise();
+        piece.lasts_since = self.dispute_spells().last().map(|spell| spell.since);
         Some(piece)
     }
 

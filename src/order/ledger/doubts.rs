@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::{
-    amwal::{DisputeStatus, RefundStatus},
+    amwal::RefundStatus,
     order::{Financing, Order, Refund},
     values::{money::SignedMoney, time::Time},
 };
@@ -138,22 +138,8 @@ impl Order {
     }
 
     fn was_dispute_open_at(&self, end: Time) -> bool {
-        match self.wait_for_dispute() {
-            Some(wait) => wait.since <= end && end < wait.until,
-            None => !self.is_dispute_decided() && self.disputed_status_since <= Some(end),
-        }
-    }
-
-    fn is_dispute_decided(&self) -> bool {
-        matches!(self.disputed_status, Some(DisputeStatus::Resolved | DisputeStatus::Lost))
-    }
-
-    /// `None` unless the dispute is decided, and was open before that.
-    fn wait_for_dispute(&self) -> Option<Wait> {
-        let until = self.disputed_status_since.filter(|_| self.is_dispute_decided())?;
-        let reports = [&self.evidence.disputes_stated, &self.evidence.disputes_mentioned];
-        let since = reports.into_iter().filter_map(|reports| reports.earliest()).min()?;
-        (since < until).then_some(Wait { since, until })
+        let mut spells = self.dispute_spells().into_iter();
+        spells.any(|spell| spell.since <= end && spell.until.is_none_or(|until| end < until))
     }
 
     /// Any period that ended within this may have had something undecided.
@@ -162,7 +148,10 @@ impl Order {
             let (since, until) = (refund.first_seen_at, refund.decided_at()?);
             (since < until).then_some(Wait { since, until })
         };
-        let waits = self.refunds.values().filter_map(of_refund).chain(self.wait_for_dispute());
+        let spells = self.dispute_spells().into_iter();
+        let of_dispute =
+            spells.filter_map(|spell| Some(Wait { since: spell.since, until: spell.until? }));
+        let waits = self.refunds.values().filter_map(of_refund).chain(of_dispute);
         waits.reduce(|one, other| Wait {
             since: one.since.min(other.since),
             until: one.until.max(other.until),
