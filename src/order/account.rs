@@ -33,8 +33,8 @@ pub(crate) struct Account {
     pub pending: Money,
     /// Whether the refunds that are done or still owed may come to all that was paid.
     pub is_all_promised: bool,
-    /// Whether the refunds and a chargeback together come to more than was paid.
-    pub is_overpaid: bool,
+    /// By how much the refunds and a chargeback together come to more than was paid.
+    pub excess: Money,
     pub payment: PaymentState,
 }
 
@@ -63,6 +63,10 @@ impl Account {
     /// The most that one more refund could give back. `None` if the amount paid is not known.
     pub fn left_to_refund(self) -> Option<Money> {
         Some(self.paid?.less(self.returned + self.pending))
+    }
+
+    pub fn is_overpaid(self) -> bool {
+        !self.excess.is_zero()
     }
 
     pub fn is_charged_back(self) -> bool {
@@ -104,10 +108,10 @@ impl Order {
         } else {
             PaymentState::Stands
         };
-        let is_overpaid = if self.is_disputed() {
-            !(returned + pending).is_zero()
-        } else {
-            can_compare && Some(returned + pending) > paid
+        let excess = match paid {
+            _ if self.is_disputed() => returned + pending,
+            Some(paid) if knows_refund_amounts => (returned + pending).less(paid),
+            _ => Money::default(),
         };
         Account {
             is_paid: self.is_paid_or_approved()
@@ -119,7 +123,7 @@ impl Order {
             returned_without_record,
             pending,
             is_all_promised: covers_payment(promised) || self.has_refund_of_unknown_size(),
-            is_overpaid,
+            excess,
             payment,
         }
     }

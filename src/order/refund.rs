@@ -119,6 +119,10 @@ impl Refund {
         self.finals.earliest()
     }
 
+    pub(super) fn first_refunded_at(&self) -> Option<Time> {
+        self.finals.of(&RefundStatus::Refunded)
+    }
+
     /// When it was first reported as failed, or else as cancelled.
     pub(super) fn first_failed_at(&self) -> Option<Time> {
         self.finals.of(&RefundStatus::Failed).or(self.finals.of(&RefundStatus::Cancelled))

@@ -1,7 +1,5 @@
 //! Finds what finance should check in a period.
 
-use std::collections::BTreeSet;
-
 use super::{Reader, Reading, ToCheck, next_posting};
 use crate::{
     aws::{Deadline, Fault},
@@ -9,37 +7,35 @@ use crate::{
         Order,
         ledger::{Doubt, DoubtKind, MovementKind, Posting},
     },
-    store::{Cursor, Entry, List},
+    store::{Cursor, Entry, List, StoredOrder, keys},
     values::time::Time,
 };
 
 impl<R: Reader> Reading<'_, R> {
-    /// Compares the period's postings with their orders as they are today.
-    pub(super) async fn check_page(&mut self, postings: &[Posting]) -> Result<(), R::Error> {
-        let ids = BTreeSet::from_iter(postings.iter().map(|posting| posting.order_id.as_str()));
-        let orders =
-            self.store.readable_orders(&Vec::from_iter(ids), Deadline::interactive()).await?;
-
-        for posting in postings {
-            let was_booked_after_the_end = self.period.to.is_some_and(|to| posting.booked_at > to);
-            if posting.is_late() && was_booked_after_the_end {
-                self.statement.added_since_the_end += posting.movements.len() as u64;
-                let why = "is in these totals, but was booked after the period's end. An earlier export may lack it.";
-                self.report_rows(posting, DoubtKind::BookedLate, why)?;
-            }
-            let order = orders.iter().flatten().find(|order| order.order_id == posting.order_id);
-            let Some(order) = order else {
-                let why = "could not be checked, because its order is missing or damaged.";
-                self.report_rows(posting, DoubtKind::NotChecked, why)?;
-                continue;
-            };
-            let mut doubts = Vec::from_iter(order.doubt_about_payout());
-            if posting.movements.iter().any(|movement| movement.kind == MovementKind::Payment) {
+    /// Compares one of the period's postings with its order as it is today.
+    pub(super) fn check_posting(
+        &mut self,
+        posting: &Posting,
+        order: Option<&Order>,
+    ) -> Result<(), R::Error> {
+        let was_booked_after_the_end = self.period.to.is_some_and(|to| posting.booked_at > to);
+        if posting.is_late() && was_booked_after_the_end {
+            self.statement.added_since_the_end += posting.movements.len() as u64;
+            let why = "is in these totals, but was booked after the period's end. An earlier export may lack it.";
+            self.report_rows(posting, DoubtKind::BookedLate, why)?;
+        }
+        let Some(order) = order else {
+            let why = "could not be checked, because its order is missing or damaged.";
+            return self.report_rows(posting, DoubtKind::NotChecked, why);
+        };
+        let mut doubts = Vec::from_iter(order.doubt_about_payout());
+        for movement in &posting.movements {
+            if movement.kind == MovementKind::Payment {
                 doubts.extend(order.doubts_about_payment());
             }
-            self.report_order(order, doubts)?;
+            doubts.extend(order.doubt_about_month(posting, movement));
         }
-        Ok(())
+        self.report_order(order, doubts)
     }
 
     /// Such a row keeps its own date. It is shown here, since its own period may be closed.
@@ -89,13 +85,59 @@ impl<R: Reader> Reading<'_, R> {
         Ok(())
     }
 
+    pub(super) async fn check_uncertain_movements(&mut self) -> Result<(), R::Error> {
+        let mut orders = self.store.orders_with_uncertain_movements(self.period.from);
+        while let Some(order) = next_order(&mut orders).await? {
+            let mut uncertain = order.uncertain_movements();
+            uncertain.retain(|movement| self.period.overlaps(movement.earliest, movement.latest));
+            self.report_order(
+                &order,
+                uncertain.into_iter().map(|movement| movement.doubt).collect(),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// A case that a person has closed is settled. One that is put off is not.
+    pub(super) async fn check_open_cases(&mut self, end: Time, now: Time) -> Result<(), R::Error> {
+        let mut files = Vec::new();
+        self.store.walk_open_cases(now, Deadline::interactive(), |file| files.push(file)).await?;
+        for file in files {
+            let begun = file.cases.iter().filter(|case| case.since <= end);
+            let doubts = begun.filter_map(|case| file.order.doubt_about_case(case)).collect();
+            self.report_order(&file.order, doubts)?;
+            // The case of an unmatched delivery outlives its payload.
+            self.check_if_unmatched(&file.order)?;
+        }
+        Ok(())
+    }
+
+    /// A delivery's own time is never after its arrival, by which the list has it.
+    pub(super) async fn check_unmatched_deliveries(&mut self) -> Result<(), R::Error> {
+        let mut deliveries = self.store.list(List::Unmatched, self.period.from, None);
+        while let Some(Entry::Archived(archived)) = deliveries.next().await? {
+            if let Some(case) = StoredOrder::case_of_unmatched(&archived) {
+                self.check_if_unmatched(&case.order)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_if_unmatched(&mut self, told: &Order) -> Result<(), R::Error> {
+        let is_of_this_period =
+            told.first_event_at.is_some_and(|time| self.period.overlaps(time, time));
+        let doubt = told.doubt_about_unmatched().filter(|_| is_of_this_period);
+        self.report_order(told, Vec::from_iter(doubt))
+    }
+
     fn report_order(&mut self, order: &Order, mut doubts: Vec<Doubt>) -> Result<(), R::Error> {
         if order.is_sandbox() != self.period.is_sandbox {
             return Ok(());
         }
-        doubts.retain(|doubt| !self.reported.contains(&(order.order_id.clone(), doubt.kind)));
+        let subject = keys::partition_of(order);
+        doubts.retain(|doubt| !self.reported.contains(&(subject.clone(), doubt.kind)));
         for doubt in doubts {
-            self.reported.insert((order.order_id.clone(), doubt.kind));
+            self.reported.insert((subject.clone(), doubt.kind));
             self.report(ToCheck {
                 doubt,
                 date: order.date(),

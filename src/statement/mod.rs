@@ -6,13 +6,16 @@
 mod checks;
 mod totals;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 pub use totals::{Total, Totals};
 
 use crate::{
     aws::{Deadline, Fault},
-    order::ledger::{Doubt, DoubtKind, Movement, Posting},
+    order::{
+        Order,
+        ledger::{Doubt, DoubtKind, Movement, Posting},
+    },
     store::{Cursor, Entry, List, PAGE, Store},
     values::time::{HOUR, Time},
 };
@@ -36,6 +39,16 @@ pub trait Reader {
     /// One row, in the sequence of their dates.
     fn movement(&mut self, posting: &Posting, movement: &Movement) -> Result<(), Self::Error>;
 
+    /// The same row, with its order as it is today, if that can be read.
+    fn movement_of_order(
+        &mut self,
+        posting: &Posting,
+        movement: &Movement,
+        _order: Option<&Order>,
+    ) -> Result<(), Self::Error> {
+        self.movement(posting, movement)
+    }
+
     /// One thing to check.
     fn to_check(&mut self, line: ToCheck) -> Result<(), Self::Error>;
 
@@ -53,7 +66,7 @@ pub struct ToCheck {
     pub date: Time,
     /// When the row entered the ledger, if the doubt is about a row.
     pub booked_at: Option<Time>,
-    /// Amwal's id of the order.
+    /// Amwal's id of the order. It is empty for a delivery that has no order.
     pub order_id: String,
     /// The shop's own number for it.
     pub shop_order: Option<String>,
@@ -79,6 +92,8 @@ pub struct Statement {
     pub estimated: u64,
     /// Whether an earlier release has recorded news that has no rows yet.
     pub awaits_replay: bool,
+    /// Whether an order has its rows, but lacks what the newer columns and checks are made from.
+    pub lacks_details: bool,
     /// When the stack's first delivery arrived, if the period begins before that. The period then
     /// has only the orders that were heard of since.
     pub heard_only_since: Option<Time>,
@@ -96,9 +111,11 @@ impl Statement {
         now: Time,
         reader: &mut R,
     ) -> Result<Self, R::Error> {
+        // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
+        let lack = what_a_replay_would_add(store, period).await?;
         let statement = Self {
-            // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
-            awaits_replay: awaits_replay(store, period).await?,
+            awaits_replay: lack == Some(Lack::Rows),
+            lacks_details: lack == Some(Lack::Details),
             heard_only_since: store.first_delivery_after(period.from).await?,
             is_still_open: period.to.is_none_or(|to| now < to.plus(HOUR)),
             ..Self::default()
@@ -108,7 +125,11 @@ impl Statement {
         reading.check_late_rows_of_earlier_periods().await?;
         reading.check_estimates().await?;
         reading.check_rejected_installments().await?;
-        reading.check_undecided(period.to.unwrap_or(now).min(now)).await?;
+        let end = period.to.unwrap_or(now).min(now);
+        reading.check_undecided(end).await?;
+        reading.check_uncertain_movements().await?;
+        reading.check_open_cases(end, now).await?;
+        reading.check_unmatched_deliveries().await?;
         Ok(reading.statement)
     }
 
@@ -134,22 +155,37 @@ impl<R: Reader> Reading<'_, R> {
         while let Some(mut posting) = next_posting(&mut postings).await? {
             self.reader.progress();
             self.statement.left_out += self.period.keep_own_rows(&mut posting);
-            for movement in &posting.movements {
-                self.statement.totals.add(movement);
-                self.reader.movement(&posting, movement)?;
-            }
             if !posting.movements.is_empty() {
                 page.push(posting);
             }
             if page.len() == PAGE {
-                self.check_page(&std::mem::take(&mut page)).await?;
+                self.take_page(&std::mem::take(&mut page)).await?;
             }
         }
-        self.check_page(&page).await
+        self.take_page(&page).await
+    }
+
+    async fn take_page(&mut self, postings: &[Posting]) -> Result<(), R::Error> {
+        let ids = BTreeSet::from_iter(postings.iter().map(|posting| posting.order_id.as_str()));
+        let orders =
+            self.store.readable_orders(&Vec::from_iter(ids), Deadline::interactive()).await?;
+        for posting in postings {
+            let order = orders.iter().flatten().find(|order| order.order_id == posting.order_id);
+            for movement in &posting.movements {
+                self.statement.totals.add(movement, order);
+                self.reader.movement_of_order(posting, movement, order)?;
+            }
+            self.check_posting(posting, order)?;
+        }
+        Ok(())
     }
 }
 
 impl Period {
+    fn overlaps(self, earliest: Time, latest: Time) -> bool {
+        self.from.is_none_or(|from| from <= latest) && self.to.is_none_or(|to| earliest <= to)
+    }
+
     /// Takes out the other environment's rows, and says how many those were.
     fn keep_own_rows(self, posting: &mut Posting) -> u64 {
         let is_foreign = |movement: &mut Movement| movement.book.is_sandbox != self.is_sandbox;
@@ -166,19 +202,30 @@ async fn next_posting(cursor: &mut Cursor<'_>) -> Result<Option<Posting>, Fault>
     Ok(None)
 }
 
+/// What the orders that another release wrote last may lack.
+#[derive(PartialEq)]
+enum Lack {
+    Rows,
+    Details,
+}
+
 /// Until `replay --all` has been run, any older order may owe rows to this period. After that,
 /// only one that had news in it, during a rollback.
-async fn awaits_replay(store: &Store, period: Period) -> Result<bool, Fault> {
+async fn what_a_replay_would_add(store: &Store, period: Period) -> Result<Option<Lack>, Fault> {
     let to = period.to.map(|to| to.plus(HOUR));
     let mut orders = if store.is_backlog_booked(Deadline::interactive()).await? {
         store.orders_with_news(period.from, to)
     } else {
         store.list(List::Orders, None, to)
     };
+    let mut lack = None;
     while let Some(order) = checks::next_order(&mut orders).await? {
-        if order.lacks_its_records() && order.is_sandbox() == period.is_sandbox {
-            return Ok(true);
+        if order.needs_replay() && order.is_sandbox() == period.is_sandbox {
+            if order.lacks_its_records() {
+                return Ok(Some(Lack::Rows));
+            }
+            lack = Some(Lack::Details);
         }
     }
-    Ok(false)
+    Ok(lack)
 }

@@ -2,7 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::order::ledger::{Amounts, Movement, MovementKind};
+use crate::{
+    order::{
+        Order,
+        ledger::{Amounts, Movement, MovementKind},
+    },
+    values::money::Money,
+};
 
 /// The sums of each kind of row, for each currency apart.
 #[derive(Default)]
@@ -16,14 +22,18 @@ pub struct Total {
     pub rows: u64,
     /// Their sums.
     pub amounts: Amounts,
+    /// The `taxes` of the orders whose payments are among them.
+    pub taxes: Money,
 }
 
 impl Totals {
-    pub(super) fn add(&mut self, movement: &Movement) {
+    pub(super) fn add(&mut self, movement: &Movement, order: Option<&Order>) {
         let every_kind = || MovementKind::ALL.map(|kind| (kind, Total::default())).into();
         let kinds = self.0.entry(movement.book.currency.clone()).or_insert_with(every_kind);
         let total = kinds.entry(movement.kind).or_default();
-        *total = total.plus(Total { rows: 1, amounts: movement.amounts });
+        let paid_for = order.filter(|_| movement.kind == MovementKind::Payment);
+        let taxes = paid_for.and_then(|order| order.taxes).unwrap_or_default();
+        *total = total.plus(Total { rows: 1, amounts: movement.amounts, taxes });
     }
 
     /// The currencies that have any row.
@@ -44,6 +54,10 @@ impl Totals {
 
 impl Total {
     fn plus(self, other: Self) -> Self {
-        Self { rows: self.rows + other.rows, amounts: self.amounts + other.amounts }
+        Self {
+            rows: self.rows + other.rows,
+            amounts: self.amounts + other.amounts,
+            taxes: self.taxes + other.taxes,
+        }
     }
 }

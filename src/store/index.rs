@@ -46,6 +46,9 @@ pub(super) const POSTINGS: Place = place("list", "ledger");
 pub(super) const LATE_POSTINGS: Place = place("refund", "ledger_late");
 pub(super) const ESTIMATED_POSTINGS: Place = place("refund", "ledger_estimated");
 
+/// The orders with a movement whose amount or date is in doubt, by the latest that it can be.
+pub(super) const UNCERTAIN_MOVEMENTS: Place = place("list", "ledger_doubts");
+
 /// The orders whose refunds and disputes have been decided, by how long that took at most.
 pub(super) const WAITS_UP_TO: [(Duration, Place); 2] = [
     (DAY.saturating_mul(10), place("list", "waited_days")),

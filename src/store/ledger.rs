@@ -9,7 +9,8 @@ use super::{
     attributes::{Item, decode, encode},
     cursor::{LAST, PAGE},
     index::{
-        ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place, WAITS_UP_TO,
+        ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place,
+        UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
     },
     keys::{self, Key},
 };
@@ -105,6 +106,11 @@ impl Store {
         cursors.push(self.list(List::PendingRefunds, None, None));
         cursors.push(self.list(List::OpenDisputes, None, None));
         cursors
+    }
+
+    /// The orders with a movement that is in doubt, and that may lie at that time or later.
+    pub(crate) fn orders_with_uncertain_movements(&self, from: Option<Time>) -> Cursor<'_> {
+        self.cursor([UNCERTAIN_MOVEMENTS], from, None)
     }
 
     /// The orders that had news between two times, by the lists that earlier releases keep too.

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{
     List,
     attributes::{Item, encode},
+    index::UNCERTAIN_MOVEMENTS,
     keys::{self, Key},
     ledger,
 };
@@ -26,20 +27,22 @@ pub(crate) enum Listing {
     Deadline(Option<Time>),
     PutOff(Option<Time>),
     Waited(Option<Wait>),
+    Doubts(Option<Time>),
 }
 
 impl Listing {
     /// Those of an order that is in none of the lists.
-    pub const NONE: [Self; 6] = [
+    pub const NONE: [Self; 7] = [
         Self::Cases(None),
         Self::Shipping(None),
         Self::Hold(None),
         Self::Deadline(None),
         Self::PutOff(None),
         Self::Waited(None),
+        Self::Doubts(None),
     ];
 
-    pub fn all_of(order: &Order, now: Time) -> [Self; 6] {
+    pub fn all_of(order: &Order, now: Time) -> [Self; 7] {
         [
             Self::Cases(order.listed_for_cases_at(now)),
             Self::Shipping(order.casework.turn),
@@ -47,6 +50,7 @@ impl Listing {
             Self::Deadline(order.nearest_deadline()),
             Self::PutOff(order.put_off_until()),
             Self::Waited(order.wait()),
+            Self::Doubts(order.uncertain_movements().iter().map(|movement| movement.latest).max()),
         ]
     }
 
@@ -67,6 +71,7 @@ impl Listing {
             Self::Shipping(Some(Turn::Stopped(time))) => {
                 ("shipping", in_list(List::Stopped, Some(time)))
             }
+            Self::Doubts(time) => ("doubts", time.map(|time| (UNCERTAIN_MOVEMENTS, time))),
             Self::Waited(wait) => {
                 ("waited", wait.map(|wait| (ledger::place_of_wait(wait), wait.until)))
             }

@@ -275,7 +275,7 @@ fn refunds_as_defence(order: &Order, now: Time) -> Option<Paragraph> {
         return None;
     }
     lines.insert(0, "Refunds of this order:".into());
-    if order.account().is_overpaid {
+    if order.account().is_overpaid() {
         lines.push("With these and the chargeback, the customer may be paid twice.".into());
         lines.push(format!("About the refunds: {}", order.advice(CaseKind::Overpaid, now)));
     }

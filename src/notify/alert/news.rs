@@ -109,7 +109,7 @@ fn refund_cleared(
     let advice = if refunded.iter().any(was_tried_again) {
         let may_be_the_same = order.may_count_a_refund_twice();
         if may_be_the_same { Step::CountRefundsAtAmwal } else { Step::CancelSecondTry }.into()
-    } else if !refunded.is_empty() && order.account().is_overpaid {
+    } else if !refunded.is_empty() && order.account().is_overpaid() {
         order.advice(CaseKind::Overpaid, now)
     } else if cancelled.iter().all(was_tried_again) {
         Step::RefundNoMore.into()

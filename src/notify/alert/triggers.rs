@@ -32,7 +32,7 @@ pub(crate) fn triggered(
         alerts.entry(kind).or_insert(vec![change]);
     }
     // To an unmatched delivery every refund is new, however old it is.
-    if matches!(topic, Topic::Order(_)) && after.account().is_overpaid {
+    if matches!(topic, Topic::Order(_)) && after.account().is_overpaid() {
         for change in changes.iter().filter(|change| is_new_refund(change)) {
             alerts.entry(AlertKind::Overpaid).or_default().push(change.clone());
         }

@@ -40,7 +40,7 @@ fn holds(kind: AlertKind, change: &Change, order: &Order) -> bool {
             order.installments.get(id).is_some_and(|tracker| tracker.is_rejected())
         }
         (Change::Refund { id, .. }, _) if kind == AlertKind::Overpaid => {
-            order.account().is_overpaid && order.refunds.get(id).is_some_and(Refund::is_live)
+            order.account().is_overpaid() && order.refunds.get(id).is_some_and(Refund::is_live)
         }
         (Change::Refund { id, to, .. }, _) => {
             order.refunds.get(id).is_some_and(|refund| refund.status.as_ref() == Some(to))

@@ -109,7 +109,7 @@ impl Order {
 
     fn overpaid_pieces(&self) -> Vec<Piece> {
         let account = self.account();
-        if !account.is_overpaid {
+        if !account.is_overpaid() {
             return Vec::new();
         }
         let total = account.paid.unwrap_or_default();
@@ -154,7 +154,7 @@ impl Order {
     }
 
     /// The refunds that failed or were taken back, and that no other refund has replaced.
-    pub(super) fn refunds_not_received(&self) -> Vec<(&str, &Refund)> {
+    pub(crate) fn refunds_not_received(&self) -> Vec<(&str, &Refund)> {
         let all = self.refunds.iter().map(|(id, refund)| (id.as_str(), refund));
         let mut not_received: Vec<_> =
             all.filter(|(_, refund)| refund.has_failed_or_was_taken_back()).collect();

@@ -1,11 +1,16 @@
 //! What finance should look at before it trusts a total.
 
+use std::ops::Add;
+
 use serde::Serialize;
 
+use super::{Balance, Movement};
 use crate::{
-    amwal::RefundStatus,
-    order::{Financing, Order, Refund},
-    values::{money::SignedMoney, time::Time},
+    order::{Case, CaseKind, Financing, Order},
+    values::{
+        money::{Money, SignedMoney},
+        text,
+    },
 };
 
 /// Why an order or a row needs a look.
@@ -34,6 +39,26 @@ pub enum DoubtKind {
     Estimated,
     /// An order's item is missing or cannot be read.
     NotChecked,
+    /// More goes back than was paid, and that case is open.
+    Overpaid,
+    /// It is a second payment for one basket, and that case is open.
+    PaidTwice,
+    /// A refund is still owed, and that case is open.
+    RefundFailed,
+    /// A completed refund has no id, so it may be counted twice.
+    RefundNoId,
+    /// A completed refund has no amount that can be read.
+    RefundNoAmount,
+    /// A chargeback was lost on an order whose amount is not known.
+    ChargebackNoAmount,
+    /// A payment has no `type`, so it may be the sandbox's.
+    NoType,
+    /// A delivery reports money, and has no order.
+    Unmatched,
+    /// A row is booked in a later month than the one that its order points to.
+    OtherMonth,
+    /// No webhook of its own has dated a refund or a chargeback.
+    DateUnknown,
 }
 
 /// One thing to look at.
@@ -46,13 +71,6 @@ pub struct Doubt {
     pub detail: String,
     /// How much it is about.
     pub amount: Option<SignedMoney>,
-}
-
-/// From an order's first refund or dispute that had to wait, to its last decision on one.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Wait {
-    pub since: Time,
-    pub until: Time,
 }
 
 impl Doubt {
@@ -75,9 +93,16 @@ impl Order {
         if theirs == ours || (account.is_charged_back() && theirs == ours - account.gross.into()) {
             return None;
         }
-        let detail = format!(
+        let mut detail = format!(
             "Amwal gives a payout of {theirs}. The total less fee, VAT and refunds is {ours}."
         );
+        let [fee, vat] =
+            [self.installment_fee, self.installment_fee_vat].map(Option::unwrap_or_default);
+        if !(fee + vat).is_zero() {
+            detail += &format!(
+                " Amwal also gives an installment_fee of {fee} and VAT of {vat} on it, which the ledger does not subtract."
+            );
+        }
         Some(Doubt::new(DoubtKind::PayoutDiffers, Some(theirs - ours), detail))
     }
 
@@ -102,59 +127,62 @@ impl Order {
             }
             _ => {}
         }
+        if self.environment.is_none() {
+            let detail = "Amwal has given no type. The ledger takes this payment for a real one.";
+            doubts.push(Doubt::new(DoubtKind::NoType, gross, detail));
+        }
         doubts.extend(self.doubt_about_installment());
         doubts
     }
 
     pub(crate) fn doubt_about_installment(&self) -> Option<Doubt> {
+        let account = self.account();
         let detail = "The bank rejected the installment. Ask Amwal whether the payment stands.";
-        let doubt =
-            Doubt::new(DoubtKind::InstallmentRejected, Some(self.account().gross.into()), detail);
-        (self.account().is_paid && self.financing() == Financing::Rejected).then_some(doubt)
+        let doubt = Doubt::new(DoubtKind::InstallmentRejected, Some(account.gross.into()), detail);
+        let is_booked = account.is_paid && !account.payment.is_undone();
+        (is_booked && self.financing() == Financing::Rejected).then_some(doubt)
     }
 
-    /// The refunds and the dispute that were open at that time, whatever became of them since.
-    pub(crate) fn undecided_at(&self, end: Time) -> Vec<Doubt> {
-        let mut doubts = Vec::new();
-        for (id, refund) in &self.refunds {
-            let is_pending = refund.status == Some(RefundStatus::Pending);
-            let was_pending = is_pending || refund.decided_at() > Some(end);
-            if refund.first_seen_at <= end && was_pending {
-                let status = refund.status.as_ref().map(RefundStatus::word).unwrap_or_default();
-                let detail =
-                    format!("Refund {id} was pending at the period's end. Today it is {status}.");
-                let amount = refund.amount.map(|amount| -SignedMoney::from(amount));
-                doubts.push(Doubt::new(DoubtKind::RefundPending, amount, detail));
+    /// For a case that leaves money owed, one way or the other.
+    pub(crate) fn doubt_about_case(&self, case: &Case) -> Option<Doubt> {
+        let account = self.account();
+        let (kind, amount, what) = match case.kind {
+            CaseKind::Overpaid => (
+                DoubtKind::Overpaid,
+                Some(-SignedMoney::from(account.excess)),
+                "More goes back to the customer than they paid",
+            ),
+            CaseKind::PaidTwice => (
+                DoubtKind::PaidTwice,
+                Some(account.gross.into()),
+                "This seems to be a second payment for one basket",
+            ),
+            CaseKind::RefundFailed => {
+                let owed: Option<Money> =
+                    self.refunds_not_received().iter().map(|(_, refund)| refund.amount).sum();
+                (
+                    DoubtKind::RefundFailed,
+                    owed.map(|owed| -SignedMoney::from(owed)),
+                    "The customer may still be owed a refund that failed",
+                )
             }
-        }
-        if let Some(status) = &self.disputed_status
-            && self.was_dispute_open_at(end)
-        {
-            let detail = format!("A dispute was open at the period's end. Today it is {status}.");
-            let amount = Some(-SignedMoney::from(self.account().gross));
-            doubts.push(Doubt::new(DoubtKind::DisputeOpen, amount, detail));
-        }
-        doubts
-    }
-
-    fn was_dispute_open_at(&self, end: Time) -> bool {
-        let mut spells = self.dispute_spells().into_iter();
-        spells.any(|spell| spell.since <= end && spell.until.is_none_or(|until| end < until))
-    }
-
-    /// Any period that ended within this may have had something undecided.
-    pub(crate) fn wait(&self) -> Option<Wait> {
-        let of_refund = |refund: &Refund| {
-            let (since, until) = (refund.first_seen_at, refund.decided_at()?);
-            (since < until).then_some(Wait { since, until })
+            _ => return None,
         };
-        let spells = self.dispute_spells().into_iter();
-        let of_dispute =
-            spells.filter_map(|spell| Some(Wait { since: spell.since, until: spell.until? }));
-        let waits = self.refunds.values().filter_map(of_refund).chain(of_dispute);
-        waits.reduce(|one, other| Wait {
-            since: one.since.min(other.since),
-            until: one.until.max(other.until),
-        })
+        Some(Doubt::new(kind, amount, format!("{what}: {}.", text::bounded(&case.detail, 300))))
+    }
+
+    /// For what an unmatched delivery says of its order. `None` if that is nothing about money.
+    pub(crate) fn doubt_about_unmatched(&self) -> Option<Doubt> {
+        let (body_id, movements) =
+            (self.unmatched_body_id()?, Balance::default().movements_to(self));
+        let in_words =
+            |movement: &Movement| format!("a {} of {}", movement.kind, movement.amounts.gross);
+        let reported: Vec<String> = movements.iter().map(in_words).collect();
+        let sum = movements.iter().map(|movement| movement.amounts.gross).reduce(Add::add)?;
+        let detail = format!(
+            "Delivery {body_id} has no order, so it has no row. It reports {}.",
+            reported.join(" and ")
+        );
+        Some(Doubt::new(DoubtKind::Unmatched, Some(sum), text::bounded(&detail, 500)))
     }
 }

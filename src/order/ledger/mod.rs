@@ -6,14 +6,16 @@
 mod backlog;
 mod balance;
 mod doubts;
+mod uncertain;
+mod undecided;
 
 use std::ops::{Add, Sub};
 
 pub(crate) use backlog::Backlog;
 pub(crate) use balance::Balance;
-pub(crate) use doubts::Wait;
 pub use doubts::{Doubt, DoubtKind};
 use serde::{Deserialize, Serialize};
+pub(crate) use undecided::Wait;
 
 use super::{Order, Stamp};
 use crate::{

@@ -6,7 +6,10 @@ mod totals_sheet;
 use std::collections::BTreeMap;
 
 use amwal_webhooks::{
-    order::ledger::{Movement, Posting},
+    order::{
+        Order,
+        ledger::{Movement, MovementKind, Posting},
+    },
     statement::{Period, Reader, Statement, ToCheck},
     values::{money::SignedMoney, time::Time},
 };
@@ -48,7 +51,7 @@ pub async fn export(args: &Args, options: &Options, sink: Sink<'_>) -> Result<Re
 
     let new_workbook = || Xlsx::with_cover(totals_sheet::NAME);
     let mut writer =
-        Writer::new(args, options, "Movements", &movement_row(None), new_workbook, sink)?;
+        Writer::new(args, options, "Movements", &movement_row(None, None), new_workbook, sink)?;
     let headings = writer::headings(&check_row(None), zone);
     let to_check =
         writer.workbook().map(|workbook| workbook.add_table("To check", headings)).transpose()?;
@@ -68,11 +71,21 @@ impl Reader for Export<'_, '_> {
     type Error = anyhow::Error;
 
     fn movement(&mut self, posting: &Posting, movement: &Movement) -> Result<()> {
+        self.movement_of_order(posting, movement, None)
+    }
+
+    fn movement_of_order(
+        &mut self,
+        posting: &Posting,
+        movement: &Movement,
+        order: Option<&Order>,
+    ) -> Result<()> {
         let day = self.zone.to_datetime(posting.date.timestamp()).date();
         let days = self.net_by_day.entry(movement.book.currency.clone()).or_default();
         let net = days.entry(day).or_default();
         *net = *net + movement.amounts.net();
-        self.writer.push(&movement_row(Some((posting, movement))))
+        let paid_for = order.filter(|_| movement.kind == MovementKind::Payment);
+        self.writer.push(&movement_row(Some((posting, movement)), paid_for))
     }
 
     fn to_check(&mut self, line: ToCheck) -> Result<()> {
@@ -87,8 +100,8 @@ impl Reader for Export<'_, '_> {
     }
 }
 
-/// `None` gives a blank row, for the header.
-fn movement_row(row: Option<(&Posting, &Movement)>) -> Row {
+/// `None` gives a blank row, for the header. Only a payment's row describes its order.
+fn movement_row(row: Option<(&Posting, &Movement)>, paid_for: Option<&Order>) -> Row {
     let (posting, movement) = row.unzip();
     let amounts = movement.map(|movement| movement.amounts);
     Row(vec![
@@ -104,6 +117,9 @@ fn movement_row(row: Option<(&Posting, &Movement)>) -> Row {
         ("fee", Cell::Amount(amounts.map(|amounts| amounts.fee))),
         ("fee_vat", Cell::Amount(amounts.map(|amounts| amounts.fee_vat))),
         ("net", Cell::Amount(amounts.map(|amounts| amounts.net()))),
+        ("taxes", Cell::money(paid_for.and_then(|order| order.taxes))),
+        ("payment_option", Cell::Text(paid_for.and_then(|order| order.payment_option.clone()))),
+        ("bank", Cell::Text(paid_for.and_then(|order| order.bank.clone()))),
     ])
 }
 

@@ -15,7 +15,7 @@ use crate::{
     output::{self, counted},
 };
 
-pub const HEADINGS: [&str; 5] = ["rows", "gross", "fee", "fee_vat", "net"];
+pub const HEADINGS: [&str; 6] = ["rows", "gross", "fee", "fee_vat", "net", "taxes"];
 
 pub struct Report {
     pub statement: Statement,
@@ -40,6 +40,11 @@ impl Report {
         if statement.awaits_replay {
             warnings.push(
                 "INCOMPLETE: orders from an earlier release have no rows yet. Run `amwalctl replay --all`.".into(),
+            );
+        }
+        if statement.lacks_details {
+            warnings.push(
+                "Orders from an earlier release lack their taxes, their bank and some checks. Run `amwalctl replay --all`.".into(),
             );
         }
         if statement.estimated > 0 {
@@ -108,16 +113,16 @@ impl Report {
     }
 
     fn as_text(&self, format: Format, zone: &TimeZone) -> Vec<String> {
-        let line = |name: &str, [rows, gross, fee, vat, net]: [String; 5]| {
-            format!("{name:<19} {rows:>6} {gross:>14} {fee:>11} {vat:>10} {net:>14}")
+        let line = |name: &str, [rows, gross, fee, vat, net, taxes]: [String; 6]| {
+            format!("{name:<19} {rows:>6} {gross:>14} {fee:>11} {vat:>10} {net:>14} {taxes:>12}")
         };
         let mut text = vec![self.title(zone)];
         text.extend(self.emptiness());
         for currency in self.statement.totals.currencies() {
             text.extend([String::new(), line(currency, HEADINGS.map(String::from))]);
             for (name, total) in self.lines(currency) {
-                let [gross, fee, vat, net] = amounts(total).map(String::from);
-                text.push(line(&name, [total.rows.to_string(), gross, fee, vat, net]));
+                let [gross, fee, vat, net, taxes] = amounts(total).map(String::from);
+                text.push(line(&name, [total.rows.to_string(), gross, fee, vat, net, taxes]));
             }
         }
         if self.statement.to_check > 0 {
@@ -133,10 +138,10 @@ impl Report {
         let mut totals = Vec::new();
         for currency in self.statement.totals.currencies() {
             for (kind, total) in self.lines(currency) {
-                let [gross, fee, fee_vat, net] = amounts(total);
+                let [gross, fee, fee_vat, net, taxes] = amounts(total);
                 totals.push(json!({
                     "currency": currency, "kind": kind, "rows": total.rows,
-                    "gross": gross, "fee": fee, "fee_vat": fee_vat, "net": net,
+                    "gross": gross, "fee": fee, "fee_vat": fee_vat, "net": net, "taxes": taxes,
                 }));
             }
         }
@@ -152,6 +157,6 @@ impl Report {
 }
 
 /// In the sequence of the headings.
-pub fn amounts(Total { amounts, .. }: Total) -> [SignedMoney; 4] {
-    [amounts.gross, amounts.fee, amounts.fee_vat, amounts.net()]
+pub fn amounts(Total { amounts, taxes, .. }: Total) -> [SignedMoney; 5] {
+    [amounts.gross, amounts.fee, amounts.fee_vat, amounts.net(), taxes.into()]
 }

@@ -24,7 +24,7 @@ pub const NAME: &str = "Totals";
 
 /// The rows that one currency's totals and chart take.
 const ROWS_PER_CURRENCY: u32 = 17;
-const CHART_COLUMN: u16 = 7;
+const CHART_COLUMN: u16 = 8;
 /// A longer period shows only the days that have rows.
 const MAX_DAYS_IN_FULL: usize = 400;
 
@@ -41,7 +41,7 @@ pub fn fill(
     zone: &TimeZone,
 ) -> Result<()> {
     sheet.set_screen_gridlines(false).set_landscape().set_print_fit_to_pages(1, 0);
-    for (column, width) in (0..).zip([21, 8, 15, 12, 11, 15, 2]) {
+    for (column, width) in (0..).zip([21, 8, 15, 12, 11, 15, 13, 2]) {
         sheet.set_column_width(column, width)?;
     }
     let mut pen = Pen { sheet, row: 0 };
