@@ -14,10 +14,15 @@ use super::{
 };
 use crate::{
     aws::Fault,
+    context::Context,
     order::{Case, CaseState, Fulfillment, Order, Refund},
     people::{MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PUT_OFF},
     store::History,
-    values::{money::Money, text, time::DAY},
+    values::{
+        money::Money,
+        text,
+        time::{DAY, Time},
+    },
 };
 
 /// The refunds and the timeline are shown this many at a time.
@@ -89,7 +94,8 @@ struct RefundRow<'a> {
 /// Some rows of a long list, newest first.
 struct Rows<T> {
     rows: Vec<T>,
-    total: usize,
+    /// `None` if the list was not read to its end.
+    total: Option<usize>,
     newest: Option<String>,
     older: Option<String>,
 }
@@ -99,10 +105,23 @@ pub(super) async fn page(
     pk: &str,
     refusal: Option<Refusal>,
 ) -> Result<Response, Fault> {
-    let history =
-        visit.context.store.history(pk, visit.context.deadline).await?.unwrap_or_default();
+    let Context { store, deadline, .. } = visit.context;
+    let until: Option<Time> = visit.field("timeline").and_then(|time| time.parse().ok());
+    let part = store.newest_part(pk, until, ROWS + 1, deadline).await?;
+    let mut history = part.history;
     let Some(order) = history.subject() else { return Ok(Response::no_order()) };
-    let (cases, moments) = (order.cases(visit.now), timeline::moments(&history));
+    let cases = order.cases(visit.now);
+    let mut warnings = words::warnings(&order);
+    if part.lacks_acts_or_emails {
+        warnings.push("This order has more emails or notes than its timeline can show. An engineer can see all.");
+        let of_order = Vec::from_iter(cases.iter().map(|case| (&order, case)));
+        let mut last_notes =
+            Vec::from_iter(store.last_notes(&of_order, deadline).await?.into_iter().flatten());
+        last_notes.retain(|note| !history.acts.contains(note));
+        history.acts.extend(last_notes);
+    }
+    let mut moments = timeline::moments(&history);
+    moments.retain(|moment| until.is_none_or(|until| moment.time() <= until));
     let mut refunds = Vec::from_iter(&order.refunds);
     refunds.sort_by_key(|(_, refund)| Reverse(refund.first_seen_at));
 
@@ -118,14 +137,12 @@ pub(super) async fn page(
         name,
         notice,
         verdict: Verdict::of(&order),
-        warnings: words::warnings(&order),
+        warnings,
         cases: cards,
         form: FormFrame::new(visit, pk, &order),
         facts: facts(&order),
-        refunds: Rows::of(visit, pk, "refunds", &refunds, |(id, refund)| {
-            RefundRow::new(&order, id, refund)
-        }),
-        timeline: Rows::of(visit, pk, "timeline", &moments, Moment::in_words),
+        refunds: Rows::of_refunds(visit, pk, &order, &refunds),
+        timeline: Rows::of_timeline(visit, pk, &moments, until),
     };
     Ok(Response::page(refusal.map_or(StatusCode::OK, |refusal| refusal.status), &page))
 }
@@ -243,19 +260,41 @@ impl<'a> RefundRow<'a> {
     }
 }
 
-impl<T> Rows<T> {
-    /// The query's field `name` says how many rows to pass over. It is also the section's anchor.
-    fn of<S: Copy>(visit: &Visit, pk: &str, name: &str, all: &[S], show: impl Fn(S) -> T) -> Self {
-        let skipped = visit.field(name).and_then(|count| count.parse().ok()).unwrap_or(0);
-        let skipped = if skipped < all.len() { skipped } else { 0 };
-        let from = |row: usize| {
-            format!("{}#{name}", visit.address_of_order(pk, &[(name, &row.to_string())]))
-        };
+/// The query's field `name` says where that section begins. It is also the section's anchor.
+fn address_of_rows(visit: &Visit, pk: &str, name: &str, from: impl ToString) -> String {
+    format!("{}#{name}", visit.address_of_order(pk, &[(name, &from.to_string())]))
+}
+
+impl<'a> Rows<RefundRow<'a>> {
+    fn of_refunds(
+        visit: &Visit,
+        pk: &str,
+        order: &Order,
+        all: &[(&'a String, &'a Refund)],
+    ) -> Self {
+        let skipped = visit.field("refunds").and_then(|count| count.parse().ok());
+        let skipped = skipped.filter(|skipped| *skipped < all.len()).unwrap_or(0);
+        let from = |row: usize| address_of_rows(visit, pk, "refunds", row);
+        let shown = all.iter().skip(skipped).take(ROWS);
         Self {
-            rows: all.iter().skip(skipped).take(ROWS).copied().map(show).collect(),
-            total: all.len(),
+            rows: shown.map(|(id, refund)| RefundRow::new(order, id, refund)).collect(),
+            total: Some(all.len()),
             newest: (skipped > 0).then(|| from(0)),
             older: (skipped + ROWS < all.len()).then(|| from(skipped + ROWS)),
+        }
+    }
+}
+
+impl Rows<Step> {
+    /// `moments` are those up to `until`.
+    fn of_timeline(visit: &Visit, pk: &str, moments: &[Moment], until: Option<Time>) -> Self {
+        Self {
+            rows: moments.iter().take(ROWS).copied().map(Moment::in_words).collect(),
+            total: None,
+            newest: until.map(|_| address_of_rows(visit, pk, "timeline", 0)),
+            older: moments
+                .get(ROWS)
+                .map(|next| address_of_rows(visit, pk, "timeline", next.time())),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     aws::Fault,
     order::Order,
-    store::{History, keys},
+    store::{History, keys, lookup::Extent},
 };
 
 const MAX_FOUND: usize = 20;
@@ -26,13 +26,15 @@ const CUT_SHORT: Heading =
 pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let typed: String =
         visit.field("q").unwrap_or_default().trim().chars().take(MAX_TYPED_CHARS).collect();
-    let introduction =
-        "Type the shop's order number, your reference, Amwal's order id, or a refund's RRN.";
+    let introduction = "Type the shop's order number, your reference, Amwal's order id, a payment link's id, or a refund's RRN.";
     let mut page = ListPage::new(visit, "Search", introduction);
 
     if !typed.is_empty() {
-        let histories =
-            visit.context.store.look_up_at_most(&typed, MAX_FOUND, visit.context.deadline).await?;
+        let histories = visit
+            .context
+            .store
+            .look_up_typed(&typed, Extent::Newest { most: MAX_FOUND }, visit.context.deadline)
+            .await?;
         // A delivery whose signature failed is no subject, so nothing unverified is shown.
         let orders: Vec<Order> = histories.iter().filter_map(History::subject).collect();
         let is_cut_short = histories.len() == MAX_FOUND;

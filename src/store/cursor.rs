@@ -146,6 +146,15 @@ impl Pages {
         Ok(self.page.pop_front())
     }
 
+    /// All its items, or `None` if they take more than one page.
+    pub async fn if_one_page(
+        mut self,
+        deadline: Deadline,
+    ) -> Result<Option<VecDeque<Item>>, Fault> {
+        self.fill(deadline).await?;
+        Ok(self.finished.then_some(self.page))
+    }
+
     async fn fill(&mut self, deadline: Deadline) -> Result<(), Fault> {
         while self.page.is_empty() && !self.finished {
             let reply = aws::call("Query", deadline, || self.query.clone().send()).await?;

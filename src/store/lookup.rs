@@ -45,6 +45,37 @@ async fn first_keys(mut query: Pages, most: usize, deadline: Deadline) -> Result
     Ok(keys)
 }
 
+/// Shops pad their numbers with zeros. An RRN, the longest of them, has twelve digits.
+const MAX_LEADING_ZEROS: usize = 11;
+
+/// How much is read of what a name leads to.
+#[derive(Clone, Copy)]
+pub(crate) enum Extent {
+    /// Each history, whole.
+    Whole,
+    /// The newest part of at most this many.
+    Newest { most: usize },
+}
+
+impl Extent {
+    fn most(self) -> usize {
+        match self {
+            Self::Whole => usize::MAX,
+            Self::Newest { most } => most,
+        }
+    }
+}
+
+/// The same number with any other count of leading zeros. There is none unless it is all digits.
+fn padded_otherwise(folded: &str) -> Vec<String> {
+    let digits = folded.trim_start_matches('0');
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Vec::new();
+    }
+    let padded = (0..=MAX_LEADING_ZEROS).map(|zeros| "0".repeat(zeros) + digits);
+    padded.filter(|name| name != folded).collect()
+}
+
 /// How closely what was typed fits a name.
 #[derive(Clone, Copy, PartialEq)]
 enum Fit {
@@ -53,31 +84,55 @@ enum Fit {
 }
 
 impl Store {
-    /// What is stored under an order's id, a shop's order number, a merchant's reference, a refund's
-    /// RRN or a body's id.
+    /// What is stored under an order's id, a shop's order number, a merchant's reference, a payment
+    /// link's id, a refund's RRN or a body's id.
     ///
     /// The name may be typed in another letter case, with a `#` before it, or in Arabic-Indic
     /// digits. An order's exact id wins over everything, and any other exact name over a near one.
+    /// If nothing else matches, a number matches whatever its leading zeros.
     pub async fn look_up(&self, id: &str) -> Result<Vec<History>, Fault> {
-        self.look_up_at_most(id, usize::MAX, Deadline::interactive()).await
+        self.look_up_typed(id, Extent::Whole, Deadline::interactive()).await
     }
 
-    /// The same, but it stops when it has found `most`.
-    pub(crate) async fn look_up_at_most(
+    pub(crate) async fn look_up_typed(
         &self,
         id: &str,
-        most: usize,
+        extent: Extent,
+        deadline: Deadline,
+    ) -> Result<Vec<History>, Fault> {
+        let found = self.look_up_name(id, extent, deadline).await?;
+        if !found.is_empty() {
+            return Ok(found);
+        }
+        let names = padded_otherwise(&text::folded(&order_key(id)));
+        let of_orders = Vec::from_iter(names.iter().map(|name| Key::state(name)));
+        let orders = self.get(&of_orders, deadline).await?.into_iter().flatten();
+        let mut candidates = Vec::from_iter(orders.map(|order| Key::of(&order).pk));
+        for name in &names {
+            candidates.extend(self.with_reference(name, extent.most(), deadline).await?);
+            candidates.extend(self.with_lookup(name, extent.most(), deadline).await?);
+        }
+        let candidates = candidates.into_iter().map(|pk| (pk, Fit::Folded)).collect();
+        let found = self.read_partitions(candidates, extent, deadline).await?;
+        Ok(found.into_iter().map(|(history, _)| history).collect())
+    }
+
+    /// The same, for a name whose leading zeros count.
+    pub(crate) async fn look_up_name(
+        &self,
+        id: &str,
+        extent: Extent,
         deadline: Deadline,
     ) -> Result<Vec<History>, Fault> {
         let typed = order_key(id);
         if typed.is_empty() {
             return Ok(Vec::new());
         }
-        if let Some(history) = self.history(&keys::order(&typed), deadline).await? {
+        if let Some(history) = self.history_up_to(&keys::order(&typed), extent, deadline).await? {
             return Ok(vec![history]);
         }
-        let candidates = self.partitions_named(&typed, most, deadline).await?;
-        let mut found = self.read_partitions(candidates, most, deadline).await?;
+        let candidates = self.partitions_named(&typed, extent.most(), deadline).await?;
+        let mut found = self.read_partitions(candidates, extent, deadline).await?;
 
         for (history, fit) in &mut found {
             if history.subject().iter().flat_map(Order::names).any(|name| name == typed) {
@@ -98,40 +153,65 @@ impl Store {
         deadline: Deadline,
     ) -> Result<VecDeque<(String, Fit)>, Fault> {
         let folded = text::folded(typed);
-        let with_reference = async |reference: &str| {
-            let listed = self.pages(Some(BY_REF), reference, FIRST, LAST).backwards();
-            Ok::<_, Fault>(first_keys(listed, most, deadline).await?.into_iter().map(|key| key.pk))
-        };
-
         let mut exact = vec![keys::unmatched(&folded), keys::quarantine(&folded)];
-        exact.extend(with_reference(typed).await?);
-        let lookups = self.pages(None, &keys::lookup(&folded), FIRST, LAST);
-        let mut near = Vec::from_iter(
-            first_keys(lookups, most, deadline).await?.into_iter().map(|key| key.sk),
-        );
+        exact.extend(self.with_reference(typed, most, deadline).await?);
+        let mut near = self.with_lookup(&folded, most, deadline).await?;
         if folded != typed && !folded.is_empty() {
             near.push(keys::order(&folded));
-            near.extend(with_reference(&folded).await?);
+            near.extend(self.with_reference(&folded, most, deadline).await?);
         }
         let exact = exact.into_iter().map(|pk| (pk, Fit::Exact));
         Ok(exact.chain(near.into_iter().map(|pk| (pk, Fit::Folded))).collect())
+    }
+
+    async fn with_reference(
+        &self,
+        reference: &str,
+        most: usize,
+        deadline: Deadline,
+    ) -> Result<Vec<String>, Fault> {
+        let listed = self.pages(Some(BY_REF), reference, FIRST, LAST).backwards();
+        Ok(first_keys(listed, most, deadline).await?.into_iter().map(|key| key.pk).collect())
+    }
+
+    async fn with_lookup(
+        &self,
+        folded: &str,
+        most: usize,
+        deadline: Deadline,
+    ) -> Result<Vec<String>, Fault> {
+        let lookups = self.pages(None, &keys::lookup(folded), FIRST, LAST);
+        Ok(first_keys(lookups, most, deadline).await?.into_iter().map(|key| key.sk).collect())
+    }
+
+    async fn history_up_to(
+        &self,
+        pk: &str,
+        extent: Extent,
+        deadline: Deadline,
+    ) -> Result<Option<History>, Fault> {
+        if let Extent::Whole = extent {
+            return self.history(pk, deadline).await;
+        }
+        let history = self.newest_part(pk, None, 1, deadline).await?.history;
+        Ok((!history.is_empty()).then_some(history))
     }
 
     /// Reads each partition once, and passes over the empty ones.
     async fn read_partitions(
         &self,
         mut unread: VecDeque<(String, Fit)>,
-        most: usize,
+        extent: Extent,
         deadline: Deadline,
     ) -> Result<Vec<(History, Fit)>, Fault> {
         let (mut found, mut read) = (Vec::new(), BTreeSet::new());
-        while found.len() < most
+        while found.len() < extent.most()
             && let Some((pk, fit)) = unread.pop_front()
         {
             if !read.insert(pk.clone()) {
                 continue;
             }
-            let Some(mut history) = self.history(&pk, deadline).await? else {
+            let Some(mut history) = self.history_up_to(&pk, extent, deadline).await? else {
                 continue;
             };
             if history.order_id.is_none() {

@@ -19,6 +19,7 @@ mod list;
 mod list_page;
 mod listing;
 pub(crate) mod lookup;
+mod newest;
 mod outbox;
 mod partition;
 mod policy;

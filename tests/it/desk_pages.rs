@@ -70,6 +70,37 @@ async fn a_long_history_is_paged_and_stays_small() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn an_order_with_a_thousand_deliveries_is_read_only_in_part() {
+    let app = App::with(WITH_DESK).await;
+    app.apply(dispute("PENDING")).await;
+    let first = app.raw_items().into_iter().find(|item| item["payload"].is_object()).unwrap();
+    for n in 1..1000 {
+        let (mut copy, time) = (first.clone(), format!("2026-04-01T00:00:00.{n:06}Z"));
+        (copy["sk"]["S"], copy["received_at"]["S"]) =
+            (format!("EVENT#{time}#{n}").into(), time.into());
+        app.put_raw(&copy);
+    }
+    let items_asked_for = || {
+        let calls = std::mem::take(&mut app.wire().calls);
+        calls.iter().map(|call| call.body["Limit"].as_u64().unwrap_or(1)).sum::<u64>()
+    };
+    let (mut address, mut deliveries) = (link_in(&app.emails()[0]), Vec::new());
+    for _ in 0..3 {
+        items_asked_for();
+        let page = app.open(&address).await;
+        assert!(items_asked_for() < 600 && page.text().contains("Chargeback"));
+        deliveries.push(page.text().matches("Amwal reported").count());
+        address = page.addresses_after(r#"class="more" href=""#).pop().unwrap();
+    }
+    assert_eq!(deliveries, [19, 20, 20]);
+
+    let search = format!("{}search?q=r1", app.link_to_every_page().await);
+    items_asked_for();
+    assert_eq!(app.open(&search).await.status, 303);
+    assert!(items_asked_for() < 1100);
+}
+
+#[tokio::test(start_paused = true)]
 async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them() {
     let app = App::with(WITH_DESK).await;
     page(&app, "")

@@ -80,3 +80,36 @@ async fn names_that_do_not_fit_the_transaction_are_left_to_the_sweep() {
     app.sweep().await.unwrap();
     assert!(app.operations().iter().all(|operation| operation == "Query"));
 }
+
+#[tokio::test(start_paused = true)]
+async fn leading_zeros_count_only_while_something_matches_with_them() {
+    let app = App::new().await;
+    let paid = |data| event("order.success", data);
+    app.apply(paid(json!({ "id": "0055", "ref_id": "00066", "merchant_order_id": "000770412" })))
+        .await;
+    let before = app.raw_items();
+    for typed in ["770412", "#٧٧٠٤١٢", "00000770412", "55", "66"] {
+        assert_eq!(found(&app, typed).await, ["0055"], "{typed}");
+    }
+    for typed in ["77041", "70412", "0", "000"] {
+        assert!(found(&app, typed).await.is_empty(), "{typed}");
+    }
+    assert_eq!(app.raw_items(), before);
+
+    app.apply(paid(json!({ "id": "o2", "merchant_order_id": "770412" }))).await;
+    assert_eq!(found(&app, "770412").await, ["o2"]);
+    assert_eq!(found(&app, "0770412").await, ["o2", "0055"]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_payment_link_finds_its_orders_and_makes_none_a_second_payment() {
+    let app = App::new().await;
+    for id in ["o1", "o2"] {
+        let data = json!({ "id": id, "ref_id": null, "payment_link_id": "link-5521" });
+        app.apply(event("order.success", data)).await;
+    }
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(found(&app, "LINK-5521").await, ["o1", "o2"]);
+    assert!(app.open_cases().await.is_empty());
+}

@@ -4,7 +4,7 @@ use super::{OrderOutcome, Restored, sides::Sides};
 use crate::{
     aws::Fault,
     context::Context,
-    store::{Partition, StoredOrder, Transaction, Write},
+    store::{Partition, StoredOrder, Transaction, Write, lookup::Extent},
     update::{self, Feed, Occasion, Plan, Trace, Update},
     values::time::Time,
 };
@@ -63,7 +63,7 @@ impl Joining<'_> {
             return Ok(None);
         };
         let Some(name) = order_id.or(ref_id) else { return Ok(None) };
-        let named = context.store.look_up(&name).await?;
+        let named = context.store.look_up_name(&name, Extent::Whole, context.deadline).await?;
         let archived = named.iter().flat_map(|history| &history.deliveries);
         Ok(archived.filter_map(|archived| archived.erased_at).max())
     }
