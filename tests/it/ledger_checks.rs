@@ -1,5 +1,6 @@
 //! What finance is asked to check, and how it hears of a row that comes late.
 
+use amwal_webhooks::{order::CaseKind, people::Deed};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -8,6 +9,7 @@ fn paid(id: &str, changed: Value) -> Value {
     let mut payload = event("order.success", changed);
     let data = payload["data"].as_object_mut().unwrap();
     data.insert("id".into(), json!(id));
+    data.insert("ref_id".into(), json!(format!("ref-{id}")));
     data.entry("amwal_fee").or_insert(json!("2.50"));
     data.entry("amwal_tax_vat").or_insert(json!("0.38"));
     payload
@@ -129,4 +131,114 @@ async fn a_month_reads_nothing_of_the_orders_of_other_months() {
 
     assert_eq!(app.export(month(5)).await.rows.len(), 1);
     assert!(app.wire().calls.iter().all(|call| !call.body.to_string().contains("june")));
+}
+
+/// Each line as its order or else its reference, its kind and its amount.
+fn with_amounts(exported: &Exported) -> Vec<String> {
+    let mut lines = Vec::new();
+    for line in &exported.to_check {
+        let name =
+            if line.order_id.is_empty() { line.ref_id.as_ref().unwrap() } else { &line.order_id };
+        let amount = line.doubt.amount.map_or("none".into(), String::from);
+        lines.push(format!("{name} {} {amount}", line.doubt.kind));
+    }
+    lines.sort();
+    lines
+}
+
+#[tokio::test(start_paused = true)]
+async fn money_that_is_owed_is_listed_from_its_month_on_until_its_case_is_closed() {
+    let app = App::new().await;
+    app.apply(paid("much", json!({ "refunded_amount": 300 }))).await;
+    app.apply(with_refund("o1", "F")).await;
+    for id in ["first", "second"] {
+        app.apply(paid(id, json!({ "merchant_order_id": "412" }))).await;
+    }
+    app.after(70 * DAY).await;
+    app.sweep().await.unwrap();
+
+    assert!(app.export(month(4)).await.to_check.is_empty());
+    let owed = ["much overpaid -50.00", "o1 refund_failed -100.00", "second paid_twice 250.00"];
+    assert_eq!(with_amounts(&app.export(month(5)).await), owed);
+    assert_eq!(with_amounts(&app.export(month(6)).await), owed);
+    app.act(Deed::Close(CaseKind::RefundFailed)).await.unwrap();
+    assert_eq!(with_amounts(&app.export(month(5)).await), [owed[0], owed[2]]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_field_that_amwal_left_out_is_listed_in_the_month_of_its_movement() {
+    let app = App::new().await;
+    app.apply(paid("no-type", json!({ "type": null }))).await;
+    for id in ["no-id", "no-amount"] {
+        app.apply(paid(id, json!({}))).await;
+    }
+    app.apply(paid("no-total", json!({ "total_amount": null }))).await;
+    app.after(35 * DAY).await;
+    for record in
+        [json!({ "status": "R", "amount": 40 }), json!({ "status": "R", "amount": 40, "rrn": "7" })]
+    {
+        app.apply(paid("no-id", json!({ "refund_tracker": [record] }))).await;
+    }
+    app.apply(paid("no-amount", json!({ "refund_tracker": [{ "id": "a", "status": "R" }] }))).await;
+    app.apply(paid("no-total", json!({ "total_amount": null, "disputed_status": "LOST" }))).await;
+
+    assert_eq!(
+        with_amounts(&app.export(month(5)).await),
+        ["no-total no_total 0.00", "no-type no_type 250.00"]
+    );
+    assert_eq!(
+        with_amounts(&app.export(month(6)).await),
+        [
+            "no-amount refund_no_amount none",
+            "no-id refund_no_id -40.00",
+            "no-id refund_no_id -40.00",
+            "no-total chargeback_no_amount none"
+        ]
+    );
+    assert!(app.export(month(7)).await.to_check.is_empty());
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_unmatched_delivery_that_reports_money_is_listed_in_its_own_month() {
+    let app = App::new().await;
+    let stray = |reference: &str, status: &str| {
+        event("order.success", json!({ "id": null, "ref_id": reference, "status": status }))
+    };
+    app.post(&sent_earlier(5 * DAY, stray("april", "success"))).await;
+    app.post(&stray("may", "success")).await;
+    app.post(&stray("unpaid", "pending")).await;
+    app.submit(&app.request("may", Deed::Close(CaseKind::Unmatched)).await).await.unwrap();
+
+    assert_eq!(with_amounts(&app.export(month(5)).await), ["may unmatched 250.00"]);
+    app.expire_payloads();
+    assert_eq!(with_amounts(&app.export(month(4)).await), ["april unmatched 250.00"]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_installment_fee_is_named_where_the_payout_differs_and_is_not_subtracted() {
+    let app = App::new().await;
+    let fees = json!({ "installment_fee": "10", "installment_fee_vat": "1.5", "merchant_payout": "235.62" });
+    app.apply(paid("o1", fees)).await;
+    let exported = app.ledger().await;
+    assert_eq!(exported.rows, ["2026-05-01 payment 250.00 2.50 0.38 247.12"]);
+    assert!(exported.to_check[0].doubt.detail.contains("installment_fee of 10.00 and VAT of 1.50"));
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_upgrade_changes_no_row_and_the_export_says_what_it_lacks_until_the_replay() {
+    let app = App::new().await;
+    app.apply(paid(
+        "o1",
+        json!({ "taxes": "32.61", "refund_tracker": [{ "status": "R", "amount": 1 }] }),
+    ))
+    .await;
+    app.roll_back_to_third_release();
+    let (rows, before) = (app.items("LEDGER#"), app.ledger().await.statement);
+    assert!(before.lacks_details && before.is_complete());
+
+    app.replay_all().await;
+    let after = app.ledger().await;
+    assert_eq!(app.items("LEDGER#"), rows);
+    assert!(!after.statement.lacks_details && after.checks() == ["o1 refund_no_id"]);
+    assert_eq!(after.statement.totals.of("SAR").taxes.to_string(), "32.61");
 }

@@ -19,6 +19,7 @@ mod format;
 mod layers;
 mod ledger_backlog;
 mod ledger_checks;
+mod ledger_dates;
 mod ledger_rows;
 mod limits;
 mod lives;

@@ -14,6 +14,7 @@ fn with_two_months() -> Shell {
     let mut data = json!({
         "id": "o1", "ref_id": "=1+1", "merchant_order_id": "000412", "status": "success",
         "total_amount": "1250.00", "amwal_fee": "12.50", "amwal_tax_vat": "1.88", "currency": "=Sheet1!A1",
+        "taxes": "163.04", "payment_option": "Pay In Full", "card_bank_issuer": "@bank",
     });
     let sent_at = |time: &str, data: &Value| json!({ "event_type": "order.updated", "timestamp": time, "data": data });
     let paid = sent_at("2026-04-30T20:59:59.999999Z", &data);
@@ -53,10 +54,12 @@ fn in_csv_a_minus_sign_is_a_number_and_a_payloads_formula_is_text() {
     assert_eq!(
         Vec::from_iter(shell.ok("--local export ledger --month 2026-05").lines()),
         [
-            "\u{feff}date (Asia/Riyadh),kind,order_id,shop_order,ref_id,store,rrn,currency,gross,fee,fee_vat,net",
-            "2026-05-01 00:00:00,refund,o1,000412,'=1+1,,00070001,'=SHEET1!A1,-100.50,0.00,0.00,-100.50",
+            "\u{feff}date (Asia/Riyadh),kind,order_id,shop_order,ref_id,store,rrn,currency,gross,fee,fee_vat,net,taxes,payment_option,bank",
+            "2026-05-01 00:00:00,refund,o1,000412,'=1+1,,00070001,'=SHEET1!A1,-100.50,0.00,0.00,-100.50,,,",
         ]
     );
+    let april = shell.ok("--local export ledger --month 2026-04");
+    assert!(april.ends_with(",1235.62,163.04,Pay In Full,'@bank\r\n"), "{april}");
     let with_comma = shell.ok("--local export ledger --delimiter ; --decimal-comma");
     assert!(with_comma.contains(";-100,50;0,00;0,00;-100,50"));
 }
@@ -74,7 +77,7 @@ fn the_workbook_opens_on_the_totals_and_has_no_formula() {
     assert_eq!(workbook.sheet_names(), ["Totals", "Movements", "To check"]);
     let totals = workbook.worksheet_range("Totals").unwrap();
     let total = totals.rows().take(20).find(|row| row[0] == "total").unwrap();
-    assert_eq!(total[1..6], [2.0, 1149.5, 12.5, 1.88, 1135.12].map(Data::Float));
+    assert_eq!(total[1..7], [2.0, 1149.5, 12.5, 1.88, 1135.12, 163.04].map(Data::Float));
     let movements = workbook.worksheet_range("Movements").unwrap();
     assert_eq!(
         [&movements[(2, 3)], &movements[(2, 4)], &movements[(2, 6)]],

@@ -8,6 +8,7 @@ mod keys;
 mod ledger;
 mod local;
 mod manual;
+mod money;
 mod network;
 mod reading;
 mod reconcile;

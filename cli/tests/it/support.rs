@@ -67,6 +67,16 @@ impl Shell {
         fails(&mut self.command(arguments), saying);
     }
 
+    /// Deletes the local database, and keeps the keys. No server may be running.
+    pub fn forget_the_table(&self) {
+        for file in fs::read_dir(self.path(".amwal-local")).unwrap() {
+            let path = file.unwrap().path();
+            if path.to_string_lossy().contains(".sqlite") {
+                fs::remove_file(path).unwrap();
+            }
+        }
+    }
+
     pub fn serve(&self) -> Server {
         self.start("serve --port 0 --json")
     }

@@ -1,0 +1,103 @@
+//! The short histories in `tests/fixtures/money.json`, told through `amwalctl` as people would.
+
+use std::collections::BTreeMap;
+
+use calamine::{Reader, Xlsx, open_workbook};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use crate::support::*;
+
+/// Its steps, and whatever it says of the end.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct History {
+    name: String,
+    steps: Vec<Step>,
+    /// Attributes of order `o1`.
+    #[serde(default)]
+    order: Map<String, Value>,
+    /// The kind and the state of each case that is listed.
+    cases: Option<Vec<String>>,
+    states: Option<Vec<String>>,
+    /// Each as an order and an amount.
+    suggested_refunds: Option<Value>,
+    /// Each as its day, its kind and its gross amount.
+    rows: Option<Value>,
+    /// Whether that month's To check names the order, for anything but a late row.
+    #[serde(default)]
+    to_check: BTreeMap<String, bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Step {
+    Command { amwalctl: Vec<String>, exit: i32 },
+    Delivery(Value),
+}
+
+#[test]
+fn every_history_of_money_ends_as_it_says_and_a_replay_agrees() {
+    let fixture = std::fs::read("../tests/fixtures/money.json").unwrap();
+    // One key serves them all, since making one is slow.
+    let shell = Shell::new();
+    for history in serde_json::from_slice::<Vec<History>>(&fixture).unwrap() {
+        println!("{}", history.name);
+        let server = shell.serve();
+        for step in &history.steps {
+            match step {
+                Step::Delivery(payload) => shell.send([payload.clone()]),
+                Step::Command { amwalctl, exit } => {
+                    let output = shell.command("--local").args(amwalctl).output().unwrap();
+                    assert_eq!(output.status.code(), Some(*exit), "{output:?}");
+                }
+            }
+        }
+        history.check(&shell);
+        shell.ok("--local replay --all");
+        history.check(&shell);
+        drop(server);
+        shell.forget_the_table();
+    }
+}
+
+impl History {
+    fn check(&self, shell: &Shell) {
+        let order = &shell.json("--local show o1")[0]["order"];
+        for (name, value) in &self.order {
+            assert_eq!(&order[name], value, "{name}");
+        }
+
+        let cases = shell.json("--local list cases");
+        for (name, expected) in [("kind", &self.cases), ("state", &self.states)] {
+            assert!(expected.as_ref().is_none_or(|all| column(&cases, name) == *all), "{cases}");
+        }
+        if let Some(expected) = &self.suggested_refunds {
+            let suggested =
+                cases.as_array().unwrap().iter().map(|case| case.get("suggested_refund").unwrap());
+            let refunds = suggested.filter(|refund| !refund.is_null());
+            assert_eq!(
+                &refunds
+                    .map(|refund| json!([refund["order_id"], refund["up_to"]]))
+                    .collect::<Value>(),
+                expected
+            );
+        }
+
+        if let Some(expected) = &self.rows {
+            let lines = shell.ok("--local export ledger --format jsonl");
+            let rows = lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+            let in_short = |row: Value| {
+                json!([row["date"].as_str().unwrap()[..10], row["kind"], row["gross"]])
+            };
+            assert_eq!(&rows.map(in_short).collect::<Value>(), expected);
+        }
+        for (month, is_named) in &self.to_check {
+            shell.ok(&format!("--local export ledger --month {month} -o month.xlsx"));
+            let mut workbook: Xlsx<_> = open_workbook(shell.path("month.xlsx")).unwrap();
+            let lines = workbook.worksheet_range("To check").unwrap();
+            let names_it = lines.rows().any(|line| line[0] != "booked_late" && line[5] == "o1");
+            assert_eq!(names_it, *is_named, "{lines:?}");
+        }
+    }
+}
