@@ -112,8 +112,9 @@ pub(super) async fn page(
     let Some(order) = history.subject() else { return Ok(Response::no_order()) };
     let cases = order.cases(visit.now);
     let mut warnings = words::warnings(&order);
-    if part.lacks_acts_or_emails {
-        warnings.push("This order has more emails or notes than its timeline can show. An engineer can see all.");
+    if part.lacks_acts {
+        warnings
+            .push("This order has more notes than its timeline can show. An engineer can see all.");
         let of_order = Vec::from_iter(cases.iter().map(|case| (&order, case)));
         let mut last_notes =
             Vec::from_iter(store.last_notes(&of_order, deadline).await?.into_iter().flatten());

@@ -169,7 +169,7 @@ impl Order {
         {
             note(Report::RejectionEvent);
         }
-        if Stage::of(seen) == Stage::Failed {
+        if *event == EventType::OrderFailed || Stage::of(seen) == Stage::Failed {
             note(Report::FailureEvent);
         }
     }

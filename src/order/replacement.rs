@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Order;
+use super::{Order, Refund};
 use crate::{
     amwal::RefundStatus,
     values::{money::Money, time::Time},
@@ -19,19 +19,28 @@ struct SameAmount<'a> {
 }
 
 impl Order {
-    /// Whether a refund without an id of its own may be among the others a second time.
     pub(crate) fn may_count_a_refund_twice(&self) -> bool {
+        let mut without_id = self.refunds.iter().filter(|(id, refund)| !refund.has_own_id(id));
+        without_id.any(|(id, refund)| self.possible_copies_of(id, refund).next().is_some())
+    }
+
+    /// The refunds that may be this very one, because one of the two has no id of its own.
+    pub(super) fn possible_copies_of<'a>(
+        &'a self,
+        id: &'a str,
+        refund: &'a Refund,
+    ) -> impl Iterator<Item = &'a Refund> {
         fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
             one.is_none() || other.is_none() || one == other
         }
-        let mut without_id = self.refunds.iter().filter(|(id, refund)| !refund.has_own_id(id));
-        without_id.any(|(id, refund)| {
-            self.refunds.iter().any(|(other_id, other)| {
-                other_id != id
-                    && may_be_equal(&refund.amount, &other.amount)
-                    && may_be_equal(&refund.rrn, &other.rrn)
-            })
-        })
+        let has_own_id = refund.has_own_id(id);
+        let copies = self.refunds.iter().filter(move |(other_id, other)| {
+            *other_id != id
+                && !(has_own_id && other.has_own_id(other_id))
+                && may_be_equal(&refund.amount, &other.amount)
+                && may_be_equal(&refund.rrn, &other.rrn)
+        });
+        copies.map(|(_, other)| other)
     }
 
     /// For each failed refund that was replaced, the refund that replaced it: one of the same

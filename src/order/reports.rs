@@ -20,7 +20,7 @@ pub(crate) enum Report {
     /// An `installment.tracker.rejected` that has no rejected tracker.
     #[strum(serialize = "rejected")]
     RejectionEvent,
-    /// A webhook with a failed status.
+    /// An `order.failed`, or another webhook with a failed status.
     #[strum(serialize = "failed")]
     FailureEvent,
     #[strum(serialize = "reply")]

@@ -33,6 +33,7 @@ impl<R: Reader> Reading<'_, R> {
             if movement.kind == MovementKind::Payment {
                 doubts.extend(order.doubts_about_payment());
             }
+            doubts.extend(order.doubt_about_empty_row(movement));
             doubts.extend(order.doubt_about_month(posting, movement));
         }
         self.report_order(order, doubts)

@@ -4,7 +4,7 @@
 use super::{
     History, Store,
     attributes::Item,
-    cursor::{FIRST, LAST, PAGE},
+    cursor::{FIRST, LAST, PAGE, Pages},
     keys::{self, Key},
 };
 use crate::{
@@ -16,21 +16,20 @@ use crate::{
 #[derive(Default)]
 pub(crate) struct NewestPart {
     pub history: History,
-    /// It has more acts or emails than were read. Their keys do not sort by time.
-    pub lacks_acts_or_emails: bool,
+    /// It may have more acts than were read. Their keys do not sort by time.
+    pub lacks_acts: bool,
 }
 
 impl Store {
-    /// It has at least the newest `deliveries` of those that arrived by `until`.
+    /// It has at least the newest `most` of the deliveries and emails up to `until`.
     pub(crate) async fn newest_part(
         &self,
         pk: &str,
         until: Option<Time>,
-        deliveries: usize,
+        most: usize,
         deadline: Deadline,
     ) -> Result<NewestPart, Fault> {
-        let mut part =
-            NewestPart { history: History::of_partition(pk), lacks_acts_or_emails: false };
+        let mut part = NewestPart { history: History::of_partition(pk), lacks_acts: false };
         // Nearly every order fits one page.
         if let Some(items) = self.pages(None, pk, FIRST, LAST).if_one_page(deadline).await? {
             items.into_iter().try_for_each(|item| part.add(item))?;
@@ -41,30 +40,32 @@ impl Store {
             part.add(subject)?;
         }
         let until = until.map(String::from).unwrap_or_default();
-        for (prefix, until, most) in [
-            (keys::EVENT, until.as_str(), deliveries),
-            (keys::FETCHED, &until, deliveries),
-            (keys::ACT, "", PAGE),
-            (keys::ALERT, "", PAGE),
-            (keys::NOTICE, "", PAGE),
-            (keys::EMAIL, "", PAGE),
-        ] {
-            let last = format!("{prefix}{until}{LAST}");
-            let mut items = self.pages(None, pk, prefix, &last).backwards().of(most);
-            let mut count = 0;
-            while count < most
-                && let Some(item) = items.next(deadline).await?
-            {
-                part.add(item)?;
-                count += 1;
-            }
-            part.lacks_acts_or_emails |= count == PAGE;
+        for prefix in [keys::EVENT, keys::FETCHED, keys::ALERT, keys::NOTICE, keys::EMAIL] {
+            let items = self.pages(None, pk, prefix, &format!("{prefix}{until}{LAST}"));
+            part.add_up_to(most, items.backwards(), deadline).await?;
         }
+        let acts = self.pages(None, pk, keys::ACT, &format!("{}{LAST}", keys::ACT));
+        part.add_up_to(PAGE, acts, deadline).await?;
+        part.lacks_acts = part.history.acts.len() == PAGE;
         Ok(part.sorted())
     }
 }
 
 impl NewestPart {
+    async fn add_up_to(
+        &mut self,
+        most: usize,
+        items: Pages,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let mut items = items.of(most);
+        for _ in 0..most {
+            let Some(item) = items.next(deadline).await? else { break };
+            self.add(item)?;
+        }
+        Ok(())
+    }
+
     fn add(&mut self, item: Item) -> Result<(), Fault> {
         let history = &mut self.history;
         history.add(item)?;

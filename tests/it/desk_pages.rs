@@ -88,16 +88,16 @@ async fn an_order_with_a_thousand_deliveries_is_read_only_in_part() {
     for _ in 0..3 {
         items_asked_for();
         let page = app.open(&address).await;
-        assert!(items_asked_for() < 600 && page.text().contains("Chargeback"));
+        assert!(items_asked_for() < 350 && page.text().contains("Chargeback"));
         deliveries.push(page.text().matches("Amwal reported").count());
         address = page.addresses_after(r#"class="more" href=""#).pop().unwrap();
     }
     assert_eq!(deliveries, [19, 20, 20]);
 
-    let search = format!("{}search?q=r1", app.link_to_every_page().await);
+    let search = format!("{}/search?q=r1", app.link_to_every_page().await);
     items_asked_for();
     assert_eq!(app.open(&search).await.status, 303);
-    assert!(items_asked_for() < 1100);
+    assert!(items_asked_for() < 800);
 }
 
 #[tokio::test(start_paused = true)]

@@ -25,7 +25,8 @@ pub(super) struct Handling {
     deadline: Option<Decision>,
     /// The evidence was sent, which has met the deadline.
     answer: Option<Decision>,
-    last_act: Option<Decision>,
+    /// The last act that was none of those.
+    other_act: Option<Decision>,
     /// The note's text stays in its act alone, so that erasing has one place to clear.
     pub last_note_id: Option<String>,
 }
@@ -50,20 +51,27 @@ impl Decision {
 
 impl Handling {
     /// For a case on which nobody has acted.
-    pub const NONE: &Self =
-        &Self { set_aside: None, deadline: None, answer: None, last_act: None, last_note_id: None };
+    pub const NONE: &Self = &Self {
+        set_aside: None,
+        deadline: None,
+        answer: None,
+        other_act: None,
+        last_note_id: None,
+    };
 
     pub fn apply(&mut self, act: &Act) {
         let decision =
             Decision { seen: act.seen.clone(), seen_until: act.seen_until, until: act.until };
-        self.last_act = Some(decision.clone());
         match act.action {
             Action::Close => {
                 self.set_aside = Some(decision);
                 self.deadline = None;
             }
             Action::Snooze => self.set_aside = Some(decision),
-            Action::Reopen => self.set_aside = None,
+            Action::Reopen => {
+                self.set_aside = None;
+                self.other_act = Some(decision);
+            }
             Action::Note if act.until.is_some() => {
                 self.deadline = Some(decision);
                 // The bank has asked for more.
@@ -73,7 +81,7 @@ impl Handling {
                 self.answer = Some(decision);
                 self.deadline = None;
             }
-            _ => {}
+            _ => self.other_act = Some(decision),
         }
         if act.note.is_some() || act.erased_at.is_some() {
             self.last_note_id = Some(act.act_id.clone());
@@ -108,7 +116,8 @@ impl Handling {
 
     /// Whether Amwal has reversed a report, and nobody has acted on the case since.
     pub fn has_unconfirmed_reversal(&self, trouble: &Trouble) -> bool {
-        let was_acted_on = |piece| self.last_act.as_ref().is_some_and(|act| act.has_seen(piece));
+        let acts = [&self.set_aside, &self.deadline, &self.answer, &self.other_act];
+        let was_acted_on = |piece| acts.into_iter().flatten().any(|act| act.has_seen(piece));
         trouble.pieces.iter().any(|piece| piece.is_reversal && !was_acted_on(piece))
     }
 

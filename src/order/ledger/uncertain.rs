@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Doubt, DoubtKind, Movement, MovementKind, Posting};
 use crate::{
-    amwal::{DisputeStatus, RefundStatus},
+    amwal::DisputeStatus,
     order::Order,
     values::{
         money::{Money, SignedMoney},
@@ -17,12 +17,6 @@ pub(crate) struct UncertainMovement {
     pub doubt: Doubt,
     pub earliest: Time,
     pub latest: Time,
-}
-
-impl UncertainMovement {
-    fn at(time: Time, doubt: Doubt) -> Self {
-        Self { doubt, earliest: time, latest: time }
-    }
 }
 
 fn going_back(amount: Option<Money>) -> Option<SignedMoney> {
@@ -39,28 +33,36 @@ impl Order {
 
     fn movements_that_lack_a_field(&self) -> Vec<UncertainMovement> {
         let mut uncertain = Vec::new();
-        for (id, refund) in self.refunds_in(RefundStatus::Refunded) {
-            let time = refund.status_since.unwrap_or(refund.first_seen_at);
-            if !refund.has_own_id(id) {
-                let detail = format!("Amwal gave refund {id} no id, so it may be counted twice.");
-                let doubt = Doubt::new(DoubtKind::RefundNoId, going_back(refund.amount), detail);
-                uncertain.push(UncertainMovement::at(time, doubt));
-            }
+        let lacks_an_id = self.refunds.iter().any(|(id, refund)| !refund.has_own_id(id));
+        for (id, refund) in &self.refunds {
+            let Some(earliest) = refund.first_refunded_at() else { continue };
+            let mut latest = refund.status_since.unwrap_or(earliest);
             if refund.amount.is_none() {
                 let detail =
-                    format!("Refund {id} is completed, and has no amount that can be read.");
-                uncertain.push(UncertainMovement::at(
-                    time,
-                    Doubt::new(DoubtKind::RefundNoAmount, None, detail),
-                ));
+                    format!("Refund {id} was completed, and has no amount that can be read.");
+                let doubt = Doubt::new(DoubtKind::RefundNoAmount, None, detail);
+                uncertain.push(UncertainMovement { doubt, earliest, latest });
+            }
+            if !lacks_an_id {
+                continue;
+            }
+            let copies = Vec::from_iter(self.possible_copies_of(id, refund));
+            if !refund.has_own_id(id) || !copies.is_empty() {
+                latest = copies.iter().filter_map(|copy| copy.status_since).fold(latest, Time::max);
+                let detail = format!(
+                    "Refund {id} may be counted twice, since Amwal has reported a refund without an id."
+                );
+                let doubt = Doubt::new(DoubtKind::RefundNoId, going_back(refund.amount), detail);
+                uncertain.push(UncertainMovement { doubt, earliest, latest });
             }
         }
-        let account = self.account();
-        if account.is_charged_back() && account.gross.is_zero() {
+        if let Some(earliest) = self.evidence.disputes_stated.of(&DisputeStatus::Lost)
+            && self.account().gross.is_zero()
+        {
             let detail = "A chargeback was lost, and Amwal has given no amount for the order.";
             let doubt = Doubt::new(DoubtKind::ChargebackNoAmount, None, detail);
-            uncertain
-                .push(UncertainMovement::at(self.disputed_status_since.unwrap_or_default(), doubt));
+            let latest = self.disputed_status_since.unwrap_or(earliest);
+            uncertain.push(UncertainMovement { doubt, earliest, latest });
         }
         uncertain
     }
@@ -73,12 +75,10 @@ impl Order {
             for time in
                 BTreeSet::from_iter([first_refunded_at].into_iter().chain(refund.status_since))
             {
-                let not_before =
-                    if refund.first_seen_at < time { refund.first_seen_at } else { self.date() };
                 undated.extend(self.if_undated(
                     &format!("Refund {id}"),
                     refund.amount,
-                    not_before,
+                    refund.first_seen_at,
                     time,
                 ));
             }
@@ -86,16 +86,19 @@ impl Order {
         if !account.returned_without_record.is_zero() {
             let (amount, time) =
                 (account.returned_without_record, self.returned_without_record_since());
-            undated.extend(self.if_undated("A refund", Some(amount), self.date(), time));
+            undated.extend(self.if_undated("A refund", Some(amount), time, time));
         }
-        if let Some(first_lost_at) = self.evidence.disputes_stated.of(&DisputeStatus::Lost) {
+        let stated = &self.evidence.disputes_stated;
+        if let Some((first_lost_at, first_seen_at)) =
+            stated.of(&DisputeStatus::Lost).zip(stated.earliest())
+        {
             for time in
                 BTreeSet::from_iter([first_lost_at].into_iter().chain(self.disputed_status_since))
             {
                 undated.extend(self.if_undated(
                     "The chargeback",
                     Some(account.gross),
-                    self.date(),
+                    first_seen_at,
                     time,
                 ));
             }
@@ -103,29 +106,49 @@ impl Order {
         undated
     }
 
+    /// For a refund or a chargeback that was first seen at one time, and reached a status at another.
     fn if_undated(
         &self,
         what: &str,
         amount: Option<Money>,
-        not_before: Time,
-        booked_under: Time,
+        first_seen_at: Time,
+        reported_at: Time,
     ) -> Option<UncertainMovement> {
-        let is_first_report = self.first_event_at == Some(booked_under);
-        let why = if self.has_reply_of(booked_under) {
+        let was_final_at_first_sight = first_seen_at == reported_at;
+        let was_order_heard_of_late = self.first_event_at > Some(self.date().plus(DAY));
+        let why = if self.has_reply_of(reported_at) {
             "was found only by reconciling"
-        } else if is_first_report && booked_under > self.date().plus(DAY) {
-            "was final already when the order was first heard of"
+        } else if was_final_at_first_sight && was_order_heard_of_late {
+            "was final already when it was first reported"
         } else {
             return None;
         };
-        let earliest = not_before.min(booked_under);
+        let earliest =
+            if was_final_at_first_sight { self.date().min(reported_at) } else { first_seen_at };
         let detail = format!(
             "{what} {why}, and is booked on {}. It may be as old as {}.",
-            booked_under.in_riyadh().date(),
+            reported_at.in_riyadh().date(),
             earliest.in_riyadh().date()
         );
         let doubt = Doubt::new(DoubtKind::DateUnknown, going_back(amount), detail);
-        Some(UncertainMovement { doubt, earliest, latest: booked_under })
+        Some(UncertainMovement { doubt, earliest, latest: reported_at })
+    }
+
+    /// For a row that was booked while the order's amount was not known, if it is known now.
+    pub(crate) fn doubt_about_empty_row(&self, movement: &Movement) -> Option<Doubt> {
+        let gross = SignedMoney::from(self.account().gross);
+        let (kind, amount) = match movement.kind {
+            MovementKind::Payment => (DoubtKind::NoTotal, gross),
+            MovementKind::Chargeback => (DoubtKind::ChargebackNoAmount, -gross),
+            _ => return None,
+        };
+        let detail = format!(
+            "This {} has no amount in its row. Amwal gave the total of {gross} later.",
+            movement.kind
+        );
+        let was_not_known =
+            movement.amounts.gross == SignedMoney::ZERO && gross != SignedMoney::ZERO;
+        was_not_known.then(|| Doubt::new(kind, Some(amount), detail))
     }
 
     /// A row keeps its date, even when a later delivery shows that its movement was earlier.
@@ -148,6 +171,9 @@ impl Order {
             }
             MovementKind::Chargeback | MovementKind::ChargebackReversed => {
                 ("an older delivery reports it", self.disputed_status_since?)
+            }
+            MovementKind::Adjustment if movement.amounts.gross != SignedMoney::ZERO => {
+                ("it changes the total of an order that was made", self.date())
             }
             MovementKind::Adjustment | MovementKind::Newer(_) => return None,
         };

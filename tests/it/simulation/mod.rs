@@ -4,6 +4,7 @@
 mod alerts;
 mod commits;
 mod model;
+mod money;
 mod people;
 mod recovery;
 mod world;
