@@ -1,6 +1,7 @@
 """`amwalctl` on the deployed stack, as users who have only what the manual gives them."""
 
 import json
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from scripts.deployment.merchant import MERCHANT_KEY, Merchant, order
@@ -94,6 +95,37 @@ def finance_closes_the_month(merchant: Merchant) -> None:
     expect(report["complete"], True, f"the workbook: {report}")
     net = sum(Decimal(row["net"]) for row in rows)
     expect(Decimal(report["totals"][-1]["net"]), net, "its total")
+
+
+def a_refund_of_a_sale_from_before_the_installation(merchant: Merchant) -> None:
+    stack, made_at = merchant.stack, datetime.now(UTC) - timedelta(days=180)
+    refund = {"id": "1", "status": "R", "amount": "100.00"}
+    sale = order("old-sale", created_at=made_at.isoformat(), refund_tracker=[refund])
+    merchant.receive("order.updated", sale)
+
+    its_month = ["--timezone", "UTC", "--month", made_at.strftime("%Y-%m")]
+    for period, expected, warning in [
+        (["--since", "1d"], ("refund", "-100.00"), "1 row of an earlier period came"),
+        (its_month, ("payment", "250.00"), "1 row of this period came after its end"),
+    ]:
+        flags = ["ledger", "--environment", "sandbox", *period]
+        rows = [row for row in stack.amwalctl("export", *flags) if row["order_id"] == "old-sale"]
+        expect([(row["kind"], row["gross"]) for row in rows], [expected], f"its rows in {period}")
+        report = json.loads(stack.try_amwalctl("export", *flags, "-o", "month.xlsx").stdout)
+        expect(warning in str(report["warnings"]), True, f"the warnings: {report}")
+
+
+def support_answers_a_chargeback(merchant: Merchant) -> None:
+    stack = merchant.stack
+    merchant.receive("order.disputed", order("answered", disputed_status="PENDING"))
+    merchant.support.take_emails()
+    stack.amwalctl("case", "note", "answered", "--note", "Amwal wants proof", "--due", "6d")
+    refused = stack.try_amwalctl("case", "snooze", "answered", "--until", "12d")
+    expect("before that deadline" in refused.stderr, True, f"a late snooze: {refused}")
+
+    stack.amwalctl("case", "answered", "answered", "--note", "Sent the invoice")
+    [case] = [case for case in stack.amwalctl("list", "cases") if case["id"] == "answered"]
+    expect((case["state"], case["due"], case["suggested_refund"]), ("open", None, None), "the case")
 
 
 def doctor_on_a_stack_in_trouble(merchant: Merchant) -> None:

@@ -1,55 +1,15 @@
-"""Follows docs/upgrading.md from the last release: upgrade, roll back, and upgrade again."""
+"""That release has no cases, no holds and no ledger."""
 
-import json
-import shutil
-import subprocess
-
-from scripts import manual
-from scripts.deployment.merchant import FINGERPRINT, MERCHANT_KEY, Merchant, order, run_checks
+from scripts.deployment.merchant import Merchant, order
 from scripts.emulator import Subscriber
-from scripts.harness import ROOT, TARGET, Json, expect
-from scripts.stack import copy_build
+from scripts.harness import expect
+from scripts.upgrade.releases import FEES, deploy_first, follow, ledger, switch_to
 
 RELEASE = "7e871d3"
-OLD = TARGET / RELEASE
-FEES = {"amwal_fee": "2.50", "amwal_tax_vat": "0.38"}
-
-
-def build_the_release() -> None:
-    if not (OLD / ".aws-sam/build/template.yaml").exists():
-        OLD.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "--extract"], input=archive, cwd=OLD, check=True)
-        subprocess.run(["sam", "build"], cwd=OLD, check=True)
-
-
-def follow(merchant: Merchant, containing: str, **variables: str) -> str:
-    commands = manual.block("upgrading.md", "sh", containing).replace("production", "sandbox")
-    return merchant.stack.follow(commands, **variables)
-
-
-def switch_to(merchant: Merchant, *, release: bool) -> None:
-    shutil.rmtree(merchant.stack.clone / ".aws-sam")
-    copy_build((OLD if release else ROOT) / ".aws-sam/build", merchant.stack.clone)
-
-
-def ledger(merchant: Merchant) -> tuple[bool, str]:
-    """Whether it is complete, and its net total."""
-    flags = ["ledger", "--environment", "sandbox", "-o", "ledger.xlsx"]
-    report: Json = json.loads(merchant.stack.try_amwalctl("export", *flags).stdout)
-    return report["complete"], report["totals"][-1]["net"] if report["totals"] else "0.00"
 
 
 def the_release_takes_orders(merchant: Merchant) -> None:
-    stack = merchant.stack
-    switch_to(merchant, release=True)
-    keys = f"$(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys ~/amwal/private-key.pem)"
-    settings = "SupportEmail=support@example.com AmwalEnvironment=SANDBOX SummaryHour=off"
-    stack.deploy(f"{settings} AmwalMerchantKey={MERCHANT_KEY} PublishChanges=true {keys}")
-    stack.make_webhook_route()
-    merchant.support = Subscriber("support", stack.outputs["AlertTopicArn"])
-    merchant.support.with_the_manuals_policy()
-
+    deploy_first(merchant, RELEASE)
     failed = [{"id": "1", "status": "F", "amount": "40.00"}]
     merchant.receive("order.success", order("sound", merchant_order_id="412", **FEES))
     merchant.receive("order.updated", order("troubled", refund_tracker=failed, **FEES))
@@ -59,8 +19,7 @@ def the_release_takes_orders(merchant: Merchant) -> None:
 def upgrade(merchant: Merchant) -> None:
     stack, outputs = merchant.stack, merchant.stack.outputs
     feed = Subscriber("shop", outputs["ChangeTopicArn"]).with_the_manuals_policy()
-    switch_to(merchant, release=False)
-    follow(merchant, "sam deploy")
+    switch_to(merchant, None)
     expect(stack.outputs, outputs, "the outputs")
     expect(
         "troubled" in stack.amwalctl("summary")["message"], True, "the summary before the replay"
@@ -80,8 +39,7 @@ def roll_back(merchant: Merchant) -> None:
     stack = merchant.stack
     follow(merchant, "holds.txt", **stack.user_for("list"))
     expect("412" in (stack.clone / "holds.txt").read_text(), True, "the saved holds")
-    switch_to(merchant, release=True)
-    follow(merchant, "sam deploy")
+    switch_to(merchant, RELEASE)
 
     refunded = [{"id": "1", "status": "R", "amount": "100.00"}]
     merchant.receive("order.updated", order("sound", refund_tracker=refunded))
@@ -94,8 +52,7 @@ def roll_back(merchant: Merchant) -> None:
 
 def upgrade_again(merchant: Merchant) -> None:
     stack = merchant.stack
-    switch_to(merchant, release=False)
-    follow(merchant, "sam deploy")
+    switch_to(merchant, None)
     expect(ledger(merchant), (False, "494.24"), "the ledger before the replay")
     follow(merchant, "corrected.txt", **stack.user_for("replay"))
     expect(ledger(merchant), (True, "391.36"), "the ledger")
@@ -103,5 +60,4 @@ def upgrade_again(merchant: Merchant) -> None:
     expect(stack.amwalctl("list", "cases"), [], "the closed case")
 
 
-build_the_release()
-run_checks([the_release_takes_orders, upgrade, roll_back, upgrade_again])
+CHECKS = [the_release_takes_orders, upgrade, roll_back, upgrade_again]

@@ -1,0 +1,76 @@
+"""That release has cases, holds and a ledger, and no single account of an order's money."""
+
+from scripts.deployment.merchant import Merchant, order
+from scripts.emulator import Subscriber
+from scripts.harness import Json, expect
+from scripts.upgrade.releases import FEES, deploy_first, follow, ledger, switch_to
+
+RELEASE = "b6fd223"
+
+
+def refunded(amount: str) -> list[Json]:
+    return [{"id": "1", "status": "R", "amount": amount}]
+
+
+def stored(merchant: Merchant, order_id: str) -> Json:
+    [item] = [item for item in merchant.stack.items("STATE") if item["order_id"] == order_id]
+    return item
+
+
+def the_release_takes_orders(merchant: Merchant) -> None:
+    deploy_first(merchant, RELEASE)
+    without_total = {"total_amount": None, "payment_amount": "250.00"}
+    merchant.receive("order.success", order("sound", payment_link_id="link-1", taxes="10", **FEES))
+    merchant.receive(
+        "order.updated", order("gone", refund_tracker=refunded("250"), **without_total)
+    )
+    merchant.receive("order.disputed", order("disputed", disputed_status="PENDING"))
+    merchant.stack.sweep()
+    expect(len(merchant.support.take_emails()), 1, "the release's email")
+    expect(stored(merchant, "gone")["fulfillment"], "ready", "the release's wrong decision")
+
+
+def upgrade(merchant: Merchant) -> None:
+    stack, outputs, rows = merchant.stack, merchant.stack.outputs, merchant.stack.items("LEDGER#")
+    feed = Subscriber("shop", outputs["ChangeTopicArn"]).with_the_manuals_policy()
+    switch_to(merchant, None)
+    expect(stack.outputs, outputs, "the outputs")
+    expect(ledger(merchant), (True, "497.12"), "the ledger before the replay")
+
+    follow(merchant, "corrected.txt", **stack.user_for("replay"))
+    corrected = (stack.clone / "corrected.txt").read_text()
+    expect("gone" in corrected and "sound" not in corrected, True, f"the file: {corrected}")
+    expect(stored(merchant, "gone")["fulfillment"], "blocked", "the corrected decision")
+    stack.sweep()
+    expect((feed.take(), merchant.support.take_emails()), ([], []), "what the replay sent")
+    expect(stack.items("LEDGER#"), rows, "the stored rows")
+    expect(len(stack.amwalctl("show", "link-1")), 1, "the payment link")
+
+    stack.amwalctl("hold", "sound", "--note", "The address looks wrong")
+    stack.amwalctl("case", "answered", "disputed", "--note", "Sent the invoice")
+    stack.amwalctl("release", "disputed", "--note", "A known customer")
+
+
+def roll_back(merchant: Merchant) -> None:
+    stack = merchant.stack
+    switch_to(merchant, RELEASE)
+    merchant.receive("order.updated", order("sound", refund_tracker=refunded("100")))
+    merchant.receive("order.updated", order("disputed"))
+    expect("claimed" in stack.sweep(), True, "the release's sweep")
+    expect((merchant.support.take_emails(), stack.logged_errors()), ([], []), "its work")
+    overruled = [stored(merchant, name).get("overruled") for name in ("sound", "disputed")]
+    expect(overruled, ["held", "released"], "what people had decided")
+
+
+def upgrade_again(merchant: Merchant) -> None:
+    stack = merchant.stack
+    switch_to(merchant, None)
+    follow(merchant, "corrected.txt", **stack.user_for("replay"))
+    expect(ledger(merchant), (True, "397.12"), "the ledger")
+    sound = stored(merchant, "sound")
+    expect((sound["returned_total"], sound["overruled"]), ("100.00", "held"), "the held order")
+    [case] = stack.amwalctl("list", "cases")
+    expect("Wait for the bank" in case["advice"], True, f"the answered case: {case}")
+
+
+CHECKS = [the_release_takes_orders, upgrade, roll_back, upgrade_again]
