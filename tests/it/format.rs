@@ -185,3 +185,34 @@ async fn an_order_in_a_newer_format_is_not_overwritten() {
     assert_eq!(app.post(&dispute("LOST")).await.1["status"], "queued");
     assert_eq!(app.order("o1")["format"], 2);
 }
+
+/// b6fd223 wrote these items on 2026-12-24.
+#[tokio::test(start_paused = true)]
+async fn the_third_releases_acts_still_stand_and_only_its_wrong_decisions_are_corrected() {
+    let app = App::with(WITH_FEED).await;
+    app.after(240 * DAY).await;
+    for line in include_str!("../fixtures/third-release.jsonl").lines() {
+        app.put_raw(&serde_json::from_str::<Value>(line).unwrap()["Item"]);
+    }
+    let rows = app.items("LEDGER#");
+    assert_eq!(app.open_cases().await, ["chargeback", "chargeback"]);
+
+    let store = app.writer().await;
+    for (id, fulfillment, overruled, is_corrected) in [
+        ("no-total", "blocked", None, true),
+        ("overtaken", "waiting", None, true),
+        ("released", "ready", Some("released"), false),
+        ("held", "waiting", Some("held"), false),
+        ("closed", "ready", None, false),
+        ("old-sale", "ready", None, false),
+    ] {
+        assert_eq!(replay::order(&store, id, false).await.unwrap().differs, is_corrected, "{id}");
+        assert_has(&app.order(id), json!({ "fulfillment": fulfillment, "overruled": overruled }));
+    }
+    assert_eq!(app.open_cases().await, ["chargeback", "chargeback"]);
+    assert!(app.look_at("released").await.cases(app.now())[0].due.is_some());
+    assert_has(&app.order("old-sale"), json!({ "returned_total": "80.00", "bank": "Demo Bank" }));
+    assert_eq!(app.items("LEDGER#"), rows);
+    assert!(app.ledger().await.checks().contains(&"old-sale other_month".into()));
+    assert!(app.emails().is_empty() && app.items("CHANGE#").len() == 2);
+}

@@ -60,8 +60,9 @@ impl Handling {
     };
 
     pub fn apply(&mut self, act: &Act) {
-        let decision =
-            Decision { seen: act.seen.clone(), seen_until: act.seen_until, until: act.until };
+        // An earlier release did not keep that time, which was no later than the act.
+        let seen_until = act.seen_until.or(Some(act.at));
+        let decision = Decision { seen: act.seen.clone(), seen_until, until: act.until };
         match act.action {
             Action::Close => {
                 self.set_aside = Some(decision);
