@@ -105,8 +105,8 @@ def a_refund_of_a_sale_from_before_the_installation(merchant: Merchant) -> None:
 
     its_month = ["--timezone", "UTC", "--month", made_at.strftime("%Y-%m")]
     for period, expected, warning in [
-        (["--since", "1d"], ("refund", "-100.00"), "1 row of an earlier period came"),
-        (its_month, ("payment", "250.00"), "1 row of this period came after its end"),
+        (["--since", "1d"], ("refund", "-100.00"), "of an earlier period came during this one"),
+        (its_month, ("payment", "250.00"), "of this period came after its end"),
     ]:
         flags = ["ledger", "--environment", "sandbox", *period]
         rows = [row for row in stack.amwalctl("export", *flags) if row["order_id"] == "old-sale"]
