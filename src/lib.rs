@@ -24,6 +24,7 @@ pub mod statement;
 pub mod store;
 mod update;
 pub mod values;
+mod words;
 
 pub use lambda::{InvocationError, Receiver};
 pub use released_paths::at_the_top::*;

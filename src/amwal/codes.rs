@@ -197,11 +197,6 @@ impl InstallmentStatus {
         matches!(self, Self::Approved | Self::Rejected)
     }
 
-    /// For an email, such as `pending (P)`.
-    pub(crate) fn label(&self) -> String {
-        format!("{} ({self})", self.word())
-    }
-
     /// The status in a word.
     pub fn word(&self) -> &'static str {
         match self {
@@ -216,11 +211,6 @@ impl InstallmentStatus {
 impl RefundStatus {
     pub(crate) fn is_final(&self) -> bool {
         matches!(self, Self::Refunded | Self::Cancelled | Self::Failed)
-    }
-
-    /// For an email, such as `pending (P)`.
-    pub(crate) fn label(&self) -> String {
-        format!("{} ({self})", self.word())
     }
 
     /// The status in a word.

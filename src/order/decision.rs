@@ -6,6 +6,7 @@ use super::{Financing, Order, PaymentState, account::Account};
 use crate::{
     amwal::OrderStatus,
     values::{newer::NewerWord, time::Time},
+    words::say,
 };
 
 /// Whether the goods may go out.
@@ -112,18 +113,19 @@ impl FulfillmentReason {
 
     /// The decision and the reason, for a person.
     pub fn meaning(self) -> &'static str {
-        match self {
-            Self::PaymentFailed => "Do not send the goods: the payment failed.",
-            Self::ChargebackLost => "Do not send the goods: the chargeback was lost.",
-            Self::Refunded => "Do not send the goods: the whole total was refunded.",
-            Self::InstallmentRejected => "Do not send the goods: the bank said no.",
-            Self::ChargebackOpen => "Hold the goods: a chargeback is open.",
-            Self::RefundOpen => "Hold the goods: open refunds may cover the whole total.",
-            Self::NotPaid => "Hold the goods: the payment is not complete.",
-            Self::InstallmentApproved => "The goods may go out: the bank approved.",
-            Self::InstallmentPending => "Hold the goods: the bank has not answered.",
-            Self::Paid => "The goods may go out: the order is paid.",
-            Self::Newer(_) => "A newer release decided this. Ask an engineer what it means.",
-        }
+        let meaning = match self {
+            Self::PaymentFailed => say("reason-payment-failed"),
+            Self::ChargebackLost => say("reason-chargeback-lost"),
+            Self::Refunded => say("reason-refunded"),
+            Self::InstallmentRejected => say("reason-installment-rejected"),
+            Self::ChargebackOpen => say("reason-chargeback-open"),
+            Self::RefundOpen => say("reason-refund-open"),
+            Self::NotPaid => say("reason-not-paid"),
+            Self::InstallmentApproved => say("reason-installment-approved"),
+            Self::InstallmentPending => say("reason-installment-pending"),
+            Self::Paid => say("reason-paid"),
+            Self::Newer(_) => say("reason-newer"),
+        };
+        meaning.as_str()
     }
 }

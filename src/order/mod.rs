@@ -26,8 +26,6 @@ mod weight;
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use account::PaymentState;
 pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled, SuggestedRefund};
 pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched, wakes_at};
@@ -40,6 +38,7 @@ pub(crate) use financing::Financing;
 pub use installment::Installment;
 pub(crate) use rank::{Rank, Stamp};
 pub use refund::Refund;
+use serde::{Deserialize, Serialize};
 pub(crate) use weight::{Latest, Progress};
 
 use crate::{

@@ -10,6 +10,7 @@ use crate::{
         text,
         time::{DAY, Time},
     },
+    words::say,
 };
 
 /// The longest note. The summary must have room for many.
@@ -59,50 +60,43 @@ pub struct Request {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says it")]
 pub enum Refused {
-    #[error("a note is needed, to say why")]
+    #[error("{}", say("refused-no-note"))]
     NoNote,
-    #[error("the note has {0} characters, and may have at most {MAX_NOTE_CHARS}")]
+    #[error("{}", say("refused-note-too-long").with("length", .0).with("most", MAX_NOTE_CHARS))]
     NoteTooLong(usize),
-    #[error("the name of who does it must have 1 to {MAX_NAME_CHARS} characters")]
+    #[error("{}", say("refused-bad-name").with("most", MAX_NAME_CHARS))]
     BadName,
-    #[error("that day is in the past, or has begun already")]
+    #[error("{}", say("refused-put-off-to-the-past"))]
     PutOffToThePast,
-    #[error("a case can be put off for at most 30 days")]
+    #[error("{}", say("refused-put-off-too-long"))]
     PutOffTooLong,
-    #[error(
-        "the case is due on {}, and cannot be put off into the last two days before that deadline",
-        .0.in_riyadh().date()
-    )]
+    #[error("{}", say("refused-put-off-past-deadline").with("date", .0.in_riyadh().date()))]
     PutOffPastDeadline(Time),
-    #[error("that deadline is in the past")]
+    #[error("{}", say("refused-due-in-the-past"))]
     DueInThePast,
-    #[error("the table has no such order")]
+    #[error("{}", say("refused-no-order"))]
     NoOrder,
-    #[error("the order has changed since you looked at it. Look again, so that you see the news")]
+    #[error("{}", say("refused-out-of-date"))]
     OutOfDate,
-    #[error(
-        "another release wrote this order last, and its archive says more. Replay it, and look again"
-    )]
+    #[error("{}", say("refused-needs-replay"))]
     NeedsReplay,
-    #[error("the order has no {0} case")]
+    #[error("{}", say("refused-no-such-case").with("kind", .0))]
     NoSuchCase(CaseKind),
-    #[error("the {0} case is closed already")]
+    #[error("{}", say("refused-closed-already").with("kind", .0))]
     ClosedAlready(CaseKind),
-    #[error("the {0} case is open already")]
+    #[error("{}", say("refused-open-already").with("kind", .0))]
     OpenAlready(CaseKind),
-    #[error("the order is on hold already")]
+    #[error("{}", say("refused-held-already"))]
     HeldAlready,
-    #[error("the order is ready already")]
+    #[error("{}", say("refused-ready-already"))]
     ReadyAlready,
-    #[error("the order's money is gone ({0}), so its goods cannot be released")]
+    #[error("{}", say("refused-money-is-gone").with("reason", .0))]
     MoneyIsGone(FulfillmentReason),
-    #[error("this delivery has no order, so there are no goods to hold or release")]
+    #[error("{}", say("refused-no-goods"))]
     NoGoods,
-    #[error("this link cannot do that. Use the link in a newer email, or ask an engineer for one")]
+    #[error("{}", say("refused-beyond-the-link"))]
     BeyondTheLink,
-    #[error(
-        "links may add at most {MAX_ACTS_BY_LINK} notes and other acts to one order, and have. Ask an engineer to add this one"
-    )]
+    #[error("{}", say("refused-too-many-acts").with("most", MAX_ACTS_BY_LINK))]
     TooManyActsByLink,
 }
 

@@ -9,6 +9,7 @@ use crate::{
     },
     store::{Cursor, Entry, List, StoredOrder, keys},
     values::time::Time,
+    words::{Message, say},
 };
 
 impl<R: Reader> Reading<'_, R> {
@@ -21,11 +22,11 @@ impl<R: Reader> Reading<'_, R> {
         let was_booked_after_the_end = self.period.to.is_some_and(|to| posting.booked_at > to);
         if posting.is_late() && was_booked_after_the_end {
             self.statement.added_since_the_end += posting.movements.len() as u64;
-            let why = "is in these totals, but was booked after the period's end. An earlier export may lack it.";
+            let why = say("check-late-for-this-period");
             self.report_rows(posting, DoubtKind::BookedLate, why)?;
         }
         let Some(order) = order else {
-            let why = "could not be checked, because its order is missing or damaged.";
+            let why = say("check-not-checked");
             return self.report_rows(posting, DoubtKind::NotChecked, why);
         };
         let mut doubts = Vec::from_iter(order.doubt_about_payout());
@@ -47,7 +48,7 @@ impl<R: Reader> Reading<'_, R> {
             self.period.keep_own_rows(&mut posting);
             if posting.date < from {
                 self.statement.late_for_earlier_periods += posting.movements.len() as u64;
-                let why = "belongs to an earlier period, and is not in these totals. Export that period again.";
+                let why = say("check-late-for-earlier-period");
                 self.report_rows(&posting, DoubtKind::BookedLate, why)?;
             }
         }
@@ -60,7 +61,7 @@ impl<R: Reader> Reading<'_, R> {
             self.period.keep_own_rows(&mut posting);
             if self.period.to.is_none_or(|to| posting.date <= to) {
                 self.statement.estimated += posting.movements.len() as u64;
-                let why = "was worked out after its payloads had expired. Its date may be wrong, and a fee may be missing.";
+                let why = say("check-estimated");
                 self.report_rows(&posting, DoubtKind::Estimated, why)?;
             }
         }
@@ -93,7 +94,7 @@ impl<R: Reader> Reading<'_, R> {
             uncertain.retain(|movement| self.period.overlaps(movement.earliest, movement.latest));
             self.report_order(
                 &order,
-                uncertain.into_iter().map(|movement| movement.doubt).collect(),
+                uncertain.into_iter().map(|movement| movement.into_doubt()).collect(),
             )?;
         }
         Ok(())
@@ -152,15 +153,14 @@ impl<R: Reader> Reading<'_, R> {
         Ok(())
     }
 
-    /// `why` goes on from "This refund" or "This payment".
     fn report_rows(
         &mut self,
         posting: &Posting,
         kind: DoubtKind,
-        why: &str,
+        why: Message,
     ) -> Result<(), R::Error> {
         for movement in &posting.movements {
-            let detail = format!("This {} {why}", movement.kind);
+            let detail = why.clone().with("kind", movement.kind);
             self.report(ToCheck {
                 doubt: Doubt::new(kind, Some(movement.amounts.net()), detail),
                 date: posting.date,

@@ -50,16 +50,6 @@ impl Time {
         self.0
     }
 
-    /// How old it is at `now`, roughly and in words, such as `3 days`.
-    pub fn age_at(self, now: Self) -> String {
-        let (count, unit) = match now.max(self).distance(self).as_secs() / 60 {
-            minutes @ ..60 => (minutes, "minute"),
-            minutes @ ..2880 => (minutes / 60, "hour"),
-            minutes => (minutes / 1440, "day"),
-        };
-        format!("{count} {unit}{}", if count == 1 { "" } else { "s" })
-    }
-
     /// Whether it is less than a minute old at `now`.
     pub fn is_just_before(self, now: Self) -> bool {
         now < self.plus(Duration::from_secs(60))

@@ -10,6 +10,7 @@ use std::{
 const LAYERS: &[&[&str]] = &[
     &["values"],
     &["amwal", "aws"],
+    &["words"],
     &["order"],
     &["store", "merchant_api"],
     &["context"],
@@ -21,7 +22,7 @@ const LAYERS: &[&[&str]] = &[
     &["lambda"],
 ];
 
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
 }

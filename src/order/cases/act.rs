@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{CaseKind, Marks};
-use crate::values::{newer::NewerWord, time::Time};
+use crate::{
+    values::{newer::NewerWord, time::Time},
+    words::say,
+};
 
 /// One thing that a person did to an order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,7 +76,7 @@ impl Act {
             at,
             by: "restore".into(),
             link_for: None,
-            note: Some("The backup has this hold, but not who placed it or why.".into()),
+            note: Some(say("note-of-restored-hold").into()),
             until: None,
             erased_at: None,
             seen: Marks::default(),
@@ -85,23 +88,27 @@ impl Act {
     pub fn who(&self) -> String {
         match &self.link_for {
             None => self.by.clone(),
-            Some(made_for) if *made_for == self.by => format!("The link for {made_for}"),
-            Some(made_for) => format!("{} (link for {made_for})", self.by),
+            Some(made_for) if *made_for == self.by => say("who-link").with("link", made_for).into(),
+            Some(made_for) => {
+                say("who-with-link").with("name", &self.by).with("link", made_for).into()
+            }
         }
     }
+
     /// What was done in a few words, such as `closed refund_failed`.
     pub fn in_words(&self) -> String {
         let kind = self.kind.map(|kind| kind.to_string()).unwrap_or_default();
-        match self.action {
-            Action::Close => format!("closed {kind}"),
-            Action::Snooze => format!("put off {kind}"),
-            Action::Note => format!("noted on {kind}"),
-            Action::Reopen => format!("reopened {kind}"),
-            Action::Hold => "held the goods".into(),
-            Action::LiftHold => "lifted the hold".into(),
-            Action::Release => "released the goods".into(),
-            Action::Answered => format!("answered {kind}"),
-            Action::Newer(word) => word.to_string(),
-        }
+        let words = match self.action {
+            Action::Close => say("did-close"),
+            Action::Snooze => say("did-snooze"),
+            Action::Note => say("did-note"),
+            Action::Reopen => say("did-reopen"),
+            Action::Answered => say("did-answered"),
+            Action::Hold => say("did-hold"),
+            Action::LiftHold => say("did-lift-hold"),
+            Action::Release => say("did-release"),
+            Action::Newer(word) => return word.to_string(),
+        };
+        words.with("kind", kind).into()
     }
 }

@@ -165,21 +165,26 @@ impl Order {
     /// The nearest deadline of a case that nobody has closed.
     pub(crate) fn nearest_deadline(&self) -> Option<Time> {
         let handled = self.cases_handled().into_iter();
-        handled.filter(|case| case.state != CaseState::Closed).filter_map(|case| case.due).min()
+        handled.filter(|(state, _)| *state != CaseState::Closed).filter_map(|(_, due)| due).min()
     }
 
     /// When the last case that was put off comes back. That may be in the past.
     pub(crate) fn put_off_until(&self) -> Option<Time> {
-        let until = |case: Case| match case.state {
+        let until = |(state, _)| match state {
             CaseState::PutOff { until } => Some(until),
             CaseState::Open | CaseState::Closed => None,
         };
         self.cases_handled().into_iter().filter_map(until).max()
     }
 
-    /// Its cases as the last act left them, so that they depend on no clock.
-    fn cases_handled(&self) -> Vec<Case> {
-        self.casework.last_act_at.map(|time| self.cases(time)).unwrap_or_default()
+    /// The state and the deadline of each case as the last act left them, so that they depend on no clock.
+    fn cases_handled(&self) -> Vec<(CaseState, Option<Time>)> {
+        let Some(time) = self.casework.last_act_at else { return Vec::new() };
+        let state_and_deadline = |trouble: &Trouble| {
+            let handling = self.casework.handling(trouble.kind);
+            (handling.state(trouble, time), handling.due(trouble))
+        };
+        self.troubles_at(time).iter().map(state_and_deadline).collect()
     }
 
     /// Names all that a person who looks at the order at `now` may act on. It changes with any

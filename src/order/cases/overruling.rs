@@ -7,6 +7,7 @@ use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, reports::Report},
     values::time::Time,
+    words::say,
 };
 
 /// How a person has overruled the decision table.
@@ -43,11 +44,9 @@ impl Order {
     pub fn meaning(&self) -> &'static str {
         let Some(reason) = self.fulfillment_reason else { return "" };
         match (self.overruled, reason.fulfillment()) {
-            (Some(Overruled::Held), Fulfillment::Ready) => {
-                "Hold the goods: a person has put them on hold."
-            }
+            (Some(Overruled::Held), Fulfillment::Ready) => say("reason-held-by-person").as_str(),
             (Some(Overruled::Released), Fulfillment::Waiting | Fulfillment::Blocked) => {
-                "The goods may go out: a person has released them."
+                say("reason-released-by-person").as_str()
             }
             _ => reason.meaning(),
         }

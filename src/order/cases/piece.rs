@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{CaseKind, Marks};
-use crate::values::time::Time;
+use crate::{values::time::Time, words::Message};
 
 /// All the trouble of one kind. It has at least one piece.
 pub(super) struct Trouble {
@@ -20,7 +20,7 @@ pub(super) struct Piece {
     /// The mark that it has in its first episode.
     first_mark: String,
     /// The fact in a few words.
-    name: String,
+    pub words: Vec<Message>,
     pub since: Time,
     /// When it was last reported.
     reported_at: Time,
@@ -35,9 +35,10 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub fn new(mark: String, since: Time) -> Self {
+    /// Acts in the table hold the hash of `mark`, so its text must never change.
+    pub fn new(mark: String, words: Message, since: Time) -> Self {
         Self {
-            name: mark.clone(),
+            words: vec![words],
             first_mark: mark.clone(),
             mark,
             since,
@@ -47,10 +48,6 @@ impl Piece {
             is_reversal: false,
             grace: Duration::ZERO,
         }
-    }
-
-    pub fn named(self, name: String) -> Self {
-        Self { name, ..self }
     }
 
     pub fn after(self, grace: Duration) -> Self {
@@ -126,7 +123,7 @@ impl Trouble {
     }
 
     pub fn detail(&self) -> String {
-        let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
-        names.join(", ")
+        let words = self.pieces.iter().flat_map(|piece| &piece.words);
+        words.map(Message::to_string).collect::<Vec<_>>().join(", ")
     }
 }

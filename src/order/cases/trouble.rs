@@ -13,6 +13,7 @@ use crate::{
         money::Money,
         time::{DAY, Time},
     },
+    words::say,
 };
 
 /// A refund takes up to seven business days.
@@ -78,8 +79,9 @@ impl Order {
         // One delivery alone does not show what else is wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
             let is_open = kind == CaseKind::Unmatched && !unmatched.has_found_order;
+            let words = say("fact-in-codes").with("codes", &unmatched.told);
             return Vec::from_iter(
-                is_open.then(|| Piece::new(unmatched.told.clone(), unmatched.since)),
+                is_open.then(|| Piece::new(unmatched.told.clone(), words, unmatched.since)),
             );
         }
         match kind {
@@ -98,8 +100,12 @@ impl Order {
     /// For a dispute that is open, or was lost.
     fn dispute_piece(&self) -> Option<Piece> {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
-        let piece =
-            Piece::new(format!("dispute {status}"), self.disputed_status_since.unwrap_or_default());
+        let words = say("fact-dispute").with("status", status);
+        let piece = Piece::new(
+            format!("dispute {status}"),
+            words,
+            self.disputed_status_since.unwrap_or_default(),
+        );
         let mut piece = piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at());
         // Unlike a refund, a dispute is also contradicted by a status that is not final.
         piece.is_reversal = self.was_dispute_decided_otherwise();
@@ -116,7 +122,7 @@ impl Order {
         let mut payouts: Vec<(Piece, Money)> =
             Vec::from_iter(self.dispute_piece().map(|piece| (piece, total)));
         for (id, refund) in self.refunds.iter().filter(|(_, refund)| refund.is_live()) {
-            let piece = Piece::new(format!("refund {id}"), refund.first_seen_at);
+            let piece = piece_of_refund(id, refund.first_seen_at);
             payouts.push((
                 piece.of_status(refund.reported_at(), refund.contradicted_at),
                 refund.amount.unwrap_or_default(),
@@ -124,8 +130,11 @@ impl Order {
         }
         let unexplained = account.returned_without_record;
         if !unexplained.is_zero() {
-            let name = format!("{} refunded with no record", self.in_currency(unexplained));
-            payouts.push((Piece::new(name, self.returned_without_record_since()), unexplained));
+            let amount = self.in_currency(unexplained);
+            let words = say("fact-refund-without-record").with("amount", &amount);
+            let (mark, since) =
+                (format!("{amount} refunded with no record"), self.returned_without_record_since());
+            payouts.push((Piece::new(mark, words, since), unexplained));
         }
 
         // The trouble began with the payout that took the sum past the total.
@@ -149,7 +158,13 @@ impl Order {
         let earlier = self.casework.doubles.earlier_that_stand();
         let paid_at = self.paid_at().unwrap_or_default();
         earlier
-            .map(|order_id| Piece::new(format!("first paid as order {order_id}"), paid_at))
+            .map(|id| {
+                Piece::new(
+                    format!("first paid as order {id}"),
+                    say("fact-first-payment").with("id", id),
+                    paid_at,
+                )
+            })
             .collect()
     }
 
@@ -181,10 +196,7 @@ impl Order {
                 cancelled.filter(|other| is_a_later_try(other)).collect();
             let last_cancelled_at =
                 cancelled_tries.iter().filter_map(|other| other.status_since).max();
-            let piece = Piece::new(
-                format!("refund {id}"),
-                refund.status_since.unwrap_or(refund.first_seen_at),
-            );
+            let piece = piece_of_refund(id, refund.status_since.unwrap_or(refund.first_seen_at));
             pieces.push(
                 piece
                     .of_status(refund.reported_at(), refund.contradicted_at)
@@ -202,13 +214,16 @@ impl Order {
         }
         let mut pieces = Vec::new();
         for (id, tracker) in self.installments.iter().filter(|(_, tracker)| tracker.is_rejected()) {
-            let piece =
-                Piece::new(format!("request {id}"), tracker.status_since.unwrap_or_default())
-                    .of_status(tracker.reported_at(), tracker.contradicted_at);
-            pieces.push(match tracker.current_message() {
-                Some(reason) => piece.named(format!("request {id} ({reason})")),
-                None => piece,
-            });
+            let words = match tracker.current_message() {
+                Some(reason) => say("fact-request-with-reason").with("reason", reason),
+                None => say("fact-request"),
+            };
+            let piece = Piece::new(
+                format!("request {id}"),
+                words.with("id", id),
+                tracker.status_since.unwrap_or_default(),
+            );
+            pieces.push(piece.of_status(tracker.reported_at(), tracker.contradicted_at));
         }
         pieces
     }
@@ -217,22 +232,27 @@ impl Order {
         let grace =
             if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
-        pending
-            .map(|(id, refund)| {
-                Piece::new(format!("refund {id}"), refund.first_seen_at).after(grace)
-            })
-            .collect()
+        pending.map(|(id, refund)| piece_of_refund(id, refund.first_seen_at).after(grace)).collect()
     }
 
     fn held_piece(&self) -> Option<Piece> {
         let since = self.held_since()?;
-        let (mut name, mark) = match self.casework.held_by_person_since() {
-            Some(held_at) => ("held by a person".into(), format!("held by a person {held_at}")),
-            None => (self.fulfillment_reason?.to_string(), self.fulfillment_reason?.to_string()),
+        let reason = self.fulfillment_reason?;
+        let mut piece = match self.casework.held_by_person_since() {
+            Some(held_at) => {
+                Piece::new(format!("held by a person {held_at}"), say("fact-held-by-person"), since)
+            }
+            None => {
+                Piece::new(reason.to_string(), say("fact-in-codes").with("codes", reason), since)
+            }
         };
         if let Some(status) = &self.amwal_installment_status {
-            name = format!("{name}, Amwal's own installment status: {status}");
+            piece.words.push(say("fact-amwals-installment-status").with("status", status));
         }
-        Some(Piece::new(mark, since).named(name).after(ORDER_IS_HELD_AFTER))
+        Some(piece.after(ORDER_IS_HELD_AFTER))
     }
+}
+
+fn piece_of_refund(id: &str, since: Time) -> Piece {
+    Piece::new(format!("refund {id}"), say("fact-refund").with("id", id), since)
 }

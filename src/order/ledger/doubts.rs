@@ -11,6 +11,7 @@ use crate::{
         money::{Money, SignedMoney},
         text,
     },
+    words::say,
 };
 
 /// Why an order or a row needs a look.
@@ -93,15 +94,13 @@ impl Order {
         if theirs == ours || (account.is_charged_back() && theirs == ours - account.gross.into()) {
             return None;
         }
-        let mut detail = format!(
-            "Amwal gives a payout of {theirs}. The total less fee, VAT and refunds is {ours}."
-        );
+        let mut detail =
+            say("check-payout-differs").with("theirs", theirs).with("ours", ours).to_string();
         let [fee, vat] =
             [self.installment_fee, self.installment_fee_vat].map(Option::unwrap_or_default);
         if !(fee + vat).is_zero() {
-            detail += &format!(
-                " Amwal also gives an installment_fee of {fee} and VAT of {vat} on it, which the ledger does not subtract."
-            );
+            detail +=
+                &format!(" {}", say("check-installment-fee").with("fee", fee).with("vat", vat));
         }
         Some(Doubt::new(DoubtKind::PayoutDiffers, Some(theirs - ours), detail))
     }
@@ -109,27 +108,24 @@ impl Order {
     pub(crate) fn doubts_about_payment(&self) -> Vec<Doubt> {
         let (gross, mut doubts) = (Some(self.account().gross.into()), Vec::new());
         if self.amwal_fee.is_none() {
-            let detail = "Amwal has given no fee, so the net amount may be too high.";
-            doubts.push(Doubt::new(DoubtKind::NoFee, gross, detail));
+            doubts.push(Doubt::new(DoubtKind::NoFee, gross, say("check-no-fee")));
         }
         match (self.total_amount, self.payment_amount) {
             (None, _) => {
-                let detail =
-                    format!("Amwal has given no total. The ledger has {}.", self.account().gross);
+                let detail = say("check-no-total").with("gross", self.account().gross);
                 doubts.push(Doubt::new(DoubtKind::NoTotal, gross, detail));
             }
             (Some(total), Some(payment)) if payment != total => {
-                let detail = format!(
-                    "The ledger has the total, {total}. Amwal's payment_amount is {payment}."
-                );
+                let detail = say("check-payment-amount-differs")
+                    .with("total", total)
+                    .with("payment", payment);
                 let difference = SignedMoney::from(payment) - total.into();
                 doubts.push(Doubt::new(DoubtKind::PaymentAmountDiffers, Some(difference), detail));
             }
             _ => {}
         }
         if self.environment.is_none() {
-            let detail = "Amwal has given no type. The ledger takes this payment for a real one.";
-            doubts.push(Doubt::new(DoubtKind::NoType, gross, detail));
+            doubts.push(Doubt::new(DoubtKind::NoType, gross, say("check-no-type")));
         }
         doubts.extend(self.doubt_about_installment());
         doubts
@@ -137,7 +133,7 @@ impl Order {
 
     pub(crate) fn doubt_about_installment(&self) -> Option<Doubt> {
         let account = self.account();
-        let detail = "The bank rejected the installment. Ask Amwal whether the payment stands.";
+        let detail = say("check-installment-rejected");
         let doubt = Doubt::new(DoubtKind::InstallmentRejected, Some(account.gross.into()), detail);
         let is_booked = account.is_paid && !account.payment.is_undone();
         (is_booked && self.financing() == Financing::Rejected).then_some(doubt)
@@ -150,25 +146,28 @@ impl Order {
             CaseKind::Overpaid => (
                 DoubtKind::Overpaid,
                 Some(-SignedMoney::from(account.excess)),
-                "More goes back to the customer than they paid",
+                say("check-overpaid"),
             ),
-            CaseKind::PaidTwice => (
-                DoubtKind::PaidTwice,
-                Some(account.gross.into()),
-                "This seems to be a second payment for one basket",
-            ),
+            CaseKind::PaidTwice => {
+                (DoubtKind::PaidTwice, Some(account.gross.into()), say("check-paid-twice"))
+            }
             CaseKind::RefundFailed => {
                 let owed: Option<Money> =
                     self.refunds_not_received().iter().map(|(_, refund)| refund.amount).sum();
                 (
                     DoubtKind::RefundFailed,
                     owed.map(|owed| -SignedMoney::from(owed)),
-                    "The customer may still be owed a refund that failed",
+                    say("check-refund-failed"),
                 )
             }
-            _ => return None,
+            CaseKind::Chargeback
+            | CaseKind::InstallmentRejected
+            | CaseKind::RefundSlow
+            | CaseKind::Held
+            | CaseKind::Unmatched
+            | CaseKind::Newer(_) => return None,
         };
-        Some(Doubt::new(kind, amount, format!("{what}: {}.", text::bounded(&case.detail, 300))))
+        Some(Doubt::new(kind, amount, what.with("detail", text::bounded(&case.detail, 300))))
     }
 
     /// For what an unmatched delivery says of its order. `None` if that is nothing about money.
@@ -176,13 +175,12 @@ impl Order {
         let (body_id, movements) =
             (self.unmatched_body_id()?, Balance::default().movements_to(self));
         let in_words =
-            |movement: &Movement| format!("a {} of {}", movement.kind, movement.amounts.gross);
+            |movement: &Movement| format!("{} {}", movement.kind, movement.amounts.gross);
         let reported: Vec<String> = movements.iter().map(in_words).collect();
         let sum = movements.iter().map(|movement| movement.amounts.gross).reduce(Add::add)?;
-        let detail = format!(
-            "Delivery {body_id} has no order, so it has no row. It reports {}.",
-            reported.join(" and ")
-        );
-        Some(Doubt::new(DoubtKind::Unmatched, Some(sum), text::bounded(&detail, 500)))
+        let detail = say("check-unmatched")
+            .with("id", body_id)
+            .with("movements", text::bounded(&reported.join(", "), 300));
+        Some(Doubt::new(DoubtKind::Unmatched, Some(sum), detail))
     }
 }

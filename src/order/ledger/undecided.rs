@@ -5,6 +5,7 @@ use crate::{
     amwal::RefundStatus,
     order::{Order, Refund},
     values::{money::SignedMoney, time::Time},
+    words::say,
 };
 
 /// From an order's first refund or dispute that had to wait, to its last decision on one.
@@ -22,9 +23,13 @@ impl Order {
             let is_pending = refund.status == Some(RefundStatus::Pending);
             let was_pending = is_pending || refund.decided_at() > Some(end);
             if refund.first_seen_at <= end && was_pending {
-                let status = refund.status.as_ref().map(RefundStatus::word).unwrap_or_default();
-                let detail =
-                    format!("Refund {id} was pending at the period's end. Today it is {status}.");
+                let status = refund
+                    .status
+                    .as_ref()
+                    .map(RefundStatus::in_words)
+                    .map(String::from)
+                    .unwrap_or_default();
+                let detail = say("check-refund-pending").with("id", id).with("status", status);
                 let amount = refund.amount.map(|amount| -SignedMoney::from(amount));
                 doubts.push(Doubt::new(DoubtKind::RefundPending, amount, detail));
             }
@@ -32,7 +37,7 @@ impl Order {
         if let Some(status) = &self.disputed_status
             && self.was_dispute_open_at(end)
         {
-            let detail = format!("A dispute was open at the period's end. Today it is {status}.");
+            let detail = say("check-dispute-open").with("status", status);
             let amount = Some(-SignedMoney::from(self.account().gross));
             doubts.push(Doubt::new(DoubtKind::DisputeOpen, amount, detail));
         }

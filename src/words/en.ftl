@@ -1,0 +1,493 @@
+### Every sentence of the emails, the daily summary, the desk and the ledger's checks.
+###
+### This is a Fluent file: https://projectfluent.org/fluent/guide/
+### Keep each name on the left, and each { $placeholder }, exactly as it is. Write a message on one
+### line, unless it chooses between forms. Support sends money on these words.
+
+## Words that stand in many places
+
+not-given = not given
+no-rejection-reason = No rejection message provided
+sandbox-mark = [SANDBOX]
+what-to-do = What to do:
+alert-id = Alert id: { $id } (an email with the same id is a repeat)
+
+# $code is Amwal's letter.
+refund-status = { $code ->
+    [P] pending
+    [R] refunded
+    [C] cancelled
+    [F] failed
+   *[other] unknown
+}
+installment-status = { $code ->
+    [P] pending
+    [A] approved
+    [R] rejected
+   *[other] unknown
+}
+age-minutes = { $count ->
+    [one] { $count } minute
+   *[other] { $count } minutes
+}
+age-hours = { $count ->
+    [one] { $count } hour
+   *[other] { $count } hours
+}
+age-days = { $count ->
+    [one] { $count } day
+   *[other] { $count } days
+}
+
+## Whether the goods may go out, and why
+
+reason-payment-failed = Do not send the goods: the payment failed.
+reason-chargeback-lost = Do not send the goods: the chargeback was lost.
+reason-refunded = Do not send the goods: the whole total was refunded.
+reason-installment-rejected = Do not send the goods: the bank said no.
+reason-chargeback-open = Hold the goods: a chargeback is open.
+reason-refund-open = Hold the goods: open refunds may cover the whole total.
+reason-not-paid = Hold the goods: the payment is not complete.
+reason-installment-approved = The goods may go out: the bank approved.
+reason-installment-pending = Hold the goods: the bank has not answered.
+reason-paid = The goods may go out: the order is paid.
+reason-newer = A newer release decided this. Ask an engineer what it means.
+reason-held-by-person = Hold the goods: a person has put them on hold.
+reason-released-by-person = The goods may go out: a person has released them.
+
+## Which part of an order a case is about
+
+fact-dispute = dispute { $status }
+fact-refund = refund { $id }
+fact-refund-without-record = { $amount } refunded with no record
+fact-first-payment = first paid as order { $id }
+fact-request = request { $id }
+fact-request-with-reason = request { $id } ({ $reason })
+fact-held-by-person = held by a person
+fact-amwals-installment-status = Amwal's own installment status: { $status }
+fact-in-codes = { $codes }
+
+## Advice. The emails, the summary, the desk and amwalctl all show the same
+
+advice-confirm-first = First confirm this with Amwal, before any money or goods move. If it is true: { $advice }
+
+advice-ask-for-deadline = Ask Amwal today for the deadline to respond, and gather the invoice and proof of delivery. Do not refund this order before you speak to finance.
+advice-ask-what-status-means = Ask Amwal what this status means, and whether there is a deadline to respond.
+advice-wait-for-decision = The evidence has been sent. Wait for the bank's decision, and do not refund this order.
+# Amwal gives a dispute no id, so the end of one also ends a second one in our records.
+advice-ask-what-was-taken-back = Ask Amwal whether any money was taken back, and whether any other dispute is open on this payment. Then tell finance.
+advice-record-the-loss = Tell finance, so that they record the loss. Do not refund the disputed amount as well.
+
+advice-stop-pending-refund = The customer may be paid twice. Ask Amwal at once to stop the pending refund, and tell finance. Do not send another.
+advice-answer-with-refunds = The customer may be paid twice. Give Amwal each refund's RRN as the answer to the chargeback, and tell finance.
+advice-recover-the-difference = The customer has had more back than they paid. Tell finance, so that they ask Amwal or the customer for the difference.
+advice-cancel-one-payment = The customer also paid without installments, and may pay twice. Ask Amwal to cancel one of the two payments.
+
+advice-rely-on-replacement = Do not refund again: another refund has replaced this one.
+advice-check-whether-repaid = Other refunds cover the failed one. Check with Amwal whether they repaid it before any more money moves.
+advice-cancel-second-try = Another refund of the same amount was made, so the customer may be paid twice. Ask Amwal to cancel that one, and tell finance if it is too late.
+advice-refund-no-more = Do not refund this money again.
+advice-ask-where-refund-is = Ask Amwal where the refund is, and give them its RRN. Do not send another.
+
+advice-rely-on-newer-approval = Nothing more is needed: the bank has approved a newer request.
+advice-wait-for-newer-request = Wait: a newer request is still with the bank.
+advice-rely-on-other-payment = If the customer has since paid in full, nothing more is needed.
+advice-check-released-goods = A person has released the goods, so they may have gone out. Check how the customer paid before any money moves.
+advice-let-goods-go = The rejection needs nothing more. Let the goods go out.
+advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason above.
+
+advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
+advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
+advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
+advice-ask-an-engineer = Ask an engineer.
+
+## Advice that suggests a refund. $limit is refund-limit, or nothing
+
+refund-limit = , but no more than { $amount } { $currency }
+refund-second-payment = Send the goods only once. If the shop confirms that it is one basket, refund this later payment{ $limit }.
+refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Count any refund that you have sent since, and tell them of the delay.
+refund-cancelled-refund = A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{ $limit }.
+refund-rejection = The customer's card has probably been charged in full, so look at that in Amwal's portal first. Then tell the customer the bank's reason. If they agree to that charge, ask an engineer to release the goods. If they do not, refund it before they pay again{ $limit }.
+refund-may-be-too-late = This payment is over 30 days old. Amwal refuses a refund after 30 days on mada, and after 60 on other cards. If it refuses, speak to finance.
+
+## Advice against a refund. $bar is one of the messages that begin with bar-
+
+no-refund-second-payment = Send the goods only once. { $bar }
+no-refund-failed-refund = { $bar }
+no-refund-cancelled-refund = A cancelled refund pays nothing. { $bar }
+no-refund-rejection = Tell the customer the bank's reason. Check what their card was charged before they pay again. { $bar }
+
+bar-charged-back = Do not refund: the customer's bank has taken the payment back already.
+bar-disputed = Do not refund: this payment also has a chargeback. Speak to finance.
+bar-refund-may-count-twice = Do not move any money yet: Amwal gave a refund no id, so it may be counted twice here. Count this order's refunds in Amwal's portal.
+bar-all-is-refunded = Do not refund: other refunds cover the whole total already.
+bar-paid-twice = Do not refund yet: this basket was paid twice. Go through both payments with finance.
+bar-other-payment-disputed = Do not refund: the other payment has a chargeback. Speak to finance.
+bar-other-payment-being-refunded = Do not refund: the other payment is being refunded already.
+
+## An email's title, which must be ASCII, and its first line
+
+title-installment-rejected = Installment rejected
+news-installment-rejected = The customer's bank rejected an installment request.
+title-installment-approved = Installment approved
+news-installment-approved = The bank has approved installments for an order that it had rejected.
+title-paid-another-way = Paid another way
+news-paid-another-way = After the bank rejected installments, Amwal reported a payment without them.
+title-refund-failed = Refund failed
+news-refund-failed = A refund failed: the customer has not received this money.
+title-refund-taken-back = Refund taken back
+news-refund-taken-back = A completed refund was cancelled: the customer has not received this money.
+title-refund-cancelled = Refund cancelled
+news-refund-cancelled = A refund that had failed is now cancelled.
+title-refund-completed = Refund completed
+news-refund-completed = A refund that had not gone through has now reached the customer.
+title-overpaid = Refunded too much
+news-overpaid = With this refund, more goes back to the customer than they paid.
+title-paid-twice = Paid twice
+news-paid-twice = The customer seems to have paid twice for one basket. This is the later payment.
+title-chargeback-open = Chargeback open
+news-chargeback-open = A chargeback dispute is open on this payment.
+title-chargeback-resolved = Chargeback resolved
+news-chargeback-resolved = The chargeback dispute on this payment is resolved.
+title-chargeback-lost = Chargeback lost
+news-chargeback-lost = The chargeback dispute on this payment was lost.
+title-chargeback-changed = Chargeback changed
+news-chargeback-changed = The chargeback dispute on this payment has a status that Amwal does not document.
+
+## The rest of a subject, which must be ASCII too
+
+subject-superseded = [Superseded]
+subject-shop-order = shop order { $number } ({ $order })
+subject-order = order { $id }
+subject-unmatched = unmatched order
+
+## The rest of an email
+
+email-superseded = This alert was delayed, and no longer holds. Do not act on it.
+email-reversed = Amwal has reversed its report. It may also be a late copy of an old one.
+email-fetched = No webhook brought this. It was found by asking Amwal, and may be days old.
+email-release-ended = A person had released the goods. This news ends that release.
+email-sandbox = This is a sandbox order. No real money is involved.
+email-unmatched = Amwal gave no order id, and no single order has this reference. Look for it in Amwal by the details below. An engineer can find the message as { $id }.
+
+email-fulfillment = Fulfillment: { $fulfillment } ({ $reason }). { $meaning }
+email-read-newer-first = Read the newer emails about this order first.
+email-ask-before-goods-go = Ask Amwal before the goods go out.
+
+email-status = Status: { $status }
+email-status-changed = Status: changed from { $from } to { $to }
+email-status-first = Status: { $status }; no earlier status was known
+email-refund-now = Status now: refund { $id } is { $status }.
+email-installment-now = Status now: the installment is { $status }.
+email-installment-now-paid-another-way = Status now: the installment is { $status }, and the order was paid another way.
+email-chargeback-now = Status now: the chargeback is { $status }.
+email-status-not-known = not known
+
+email-refunds = Refunds of this order:
+email-refund-line = - { $id }: { $amount }, { $status } since { $date }, RRN { $rrn }
+email-refund-without-status = no status
+email-refund-without-record = - { $amount }, of which Amwal has sent no record
+email-may-be-paid-twice = With these and the chargeback, the customer may be paid twice.
+email-about-the-refunds = About the refunds: { $advice }
+email-received = Received: { $time } Riyadh time
+
+email-link-to-order = Open this order. Anybody who has this link can use it, until { $date }:
+email-link-to-desk = Open the desk. Anybody who has this link can use it, until { $date }:
+link-for-summary = the summary of { $date }
+link-for-alert = support, in alert { $id }
+
+test-subject = [TEST] Amwal alerts reach this address
+test-news = This is only a test. No order and no money is involved.
+test-advice = Tell the engineer who sent it that it arrived.
+
+unsendable-subject = ALARM: a message in the outbox cannot go out
+unsendable-news = This item of the outbox cannot be read, so it cannot go out. The others do.
+unsendable-advice = See unsendable in docs/runbook.md.
+
+## The name of a value, in an email or on an order's page
+
+label-shop-order = Shop order
+label-order = Order
+label-order-at-amwal = Order at Amwal
+label-reference = Your reference
+label-message = Message
+label-store = Store
+label-total = Order total
+label-first-paid-as = First paid as order
+label-chargeback = Chargeback
+label-returned = Returned so far
+label-still-pending = Still pending
+label-refunds-pending = Refunds pending
+label-installment = Installment
+label-installment-request = Installment request
+label-banks-reason = Bank's reason
+label-amwals-installment-status = Amwal's own installment status
+label-refund = Refund
+label-refund-amount = Refund amount
+label-bank-reference = Bank reference (RRN)
+label-replaced-by = Replaced by refund
+label-other-refund = Other refund of this amount
+label-status = Status
+label-rrn = RRN
+
+## What a person did, as the summary and amwalctl say it. $kind is the code of a case
+
+did-close = closed { $kind }
+did-snooze = put off { $kind }
+did-note = noted on { $kind }
+did-reopen = reopened { $kind }
+did-answered = answered { $kind }
+did-hold = held the goods
+did-lift-hold = lifted the hold
+did-release = released the goods
+who-link = The link for { $link }
+who-with-link = { $name } (link for { $link })
+note-of-restored-hold = The backup has this hold, but not who placed it or why.
+
+## The daily summary
+
+summary-subject = Daily summary for { $date }: { $count } open
+summary-nothing-open = Nothing needs a person.
+summary-opening = These things are still open. Each has your number, Amwal's order and the total.
+summary-at-least = at least { $count }
+summary-more = ... and { $count } more. To see all: amwalctl { $command }
+
+summary-cases = Orders with an open case ({ $count })
+summary-cases-sequence = The nearest deadline is first, and then the newest.
+summary-order = order { $id }
+summary-message = message { $id }
+summary-no-reference = no reference
+summary-no-amount = no amount
+summary-just-now = just now
+summary-due = due { $date }
+summary-overdue = due { $date }, OVERDUE
+# The table's copy of a sent summary drops each line that begins with these words.
+summary-note-by = Note by
+summary-note = { $who } on { $date }: { $note }
+
+summary-quarantine = Messages in quarantine for a bad signature, in the last 7 days
+summary-other-environment = Messages from the other environment, in the last 7 days
+summary-for-an-engineer = They changed no order. Pass this on to an engineer.
+summary-recovered = Changed by checking with Amwal
+summary-recovered-advice = No webhook had brought these. Check that the shop has the same.
+summary-doubts = Orders that Amwal could not be asked about, or did not confirm
+summary-doubts-advice = Look at each one in Amwal's portal.
+summary-unconfirmed = unconfirmed: { $parts }
+summary-handled = Closed or put off since the last summary ({ $count })
+summary-until = until { $date }
+summary-more-handled = ... and { $count } more. Each is in its order's timeline.
+summary-no-new-order = No new order has come for { $age }. If the shop has had sales, tell an engineer: Amwal's messages are not arriving. This is said only once.
+
+summary-check = Check with Amwal on { $date }: { $asked } asked, { $unconfirmed } unconfirmed, { $failed } failed.
+summary-no-check = There is no daily check with Amwal. This shows what its messages have said, and what an engineer has found by asking it.
+# $reason is one of the messages that begin with stopped-.
+summary-not-asked = Amwal could not be asked about { $count } of { $planned } open orders: { $reason }. Ask an engineer to run `amwalctl reconcile`.
+stopped-short = the check did not get to them
+stopped-other-environment = AmwalMerchantKey is of the other environment than the stack
+stopped-out-of-time = the hour for checking ran out
+stopped-key-unreadable = the secret key cannot be read ({ $cause })
+stopped-key-refused = Amwal refused the secret key in AmwalSecretArn
+
+## The desk: around every page
+
+desk-name = Amwal desk
+desk-pages = Pages
+desk-cases = Cases
+desk-shipping = Shipping
+desk-search = Search
+desk-as-of = As of { $time }. All times are Riyadh time (UTC+3).
+desk-link-made-for = This link was made for { $name }. Anybody who has it can use it, until { $time }.
+
+## The desk: pages that say no
+
+desk-turned-away = This link does not open this page
+desk-turned-away-why = It may be too old, or a part of it may be missing. Use the link in the newest daily summary, or ask an engineer for a new link.
+desk-not-found = Not found
+desk-not-found-why = There is no such page.
+desk-no-order = There is no order here
+desk-no-order-why = If an email said that a message had no order, it may have found its order since. Search for the reference with the link in the newest daily summary, or ask an engineer.
+desk-wrong-method = Nothing was done
+desk-wrong-method-why = This page takes no such request.
+desk-form-too-large = Nothing was saved
+desk-form-too-large-why = The form has more than { $bytes } bytes. Go back, and shorten the note to { $characters } characters.
+desk-unavailable = The records cannot be read just now
+desk-unavailable-why = This says nothing about any order, so send no goods and no money on it. Reload this page in a minute. If you sent a form, it may not be saved: sending it again is safe. If this goes on, tell an engineer.
+desk-what-you-typed = What you typed
+
+## The desk: an order
+
+desk-order = Order { $name }
+desk-may-ship = May ship
+desk-do-not-ship-yet = Do not ship yet
+desk-do-not-ship = Do not ship
+desk-unmatched-meaning = Amwal sent a message, and it is not known which order it is about.
+desk-warning-sandbox = Sandbox: this is a test order. Send no real goods and no money.
+desk-warning-second-payment = Second payment for one basket. Send the goods only once.
+desk-warning-needs-replay = This may be out of date, until an engineer runs amwalctl replay.
+desk-warning-more-notes = This order has more notes than its timeline can show. An engineer can see all.
+desk-no-cases = Nothing needs a person. A failed refund, a rejected installment or a chargeback would appear here.
+desk-the-order = The order
+desk-refunds = Refunds
+desk-no-refunds = None. Each refund appears here, with the RRN by which the customer's bank can trace it.
+desk-newest-refunds = Newest refunds
+desk-older-refunds = Older refunds ({ $count } in all)
+
+## The desk: a case
+
+case-chargeback = Chargeback
+case-overpaid = Too much goes back
+case-paid-twice = Paid twice
+case-refund-failed = Refund failed
+case-installment-rejected = Installment rejected
+case-refund-slow = Refund is slow
+case-held = Goods held for days
+case-unmatched = Message without an order
+
+case-open = Open
+case-put-off = Put off until { $day }
+case-closed = Closed
+case-due = { $state }. Due { $day }
+case-overdue = { $state }. OVERDUE since { $day }
+case-began-just-now = Began just now
+case-age = { $age } old
+case-note-erased = (The note is erased.)
+case-beyond-the-link = This link is not for this case. To work on it, use the link in its own email or in the daily summary.
+
+## The desk: the form of a case
+
+form-for-open-case = Close it, put it off, or add a note
+form-for-closed-case = Open it again, or add a note
+form-no-action = No action
+form-note = Note
+form-note-hint = up to { $characters } characters, with no customer's personal details
+form-name = Your name
+form-deadline = Deadline, if any
+form-until = Put off until
+form-close = Close the case
+form-reopen = Open it again
+form-add-note = Add the note
+form-snooze = Put it off
+
+form-saved = Saved.
+form-not-saved = Nothing was saved.
+form-news-since = New since you opened the page:
+form-out-of-date = The order has changed since you opened this page. Read it again, and send the form again if it still holds.
+form-needs-replay = An engineer must first bring this order up to date, with amwalctl replay.
+form-not-ours = That is not something that this page can do.
+form-choose-a-day = Choose the day until which the case is put off.
+form-unused-day = You chose a day that this button does not use. Press the button beside the day, or clear the day.
+form-not-a-day = That is not a day. Write it as 2026-04-01.
+
+## Why an act is refused. The desk adds a capital letter and a full stop
+
+refused-no-note = a note is needed, to say why
+refused-note-too-long = the note has { $length } characters, and may have at most { $most }
+refused-bad-name = the name of who does it must have 1 to { $most } characters
+refused-put-off-to-the-past = that day is in the past, or has begun already
+refused-put-off-too-long = a case can be put off for at most 30 days
+refused-put-off-past-deadline = the case is due on { $date }, and cannot be put off into the last two days before that deadline
+refused-due-in-the-past = that deadline is in the past
+refused-no-order = the table has no such order
+refused-out-of-date = the order has changed since you looked at it. Look again, so that you see the news
+refused-needs-replay = another release wrote this order last, and its archive says more. Replay it, and look again
+refused-no-such-case = the order has no { $kind } case
+refused-closed-already = the { $kind } case is closed already
+refused-open-already = the { $kind } case is open already
+refused-held-already = the order is on hold already
+refused-ready-already = the order is ready already
+refused-money-is-gone = the order's money is gone ({ $reason }), so its goods cannot be released
+refused-no-goods = this delivery has no order, so there are no goods to hold or release
+refused-beyond-the-link = this link cannot do that. Use the link in a newer email, or ask an engineer for one
+refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one
+
+## The desk: an order's timeline. $case is one of the messages that begin with case-
+
+timeline = Timeline
+timeline-hint = newest first, Riyadh time
+timeline-empty = Amwal's messages about this order are no longer kept. New ones will appear here.
+timeline-newest = Newest steps
+timeline-older = Older steps
+timeline-webhook = Amwal reported
+timeline-reply = We asked Amwal
+timeline-email = Email to support
+timeline-email-not-sent = Email to support, not sent yet
+timeline-unmatched = It belongs to no known order.
+timeline-refused = The message could not be used. An engineer can say why.
+timeline-no-change = No status changed.
+timeline-more-changes = And { $count } more changes
+timeline-payment = Payment: { $status }
+timeline-installment = Installment: { $status }
+timeline-refund = Refund { $id }: { $status }
+timeline-chargeback = Chargeback: { $status }
+timeline-decision = The decision became: { $decision }
+timeline-newer-change = A change that only a newer release knows.
+timeline-close = Case closed: { $case }
+timeline-snooze = Case put off until { $day }: { $case }
+timeline-deadline = Deadline set for { $day }: { $case }
+timeline-note = Note added: { $case }
+timeline-reopen = Case opened again: { $case }
+timeline-answered = Evidence sent: { $case }
+timeline-hold = Goods put on hold
+timeline-lift-hold = Hold lifted
+timeline-release = Goods released
+
+## The desk: lists
+
+list-incomplete = These lists are not complete. After an upgrade, an engineer must run amwalctl replay --all. Until then, go by the daily summary, and search for each order.
+list-unreadable = Orders that cannot be read, and are missing here: { $count }. Tell an engineer.
+list-more = More of “{ $title }”
+
+cases-introduction = What needs a person. A full bar is two weeks old, or more.
+cases-with-deadline = Open, with a deadline
+cases-with-deadline-empty = None. A case appears here when somebody gives it a deadline, such as the last day to answer a chargeback.
+cases-open = Open, newest first
+cases-open-empty = None. A failed refund, a rejected installment, a chargeback or a double payment would appear here.
+cases-put-off = Put off
+cases-put-off-empty = None. A case that somebody puts off waits here until its day.
+cases-closed = Closed in the last 7 days
+cases-closed-empty = None. A case appears here when somebody closes it.
+cases-closed-at = Closed { $time }
+cases-closed-and-open-again = Closed { $time }, and open again since
+
+shipping-introduction = An order stays ready after it has shipped, so check your own record before you send it.
+shipping-days = Days
+shipping-whole-week = Last 7 days
+shipping-stopped = Stopped: do not ship
+shipping-stopped-empty = None. An order appears here if it could ship and no longer may, such as after a refund or a chargeback.
+shipping-ready = Became ready
+shipping-ready-empty = None. An order appears here when it is paid, or when the bank approves its installments.
+
+search-introduction = Type the shop's order number, your reference, Amwal's order id, a payment link's id, or a refund's RRN.
+search-label = Order or RRN
+search-found = Found
+search-cut-short = The first { $count } that were found. Amwal's order id finds only one
+search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.
+search-order = Order { $id } of { $time }
+
+## The ledger's sheet To check. $kind is the code of a row, such as payment
+
+check-payout-differs = Amwal gives a payout of { $theirs }. The total less fee, VAT and refunds is { $ours }.
+check-installment-fee = Amwal also gives an installment_fee of { $fee } and VAT of { $vat } on it, which the ledger does not subtract.
+check-no-fee = Amwal has given no fee, so the net amount may be too high.
+check-no-total = Amwal has given no total. The ledger has { $gross }.
+check-payment-amount-differs = The ledger has the total, { $total }. Amwal's payment_amount is { $payment }.
+check-no-type = Amwal has given no type. The ledger takes this payment for a real one.
+check-installment-rejected = The bank rejected the installment. Ask Amwal whether the payment stands.
+check-overpaid = More goes back to the customer than they paid: { $detail }.
+check-paid-twice = This seems to be a second payment for one basket: { $detail }.
+check-refund-failed = The customer may still be owed a refund that failed: { $detail }.
+check-unmatched = Delivery { $id } has no order, so it has no row. It reports: { $movements }.
+check-refund-pending = Refund { $id } was pending at the period's end. Today it is { $status }.
+check-dispute-open = A dispute was open at the period's end. Today it is { $status }.
+check-refund-no-amount = Refund { $id } was completed, and has no amount that can be read.
+check-refund-no-id = Refund { $id } may be counted twice, since Amwal has reported a refund without an id.
+check-chargeback-no-amount = A chargeback was lost, and Amwal has given no amount for the order.
+check-row-without-amount = This { $kind } has no amount in its row. Amwal gave the total of { $gross } later.
+check-found-by-reconciling = This { $kind } was found only by reconciling, and is booked on { $booked }. It may be as old as { $earliest }.
+check-final-at-first-sight = This { $kind } was final already when it was first reported, and is booked on { $booked }. It may be as old as { $earliest }.
+check-order-made-earlier = This { $kind } is booked on { $booked }, but its order was made on { $earlier }.
+check-reported-earlier = This { $kind } is booked on { $booked }, but an older delivery reports it on { $earlier }.
+check-late-for-this-period = This { $kind } is in these totals, but was booked after the period's end. An earlier export may lack it.
+check-late-for-earlier-period = This { $kind } belongs to an earlier period, and is not in these totals. Export that period again.
+check-not-checked = This { $kind } could not be checked, because its order is missing or damaged.
+check-estimated = This { $kind } was worked out after its payloads had expired. Its date may be wrong, and a fee may be missing.
