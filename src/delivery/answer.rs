@@ -7,7 +7,6 @@ use crate::{
     amwal::{
         DisputeReport, Envelope, EventType, InstallmentRecord, InstallmentStatus, Refusal, Snapshot,
     },
-    notify::alert::NO_REASON,
     update::{Recorded, Verdict},
 };
 
@@ -89,7 +88,8 @@ fn installment_fields(tracker: &InstallmentRecord) -> Value {
     match &tracker.status {
         Some(InstallmentStatus::Approved | InstallmentStatus::Pending) => {}
         Some(InstallmentStatus::Rejected) => {
-            fields["message"] = tracker.message.as_deref().unwrap_or(NO_REASON).into();
+            fields["message"] =
+                tracker.message.as_deref().unwrap_or("No rejection message provided").into();
         }
         unknown => fields["raw_status"] = json!(unknown),
     }

@@ -17,6 +17,7 @@ use crate::{
     order::Order,
     store::{Alert, FeedMessage, Outgoing, keys::Key},
     values::text,
+    words::say,
 };
 
 /// Publishing stops this long before the deadline: a message that went out unmarked goes out again.
@@ -97,14 +98,10 @@ impl Publisher {
     /// Tells operations which item of the outbox cannot go out. CloudWatch's alarm has only a count.
     pub async fn report_unreadable(&self, context: Context<'_>, key: Key) -> Result<(), Fault> {
         let Some(topic) = &self.operations_topic else { return Ok(()) };
-        let message = format!(
-            "This item of the outbox cannot be read, so it cannot go out. The others do.\n\n\
-             pk: {}\nsk: {}\n\n\
-             What to do: See unsendable in docs/runbook.md.\n",
-            text::plain(&key.pk),
-            text::plain(&key.sk),
-        );
-        let subject = "ALARM: a message in the outbox cannot go out";
+        let place = format!("pk: {}\nsk: {}", text::plain(&key.pk), text::plain(&key.sk));
+        let advice = format!("{} {}", say("what-to-do"), say("unsendable-advice"));
+        let message = format!("{}\n\n{place}\n\n{advice}\n", say("unsendable-news"));
+        let subject = say("unsendable-subject");
         publish(context, self.request().topic_arn(topic).subject(subject).message(message)).await?;
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
@@ -157,15 +154,13 @@ impl Publisher {
 /// The email is plain text, so the address stands alone on its line.
 fn with_link(message: &str, link: &Link, url: &str) -> String {
     let (parts, what) = if link.opens_every_page() {
-        (message.split_once("\n\n"), "the desk")
+        (message.split_once("\n\n"), say("email-link-to-desk"))
     } else {
-        (message.rsplit_once("\n\n"), "this order")
+        (message.rsplit_once("\n\n"), say("email-link-to-order"))
     };
     let (before, after) = parts.unwrap_or((message, ""));
-    let until = link.expires_at().in_riyadh().date();
-    format!(
-        "{before}\n\nOpen {what}. Anybody who has this link can use it, until {until}:\n{url}\n\n{after}"
-    )
+    let invitation = what.with("date", link.expires_at().in_riyadh().date());
+    format!("{before}\n\n{invitation}\n{url}\n\n{after}")
 }
 
 async fn publish(context: Context<'_>, request: PublishFluentBuilder) -> Result<(), Fault> {

@@ -7,6 +7,7 @@ use crate::{
     amwal::Environment,
     order::Change,
     values::{newer::NewerWord, text, time::Time},
+    words::say,
 };
 
 /// What support is told about. It is the SNS message attribute `kind`.
@@ -96,7 +97,7 @@ impl Alert {
 
     /// The last line of every email.
     pub(crate) fn id_line(&self) -> String {
-        format!("Alert id: {} (an email with the same id is a repeat)", self.alert_id)
+        say("alert-id").with("id", &self.alert_id).into()
     }
 
     /// Whether it is about a sandbox order.

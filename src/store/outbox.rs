@@ -10,7 +10,6 @@ use aws_sdk_dynamodb::{
     operation::update_item::builders::UpdateItemFluentBuilder,
     types::{AttributeValue, ReturnValue},
 };
-
 use serde::de::DeserializeOwned;
 
 use super::{
@@ -23,6 +22,7 @@ use super::{
 use crate::{
     aws::{self, Deadline, Fault, FaultKind},
     values::time::{DAY, Time},
+    words::say,
 };
 
 /// How long an alert is left to the delivery that stored it, or to the sweep that claimed it.
@@ -72,12 +72,9 @@ impl Store {
     /// Stores an alert that says it is a test. The function's next sweep sends it like any other.
     pub async fn add_test_alert(&self, now: Time) -> Result<Alert, Fault> {
         let mut alert = Alert::new(AlertKind::Test, &now.to_string(), now);
-        alert.subject = "[TEST] Amwal alerts reach this address".into();
-        alert.message = format!(
-            "This is only a test. No order and no money is involved.\n\n\
-             What to do: Tell the engineer who sent it that it arrived.\n\n{}\n",
-            alert.id_line()
-        );
+        alert.subject = say("test-subject").into();
+        let advice = format!("{} {}", say("what-to-do"), say("test-advice"));
+        alert.message = format!("{}\n\n{advice}\n\n{}\n", say("test-news"), alert.id_line());
         self.put_item(unsent_alert(keys::SYSTEM, &alert, now)?, Deadline::interactive()).await?;
         Ok(alert)
     }

@@ -278,7 +278,7 @@ impl Recording<'_> {
         let told = &self.delivery.arrived.changes;
         let topic = match archived.order_id {
             Some(_) => alert::Topic::Order(after),
-            None => alert::Topic::Unmatched { told: after, body_id: &archived.body_id },
+            None => alert::Topic::Unmatched { reported: after, body_id: &archived.body_id },
         };
         let was_released = before.overruled == Some(Overruled::Released);
         let ended_release = was_released && after.overruled.is_none();

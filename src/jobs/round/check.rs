@@ -14,6 +14,7 @@ use crate::{
     store::CheckProgress,
     update::Mode,
     values::time::{HOUR, Time},
+    words::{Message, say},
 };
 
 /// Amwal states no rate limit, so the round asks at most four times a second.
@@ -69,13 +70,10 @@ impl Checker {
             return Ok(CheckState::Over);
         }
         if self.is_of_other_environment {
-            return Ok(stop(
-                progress,
-                "AmwalMerchantKey is of the other environment than the stack",
-            ));
+            return Ok(stop(progress, say("stopped-other-environment")));
         }
         if time_left().is_zero() {
-            return Ok(stop(progress, "the hour for checking ran out"));
+            return Ok(stop(progress, say("stopped-out-of-time")));
         }
         let plan = match plan {
             Some(plan) => plan,
@@ -85,7 +83,7 @@ impl Checker {
             Ok(client) => client,
             Err(fault) if fault.is_retryable() => return Err(fault),
             Err(fault) => {
-                return Ok(stop(progress, &format!("the secret key cannot be read ({fault})")));
+                return Ok(stop(progress, say("stopped-key-unreadable").with("cause", fault)));
             }
         };
         Ok(match ask_about_each(context, client, &plan, progress).await? {
@@ -117,7 +115,7 @@ async fn ask_about_each(
         match reconcile::check_order(context, &mut client, order_id, reply_by, Mode::Commit).await {
             Err(CheckError::Api(ApiError::Wait(pause))) => return Ok(CheckState::PausedFor(pause)),
             Err(CheckError::Api(error)) if error.status() == Some(401) => {
-                return Ok(stop(progress, "Amwal refused the secret key in AmwalSecretArn"));
+                return Ok(stop(progress, say("stopped-key-refused")));
             }
             Err(CheckError::Api(error))
                 if error.status() == Some(429) && progress.put_off < MAX_PUT_OFF =>
@@ -132,7 +130,7 @@ async fn ask_about_each(
     Ok(CheckState::Over)
 }
 
-fn stop(progress: &mut CheckProgress, reason: &str) -> CheckState {
+fn stop(progress: &mut CheckProgress, reason: Message) -> CheckState {
     progress.stopped = Some(reason.into());
     CheckState::Over
 }
@@ -148,7 +146,7 @@ fn count(progress: &mut CheckProgress, order_id: &str, result: Result<Checked, C
                 return;
             }
             let parts: Vec<String> = checked.unconfirmed.iter().map(ToString::to_string).collect();
-            format!("unconfirmed: {}", parts.join(", "))
+            say("summary-unconfirmed").with("parts", parts.join(", ")).into()
         }
         Err(error) => {
             progress.failed += 1;

@@ -1,45 +1,21 @@
 //! Lays out an email, for a person on a phone: what happened, the order now, and what to do.
 
+use std::fmt::Display;
+
 use super::{
-    NO_REASON,
+    Topic,
     news::{News, news},
     second_try::{SecondTries, SecondTry, second_tries},
     subject::subject,
+    topic::Certainty,
 };
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     order::{CaseKind, Change, Financing, Fulfillment, Order, Overruled},
     store::{About, Alert, AlertKind},
     values::{money::Money, text, time::Time},
+    words::{Message, say},
 };
-
-const NOT_GIVEN: &str = "not given";
-
-/// What an alert is about.
-#[derive(Clone, Copy)]
-pub(crate) enum Topic<'a> {
-    /// An order, with the delivery merged in.
-    Order(&'a Order),
-    /// A delivery that belongs to no known order. `told` is what it says by itself.
-    Unmatched { told: &'a Order, body_id: &'a str },
-}
-
-impl<'a> Topic<'a> {
-    pub(super) fn order(self) -> &'a Order {
-        let (Self::Order(order) | Self::Unmatched { told: order, .. }) = self;
-        order
-    }
-}
-
-/// How far support can rely on an email's news.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Standing {
-    Certain,
-    /// It may be a late copy of an old report, or our own reading of one.
-    ToBeConfirmed,
-    /// The email was delayed, and none of its changes holds any more.
-    Superseded,
-}
 
 type Paragraph = Vec<String>;
 
@@ -75,57 +51,36 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
     let order = topic.order();
     let holding: Vec<Change> =
         about.changes.iter().filter(|change| !ended.contains(change)).cloned().collect();
-    let standing = Standing::of(alert.kind, &holding, order);
+    let certainty = Certainty::of(alert.kind, &holding, order);
     let second_tries = second_tries(order, &holding);
-    let told = if standing == Standing::Superseded { ended } else { &holding };
-    let News { title, happened, mut advice } = news(alert.kind, topic, told, &second_tries, now);
-    advice.confirm_first |= standing == Standing::ToBeConfirmed;
-
-    let happened = match standing {
-        Standing::Superseded => "This alert was delayed, and no longer holds. Do not act on it.",
-        Standing::Certain | Standing::ToBeConfirmed => happened,
+    let changes = if certainty == Certainty::Superseded { ended } else { &holding };
+    let Some(News { title, mut happened, mut advice }) =
+        news(alert.kind, topic, changes, &second_tries, now)
+    else {
+        return;
     };
+    advice.confirm_first |= certainty == Certainty::ToBeConfirmed;
+    if certainty == Certainty::Superseded {
+        happened = say("email-superseded");
+    }
+
     let mut paragraphs =
-        vec![opening(happened, &holding, about, topic), facts(topic, alert.kind, standing)];
+        vec![opening(happened, &holding, about, topic), facts(topic, alert.kind, certainty)];
     paragraphs.extend(holding.iter().map(|change| details(order, change, &second_tries)));
     if !ended.is_empty() {
-        paragraphs.push(ended.iter().map(|change| status_now(order, change)).collect());
+        paragraphs.push(ended.iter().map(|change| status_now(order, change).into()).collect());
     }
     if alert.kind == AlertKind::DisputeChanged {
         paragraphs.extend(refunds_as_defence(order, now));
     }
-    if standing != Standing::Superseded {
-        paragraphs.push(vec![format!("What to do: {advice}")]);
+    if certainty != Certainty::Superseded {
+        paragraphs.push(vec![format!("{} {advice}", say("what-to-do"))]);
     }
     let received_at = about.received_at.in_riyadh().strftime("%Y-%m-%d %H:%M");
-    paragraphs.push(vec![format!("Received: {received_at} Riyadh time"), alert.id_line()]);
+    paragraphs.push(vec![say("email-received").with("time", received_at).into(), alert.id_line()]);
 
     alert.message = joined(&paragraphs);
-    alert.subject = subject(topic, title, standing);
-}
-
-impl Standing {
-    fn of(kind: AlertKind, holding: &[Change], order: &Order) -> Self {
-        // This alert is about two orders, and not about any change of one.
-        if kind == AlertKind::PaidTwice {
-            return if order.has_trouble(CaseKind::PaidTwice) {
-                Self::Certain
-            } else {
-                Self::Superseded
-            };
-        }
-        let is_about_bank =
-            holding.iter().any(|change| matches!(change, Change::Installment { .. }));
-        let rests_on_another_payment =
-            is_about_bank && order.financing() == Financing::PaidAnotherWay;
-        if holding.is_empty() {
-            Self::Superseded
-        } else if holding.iter().any(Change::is_reversal) || rests_on_another_payment {
-            Self::ToBeConfirmed
-        } else {
-            Self::Certain
-        }
-    }
+    alert.subject = subject(topic, &title, certainty);
 }
 
 /// Every line passes through `plain`, so no value can start a line of its own.
@@ -134,115 +89,100 @@ fn joined(paragraphs: &[Paragraph]) -> String {
     paragraphs.iter().map(as_text).collect::<Vec<String>>().join("\n")
 }
 
-fn opening(happened: &str, holding: &[Change], about: &About, topic: Topic) -> Paragraph {
-    let mut lines = vec![happened.to_owned()];
-    if holding.iter().any(Change::is_reversal) {
-        lines.push(
-            "Amwal has reversed its report. It may also be a late copy of an old one.".into(),
-        );
-    }
-    if about.fetched {
-        lines.push(
-            "No webhook brought this. It was found by asking Amwal, and may be days old.".into(),
-        );
-    }
-    if about.ended_release && topic.order().overruled != Some(Overruled::Released) {
-        lines.push("A person had released the goods. This news ends that release.".into());
-    }
-    if topic.order().is_sandbox() {
-        lines.push("This is a sandbox order. No real money is involved.".into());
-    }
+fn opening(happened: Message, holding: &[Change], about: &About, topic: Topic) -> Paragraph {
+    let ended_release = about.ended_release && topic.order().overruled != Some(Overruled::Released);
+    let mut lines = vec![happened];
+    lines.extend(holding.iter().any(Change::is_reversal).then(|| say("email-reversed")));
+    lines.extend(about.fetched.then(|| say("email-fetched")));
+    lines.extend(ended_release.then(|| say("email-release-ended")));
+    lines.extend(topic.order().is_sandbox().then(|| say("email-sandbox")));
     if let Topic::Unmatched { body_id, .. } = topic {
-        lines.push(format!(
-            "Amwal gave no order id, and no single order has this reference. Look for it in Amwal \
-             by the details below. An engineer can find the message as {body_id}."
-        ));
+        lines.push(say("email-unmatched").with("id", body_id));
     }
-    lines
+    lines.into_iter().map(String::from).collect()
 }
 
-fn facts(topic: Topic, kind: AlertKind, standing: Standing) -> Paragraph {
+fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
     let order = topic.order();
-    let order_id = match topic {
-        Topic::Order(order) => &order.order_id,
-        Topic::Unmatched { .. } => NOT_GIVEN,
-    };
+    let order_id = matches!(topic, Topic::Order(_)).then_some(&order.order_id);
     let mut facts = Vec::new();
-    facts.extend(order.shop_order.as_ref().map(|number| format!("Shop order: {number}")));
-    facts.push(format!("Order: {order_id}"));
-    facts.push(format!("Your reference: {}", order.ref_id.as_deref().unwrap_or(NOT_GIVEN)));
-    facts.extend(order.store.as_ref().map(|store| format!("Store: {store}")));
-    facts.push(format!("Order total: {}", amount(order, order.total_amount)));
+    facts.extend(order.shop_order.as_ref().map(|number| line(say("label-shop-order"), number)));
+    facts.push(line(say("label-order"), or_not_given(order_id)));
+    facts.push(line(say("label-reference"), or_not_given(order.ref_id.as_ref())));
+    facts.extend(order.store.as_ref().map(|store| line(say("label-store"), store)));
+    facts.push(line(say("label-total"), amount(order, order.total_amount)));
 
     // One delivery alone does not show where an order stands.
     if let Topic::Order(order) = topic {
         facts
-            .extend(order.second_payment_of().map(|first| format!("First paid as order: {first}")));
+            .extend(order.second_payment_of().map(|first| line(say("label-first-paid-as"), first)));
         if let (AlertKind::Overpaid, Some(status)) = (kind, &order.disputed_status) {
-            facts.push(format!("Chargeback: {status}"));
+            facts.push(line(say("label-chargeback"), status));
         }
         if matches!(kind, AlertKind::RefundFailed | AlertKind::RefundCleared | AlertKind::Overpaid)
         {
-            facts.push(format!("Returned so far: {}", order.in_currency(order.returned_total)));
-            facts.push(format!("Still pending: {}", order.in_currency(order.refund_pending_total)));
+            facts.push(line(say("label-returned"), order.in_currency(order.returned_total)));
+            facts.push(line(
+                say("label-still-pending"),
+                order.in_currency(order.refund_pending_total),
+            ));
         }
-        facts.extend(fulfillment(order, standing));
+        facts.extend(fulfillment(order, certainty));
     }
     facts
 }
 
-fn fulfillment(order: &Order, standing: Standing) -> Option<String> {
-    let reason = order.fulfillment_reason?;
+fn fulfillment(order: &Order, certainty: Certainty) -> Option<String> {
     // A late or doubtful email must not be the one that lets goods go.
-    let meaning = match (order.fulfillment, standing) {
-        (Fulfillment::Ready, Standing::Superseded) => {
-            "Read the newer emails about this order first."
-        }
-        (Fulfillment::Ready, Standing::ToBeConfirmed) => "Ask Amwal before the goods go out.",
+    let meaning = match (order.fulfillment, certainty) {
+        (Fulfillment::Ready, Certainty::Superseded) => say("email-read-newer-first").as_str(),
+        (Fulfillment::Ready, Certainty::ToBeConfirmed) => say("email-ask-before-goods-go").as_str(),
         _ => order.meaning(),
     };
-    Some(format!("Fulfillment: {} ({reason}). {meaning}", order.fulfillment))
+    let decision = say("email-fulfillment").with("fulfillment", order.fulfillment);
+    Some(decision.with("reason", order.fulfillment_reason?).with("meaning", meaning).into())
 }
 
 fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragraph {
     match change {
         Change::Installment { id, from, to } => {
             let mut lines = vec![
-                format!("Installment request: {id}"),
+                line(say("label-installment-request"), id),
                 status_line(from.as_ref().map(InstallmentStatus::label), to.label()),
             ];
             if let Some(rejected) =
                 order.installments.get(id).filter(|tracker| tracker.is_rejected())
             {
-                let reason = rejected.current_message().map_or(NO_REASON, String::as_str);
-                lines.push(format!("Bank's reason: {reason}"));
+                let reason = rejected.current_message().cloned();
+                lines.push(line(
+                    say("label-banks-reason"),
+                    reason.unwrap_or(say("no-rejection-reason").into()),
+                ));
             }
-            if let Some(status) = &order.amwal_installment_status {
-                lines.push(format!("Amwal's own installment status: {status}"));
-            }
+            let amwals_own = order.amwal_installment_status.as_ref();
+            lines.extend(
+                amwals_own.map(|status| line(say("label-amwals-installment-status"), status)),
+            );
             lines
         }
         Change::Refund { id, from, to } => {
             let refund = order.refunds.get(id);
-            let rrn = refund.and_then(|refund| refund.rrn.as_deref());
             let mut lines = vec![
-                format!("Refund: {id}"),
-                format!(
-                    "Refund amount: {}",
-                    amount(order, refund.and_then(|refund| refund.amount))
+                line(say("label-refund"), id),
+                line(
+                    say("label-refund-amount"),
+                    amount(order, refund.and_then(|refund| refund.amount)),
                 ),
-                format!("Bank reference (RRN): {}", rrn.unwrap_or(NOT_GIVEN)),
+                line(
+                    say("label-bank-reference"),
+                    or_not_given(refund.and_then(|refund| refund.rrn.as_ref())),
+                ),
                 status_line(from.as_ref().map(RefundStatus::label), to.label()),
             ];
-            match second_tries.get(id.as_str()) {
-                Some(SecondTry::Replacement(other)) => {
-                    lines.push(format!("Replaced by refund: {other}"))
-                }
-                Some(SecondTry::Uncertain(other)) => {
-                    lines.push(format!("Other refund of this amount: {other}"))
-                }
-                None => {}
-            }
+            lines.extend(second_tries.get(id.as_str()).map(|second_try| match second_try {
+                SecondTry::Replacement(other) => line(say("label-replaced-by"), other),
+                SecondTry::Uncertain(other) => line(say("label-other-refund"), other),
+            }));
             lines
         }
         Change::Dispute { from, to } => {
@@ -254,62 +194,72 @@ fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragr
 
 /// The money that has gone back is the merchant's answer to a chargeback.
 fn refunds_as_defence(order: &Order, now: Time) -> Option<Paragraph> {
-    let mut lines = Vec::new();
+    let (account, mut lines) = (order.account(), Vec::new());
     for (id, refund) in &order.refunds {
-        let status = refund.status.as_ref().map_or("no status".into(), RefundStatus::label);
-        let date = refund.status_since.unwrap_or(refund.first_seen_at).in_riyadh().date();
-        let rrn = refund.rrn.as_deref().unwrap_or(NOT_GIVEN);
-        lines.push(format!(
-            "- {id}: {}, {status} since {date}, RRN {rrn}",
-            amount(order, refund.amount)
-        ));
+        let status = refund.status.as_ref().map(RefundStatus::label);
+        lines.push(
+            say("email-refund-line")
+                .with("id", id)
+                .with("amount", amount(order, refund.amount))
+                .with("status", status.unwrap_or(say("email-refund-without-status").into()))
+                .with(
+                    "date",
+                    refund.status_since.unwrap_or(refund.first_seen_at).in_riyadh().date(),
+                )
+                .with("rrn", or_not_given(refund.rrn.as_ref())),
+        );
     }
-    let without_record = order.account().returned_without_record;
-    if !without_record.is_zero() {
-        lines.push(format!(
-            "- {}, of which Amwal has sent no record",
-            order.in_currency(without_record)
-        ));
+    if !account.returned_without_record.is_zero() {
+        let amount = order.in_currency(account.returned_without_record);
+        lines.push(say("email-refund-without-record").with("amount", amount));
     }
     if lines.is_empty() {
         return None;
     }
-    lines.insert(0, "Refunds of this order:".into());
-    if order.account().is_overpaid() {
-        lines.push("With these and the chargeback, the customer may be paid twice.".into());
-        lines.push(format!("About the refunds: {}", order.advice(CaseKind::Overpaid, now)));
+    lines.insert(0, say("email-refunds"));
+    if account.is_overpaid() {
+        lines.push(say("email-may-be-paid-twice"));
+        lines.push(
+            say("email-about-the-refunds").with("advice", order.advice(CaseKind::Overpaid, now)),
+        );
     }
-    Some(lines)
+    Some(lines.into_iter().map(String::from).collect())
 }
 
 fn status_line(from: Option<String>, to: String) -> String {
-    match from {
-        Some(from) if from == to => format!("Status: {to}"),
-        Some(from) => format!("Status: changed from {from} to {to}"),
-        None => format!("Status: {to}; no earlier status was known"),
-    }
+    let line = match from {
+        Some(from) if from == to => say("email-status").with("status", to),
+        Some(from) => say("email-status-changed").with("from", from).with("to", to),
+        None => say("email-status-first").with("status", to),
+    };
+    line.into()
 }
 
 /// For a change that no longer holds.
-fn status_now(order: &Order, change: &Change) -> String {
-    let (what, status) = match change {
+fn status_now(order: &Order, change: &Change) -> Message {
+    let installment = order.installment_status.as_ref().map(InstallmentStatus::label);
+    let (line, status) = match change {
         Change::Refund { id, .. } => {
             let status = order.refunds.get(id).and_then(|refund| refund.status.as_ref());
-            (format!("refund {id}"), status.map(RefundStatus::label))
+            (say("email-refund-now").with("id", id), status.map(RefundStatus::label))
         }
-        Change::Installment { .. } => {
-            let remark = match order.financing() {
-                Financing::PaidAnotherWay => ", and the order was paid another way",
-                _ => "",
-            };
-            let status = order.installment_status.as_ref();
-            ("the installment".into(), status.map(|status| status.label() + remark))
+        Change::Installment { .. } if order.financing() == Financing::PaidAnotherWay => {
+            (say("email-installment-now-paid-another-way"), installment)
         }
-        _ => ("the chargeback".into(), order.disputed_status.as_ref().map(ToString::to_string)),
+        Change::Installment { .. } => (say("email-installment-now"), installment),
+        _ => (say("email-chargeback-now"), order.disputed_status.as_ref().map(ToString::to_string)),
     };
-    format!("Status now: {what} is {}.", status.as_deref().unwrap_or("not known"))
+    line.with("status", status.unwrap_or(say("email-status-not-known").into()))
+}
+
+fn line(label: Message, value: impl Display) -> String {
+    format!("{label}: {value}")
+}
+
+fn or_not_given(value: Option<impl Display>) -> String {
+    value.map_or_else(|| say("not-given").into(), |value| value.to_string())
 }
 
 fn amount(order: &Order, amount: Option<Money>) -> String {
-    amount.map_or_else(|| NOT_GIVEN.into(), |amount| order.in_currency(amount))
+    or_not_given(amount.map(|amount| order.in_currency(amount)))
 }

@@ -4,12 +4,11 @@ mod email;
 mod news;
 mod second_try;
 mod subject;
+mod topic;
 mod triggers;
 mod update;
 
-pub(crate) use email::{Topic, compose, paid_twice};
+pub(crate) use email::{compose, paid_twice};
+pub(crate) use topic::Topic;
 pub(crate) use triggers::triggered;
 pub(crate) use update::updated;
-
-/// Said in the answer and in the email when the bank gave no reason.
-pub(crate) const NO_REASON: &str = "No rejection message provided";

@@ -8,51 +8,66 @@ use crate::{
     order::{Advice, CaseKind, Change, Fulfillment, Order, Step},
     store::AlertKind,
     values::time::Time,
+    words::{Message, say},
 };
 
 pub(super) struct News {
-    pub title: &'static str,
-    pub happened: &'static str,
+    pub title: Message,
+    pub happened: Message,
     pub advice: Advice,
 }
 
 /// `changes` are all of one kind. Where they differ, the advice is for the one that costs most.
+/// `None` for an alert that is not about an order's news.
 pub(super) fn news(
     kind: AlertKind,
     topic: Topic,
     changes: &[Change],
     second_tries: &SecondTries,
     now: Time,
-) -> News {
+) -> Option<News> {
     let order = topic.order();
-    let news = match (kind, changes.first()) {
-        (_, Some(Change::Dispute { to, .. })) => return dispute(order, to, now),
+    let of_case = |title, happened, case| News { title, happened, advice: order.advice(case, now) };
+    let mut news = match (kind, changes.first()) {
+        (AlertKind::DisputeChanged, Some(Change::Dispute { to, .. })) => {
+            return Some(dispute(order, to, now));
+        }
+        (AlertKind::InstallmentRejected, _) => of_case(
+            say("title-installment-rejected"),
+            say("news-installment-rejected"),
+            CaseKind::InstallmentRejected,
+        ),
         (AlertKind::InstallmentCleared, Some(Change::Installment { to, .. })) => {
             installment_cleared(order, to)
         }
-        (AlertKind::RefundFailed, _) => refund_failed(order, changes, now),
+        (AlertKind::RefundFailed, _)
+            if refunds_put_in(RefundStatus::Failed, changes).is_empty() =>
+        {
+            of_case(
+                say("title-refund-taken-back"),
+                say("news-refund-taken-back"),
+                CaseKind::RefundFailed,
+            )
+        }
+        (AlertKind::RefundFailed, _) => {
+            of_case(say("title-refund-failed"), say("news-refund-failed"), CaseKind::RefundFailed)
+        }
         (AlertKind::RefundCleared, _) => refund_cleared(order, changes, second_tries, now),
-        (AlertKind::Overpaid, _) => News {
-            title: "Refunded too much",
-            happened: "With this refund, more goes back to the customer than they paid.",
-            advice: order.advice(CaseKind::Overpaid, now),
-        },
-        (AlertKind::PaidTwice, _) => News {
-            title: "Paid twice",
-            happened: "The customer seems to have paid twice for one basket. This is the later payment.",
-            advice: order.advice(CaseKind::PaidTwice, now),
-        },
-        _ => News {
-            title: "Installment rejected",
-            happened: "The customer's bank rejected an installment request.",
-            advice: order.advice(CaseKind::InstallmentRejected, now),
-        },
+        (AlertKind::Overpaid, _) => {
+            of_case(say("title-overpaid"), say("news-overpaid"), CaseKind::Overpaid)
+        }
+        (AlertKind::PaidTwice, _) => {
+            of_case(say("title-paid-twice"), say("news-paid-twice"), CaseKind::PaidTwice)
+        }
+        // These two have the change that they are named for, unless their item is damaged.
+        (AlertKind::DisputeChanged | AlertKind::InstallmentCleared, _) => return None,
+        (AlertKind::DailySummary | AlertKind::Test | AlertKind::Newer(_), _) => return None,
     };
-    match topic {
-        Topic::Order(_) => news,
-        // Without the whole order, no advice about money is safe.
-        Topic::Unmatched { .. } => News { advice: order.advice(CaseKind::Unmatched, now), ..news },
+    // Without the whole order, no advice about money is safe.
+    if let Topic::Unmatched { .. } = topic {
+        news.advice = order.advice(CaseKind::Unmatched, now);
     }
+    Some(news)
 }
 
 /// The ids of the refunds that these changes put in this status.
@@ -71,29 +86,11 @@ fn installment_cleared(order: &Order, status: &InstallmentStatus) -> News {
         Step::KeepHoldingGoods
     };
     let (title, happened) = if is_approved {
-        (
-            "Installment approved",
-            "The bank has approved installments for an order that it had rejected.",
-        )
+        (say("title-installment-approved"), say("news-installment-approved"))
     } else {
-        (
-            "Paid another way",
-            "After the bank rejected installments, Amwal reported a payment without them.",
-        )
+        (say("title-paid-another-way"), say("news-paid-another-way"))
     };
     News { title, happened, advice: step.into() }
-}
-
-fn refund_failed(order: &Order, changes: &[Change], now: Time) -> News {
-    let (title, happened) = if refunds_put_in(RefundStatus::Failed, changes).is_empty() {
-        (
-            "Refund taken back",
-            "A completed refund was cancelled: the customer has not received this money.",
-        )
-    } else {
-        ("Refund failed", "A refund failed: the customer has not received this money.")
-    };
-    News { title, happened, advice: order.advice(CaseKind::RefundFailed, now) }
 }
 
 fn refund_cleared(
@@ -118,9 +115,9 @@ fn refund_cleared(
         Step::SettleCancelledRefund(order.refund_of(amounts.sum(), now)).into()
     };
     let (title, happened) = if refunded.is_empty() {
-        ("Refund cancelled", "A refund that had failed is now cancelled.")
+        (say("title-refund-cancelled"), say("news-refund-cancelled"))
     } else {
-        ("Refund completed", "A refund that had not gone through has now reached the customer.")
+        (say("title-refund-completed"), say("news-refund-completed"))
     };
     News { title, happened, advice }
 }
@@ -128,23 +125,21 @@ fn refund_cleared(
 fn dispute(order: &Order, status: &DisputeStatus, now: Time) -> News {
     let (title, happened, advice) = match status {
         DisputeStatus::Pending => (
-            "Chargeback open",
-            "A chargeback dispute is open on this payment.",
+            say("title-chargeback-open"),
+            say("news-chargeback-open"),
             order.advice(CaseKind::Chargeback, now),
         ),
         DisputeStatus::Resolved => (
-            "Chargeback resolved",
-            "The chargeback dispute on this payment is resolved.",
+            say("title-chargeback-resolved"),
+            say("news-chargeback-resolved"),
             Step::AskWhatWasTakenBack.into(),
         ),
-        DisputeStatus::Lost => (
-            "Chargeback lost",
-            "The chargeback dispute on this payment was lost.",
-            Step::RecordTheLoss.into(),
-        ),
+        DisputeStatus::Lost => {
+            (say("title-chargeback-lost"), say("news-chargeback-lost"), Step::RecordTheLoss.into())
+        }
         DisputeStatus::Unknown(_) => (
-            "Chargeback changed",
-            "The chargeback dispute on this payment has a status that Amwal does not document.",
+            say("title-chargeback-changed"),
+            say("news-chargeback-changed"),
             order.advice(CaseKind::Chargeback, now),
         ),
     };

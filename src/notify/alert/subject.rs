@@ -1,16 +1,20 @@
 //! An email's subject, which SNS takes only as short ASCII text.
 
-use super::{Topic, email::Standing};
-use crate::values::text;
+use super::{Topic, topic::Certainty};
+use crate::{
+    values::text,
+    words::{Message, say},
+};
 
 /// SNS takes fewer than 100 characters.
 const MAX_CHARS: usize = 99;
 
-pub(super) fn subject(topic: Topic, title: &str, standing: Standing) -> String {
-    let sandbox = if topic.order().is_sandbox() { "[SANDBOX] " } else { "" };
-    let superseded = if standing == Standing::Superseded { "[Superseded] " } else { "" };
-    let mut subject =
-        text::printable_ascii(&format!("{sandbox}{superseded}{title}: {}", name(topic)));
+pub(super) fn subject(topic: Topic, title: &Message, certainty: Certainty) -> String {
+    let mut parts = Vec::new();
+    parts.extend(topic.order().is_sandbox().then(|| say("sandbox-mark").into()));
+    parts.extend((certainty == Certainty::Superseded).then(|| say("subject-superseded").into()));
+    parts.push(format!("{title}: {}", name(topic)));
+    let mut subject = text::printable_ascii(&parts.join(" "));
     if subject.len() > MAX_CHARS {
         subject.truncate(MAX_CHARS - "...".len());
         subject.push_str("...");
@@ -25,10 +29,17 @@ fn name(topic: Topic) -> String {
         order.shop_order.as_deref().map(text::with_ascii_digits).filter(|number| number.is_ascii());
     let reference = order.ref_id.as_deref().filter(|reference| reference.is_ascii());
     let in_brackets = reference.map(|reference| format!(" ({reference})")).unwrap_or_default();
+    let with_number = |number| say("subject-shop-order").with("number", number);
     match (shop_order, topic) {
-        (Some(number), Topic::Order(_)) => format!("shop order {number} ({})", order.order_id),
-        (Some(number), Topic::Unmatched { .. }) => format!("shop order {number} (unmatched order)"),
-        (None, Topic::Order(_)) => format!("order {}{in_brackets}", order.order_id),
-        (None, Topic::Unmatched { .. }) => format!("unmatched order{in_brackets}"),
+        (Some(number), Topic::Order(_)) => {
+            with_number(number).with("order", &order.order_id).into()
+        }
+        (Some(number), Topic::Unmatched { .. }) => {
+            with_number(number).with("order", say("subject-unmatched")).into()
+        }
+        (None, Topic::Order(_)) => {
+            format!("{}{in_brackets}", say("subject-order").with("id", &order.order_id))
+        }
+        (None, Topic::Unmatched { .. }) => format!("{}{in_brackets}", say("subject-unmatched")),
     }
 }

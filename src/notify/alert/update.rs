@@ -1,6 +1,6 @@
 //! Holds a delayed alert against its order, so that support is not advised on old news.
 
-use super::email::{Topic, write};
+use super::{Topic, email::write};
 use crate::{
     amwal::InstallmentStatus,
     order::{Change, Financing, Order, Refund},

@@ -2,16 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::{
-    NOTE_MARK,
-    section::{Subject, age},
-};
+use super::section::{Subject, age, count_in_words, more};
 use crate::{
     aws::Fault,
     context::Context,
     order::{Act, Case, CaseState},
     store::{CaseFile, Missed, keys},
     values::{text, time::Time},
+    words::say,
 };
 
 /// More orders than these are counted, and not shown.
@@ -68,17 +66,12 @@ impl OpenCases {
     }
 
     pub fn text(&self) -> String {
-        let at_least = if self.is_partial { "at least " } else { "" };
-        let mut paragraphs = vec![format!(
-            "Orders with an open case ({at_least}{})\nThe nearest deadline is first, and then the newest.\n",
-            self.count
-        )];
+        let heading =
+            say("summary-cases").with("count", count_in_words(self.count, self.is_partial));
+        let mut paragraphs = vec![format!("{heading}\n{}\n", say("summary-cases-sequence"))];
         paragraphs.extend(self.entries.iter().cloned());
         let rest = self.count - self.entries.len() as u64;
-        if rest > 0 || self.is_partial {
-            paragraphs
-                .push(format!("... and {at_least}{rest} more. To see all: amwalctl list cases\n"));
-        }
+        paragraphs.extend(more(rest, self.is_partial, "list cases").map(|line| line + "\n"));
         paragraphs.join("\n")
     }
 }
@@ -97,7 +90,7 @@ fn entry(file: &CaseFile, notes: &mut impl Iterator<Item = Option<Act>>, now: Ti
     let mut lines = vec![Subject::order(&file.order).line(&[])];
     for (case, note) in file.cases.iter().zip(notes) {
         lines.push(format!("  {}", headline(case, now)));
-        lines.push(format!("  What to do: {}", case.advice));
+        lines.push(format!("  {} {}", say("what-to-do"), case.advice));
         lines.extend(note.as_ref().and_then(note_line));
     }
     lines.iter().map(|line| text::plain(line) + "\n").collect()
@@ -106,14 +99,19 @@ fn entry(file: &CaseFile, notes: &mut impl Iterator<Item = Option<Act>>, now: Ti
 fn headline(case: &Case, now: Time) -> String {
     let mut cells = vec![case.kind.to_string(), age(case.since, now)];
     if let Some(due) = case.due {
-        let overdue = if due < now { ", OVERDUE" } else { "" };
-        cells.push(format!("due {}{overdue}", due.in_riyadh().date()));
+        let words = if due < now { say("summary-overdue") } else { say("summary-due") };
+        cells.push(words.with("date", due.in_riyadh().date()).into());
     }
     cells.push(text::bounded(&case.detail, 300));
     cells.join(" | ")
 }
 
+/// Starts each line that has a person's note. No other line can start so.
+pub(super) fn note_mark() -> String {
+    format!("  {} ", say("summary-note-by"))
+}
+
 pub(super) fn note_line(act: &Act) -> Option<String> {
-    let note = act.note.as_ref()?;
-    Some(format!("{NOTE_MARK}{} on {}: {note}", act.who(), act.at.in_riyadh().date()))
+    let words = say("summary-note").with("who", act.who()).with("date", act.at.in_riyadh().date());
+    Some(format!("{}{}", note_mark(), words.with("note", act.note.as_ref()?)))
 }

@@ -15,12 +15,10 @@ use crate::{
     context::Context,
     store::{Alert, AlertKind, CheckProgress, Round, Store},
     values::time::{DAY, Time},
+    words::say,
 };
 
 const QUIET_AFTER: Duration = DAY.saturating_mul(3);
-
-/// Starts each line that has a person's note. No other line can start so.
-const NOTE_MARK: &str = "  Note by ";
 
 /// The summary at one moment.
 #[non_exhaustive]
@@ -80,12 +78,15 @@ pub(crate) async fn of_round(
     paragraphs.extend(others.iter().map(Section::text).chain(warnings).chain(handled));
     paragraphs.push(about_the_check(round));
     let opening = match open_items {
-        0 => "Nothing needs a person.\n",
-        _ => "These things are still open. Each has your number, Amwal's order and the total.\n",
+        0 => say("summary-nothing-open"),
+        _ => say("summary-opening"),
     };
-    paragraphs.insert(0, opening.to_owned());
+    paragraphs.insert(0, format!("{opening}\n"));
     Ok(Summary {
-        subject: format!("Daily summary for {}: {open_items} open", now.in_riyadh().date()),
+        subject: say("summary-subject")
+            .with("date", now.in_riyadh().date())
+            .counting(open_items)
+            .into(),
         message: paragraphs.join("\n"),
         open_items,
         quiet_since,
@@ -95,36 +96,31 @@ pub(crate) async fn of_round(
 /// The text that the table keeps once the summary is sent. A note may name a customer, and erasing
 /// could not find it here.
 pub(crate) fn without_notes(message: &str) -> String {
-    message.split_inclusive('\n').filter(|line| !line.starts_with(NOTE_MARK)).collect()
+    let note_mark = cases::note_mark();
+    message.split_inclusive('\n').filter(|line| !line.starts_with(&note_mark)).collect()
 }
 
 fn no_new_order(since: Time, now: Time) -> String {
-    format!(
-        "No new order has come for {}. If the shop has had sales, tell an engineer: Amwal's \
-         messages are not arriving. This is said only once.\n",
-        since.age_at(now)
-    )
+    format!("{}\n", say("summary-no-new-order").with("age", since.age_at(now)))
 }
 
 fn not_asked(progress: &CheckProgress) -> Option<String> {
     let count = progress.planned.checked_sub(progress.asked).filter(|&count| count > 0)?;
-    let reason = progress.stopped.as_deref().unwrap_or("the check did not get to them");
-    Some(format!(
-        "Amwal could not be asked about {count} of {} open orders: {reason}. Ask an engineer to \
-         run `amwalctl reconcile`.\n",
-        progress.planned
-    ))
+    let reason = progress.stopped.clone().unwrap_or(say("stopped-short").into());
+    let words = say("summary-not-asked").with("count", count).with("planned", progress.planned);
+    Some(format!("{}\n", words.with("reason", reason)))
 }
 
 fn about_the_check(round: &Round) -> String {
-    let Some(CheckProgress { asked, failed, unconfirmed, .. }) = &round.check else {
-        return "There is no daily check with Amwal. This shows what its messages have said, and what \
-                an engineer has found by asking it.\n".into();
+    let words = match &round.check {
+        None => say("summary-no-check"),
+        Some(check) => say("summary-check")
+            .with("date", &round.date)
+            .with("asked", check.asked)
+            .with("unconfirmed", check.unconfirmed)
+            .with("failed", check.failed),
     };
-    format!(
-        "Check with Amwal on {}: {asked} asked, {unconfirmed} unconfirmed, {failed} failed.\n",
-        round.date
-    )
+    format!("{words}\n")
 }
 
 impl Summary {

@@ -4,14 +4,15 @@ use crate::{
     order::Order,
     store::Archived,
     values::{text, time::Time},
+    words::{Message, say},
 };
 
 /// A longer section is cut. Even at their longest, all sections together then fit an SNS message.
 pub(crate) const MAX_LINES: usize = 20;
 
 pub(super) struct Section {
-    title: &'static str,
-    action: &'static str,
+    title: Message,
+    action: Message,
     /// What to type after `amwalctl` to see all of it.
     command: &'static str,
     now: Time,
@@ -36,8 +37,8 @@ impl Subject {
         Self {
             reference: order.shop_order.clone().or(order.ref_id.clone()),
             id: match order.unmatched_body_id() {
-                Some(body_id) => format!("message {body_id}"),
-                None => format!("order {}", order.order_id),
+                Some(body_id) => say("summary-message").with("id", body_id).into(),
+                None => say("summary-order").with("id", &order.order_id).into(),
             },
             amount: order.total_amount.map(|amount| order.in_currency(amount)),
             is_sandbox: order.is_sandbox(),
@@ -47,12 +48,13 @@ impl Subject {
     /// Its cells, and then those of these that are not empty.
     pub fn line(self, more_cells: &[String]) -> String {
         let mut cells = vec![
-            self.reference.unwrap_or("no reference".into()),
+            self.reference.unwrap_or(say("summary-no-reference").into()),
             self.id,
-            self.amount.unwrap_or("no amount".into()),
+            self.amount.unwrap_or(say("summary-no-amount").into()),
         ];
         cells.extend(more_cells.iter().filter(|cell| !cell.is_empty()).cloned());
-        let mark = if self.is_sandbox { "[SANDBOX] " } else { "" };
+        let mark =
+            if self.is_sandbox { format!("{} ", say("sandbox-mark")) } else { String::new() };
         text::plain(&format!("- {mark}{}", cells.join(" | ")))
     }
 
@@ -61,24 +63,19 @@ impl Subject {
         let (envelope, empty) = (archived.envelope(), Order::new(""));
         let told = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
         let id = match envelope.order_id {
-            Some(id) => format!("order {id}"),
-            None => format!("message {}", archived.body_id),
+            Some(id) => say("summary-order").with("id", id).into(),
+            None => say("summary-message").with("id", &archived.body_id).into(),
         };
         Self { reference: told.shop_order.clone().or(envelope.ref_id), id, ..Self::order(&told) }
     }
 }
 
 pub(super) fn age(since: Time, now: Time) -> String {
-    if since.is_just_before(now) { "just now".into() } else { since.age_at(now) }
+    if since.is_just_before(now) { say("summary-just-now").into() } else { since.age_at(now) }
 }
 
 impl Section {
-    pub fn new(
-        title: &'static str,
-        action: &'static str,
-        command: &'static str,
-        now: Time,
-    ) -> Self {
+    pub fn new(title: Message, action: Message, command: &'static str, now: Time) -> Self {
         Self { title, action, command, now, lines: Vec::new(), count: 0, is_partial: false }
     }
 
@@ -95,17 +92,23 @@ impl Section {
     }
 
     pub fn text(&self) -> String {
-        let at_least = if self.is_partial { "at least " } else { "" };
-        let mut lines =
-            vec![format!("{} ({at_least}{})", self.title, self.count), self.action.into()];
+        let heading = format!("{} ({})", self.title, count_in_words(self.count, self.is_partial));
+        let mut lines = vec![heading, self.action.to_string()];
         lines.extend(self.lines.iter().map(|(_, line)| line.clone()));
-        let rest = self.count - self.lines.len() as u64;
-        if rest > 0 || self.is_partial {
-            lines.push(format!(
-                "... and {at_least}{rest} more. To see all: amwalctl {}",
-                self.command
-            ));
-        }
+        lines.extend(more(self.count - self.lines.len() as u64, self.is_partial, self.command));
         lines.join("\n") + "\n"
     }
+}
+
+/// A list that was read only in part has at least that many.
+pub(super) fn count_in_words(count: u64, is_partial: bool) -> String {
+    if is_partial { say("summary-at-least").counting(count).into() } else { count.to_string() }
+}
+
+/// The last line of a list that is cut.
+pub(super) fn more(rest: u64, is_partial: bool, command: &str) -> Option<String> {
+    let words = say("summary-more")
+        .with("count", count_in_words(rest, is_partial))
+        .with("command", command);
+    (rest > 0 || is_partial).then(|| words.into())
 }

@@ -14,21 +14,27 @@ use crate::{
         text,
         time::{DAY, Time},
     },
+    words::say,
 };
 
 /// Each list gets at most this part of the time that is left, so that a long one starves no other.
 const SHARE: u32 = 4;
-const TO_ENGINEER: &str = "They changed no order. Pass this on to an engineer.";
 
 pub(super) async fn quarantine(context: Context<'_>, now: Time) -> Result<Section, Fault> {
-    let title = "Messages in quarantine for a bad signature, in the last 7 days";
-    let section = Section::new(title, TO_ENGINEER, "list quarantine --since 7d", now);
+    let title = say("summary-quarantine");
+    let section =
+        Section::new(title, say("summary-for-an-engineer"), "list quarantine --since 7d", now);
     with_deliveries(context, section, List::Quarantine, now.minus(DAY * 7)).await
 }
 
 pub(super) async fn other_environment(context: Context<'_>, now: Time) -> Result<Section, Fault> {
-    let title = "Messages from the other environment, in the last 7 days";
-    let section = Section::new(title, TO_ENGINEER, "list other-environment --since 7d", now);
+    let title = say("summary-other-environment");
+    let section = Section::new(
+        title,
+        say("summary-for-an-engineer"),
+        "list other-environment --since 7d",
+        now,
+    );
     with_deliveries(context, section, List::OtherEnvironment, now.minus(DAY * 7)).await
 }
 
@@ -38,9 +44,8 @@ pub(super) async fn recovered(
     from: Time,
     now: Time,
 ) -> Result<Section, Fault> {
-    let action = "No webhook had brought these. Check that the shop has the same.";
-    let section =
-        Section::new("Changed by checking with Amwal", action, "list recovered --since 2d", now);
+    let action = say("summary-recovered-advice");
+    let section = Section::new(say("summary-recovered"), action, "list recovered --since 2d", now);
     with_deliveries(context, section, List::Recovered, from).await
 }
 
@@ -49,9 +54,8 @@ pub(super) async fn doubts(
     progress: &CheckProgress,
     now: Time,
 ) -> Result<Section, Fault> {
-    let title = "Orders that Amwal could not be asked about, or did not confirm";
-    let mut section =
-        Section::new(title, "Look at each one in Amwal's portal.", "reconcile --dry-run", now);
+    let title = say("summary-doubts");
+    let mut section = Section::new(title, say("summary-doubts-advice"), "reconcile --dry-run", now);
     let ids: Vec<&str> = progress.doubts.iter().map(|(id, _)| id.as_str()).collect();
     let orders = context.store.readable_orders(&ids, context.deadline.renewed()).await?;
     for ((id, doubt), order) in progress.doubts.iter().zip(orders) {
@@ -74,22 +78,19 @@ pub(super) async fn closed_or_put_off(
     if handled.count == 0 {
         return Ok(None);
     }
-    let mut lines = vec![format!("Closed or put off since the last summary ({})", handled.count)];
+    let mut lines = vec![say("summary-handled").counting(handled.count).into()];
     for (act, order) in &handled.newest {
-        let until = act
-            .until
-            .map(|until| format!(" until {}", until.in_riyadh().date()))
-            .unwrap_or_default();
-        lines.push(Subject::order(order).line(&[format!(
-            "{} {}{until}",
-            act.who(),
-            act.in_words()
-        )]));
+        let mut words = vec![act.who(), act.in_words()];
+        words.extend(
+            act.until
+                .map(|until| say("summary-until").with("date", until.in_riyadh().date()).into()),
+        );
+        lines.push(Subject::order(order).line(&[words.join(" ")]));
         lines.extend(note_line(act));
     }
     let rest = handled.count - handled.newest.len() as u64;
     if rest > 0 {
-        lines.push(format!("... and {rest} more. Each is in its order's timeline."));
+        lines.push(say("summary-more-handled").counting(rest).into());
     }
     Ok(Some(lines.iter().map(|line| text::plain(line) + "\n").collect()))
 }

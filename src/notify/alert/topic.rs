@@ -1,0 +1,55 @@
+//! What an alert is about, and how far support can rely on its news.
+
+use crate::{
+    order::{CaseKind, Change, Financing, Order},
+    store::AlertKind,
+};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Topic<'a> {
+    /// An order, with the delivery merged in.
+    Order(&'a Order),
+    /// A delivery that belongs to no known order. `reported` is what it says by itself.
+    Unmatched { reported: &'a Order, body_id: &'a str },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Certainty {
+    Certain,
+    /// It may be a late copy of an old report, or our own reading of one.
+    ToBeConfirmed,
+    /// The email was delayed, and none of its changes holds any more.
+    Superseded,
+}
+
+impl<'a> Topic<'a> {
+    pub(super) fn order(self) -> &'a Order {
+        let (Self::Order(order) | Self::Unmatched { reported: order, .. }) = self;
+        order
+    }
+}
+
+impl Certainty {
+    /// `holding` are the alert's changes that still hold.
+    pub fn of(kind: AlertKind, holding: &[Change], order: &Order) -> Self {
+        // This alert is about two orders, and not about any change of one.
+        if kind == AlertKind::PaidTwice {
+            return if order.has_trouble(CaseKind::PaidTwice) {
+                Self::Certain
+            } else {
+                Self::Superseded
+            };
+        }
+        let is_about_bank =
+            holding.iter().any(|change| matches!(change, Change::Installment { .. }));
+        let rests_on_another_payment =
+            is_about_bank && order.financing() == Financing::PaidAnotherWay;
+        if holding.is_empty() {
+            Self::Superseded
+        } else if holding.iter().any(Change::is_reversal) || rests_on_another_payment {
+            Self::ToBeConfirmed
+        } else {
+            Self::Certain
+        }
+    }
+}
