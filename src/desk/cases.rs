@@ -12,35 +12,29 @@ use crate::{
     order::{Action, Case, CaseState, Order},
     store::{List, PageEntry, Stretch},
     values::time::DAY,
+    words::say,
 };
 
 const LATELY: Duration = DAY.saturating_mul(7);
 
 const WITH_DEADLINE: Heading = Heading {
     name: "deadline",
-    title: "Open, with a deadline",
-    when_empty: "None. A case appears here when somebody gives it a deadline, such as the last day to answer a chargeback.",
+    title: say("cases-with-deadline"),
+    when_empty: say("cases-with-deadline-empty"),
 };
-const OPEN: Heading = Heading {
-    name: "open",
-    title: "Open, newest first",
-    when_empty: "None. A failed refund, a rejected installment, a chargeback or a double payment would appear here.",
-};
+const OPEN: Heading =
+    Heading { name: "open", title: say("cases-open"), when_empty: say("cases-open-empty") };
 const PUT_OFF: Heading = Heading {
     name: "put_off",
-    title: "Put off",
-    when_empty: "None. A case that somebody puts off waits here until its day.",
+    title: say("cases-put-off"),
+    when_empty: say("cases-put-off-empty"),
 };
-const CLOSED: Heading = Heading {
-    name: "closed",
-    title: "Closed in the last 7 days",
-    when_empty: "None. A case appears here when somebody closes it.",
-};
+const CLOSED: Heading =
+    Heading { name: "closed", title: say("cases-closed"), when_empty: say("cases-closed-empty") };
 
 pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let now = visit.now;
-    let mut page =
-        ListPage::new(visit, "Cases", "What needs a person. A full bar is two weeks old, or more.");
+    let mut page = ListPage::new(visit, say("desk-cases"), say("cases-introduction"));
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
 
     let open = |order: &Order, with_deadline: bool| {
@@ -114,14 +108,14 @@ async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
         let Some(act) = act else { continue };
         let is_open_again =
             |case: &Case| Some(case.kind) == act.kind && case.state != CaseState::Closed;
-        let since = if order.cases(visit.now).iter().any(is_open_again) {
-            ", and open again since"
+        let words = if order.cases(visit.now).iter().any(is_open_again) {
+            say("cases-closed-and-open-again")
         } else {
-            ""
+            say("cases-closed-at")
         };
         let line = Line {
             title: act.kind.map(words::case_title).unwrap_or_default(),
-            text: format!("Closed {}{since}", words::time(act.at)),
+            text: words.with("time", words::time(act.at)).into(),
             age: None,
             note: Some(Note::of(act)),
         };

@@ -9,6 +9,7 @@ use crate::{
     order::CaseKind,
     people::{self, ActError, Deed, Refused, Request},
     values::{text, time::Time},
+    words::{Message, say},
 };
 
 /// The longest note and name fit, in any script.
@@ -38,7 +39,7 @@ pub(super) struct Refusal {
 pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
     let Some(form) = Form::parse(body) else { return Ok(Response::form_too_large()) };
     let (status, why) = match form.deed() {
-        Err(problem) => (StatusCode::BAD_REQUEST, problem.to_owned()),
+        Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
         Ok(deed) => {
             let request =
                 Request::by_link(visit.link, pk, &form.view, deed, &form.name, &form.note);
@@ -59,14 +60,11 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
 fn explained(refused: &Refused) -> (StatusCode, String) {
     let as_it_stands = words::sentence(&refused.to_string());
     match refused {
-        Refused::OutOfDate => (
-            StatusCode::CONFLICT,
-            "The order has changed since you opened this page. Read it again, and send the form again if it still holds.".into(),
-        ),
-        Refused::NeedsReplay => {
-            (StatusCode::CONFLICT, "An engineer must first bring this order up to date, with amwalctl replay.".into())
+        Refused::OutOfDate => (StatusCode::CONFLICT, say("form-out-of-date").into()),
+        Refused::NeedsReplay => (StatusCode::CONFLICT, say("form-needs-replay").into()),
+        Refused::BeyondTheLink | Refused::TooManyActsByLink => {
+            (StatusCode::FORBIDDEN, as_it_stands)
         }
-        Refused::BeyondTheLink | Refused::TooManyActsByLink => (StatusCode::FORBIDDEN, as_it_stands),
         _ => (StatusCode::BAD_REQUEST, as_it_stands),
     }
 }
@@ -98,11 +96,9 @@ impl Form {
 
     /// There is no word for a hold or a release. A day that the button would not use is refused,
     /// since whoever typed it would believe that it was saved.
-    fn deed(&self) -> Result<Deed, &'static str> {
-        const NOT_OUR_FORM: &str = "That is not something that this page can do.";
-
+    fn deed(&self) -> Result<Deed, Message> {
         let kind = CaseKind::ALL.iter().copied().find(|kind| kind.to_string() == self.kind);
-        let kind = kind.ok_or(NOT_OUR_FORM)?;
+        let kind = kind.ok_or(say("form-not-ours"))?;
         let until = day(&self.until)?.map(|(start, _)| start);
         let due = day(&self.due)?.map(|(_, end)| end);
         match (self.action.as_str(), until, due) {
@@ -110,21 +106,19 @@ impl Form {
             ("reopen", None, None) => Ok(Deed::Reopen(kind)),
             ("note", None, due) => Ok(Deed::Note(kind, due)),
             ("snooze", Some(until), None) => Ok(Deed::Snooze(kind, until)),
-            ("snooze", None, None) => Err("Choose the day until which the case is put off."),
-            ("close" | "reopen" | "note" | "snooze", ..) => Err(
-                "You chose a day that this button does not use. Press the button beside the day, or clear the day.",
-            ),
-            _ => Err(NOT_OUR_FORM),
+            ("snooze", None, None) => Err(say("form-choose-a-day")),
+            ("close" | "reopen" | "note" | "snooze", ..) => Err(say("form-unused-day")),
+            _ => Err(say("form-not-ours")),
         }
     }
 }
 
 /// The first and the last moment of a typed day. `None` if the field was left empty.
-fn day(typed: &str) -> Result<Option<(Time, Time)>, &'static str> {
+fn day(typed: &str) -> Result<Option<(Time, Time)>, Message> {
     let typed = text::with_ascii_digits(typed.trim());
     if typed.is_empty() {
         return Ok(None);
     }
     let ends = typed.parse::<Date>().ok().and_then(Time::ends_of_day_in_riyadh);
-    ends.map(Some).ok_or("That is not a day. Write it as 2026-04-01.")
+    ends.map(Some).ok_or(say("form-not-a-day"))
 }

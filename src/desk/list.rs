@@ -12,6 +12,7 @@ use crate::{
     aws::Fault,
     order::Order,
     store::{Bookmark, PageEntry, Stretch, keys},
+    words::{Message, say},
 };
 
 /// A page on which no entry belongs is passed over, but only so many, so that reads stay bounded.
@@ -21,7 +22,7 @@ const MAX_PAGES_READ: usize = 3;
 #[template(path = "list.html", config = "src/desk/askama.toml")]
 pub(super) struct ListPage {
     pub frame: Frame,
-    pub introduction: &'static str,
+    pub introduction: Message,
     /// Some orders are in none of the lists yet.
     pub awaits_replay: bool,
     pub days: Vec<MenuEntry>,
@@ -35,13 +36,12 @@ pub(super) struct SearchBox {
 }
 
 /// A list that a page can show.
-#[derive(Clone, Copy)]
 pub(super) struct Heading {
     /// In an address.
     pub name: &'static str,
-    pub title: &'static str,
+    pub title: Message,
     /// What would appear in it.
-    pub when_empty: &'static str,
+    pub when_empty: Message,
 }
 
 pub(super) struct Section {
@@ -59,7 +59,7 @@ pub(super) struct Row {
     pub name: String,
     pub amount: String,
     pub store: Option<String>,
-    pub warnings: Vec<&'static str>,
+    pub warnings: Vec<Message>,
     pub lines: Vec<Line>,
 }
 
@@ -80,7 +80,7 @@ pub(super) struct Found {
 }
 
 impl ListPage {
-    pub fn new(visit: &Visit, title: &str, introduction: &'static str) -> Self {
+    pub fn new(visit: &Visit, title: Message, introduction: Message) -> Self {
         Self {
             frame: visit.frame(title),
             introduction,
@@ -98,7 +98,7 @@ impl ListPage {
 
 impl Heading {
     /// A page shows the start of every section, or else the one that the reader asked more of.
-    pub fn is_shown(self, visit: &Visit) -> bool {
+    pub fn is_shown(&self, visit: &Visit) -> bool {
         visit.field("list").is_none_or(|name| name == self.name)
     }
 }

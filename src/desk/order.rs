@@ -23,12 +23,12 @@ use crate::{
         text,
         time::{DAY, Time},
     },
+    words::{Message, say},
 };
 
 /// The refunds and the timeline are shown this many at a time.
 const ROWS: usize = 20;
 const MAX_NEWS_SHOWN: usize = 5;
-const NOT_GIVEN: &str = "not given";
 
 #[derive(Template)]
 #[template(path = "order.html", config = "src/desk/askama.toml")]
@@ -37,10 +37,11 @@ struct OrderPage<'a> {
     name: String,
     notice: Option<Notice>,
     verdict: Verdict,
-    warnings: Vec<&'static str>,
+    warnings: Vec<Message>,
     cases: Vec<CaseCard<'a>>,
     form: FormFrame,
-    facts: Vec<(&'static str, String)>,
+    facts: Vec<(Message, String)>,
+    refund_count: u64,
     refunds: Rows<RefundRow<'a>>,
     timeline: Rows<Step>,
 }
@@ -86,7 +87,7 @@ struct FormFrame {
 struct RefundRow<'a> {
     id: &'a str,
     amount: String,
-    status: &'static str,
+    status: Message,
     since: String,
     rrn: &'a str,
 }
@@ -94,8 +95,6 @@ struct RefundRow<'a> {
 /// Some rows of a long list, newest first.
 struct Rows<T> {
     rows: Vec<T>,
-    /// `None` if the list was not read to its end.
-    total: Option<usize>,
     newest: Option<String>,
     older: Option<String>,
 }
@@ -113,8 +112,7 @@ pub(super) async fn page(
     let cases = order.cases(visit.now);
     let mut warnings = words::warnings(&order);
     if part.lacks_acts {
-        warnings
-            .push("This order has more notes than its timeline can show. An engineer can see all.");
+        warnings.push(say("desk-warning-more-notes"));
         let of_order = Vec::from_iter(cases.iter().map(|case| (&order, case)));
         let mut last_notes =
             Vec::from_iter(store.last_notes(&of_order, deadline).await?.into_iter().flatten());
@@ -134,7 +132,7 @@ pub(super) async fn page(
     };
     let name = words::name(&order);
     let page = OrderPage {
-        frame: visit.frame(&format!("Order {name}")),
+        frame: visit.frame(say("desk-order").with("name", &name)),
         name,
         notice,
         verdict: Verdict::of(&order),
@@ -142,6 +140,7 @@ pub(super) async fn page(
         cases: cards,
         form: FormFrame::new(visit, pk, &order),
         facts: facts(&order),
+        refund_count: refunds.len() as u64,
         refunds: Rows::of_refunds(visit, pk, &order, &refunds),
         timeline: Rows::of_timeline(visit, pk, &moments, until),
     };
@@ -178,24 +177,33 @@ fn case_cards<'a>(
 }
 
 /// Only what an email has too.
-fn facts(order: &Order) -> Vec<(&'static str, String)> {
+fn facts(order: &Order) -> Vec<(Message, String)> {
     let unless_zero = |amount: Money| (!amount.is_zero()).then(|| order.in_currency(amount));
     let tracker = order.installment().map(|(_, tracker)| tracker);
     let rejected = tracker.filter(|tracker| tracker.is_rejected());
     let is_an_order = order.unmatched_body_id().is_none();
     let facts = [
-        ("Shop order", order.shop_order.clone()),
-        ("Your reference", order.ref_id.clone()),
-        ("Order at Amwal", is_an_order.then(|| order.order_id.clone())),
-        ("Message", order.unmatched_body_id().map(str::to_owned)),
-        ("Store", order.store.clone()),
-        ("Order total", order.total_amount.map(|total| order.in_currency(total))),
-        ("Returned so far", unless_zero(order.returned_total)),
-        ("Refunds pending", unless_zero(order.refund_pending_total)),
-        ("Installment", order.installment_status.as_ref().map(|status| status.word().into())),
-        ("Bank's reason", rejected.and_then(|tracker| tracker.current_message().cloned())),
-        ("Chargeback", order.disputed_status.as_ref().map(|status| status.as_str().to_lowercase())),
-        ("First paid as order", order.second_payment_of().map(str::to_owned)),
+        (say("label-shop-order"), order.shop_order.clone()),
+        (say("label-reference"), order.ref_id.clone()),
+        (say("label-order-at-amwal"), is_an_order.then(|| order.order_id.clone())),
+        (say("label-message"), order.unmatched_body_id().map(str::to_owned)),
+        (say("label-store"), order.store.clone()),
+        (say("label-total"), order.total_amount.map(|total| order.in_currency(total))),
+        (say("label-returned"), unless_zero(order.returned_total)),
+        (say("label-refunds-pending"), unless_zero(order.refund_pending_total)),
+        (
+            say("label-installment"),
+            order.installment_status.as_ref().map(|status| status.in_words().into()),
+        ),
+        (
+            say("label-banks-reason"),
+            rejected.and_then(|tracker| tracker.current_message().cloned()),
+        ),
+        (
+            say("label-chargeback"),
+            order.disputed_status.as_ref().map(|status| status.as_str().to_lowercase()),
+        ),
+        (say("label-first-paid-as"), order.second_payment_of().map(str::to_owned)),
     ];
     facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
@@ -228,7 +236,7 @@ impl Verdict {
             // One delivery alone does not show where an order stands.
             Some(_) => Self {
                 fulfillment: Fulfillment::Waiting,
-                meaning: "Amwal sent a message, and it is not known which order it is about.",
+                meaning: say("desk-unmatched-meaning").as_str(),
             },
             None => Self { fulfillment: order.fulfillment, meaning: order.meaning() },
         }
@@ -253,10 +261,12 @@ impl<'a> RefundRow<'a> {
     fn new(order: &Order, id: &'a str, refund: &'a Refund) -> Self {
         Self {
             id,
-            amount: refund.amount.map_or(NOT_GIVEN.into(), |amount| order.in_currency(amount)),
-            status: refund.status.as_ref().map_or(NOT_GIVEN, |status| status.word()),
+            amount: refund
+                .amount
+                .map_or(say("not-given").into(), |amount| order.in_currency(amount)),
+            status: refund.status.as_ref().map_or(say("not-given"), |status| status.in_words()),
             since: words::time(refund.status_since.unwrap_or(refund.first_seen_at)),
-            rrn: refund.rrn.as_deref().unwrap_or(NOT_GIVEN),
+            rrn: refund.rrn.as_deref().unwrap_or(say("not-given").as_str()),
         }
     }
 }
@@ -279,7 +289,6 @@ impl<'a> Rows<RefundRow<'a>> {
         let shown = all.iter().skip(skipped).take(ROWS);
         Self {
             rows: shown.map(|(id, refund)| RefundRow::new(order, id, refund)).collect(),
-            total: Some(all.len()),
             newest: (skipped > 0).then(|| from(0)),
             older: (skipped + ROWS < all.len()).then(|| from(skipped + ROWS)),
         }
@@ -291,7 +300,6 @@ impl Rows<Step> {
     fn of_timeline(visit: &Visit, pk: &str, moments: &[Moment], until: Option<Time>) -> Self {
         Self {
             rows: moments.iter().take(ROWS).copied().map(Moment::in_words).collect(),
-            total: None,
             newest: until.map(|_| address_of_rows(visit, pk, "timeline", 0)),
             older: moments
                 .get(ROWS)

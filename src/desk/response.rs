@@ -9,7 +9,11 @@ use rsa::sha2::{Digest, Sha256};
 use serde_json::{Value, json};
 
 use super::form::MAX_FORM_BYTES;
-use crate::{people::MAX_NOTE_CHARS, values::text};
+use crate::{
+    people::MAX_NOTE_CHARS,
+    values::text,
+    words::{Message, say},
+};
 
 pub(super) const STYLE: &str = include_str!("templates/style.css");
 
@@ -29,9 +33,9 @@ pub(crate) struct Response {
 
 #[derive(Template)]
 #[template(path = "short.html", config = "src/desk/askama.toml")]
-struct ShortPage<'a> {
-    title: &'a str,
-    text: &'a str,
+struct ShortPage {
+    title: Message,
+    text: Message,
     /// What the person had typed, so that it is not lost.
     note: Option<String>,
 }
@@ -55,52 +59,43 @@ impl Response {
         Self { status: StatusCode::SEE_OTHER, html: String::new(), location: Some(address) }
     }
 
-    fn short(status: StatusCode, title: &str, text: &str) -> Self {
+    fn short(status: StatusCode, title: Message, text: Message) -> Self {
         Self::page(status, &ShortPage { title, text, note: None })
     }
 
     /// The same for every link that does not let its bearer in, whatever the cause.
     pub(super) fn turned_away() -> Self {
-        Self::short(
-            StatusCode::FORBIDDEN,
-            "This link does not open this page",
-            "It may be too old, or a part of it may be missing. Use the link in the newest daily summary, or ask an engineer for a new link.",
-        )
+        Self::short(StatusCode::FORBIDDEN, say("desk-turned-away"), say("desk-turned-away-why"))
     }
 
     pub fn not_found() -> Self {
-        Self::short(StatusCode::NOT_FOUND, "Not found", "There is no such page.")
+        Self::short(StatusCode::NOT_FOUND, say("desk-not-found"), say("desk-not-found-why"))
     }
 
     pub(super) fn no_order() -> Self {
-        Self::short(
-            StatusCode::NOT_FOUND,
-            "There is no order here",
-            "If an email said that a message had no order, it may have found its order since. Search for the reference with the link in the newest daily summary, or ask an engineer.",
-        )
+        Self::short(StatusCode::NOT_FOUND, say("desk-no-order"), say("desk-no-order-why"))
     }
 
     pub(super) fn wrong_method() -> Self {
         Self::short(
             StatusCode::METHOD_NOT_ALLOWED,
-            "Nothing was done",
-            "This page takes no such request.",
+            say("desk-wrong-method"),
+            say("desk-wrong-method-why"),
         )
     }
 
     pub(super) fn form_too_large() -> Self {
-        let text = format!(
-            "The form has more than {MAX_FORM_BYTES} bytes. Go back, and shorten the note to {MAX_NOTE_CHARS} characters."
-        );
-        Self::short(StatusCode::PAYLOAD_TOO_LARGE, "Nothing was saved", &text)
+        let text = say("desk-form-too-large-why")
+            .with("bytes", MAX_FORM_BYTES)
+            .with("characters", MAX_NOTE_CHARS);
+        Self::short(StatusCode::PAYLOAD_TOO_LARGE, say("desk-form-too-large"), text)
     }
 
     /// `note` is from the form that was sent, if one was.
     pub(super) fn unavailable(note: Option<String>) -> Self {
         let note = note.filter(|note| !note.is_empty());
-        let text = "This says nothing about any order, so send no goods and no money on it. Reload this page in a minute. \
-                    If you sent a form, it may not be saved: sending it again is safe. If this goes on, tell an engineer.";
-        let page = ShortPage { title: "The records cannot be read just now", text, note };
+        let text = say("desk-unavailable-why");
+        let page = ShortPage { title: say("desk-unavailable"), text, note };
         Self::page(StatusCode::SERVICE_UNAVAILABLE, &page)
     }
 

@@ -9,25 +9,21 @@ use crate::{
     aws::Fault,
     order::Order,
     store::{History, keys, lookup::Extent},
+    words::say,
 };
 
 const MAX_FOUND: usize = 20;
 /// Longer than any name.
 const MAX_TYPED_CHARS: usize = 300;
 
-const FOUND: Heading = Heading {
-    name: "found",
-    title: "Found",
-    when_empty: "No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.",
-};
-const CUT_SHORT: Heading =
-    Heading { title: "The first 20 that were found. Amwal's order id finds only one", ..FOUND };
+const FOUND: Heading =
+    Heading { name: "found", title: say("search-found"), when_empty: say("search-empty") };
 
 pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let typed: String =
         visit.field("q").unwrap_or_default().trim().chars().take(MAX_TYPED_CHARS).collect();
-    let introduction = "Type the shop's order number, your reference, Amwal's order id, a payment link's id, or a refund's RRN.";
-    let mut page = ListPage::new(visit, "Search", introduction);
+    let introduction = say("search-introduction");
+    let mut page = ListPage::new(visit, say("desk-search"), introduction);
 
     if !typed.is_empty() {
         let histories = visit
@@ -44,7 +40,10 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
             ));
         }
         let rows = orders.iter().map(|order| Row::of(visit, order, vec![line(order)])).collect();
-        let heading = if is_cut_short { CUT_SHORT } else { FOUND };
+        let mut heading = FOUND;
+        if is_cut_short {
+            heading.title = say("search-cut-short").counting(MAX_FOUND as u64);
+        }
         page.sections.push(Section { heading, rows, unreadable: 0, more: None });
     }
     page.search_box = Some(SearchBox { address: visit.address("search", &[]), typed });
@@ -53,10 +52,13 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
 
 fn line(order: &Order) -> Line {
     let (title, text) = match order.unmatched_body_id() {
-        Some(_) => ("Message without an order", String::new()),
+        Some(_) => (say("case-unmatched"), String::new()),
         None => (
             words::decision(order.fulfillment),
-            format!("Order {} of {}", order.order_id, words::time(order.date())),
+            say("search-order")
+                .with("id", &order.order_id)
+                .with("time", words::time(order.date()))
+                .into(),
         ),
     };
     Line { title: title.into(), text, ..Line::default() }

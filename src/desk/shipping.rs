@@ -13,19 +13,20 @@ use crate::{
     order::Order,
     store::{List, Stretch},
     values::time::{DAY, Time},
+    words::say,
 };
 
 const DAYS: u32 = 7;
 
 const STOPPED: Heading = Heading {
     name: "stopped",
-    title: "Stopped: do not ship",
-    when_empty: "None. An order appears here if it could ship and no longer may, such as after a refund or a chargeback.",
+    title: say("shipping-stopped"),
+    when_empty: say("shipping-stopped-empty"),
 };
 const READY: Heading = Heading {
     name: "ready",
-    title: "Became ready",
-    when_empty: "None. An order appears here when it is paid, or when the bank approves its installments.",
+    title: say("shipping-ready"),
+    when_empty: say("shipping-ready-empty"),
 };
 
 pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
@@ -36,9 +37,8 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let from = first_day.and_then(Time::ends_of_day_in_riyadh).map(|(start, _)| start);
     let to = chosen.and_then(Time::ends_of_day_in_riyadh).map(|(_, end)| end);
 
-    let introduction =
-        "An order stays ready after it has shipped, so check your own record before you send it.";
-    let mut page = ListPage::new(visit, "Shipping", introduction);
+    let introduction = say("shipping-introduction");
+    let mut page = ListPage::new(visit, say("desk-shipping"), introduction);
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
     page.days = menu_of_days(visit, &week, chosen);
     if STOPPED.is_shown(visit) {
@@ -54,7 +54,7 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
 
 fn menu_of_days(visit: &Visit, week: &[Date], chosen: Option<Date>) -> Vec<MenuEntry> {
     let whole_week = MenuEntry {
-        title: "Last 7 days".into(),
+        title: say("shipping-whole-week").into(),
         address: visit.address("shipping", &[]),
         is_current: chosen.is_none(),
     };

@@ -7,6 +7,7 @@ use crate::{
     order::{Act, Change},
     store::{Alert, Archived, History, Outcome},
     values::time::Time,
+    words::{Message, say},
 };
 
 /// One delivery can change hundreds of refunds.
@@ -51,13 +52,14 @@ impl Moment<'_> {
     pub fn in_words(self) -> Step {
         let (source, title, lines, note) = match self {
             Self::Delivery(archived) => {
-                let title = if archived.fetched { "We asked Amwal" } else { "Amwal reported" };
+                let title =
+                    if archived.fetched { say("timeline-reply") } else { say("timeline-webhook") };
                 ("amwal", title.into(), what_it_changed(archived), None)
             }
             Self::Email(alert) => {
                 let title = match alert.sent_at {
-                    Some(_) => "Email to support",
-                    None => "Email to support, not sent yet",
+                    Some(_) => say("timeline-email"),
+                    None => say("timeline-email-not-sent"),
                 };
                 ("email", title.into(), vec![alert.subject.clone()], None)
             }
@@ -71,30 +73,39 @@ impl Moment<'_> {
 fn what_it_changed(archived: &Archived) -> Vec<String> {
     match archived.outcome {
         Outcome::Applied => {}
-        Outcome::Unmatched => return vec!["It belongs to no known order.".into()],
-        _ => return vec!["The message could not be used. An engineer can say why.".into()],
+        Outcome::Unmatched => return vec![say("timeline-unmatched").into()],
+        _ => return vec![say("timeline-refused").into()],
     }
     let (decisions, others): (Vec<&Change>, Vec<&Change>) =
         archived.changes.iter().partition(|change| matches!(change, Change::Fulfillment { .. }));
-    let mut lines: Vec<String> =
+    let mut lines: Vec<Message> =
         others.iter().take(MAX_CHANGES_SHOWN).copied().map(change).collect();
     if others.len() > MAX_CHANGES_SHOWN {
-        lines.push(format!("And {} more changes", others.len() - MAX_CHANGES_SHOWN));
+        lines
+            .push(say("timeline-more-changes").counting((others.len() - MAX_CHANGES_SHOWN) as u64));
     }
     lines.extend(decisions.into_iter().map(change));
     if lines.is_empty() {
-        lines.push("No status changed.".into());
+        lines.push(say("timeline-no-change"));
     }
-    lines
+    lines.into_iter().map(String::from).collect()
 }
 
-fn change(change: &Change) -> String {
+fn change(change: &Change) -> Message {
     match change {
-        Change::Status { to, .. } => format!("Payment: {}", to.as_str().replace('_', " ")),
-        Change::Installment { to, .. } => format!("Installment: {}", to.word()),
-        Change::Refund { id, to, .. } => format!("Refund {id}: {}", to.word()),
-        Change::Dispute { to, .. } => format!("Chargeback: {}", to.as_str().to_lowercase()),
-        Change::Fulfillment { to, .. } => format!("The decision became: {}", words::decision(*to)),
-        Change::Newer(_) => "A change that only a newer release knows.".into(),
+        Change::Status { to, .. } => {
+            say("timeline-payment").with("status", to.as_str().replace('_', " "))
+        }
+        Change::Installment { to, .. } => say("timeline-installment").with("status", to.in_words()),
+        Change::Refund { id, to, .. } => {
+            say("timeline-refund").with("id", id).with("status", to.in_words())
+        }
+        Change::Dispute { to, .. } => {
+            say("timeline-chargeback").with("status", to.as_str().to_lowercase())
+        }
+        Change::Fulfillment { to, .. } => {
+            say("timeline-decision").with("decision", words::decision(*to))
+        }
+        Change::Newer(_) => say("timeline-newer-change"),
     }
 }

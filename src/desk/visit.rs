@@ -1,7 +1,12 @@
 //! One request that has been let in.
 
 use super::{route, words};
-use crate::{context::Context, link::Link, values::time::Time};
+use crate::{
+    context::Context,
+    link::Link,
+    values::time::Time,
+    words::{Message, say},
+};
 
 pub(super) struct Visit<'a> {
     pub context: Context<'a>,
@@ -43,18 +48,20 @@ impl Visit<'_> {
         self.address("order", &[&[route::field_of(pk)], more_fields].concat())
     }
 
-    pub fn frame(&self, page_title: &str) -> Frame {
-        let mut menu = Vec::new();
+    pub fn frame(&self, page_title: Message) -> Frame {
+        let (page_title, mut menu) = (String::from(page_title), Vec::new());
         if self.link.opens_every_page() {
-            for (title, page) in
-                [("Cases", "cases"), ("Shipping", "shipping"), ("Search", "search")]
-            {
-                let (address, is_current) = (self.address(page, &[]), title == page_title);
+            for (title, page) in [
+                (say("desk-cases"), "cases"),
+                (say("desk-shipping"), "shipping"),
+                (say("desk-search"), "search"),
+            ] {
+                let (address, is_current) = (self.address(page, &[]), title.as_str() == page_title);
                 menu.push(MenuEntry { title: title.into(), address, is_current });
             }
         }
         Frame {
-            title: page_title.to_owned(),
+            title: page_title,
             menu,
             shown_at: words::time(self.now),
             made_for: self.link.made_for.clone(),

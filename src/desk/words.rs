@@ -5,6 +5,7 @@ use jiff::civil::Date;
 use crate::{
     order::{Act, Action, Case, CaseKind, CaseState, Fulfillment, Order},
     values::time::{DAY, Time},
+    words::{Message, say},
 };
 
 /// A case of this age fills its bar.
@@ -22,9 +23,9 @@ impl Age {
         let seconds = now.max(case.since).distance(case.since).as_secs();
         let percent = (100 * seconds / (DAYS_IN_FULL_BAR * DAY.as_secs())).clamp(3, 100);
         let words = if case.since.is_just_before(now) {
-            "Began just now".into()
+            say("case-began-just-now").into()
         } else {
-            format!("{} old", case.since.age_at(now))
+            say("case-age").with("age", case.since.age_at(now)).into()
         };
         Self { words, percent }
     }
@@ -57,72 +58,80 @@ pub(super) fn name(order: &Order) -> String {
     }
 }
 
-pub(super) fn decision(fulfillment: Fulfillment) -> &'static str {
+pub(super) fn decision(fulfillment: Fulfillment) -> Message {
     match fulfillment {
-        Fulfillment::Ready => "May ship",
-        Fulfillment::Waiting => "Do not ship yet",
-        Fulfillment::Blocked => "Do not ship",
+        Fulfillment::Ready => say("desk-may-ship"),
+        Fulfillment::Waiting => say("desk-do-not-ship-yet"),
+        Fulfillment::Blocked => say("desk-do-not-ship"),
     }
 }
 
 /// What somebody must know before they act on the order's decision.
-pub(super) fn warnings(order: &Order) -> Vec<&'static str> {
+pub(super) fn warnings(order: &Order) -> Vec<Message> {
     let mut warnings = Vec::new();
     if order.is_sandbox() {
-        warnings.push("Sandbox: this is a test order. Send no real goods and no money.");
+        warnings.push(say("desk-warning-sandbox"));
     }
     if order.second_payment_of().is_some() {
-        warnings.push("Second payment for one basket. Send the goods only once.");
+        warnings.push(say("desk-warning-second-payment"));
     }
     if order.needs_replay() {
-        warnings.push("This may be out of date, until an engineer runs amwalctl replay.");
+        warnings.push(say("desk-warning-needs-replay"));
     }
     warnings
 }
 
 pub(super) fn case_title(kind: CaseKind) -> String {
     let title = match kind {
-        CaseKind::Chargeback => "Chargeback",
-        CaseKind::Overpaid => "Too much goes back",
-        CaseKind::PaidTwice => "Paid twice",
-        CaseKind::RefundFailed => "Refund failed",
-        CaseKind::InstallmentRejected => "Installment rejected",
-        CaseKind::RefundSlow => "Refund is slow",
-        CaseKind::Held => "Goods held for days",
-        CaseKind::Unmatched => "Message without an order",
+        CaseKind::Chargeback => say("case-chargeback"),
+        CaseKind::Overpaid => say("case-overpaid"),
+        CaseKind::PaidTwice => say("case-paid-twice"),
+        CaseKind::RefundFailed => say("case-refund-failed"),
+        CaseKind::InstallmentRejected => say("case-installment-rejected"),
+        CaseKind::RefundSlow => say("case-refund-slow"),
+        CaseKind::Held => say("case-held"),
+        CaseKind::Unmatched => say("case-unmatched"),
         CaseKind::Newer(word) => return word.to_string(),
     };
     title.into()
 }
 
 pub(super) fn case_state(case: &Case, now: Time) -> String {
+    let day_of = |time: Time| day(time.in_riyadh().date());
     let state = match case.state {
-        CaseState::Open => "Open".into(),
-        CaseState::PutOff { until } => format!("Put off until {}", day(until.in_riyadh().date())),
-        CaseState::Closed => return "Closed".into(),
+        CaseState::Open => say("case-open"),
+        CaseState::PutOff { until } => say("case-put-off").with("day", day_of(until)),
+        CaseState::Closed => return say("case-closed").into(),
     };
-    match case.due {
-        Some(due) if due < now => format!("{state}. OVERDUE since {}", day(due.in_riyadh().date())),
-        Some(due) => format!("{state}. Due {}", day(due.in_riyadh().date())),
-        None => state,
-    }
+    let Some(due) = case.due else { return state.into() };
+    let words = if due < now { say("case-overdue") } else { say("case-due") };
+    words.with("state", state).with("day", day_of(due)).into()
 }
 
 pub(super) fn act(act: &Act) -> String {
-    let case = act.kind.map(case_title).unwrap_or_default();
+    let words = match act.action {
+        Action::Close => say("timeline-close"),
+        Action::Snooze => say("timeline-snooze"),
+        Action::Note if act.until.is_some() => say("timeline-deadline"),
+        Action::Note => say("timeline-note"),
+        Action::Reopen => say("timeline-reopen"),
+        Action::Answered => say("timeline-answered"),
+        Action::Hold => say("timeline-hold"),
+        Action::LiftHold => say("timeline-lift-hold"),
+        Action::Release => say("timeline-release"),
+        Action::Newer(word) => return word.to_string(),
+    };
     let until = act.until.map(|until| day(until.in_riyadh().date()));
-    match (act.action, until) {
-        (Action::Close, _) => format!("Case closed: {case}"),
-        (Action::Snooze, Some(until)) => format!("Case put off until {until}: {case}"),
-        (Action::Note, Some(due)) => format!("Deadline set for {due}: {case}"),
-        (Action::Note, None) => format!("Note added: {case}"),
-        (Action::Reopen, _) => format!("Case opened again: {case}"),
-        (Action::Answered, _) => format!("Evidence sent: {case}"),
-        (Action::Hold, _) => "Goods put on hold".into(),
-        (Action::LiftHold, _) => "Hold lifted".into(),
-        (Action::Release, _) => "Goods released".into(),
-        (other, _) => other.to_string(),
-    }
+    words
+        .with("case", act.kind.map(case_title).unwrap_or_default())
+        .with("day", until.unwrap_or_default())
+        .into()
+}
+
+/// The markup for a name inside a message. A name may be Arabic, and then needs its own direction.
+pub(super) fn isolated(name: &str) -> String {
+    let Ok(escaped) = askama::filters::escape(name, askama::filters::Html);
+    format!("<bdi>{escaped}</bdi>")
 }
 
 /// What a person wrote.
@@ -134,7 +143,7 @@ pub(super) struct Note {
 
 impl Note {
     pub fn of(act: &Act) -> Self {
-        let erased = act.erased_at.map(|_| "(The note is erased.)".to_owned());
+        let erased = act.erased_at.map(|_| say("case-note-erased").into());
         Self { who: act.who(), text: act.note.clone().or(erased).unwrap_or_default() }
     }
 }

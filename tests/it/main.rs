@@ -6,6 +6,7 @@ mod alerts;
 mod answers;
 mod authentication;
 mod cases;
+mod catalogue;
 mod deadlines;
 mod decisions;
 mod desk_access;

@@ -4,7 +4,6 @@ use amwal_webhooks::{
     order::{Act, Case, CaseState, Order},
     values::time::Time,
 };
-
 use jiff::tz::TimeZone;
 use serde_json::json;
 
