@@ -1,5 +1,7 @@
 """That release has cases, holds and a ledger, and no single account of an order's money."""
 
+import json
+
 from scripts.deployment.merchant import Merchant, order
 from scripts.emulator import Subscriber
 from scripts.harness import Json, expect
@@ -42,7 +44,8 @@ def upgrade(merchant: Merchant) -> None:
     expect("gone" in corrected and "sound" not in corrected, True, f"the file: {corrected}")
     expect(stored(merchant, "gone")["fulfillment"], "blocked", "the corrected decision")
     stack.sweep()
-    expect((feed.take(), merchant.support.take_emails()), ([], []), "what the replay sent")
+    published = [json.loads(change["Message"])["order_id"] for change in feed.take()]
+    expect((published, merchant.support.take_emails()), (["gone"], []), "what the replay sent")
     expect(stack.items("LEDGER#"), rows, "the stored rows")
     expect(len(stack.amwalctl("show", "link-1")), 1, "the payment link")
 

@@ -480,6 +480,7 @@ check-unmatched = Delivery { $id } has no order, so it has no row. It reports: {
 check-refund-pending = Refund { $id } was pending at the period's end. Today it is { $status }.
 check-dispute-open = A dispute was open at the period's end. Today it is { $status }.
 check-refund-no-amount = Refund { $id } was completed, and has no amount that can be read.
+check-refund-in-status-alone = Amwal says that the order is partially refunded, and has given no refund and no amount.
 check-refund-no-id = Refund { $id } may be counted twice, since Amwal has reported a refund without an id.
 check-chargeback-no-amount = A chargeback was lost, and Amwal has given no amount for the order.
 check-row-without-amount = This { $kind } has no amount in its row. Amwal gave the total of { $gross } later.

@@ -173,6 +173,7 @@ async fn a_field_that_amwal_left_out_is_listed_in_the_month_of_its_movement() {
         app.apply(paid(id, json!({}))).await;
     }
     app.apply(paid("no-total", json!({ "total_amount": null }))).await;
+    app.apply(paid("only-status", json!({ "status": "partially_refunded" }))).await;
     app.after(35 * DAY).await;
     for record in
         [json!({ "status": "R", "amount": 40 }), json!({ "status": "R", "amount": 40, "rrn": "7" })]
@@ -184,7 +185,7 @@ async fn a_field_that_amwal_left_out_is_listed_in_the_month_of_its_movement() {
 
     assert_eq!(
         with_amounts(&app.export(month(5)).await),
-        ["no-total no_total 0.00", "no-type no_type 250.00"]
+        ["no-total no_total 0.00", "no-type no_type 250.00", "only-status refund_no_amount none"]
     );
     assert_eq!(
         with_amounts(&app.export(month(6)).await),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Doubt, DoubtKind, Movement, MovementKind, Posting};
 use crate::{
-    amwal::DisputeStatus,
+    amwal::{DisputeStatus, OrderStatus},
     order::Order,
     values::{
         money::{Money, SignedMoney},
@@ -71,6 +71,20 @@ impl Order {
             let (kind, detail) = (DoubtKind::ChargebackNoAmount, say("check-chargeback-no-amount"));
             let latest = self.disputed_status_since.unwrap_or(earliest);
             uncertain.push(UncertainMovement { kind, amount: None, detail, earliest, latest });
+        }
+        if self.status == Some(OrderStatus::PartiallyRefunded)
+            && self.refunds.is_empty()
+            && self.returned_total.is_zero()
+        {
+            let (kind, detail) = (DoubtKind::RefundNoAmount, say("check-refund-in-status-alone"));
+            let latest = self.returned_without_record_since();
+            uncertain.push(UncertainMovement {
+                kind,
+                amount: None,
+                detail,
+                earliest: self.date().min(latest),
+                latest,
+            });
         }
         uncertain
     }
