@@ -27,8 +27,8 @@ pub(crate) use fields::Notes;
 pub(crate) use json::Body;
 pub(crate) use redact::{redacted_data, redacted_webhook};
 pub(crate) use shop::{Choice, Name, Shop};
-pub(crate) use signature::verify;
 pub use signature::{PublicKey, SignedForm};
+pub(crate) use signature::{SignatureError, verify};
 pub(crate) use snapshot::{
     DisputeReport, Snapshot, SnapshotSource, WayOfPaying, names_installments,
 };

@@ -55,13 +55,35 @@ impl AsRef<rsa::PublicKey> for PublicKey {
     }
 }
 
-/// The form in which one of `keys` signed this body, if any did.
-pub(crate) fn verify(keys: &[PublicKey], body: &Body, signature: &str) -> Option<SignedForm> {
-    let signature = Signature::try_from(pem::decode(signature)?.as_slice()).ok()?;
+/// Why a signature was refused. The quarantine shows the message, and Amwal is not told.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(crate) enum SignatureError {
+    #[error("X-Signature is missing.")]
+    Missing,
+    #[error("X-Signature is not base64.")]
+    Malformed,
+    #[error("X-Signature matches no public key of this stack.")]
+    NoKeyMatches,
+}
+
+/// The form in which one of `keys` signed this body.
+pub(crate) fn verify(
+    keys: &[PublicKey],
+    body: &Body,
+    signature: &str,
+) -> Result<SignedForm, SignatureError> {
+    if signature.trim().is_empty() {
+        return Err(SignatureError::Missing);
+    }
+    let bytes = pem::decode(signature).ok_or(SignatureError::Malformed)?;
+    let signature = Signature::try_from(bytes.as_slice()).map_err(|_| SignatureError::Malformed)?;
     let covers = |message: &[u8]| keys.iter().any(|key| key.0.verify(message, &signature).is_ok());
     // Live deliveries are said to use the fields form, so it is tried first.
     if signed_fields::find_spelling(body, covers).is_some() {
-        return Some(SignedForm::Fields);
+        Ok(SignedForm::Fields)
+    } else if covers(body.bytes) {
+        Ok(SignedForm::Body)
+    } else {
+        Err(SignatureError::NoKeyMatches)
     }
-    covers(body.bytes).then_some(SignedForm::Body)
 }

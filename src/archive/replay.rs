@@ -168,7 +168,7 @@ pub async fn quarantined(
 ) -> Result<Option<Released>, Fault> {
     let body = Body::parse(&archived.payload);
     let signature = archived.signature.as_deref().unwrap_or_default();
-    let Some(form) = amwal::verify(keys, &body, signature) else {
+    let Ok(form) = amwal::verify(keys, &body, signature) else {
         return Ok(None);
     };
     let envelope = Envelope::read(&body);

@@ -7,7 +7,7 @@ use lambda_http::http::StatusCode;
 
 use super::{Answer, spool::Spool};
 use crate::{
-    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal},
+    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError},
     aws::Fault,
     context::{
         Context,
@@ -57,8 +57,9 @@ impl Intake {
         }
         let body = Body::parse(request.body);
         let signature = request.signature.unwrap_or_default();
-        let Some(signed_form) = amwal::verify(&self.settings.public_keys, &body, signature) else {
-            return quarantine(context.until(STORE_WITHIN), request).await;
+        let signed_form = match amwal::verify(&self.settings.public_keys, &body, signature) {
+            Ok(signed_form) => signed_form,
+            Err(cause) => return quarantine(context.until(STORE_WITHIN), request, cause).await,
         };
         let received_at = context.clock.started_at;
         let delivery = Delivery::webhook(
@@ -153,9 +154,7 @@ impl Intake {
 
 /// The API key was right, so this is probably Amwal and a wrong public key. Amwal will not send it
 /// again, so it is kept until the key is corrected.
-async fn quarantine(context: Context<'_>, request: &Request<'_>) -> Answer {
-    const REASON: &str = "Bad or missing X-Signature.";
-
+async fn quarantine(context: Context<'_>, request: &Request<'_>, cause: SignatureError) -> Answer {
     let body_id = text::hash(request.body);
     context.log.set("body_id", &body_id);
     context.log.count(Metric::BadSignature, 1);
@@ -163,12 +162,12 @@ async fn quarantine(context: Context<'_>, request: &Request<'_>) -> Answer {
     let received_at = context.clock.started_at;
     let mut archived =
         Archived::new(request.body, body_id, request.signature, received_at, Outcome::Quarantined);
-    archived.reason = Some(REASON.into());
+    archived.reason = Some(cause.to_string());
     if let Err(fault) = context.store.quarantine(&archived, context.deadline).await {
         return not_stored(fault, context.log);
     }
     context.log.set("outcome", Outcome::Quarantined);
-    Answer::refused(StatusCode::UNAUTHORIZED, REASON)
+    Answer::refused(StatusCode::UNAUTHORIZED, "Bad or missing X-Signature.")
 }
 
 fn not_stored(cause: impl Display, log: &LogRecord) -> Answer {

@@ -136,3 +136,16 @@ async fn without_either_key_every_delivery_gets_503() {
         assert!(app.operations().is_empty());
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_quarantine_names_why_a_signature_was_refused_and_the_answer_does_not() {
+    let of_another_body = SIGNER.sign(b"another", Form::Body).unwrap();
+    for (signature, cause) in
+        [("", "is missing"), ("?!", "is not base64"), (&of_another_body, "matches no public key")]
+    {
+        let app = App::new().await;
+        let (status, answer) = app.answer(&request(b"{}", signature)).await;
+        assert_eq!((status, answer["reason"].as_str()), (401, Some("Bad or missing X-Signature.")));
+        assert!(app.items("EVENT#")[0]["reason"].as_str().unwrap().contains(cause), "{cause}");
+    }
+}
