@@ -152,15 +152,21 @@ fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<()
         .into_iter()
         .find(|case| case.kind == kind)
         .ok_or(Refused::NoSuchCase(kind))?;
-    match (deed, case.state, case.due) {
-        (Deed::Close(_) | Deed::Snooze(..) | Deed::Answered, CaseState::Closed, _) => {
+    match deed {
+        Deed::Close(_) | Deed::Snooze(..) | Deed::Answered if case.state == CaseState::Closed => {
             Err(Refused::ClosedAlready(kind))
         }
-        (Deed::Reopen(_), CaseState::Open, _) => Err(Refused::OpenAlready(kind)),
-        (Deed::Snooze(_, until), _, Some(due)) if until > order::wakes_at(due) => {
-            Err(Refused::PutOffPastDeadline(due))
-        }
-        _ => Ok(()),
+        Deed::Reopen(_) if case.state == CaseState::Open => Err(Refused::OpenAlready(kind)),
+        Deed::Snooze(_, until) => match case.due {
+            Some(due) if until > order::wakes_at(due) => Err(Refused::PutOffPastDeadline(due)),
+            _ => Ok(()),
+        },
+        Deed::Close(_)
+        | Deed::Note(..)
+        | Deed::Reopen(_)
+        | Deed::Answered
+        | Deed::Hold
+        | Deed::Release => Ok(()),
     }
 }
 

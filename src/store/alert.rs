@@ -42,6 +42,21 @@ pub enum AlertKind {
     Newer(NewerWord),
 }
 
+impl AlertKind {
+    /// Whether a delivery raises it. If such an alert's delivery is gone, the archive has a gap.
+    pub(crate) fn has_source_delivery(self) -> bool {
+        match self {
+            Self::InstallmentRejected
+            | Self::InstallmentCleared
+            | Self::RefundFailed
+            | Self::RefundCleared
+            | Self::DisputeChanged
+            | Self::Overpaid => true,
+            Self::PaidTwice | Self::DailySummary | Self::Test | Self::Newer(_) => false,
+        }
+    }
+}
+
 /// A message for support, written in full when it is stored.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

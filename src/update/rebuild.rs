@@ -8,7 +8,7 @@ use crate::{
         Act, Change, Order, Stamp, Turn,
         ledger::{Backlog, Cause, Posting, Source},
     },
-    store::{Alert, AlertKind, Archived, History, Outcome, StoredOrder, keys, legacy},
+    store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
     values::time::Time,
 };
 
@@ -161,8 +161,7 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
 impl Archive {
     pub fn of(history: History, read_at: Time) -> Self {
         let History { mut deliveries, mut alerts, acts, postings, .. } = history;
-        // No delivery raises these, so none is missing for them.
-        alerts.retain(|alert| !matches!(alert.kind, AlertKind::PaidTwice | AlertKind::Newer(_)));
+        alerts.retain(|alert| alert.kind.has_source_delivery());
         alerts.retain(|alert| {
             !deliveries.iter().any(|archived| archived.alert_ids.contains(&alert.alert_id))
         });

@@ -275,7 +275,7 @@ impl Recording<'_> {
 
     fn alerts(&self, archived: &Archived, before: &Order, after: &Order, now: Time) -> Vec<Alert> {
         // While it was unmatched, the delivery has told support of these already.
-        let told = &self.delivery.arrived.changes;
+        let already_alerted = &self.delivery.arrived.changes;
         let topic = match archived.order_id {
             Some(_) => alert::Topic::Order(after),
             None => alert::Topic::Unmatched { reported: after, body_id: &archived.body_id },
@@ -283,7 +283,7 @@ impl Recording<'_> {
         let was_released = before.overruled == Some(Overruled::Released);
         let ended_release = was_released && after.overruled.is_none();
         let mut alerts = Vec::new();
-        for (kind, changes) in alert::triggered(before, topic, &archived.changes, told) {
+        for (kind, changes) in alert::triggered(before, topic, &archived.changes, already_alerted) {
             let about = About {
                 changes,
                 received_at: archived.received_at,

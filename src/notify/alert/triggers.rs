@@ -1,4 +1,4 @@
-//! Which changes support is told about.
+//! Which changes support is told about. The rule is the table in [`alert_for`].
 
 use std::collections::BTreeMap;
 
@@ -9,22 +9,54 @@ use crate::{
     store::AlertKind,
 };
 
+/// The email that a change calls for, if any. `before` is the order without that change.
+#[rustfmt::skip]
+fn alert_for(change: &Change, before: &Order) -> Option<AlertKind> {
+    use AlertKind::{DisputeChanged, InstallmentRejected, RefundCleared, RefundFailed};
+    use Change::{Dispute, Installment, Refund};
+    use InstallmentStatus::Rejected;
+    use RefundStatus::{Cancelled, Failed, Refunded};
+
+    match change {
+        // Amwal reports                                            Support gets
+        Installment { to: Rejected, .. }                            => Some(InstallmentRejected),
+        Refund { to: Failed, .. }                                   => Some(RefundFailed),
+        Dispute { .. }                                              => Some(DisputeChanged),
+
+        // A refund is taken back, or its failure ends
+        Refund { from: Some(Refunded), to: Cancelled, .. }          => Some(RefundFailed),
+        Refund { from: Some(Failed), to: Refunded | Cancelled, .. } => Some(RefundCleared),
+        Refund { from: Some(Cancelled), to: Refunded, id }
+            if was_reported_as_not_received(before, id)             => Some(RefundCleared),
+
+        _                                                           => None,
+    }
+}
+
+/// Support may then have sent the money again.
+fn was_reported_as_not_received(order: &Order, refund_id: &str) -> bool {
+    let was_ever =
+        |status| order.refunds.get(refund_id).is_some_and(|refund| refund.was_ever(&status));
+    was_ever(RefundStatus::Failed) || was_ever(RefundStatus::Refunded)
+}
+
 /// The changes that call for an alert, under the kind of that alert. Support has heard of those
-/// in `told` already, from the same delivery while it was unmatched.
+/// in `already_alerted`, from the same delivery while it was unmatched.
 pub(crate) fn triggered(
     before: &Order,
     topic: Topic,
     changes: &[Change],
-    told: &[Change],
+    already_alerted: &[Change],
 ) -> BTreeMap<AlertKind, Vec<Change>> {
     let after = topic.order();
-    let was_told = |kind, change: &Change| {
-        told.iter()
-            .any(|earlier| earlier.has_result_of(change) && kind_of(after, earlier) == Some(kind))
+    let was_alerted = |kind, change: &Change| {
+        already_alerted
+            .iter()
+            .any(|earlier| earlier.has_result_of(change) && alert_for(earlier, after) == Some(kind))
     };
     let mut alerts = BTreeMap::<_, Vec<_>>::new();
     for change in changes {
-        if let Some(kind) = kind_of(before, change).filter(|&kind| !was_told(kind, change)) {
+        if let Some(kind) = alert_for(change, before).filter(|&kind| !was_alerted(kind, change)) {
             alerts.entry(kind).or_default().push(change.clone());
         }
     }
@@ -44,29 +76,6 @@ pub(crate) fn triggered(
 fn is_new_refund(change: &Change) -> bool {
     use RefundStatus::*;
     matches!(change, Change::Refund { from: None | Some(Unknown(_)), to: Pending | Refunded, .. })
-}
-
-fn kind_of(before: &Order, change: &Change) -> Option<AlertKind> {
-    use RefundStatus::*;
-
-    match change {
-        Change::Installment { to: InstallmentStatus::Rejected, .. } => {
-            Some(AlertKind::InstallmentRejected)
-        }
-        Change::Refund { id, from, to } => match (from, to) {
-            (_, Failed) | (Some(Refunded), Cancelled) => Some(AlertKind::RefundFailed),
-            (Some(Failed), Refunded | Cancelled) => Some(AlertKind::RefundCleared),
-            // Support was told that this money had not arrived, and may have sent it again.
-            (Some(Cancelled), Refunded) => {
-                let refund = before.refunds.get(id)?;
-                (refund.was_ever(&Failed) || refund.was_ever(&Refunded))
-                    .then_some(AlertKind::RefundCleared)
-            }
-            _ => None,
-        },
-        Change::Dispute { .. } => Some(AlertKind::DisputeChanged),
-        _ => None,
-    }
 }
 
 /// A rejection can end, or come back, without a change in the rejected tracker itself.

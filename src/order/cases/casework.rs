@@ -125,7 +125,14 @@ impl Casework {
                     Some(Overruling::Release { seen: act.seen.clone(), covers_arrivals_until });
                 return;
             }
-            _ => return,
+            Action::Release => return,
+            // These are about one case.
+            Action::Close
+            | Action::Snooze
+            | Action::Note
+            | Action::Reopen
+            | Action::Answered
+            | Action::Newer(_) => return,
         }
         self.overruling = holds.pop_last().map(|since| Overruling::Hold { since, earlier: holds });
     }

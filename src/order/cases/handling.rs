@@ -82,7 +82,9 @@ impl Handling {
                 self.answer = Some(decision);
                 self.deadline = None;
             }
-            _ => self.other_act = Some(decision),
+            Action::Note | Action::Newer(_) => self.other_act = Some(decision),
+            // These are about the goods, and not about any case.
+            Action::Hold | Action::LiftHold | Action::Release => {}
         }
         if act.note.is_some() || act.erased_at.is_some() {
             self.last_note_id = Some(act.act_id.clone());

@@ -32,7 +32,17 @@ use crate::values::{newer::NewerWord, text, time::Time};
 
 /// What a case is about. `docs/cases.md` says what opens and what ends each.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumCount,
 )]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
@@ -73,6 +83,10 @@ impl CaseKind {
         Self::Unmatched,
     ];
 }
+
+// A kind that was missing from that list would never open. Only `Newer` may be.
+const _: () =
+    assert!(CaseKind::ALL.len() == <CaseKind as strum::EnumCount>::COUNT - 1, "add it to ALL");
 
 /// One thing about one order that needs a person, and that the facts have not ended.
 #[derive(Clone, Debug, PartialEq)]

@@ -16,7 +16,7 @@ pub(in crate::store) fn prefix_of(kind: AlertKind) -> &'static str {
     match kind {
         InstallmentRejected | RefundFailed | DisputeChanged => keys::ALERT,
         RefundCleared | InstallmentCleared | DailySummary | Test => keys::NOTICE,
-        _ => keys::EMAIL,
+        Overpaid | PaidTwice | Newer(_) => keys::EMAIL,
     }
 }
 
