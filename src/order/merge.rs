@@ -5,12 +5,12 @@ use super::{
     Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
     rank::Rank,
     reports::Report,
-    weight::{Latest, Progress, Stage},
+    weight::{Latest, Stage},
 };
 use crate::{
     amwal::{
-        Choice, DisputeReport, DisputeStatus, Envelope, EventType, InstallmentStatus, Name,
-        OrderStatus, RefundStatus, Refusal, Snapshot, SnapshotSource, WayOfPaying,
+        DisputeReport, DisputeStatus, Envelope, EventType, InstallmentStatus, RefundStatus,
+        Refusal, Snapshot, SnapshotSource, WayOfPaying,
     },
     values::time::Time,
 };
@@ -25,10 +25,9 @@ impl Order {
     pub(crate) fn with_snapshot(&self, seen: &Snapshot, stamp: Stamp) -> Result<Self, Refusal> {
         self.check_room_for(seen)?;
         let mut order = self.clone();
-        order.merge_payment(seen, stamp);
-        order.merge_fees(seen, stamp);
-        order.merge_description(seen, stamp);
-        order.merge_shop(seen, stamp);
+        order.merge_ranked_fields(seen, stamp);
+        keep_earliest(&mut order.first_event_at, stamp.time);
+        order.last_event_at = order.last_event_at.max(Some(stamp.time));
         order.merge_evidence(seen, stamp);
         order.log_report(seen, stamp);
         order.merge_trackers(seen, stamp);
@@ -51,77 +50,6 @@ impl Order {
             return Err(Refusal::TooMany { what: "installment trackers", limit: MAX_INSTALLMENTS });
         }
         Ok(())
-    }
-
-    /// The status and the terms, for which a snapshot that is further on outranks a later one.
-    fn merge_payment(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (ranks, evidence) = (&mut self.ranks, &mut self.evidence);
-        let progress = Rank { weight: Progress::of(seen), stamp };
-        progress.offer(&seen.status, &mut self.status, &mut ranks.status);
-
-        let stage = Rank { weight: Stage::of(seen), stamp };
-        stage.offer(&seen.total_amount, &mut self.total_amount, &mut ranks.total);
-        stage.offer(
-            &seen.payment_amount,
-            &mut self.payment_amount,
-            &mut evidence.payment_amount_rank,
-        );
-        stage.offer(&seen.amount, &mut self.amount, &mut evidence.amount_rank);
-        stage.offer(&seen.taxes, &mut self.taxes, &mut evidence.taxes_rank);
-        stage.offer(&seen.currency, &mut self.currency, &mut ranks.currency);
-        stage.offer(&seen.payment_option, &mut self.payment_option, &mut ranks.option);
-    }
-
-    /// The fees, the payout and the card's bank. An attempt that was not paid says nothing of them.
-    fn merge_fees(&mut self, seen: &Snapshot, stamp: Stamp) {
-        if seen.status.as_ref().is_some_and(OrderStatus::is_unpaid) {
-            return;
-        }
-        let (evidence, stage) = (&mut self.evidence, Rank { weight: Stage::of(seen), stamp });
-        stage.offer(&seen.amwal_fee, &mut self.amwal_fee, &mut evidence.fee_rank);
-        stage.offer(&seen.amwal_tax_vat, &mut self.amwal_tax_vat, &mut evidence.vat_rank);
-        stage.offer(
-            &seen.installment_fee,
-            &mut self.installment_fee,
-            &mut evidence.installment_fee_rank,
-        );
-        stage.offer(
-            &seen.installment_fee_vat,
-            &mut self.installment_fee_vat,
-            &mut evidence.installment_vat_rank,
-        );
-        offer_name(&seen.bank, stamp, &mut self.bank, &mut evidence.bank_rank);
-
-        // The payout falls with each refund, so it goes with the snapshot that knows most of them.
-        let progress = Rank { weight: Progress::of(seen), stamp };
-        progress.offer(&seen.merchant_payout, &mut self.merchant_payout, &mut evidence.payout_rank);
-    }
-
-    /// The fields for which the latest report wins.
-    fn merge_description(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (ranks, latest) = (&mut self.ranks, Rank { weight: Latest, stamp });
-        let environment = seen.environment.clone().map(String::from);
-        latest.offer(&environment, &mut self.environment, &mut ranks.environment);
-        latest.offer(&seen.ref_id, &mut self.ref_id, &mut ranks.ref_id);
-        latest.offer(&seen.failure_reason, &mut self.failure_reason, &mut ranks.failure);
-        latest.offer(&seen.created_at, &mut self.created_at, &mut ranks.created);
-        latest.offer(
-            &seen.amwal_installment_status,
-            &mut self.amwal_installment_status,
-            &mut self.evidence.amwal_installment_rank,
-        );
-
-        keep_earliest(&mut self.first_event_at, stamp.time);
-        self.last_event_at = self.last_event_at.max(Some(stamp.time));
-    }
-
-    fn merge_shop(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (shop, evidence) = (&seen.shop, &mut self.evidence);
-        offer_name(&shop.order_number, stamp, &mut self.shop_order, &mut evidence.shop_order_rank);
-        offer_name(&shop.store, stamp, &mut self.store, &mut evidence.store_rank);
-        let latest = Rank { weight: Latest, stamp };
-        latest.offer(&shop.merchant_id, &mut self.merchant_id, &mut evidence.merchant_rank);
-        latest.offer(&seen.payment_link_id, &mut self.payment_link_id, &mut evidence.link_rank);
     }
 
     fn merge_evidence(&mut self, seen: &Snapshot, stamp: Stamp) {
@@ -213,17 +141,6 @@ impl Order {
             Stage::Pending => return false,
         };
         paid_at.zip(failed_at).is_some_and(|(paid_at, failed_at)| failed_at > paid_at)
-    }
-}
-
-fn offer_name(
-    name: &Option<Name>,
-    stamp: Stamp,
-    field: &mut Option<String>,
-    held: &mut Option<Rank<Choice>>,
-) {
-    if let Some(Name { text, choice }) = name {
-        Rank { weight: *choice, stamp }.offer(&Some(text.clone()), field, held);
     }
 }
 

@@ -9,6 +9,7 @@ mod dispute;
 mod dispute_history;
 mod evidence;
 mod facts;
+mod fields;
 mod financing;
 mod first_reports;
 mod installment;
