@@ -7,7 +7,7 @@ use crate::{
     amwal::{
         DisputeReport, Envelope, EventType, InstallmentRecord, InstallmentStatus, Refusal, Snapshot,
     },
-    update::{Recorded, Verdict},
+    update::Recorded,
 };
 
 pub(crate) struct Answer {
@@ -32,11 +32,11 @@ impl Answer {
     }
 
     pub fn recorded(envelope: &Envelope, recorded: &Recorded) -> Self {
-        let snapshot = match (&recorded.verdict, &envelope.snapshot) {
-            (Verdict::Refused(refusal), _) | (_, Err(refusal)) => {
+        let snapshot = match (&recorded.merge, &envelope.snapshot) {
+            (Err(refusal), _) | (_, Err(refusal)) => {
                 return Self::only_archived(refusal, recorded);
             }
-            (Verdict::Merged(_), Ok(snapshot)) => snapshot,
+            (Ok(_), Ok(snapshot)) => snapshot,
         };
         let mut body = event_fields(envelope.event_type.as_ref(), snapshot);
         body["accepted"] = true.into();

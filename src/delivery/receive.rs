@@ -16,7 +16,7 @@ use crate::{
     },
     notify::publish::Publisher,
     store::{Archived, Outcome, Outgoing},
-    update::{self, Delivery, Effect, Messages, Mode, Recorded, Recording, Sender, Verdict},
+    update::{self, Delivery, Messages, Mode, Recorded, Recording, Sender},
     values::text,
 };
 
@@ -123,7 +123,7 @@ impl Intake {
         let recording = Recording { delivery, sender: Sender::Caller };
         let recorded = update::run(context.until(STORE_WITHIN), &recording, Mode::Commit).await?;
         log_result(context.log, delivery, &recorded);
-        if let Effect::Stored(messages) = &recorded.effect {
+        if let Some(messages) = &recorded.messages {
             self.send(context.until(ANSWER_WITHIN), messages).await;
         }
         Ok(recorded)
@@ -190,8 +190,8 @@ fn log_arrival(Context { store, log, .. }: Context<'_>, delivery: &Delivery) {
 fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
     log.set("outcome", recorded.outcome);
     log.set("duplicate", recorded.is_duplicate());
-    match &recorded.verdict {
-        Verdict::Merged(merge) => {
+    match &recorded.merge {
+        Ok(merge) => {
             log.count(Metric::Accepted, 1);
             log_not_understood(
                 log,
@@ -199,7 +199,7 @@ fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
                 &delivery.envelope.notes,
             );
         }
-        Verdict::Refused(refusal) => {
+        Err(refusal) => {
             log.set("reason", refusal.to_string());
             // A test payment at a live stack is no reason for an alarm.
             if !matches!(refusal, Refusal::OtherEnvironment(_)) {

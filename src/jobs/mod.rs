@@ -1,7 +1,6 @@
 //! The work that no webhook starts: each minute's sweep, the day's round, and asking Amwal.
 
 mod chores;
-mod late_match;
 mod outbox;
 pub mod reconcile;
 mod round;

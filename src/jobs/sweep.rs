@@ -7,7 +7,7 @@ use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use tokio::sync::OnceCell;
 
 use super::{
-    chores, late_match,
+    chores,
     outbox::{self, Claimed, TIME_PER_MESSAGE},
     round::Rounds,
 };
@@ -15,6 +15,10 @@ use crate::{
     aws::Fault,
     context::{Context, log::Metric, settings::Settings},
     notify::publish::Publisher,
+    update::{
+        Mode,
+        late_match::{self, LateMatches, MATCH_WITHIN},
+    },
 };
 
 /// Left for the last pause, the log line and the return.
@@ -86,13 +90,17 @@ impl Sweeper {
         }
 
         let mut outbox = Outbox::Unchanged;
-        match late_match::apply_unmatched(context.at_most(TIME_TO_MATCH)).await {
-            Ok(0) => {}
-            Ok(matched) => {
-                log.set("matched", matched);
-                outbox = Outbox::MayHaveMore;
-            }
-            Err(fault) => log.error(format_args!("matching: {fault}")),
+        let oldest = Some(context.clock.started_at.minus(MATCH_WITHIN));
+        let LateMatches { matched, mut faults } =
+            late_match::match_all(context.at_most(TIME_TO_MATCH), oldest, Mode::Commit)
+                .await
+                .unwrap_or_else(|fault| LateMatches { matched: 0, faults: vec![fault] });
+        if matched > 0 {
+            log.set("matched", matched);
+            outbox = Outbox::MayHaveMore;
+        }
+        if let Some(fault) = faults.pop() {
+            log.error(format_args!("matching: {fault}"));
         }
         match chores::do_all(context.at_most(TIME_FOR_CHORES)).await {
             Ok(Outbox::Unchanged) => {}

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     List,
     attributes::{Item, decode, encode, unreadable},
-    index,
+    index::{self, ACCEPTED, Place},
     keys::{self, Key},
 };
 use crate::{
@@ -92,22 +92,6 @@ pub struct Archived {
     pub payload: Vec<u8>,
 }
 
-/// What an archived delivery's outcome and its two flags say together.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Standing {
-    /// A webhook that was merged into its order.
-    Accepted,
-    /// A reply of Amwal's API that changed a status.
-    Recovered,
-    Unmatched,
-    OtherEnvironment,
-    /// Malformed, over a limit, or of an unknown type.
-    Refused,
-    Quarantined,
-    /// A pointer, a reply that only gave details, or a newer release's.
-    Unlisted,
-}
-
 impl Archived {
     pub(crate) fn new(
         body: &[u8],
@@ -162,27 +146,26 @@ impl Archived {
         }
     }
 
-    pub(super) fn standing(&self) -> Standing {
+    /// `None` for a pointer, a reply that only gave details, and a newer release's outcome.
+    fn place(&self) -> Option<Place> {
+        let list = match self.outcome {
+            Outcome::Applied if self.event_type.is_some() => return Some(ACCEPTED),
+            Outcome::Applied if self.fetched && !self.changes.is_empty() => List::Recovered,
+            Outcome::Applied | Outcome::Newer(_) => return None,
+            Outcome::Unmatched | Outcome::Refused | Outcome::Unsupported => {
+                self.set_aside_in().unwrap_or(List::Refused)
+            }
+            Outcome::Quarantined => List::Quarantine,
+        };
+        Some(list.home())
+    }
+
+    /// Its list, if it is sound and only waits for its order or for the right environment.
+    pub(crate) fn set_aside_in(&self) -> Option<List> {
         match self.outcome {
-            Outcome::Applied if self.event_type.is_some() => Standing::Accepted,
-            Outcome::Applied if self.fetched && !self.changes.is_empty() => Standing::Recovered,
-            Outcome::Applied | Outcome::Newer(_) => Standing::Unlisted,
-            Outcome::Unmatched => Standing::Unmatched,
-            Outcome::Refused if self.other_environment => Standing::OtherEnvironment,
-            Outcome::Refused | Outcome::Unsupported => Standing::Refused,
-            Outcome::Quarantined => Standing::Quarantined,
-        }
-    }
-
-    /// Whether it is sound, and only waits for its order or for the right environment.
-    pub(crate) fn is_set_aside(&self) -> bool {
-        matches!(self.standing(), Standing::Unmatched | Standing::OtherEnvironment)
-    }
-
-    pub(crate) fn list_while_set_aside(&self) -> List {
-        match self.standing() {
-            Standing::OtherEnvironment => List::OtherEnvironment,
-            _ => List::Unmatched,
+            Outcome::Unmatched => Some(List::Unmatched),
+            Outcome::Refused if self.other_environment => Some(List::OtherEnvironment),
+            _ => None,
         }
     }
 
@@ -223,7 +206,12 @@ impl Archived {
             Err(not_text) => AttributeValue::B(Blob::new(not_text.into_bytes())),
         };
         item.insert("payload".into(), payload);
-        index::enter_archived(&mut item, self);
+        if let Some(place) = self.place() {
+            place.enter(&mut item, self.received_at);
+            if let (None, Some(ref_id)) = (&self.order_id, &self.ref_id) {
+                index::enter_by_reference(&mut item, ref_id, keys::EVENT);
+            }
+        }
         Ok(item)
     }
 

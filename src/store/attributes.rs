@@ -90,6 +90,14 @@ pub(super) fn bytes_in(item: &Item) -> usize {
     item.iter().map(|(name, value)| name.len() + of_value(value) + 4).sum()
 }
 
+/// An item that says all by being there.
+pub(super) fn only_keys(key: Key, expires: Option<Time>) -> Result<Item, Fault> {
+    #[derive(Serialize)]
+    struct NoAttributes {}
+
+    encode(key, &NoAttributes {}, expires)
+}
+
 pub(super) fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {
     let detail = format!("{} {}: {why}", key.pk, key.sk);
     Fault::new(FaultKind::Unreadable, "Decode", "an item cannot be read", detail)

@@ -54,7 +54,7 @@ impl Store {
         mut visit: impl FnMut(CaseFile),
     ) -> Result<Missed, Fault> {
         let mut cursors = vec![self.list(List::Cases, None, Some(now))];
-        cursors.extend(legacy::lists_with_unlisted_cases(self, now));
+        cursors.extend(legacy::lists_with_unlisted_cases(self, now, deadline).await?);
 
         let (mut missed, mut seen) = (Missed::default(), HashSet::new());
         for cursor in cursors {

@@ -136,11 +136,6 @@ impl Pages {
         Self { query: self.query.limit(items as i32), ..self }
     }
 
-    /// The same query, from the item after this key.
-    pub fn after(self, key: Item) -> Self {
-        Self { query: self.query.set_exclusive_start_key(Some(key)), ..self }
-    }
-
     pub async fn next(&mut self, deadline: Deadline) -> Result<Option<Item>, Fault> {
         self.fill(deadline).await?;
         Ok(self.page.pop_front())
@@ -217,6 +212,18 @@ impl Cursor<'_> {
             count += 1;
         }
         Ok(count)
+    }
+
+    pub(super) fn in_pages_of(self, items: usize) -> Self {
+        Self { sources: self.sources.into_iter().map(|source| source.of(items)).collect(), ..self }
+    }
+
+    /// The same list, from the entry after this key. It is for a list that lies in one partition.
+    pub(super) fn after(mut self, key: Item) -> Self {
+        for source in &mut self.sources {
+            source.query = source.query.clone().set_exclusive_start_key(Some(key.clone()));
+        }
+        self
     }
 
     /// The order of each entry, in place of the entry.

@@ -2,11 +2,9 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
-
 use super::{
     Cursor, Entry, List, Store,
-    attributes::{Item, decode, encode},
+    attributes::{Item, decode, encode, only_keys},
     cursor::{LAST, PAGE},
     index::{
         ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place,
@@ -125,10 +123,7 @@ impl Store {
 
     /// Notes that every order has its rows, so that an export need not look at all of them.
     pub async fn note_backlog_booked(&self, deadline: Deadline) -> Result<(), Fault> {
-        #[derive(Serialize)]
-        struct OnlyAKey {}
-
-        self.put_item(encode(Key::system(BACKLOG_BOOKED), &OnlyAKey {}, None)?, deadline).await
+        self.put_item(only_keys(Key::system(BACKLOG_BOOKED), None)?, deadline).await
     }
 
     /// A new table has no backlog, and its merchant never runs `replay --all`.

@@ -1,5 +1,10 @@
-//! The lists of open work, and which orders stand in each. The indexes and `amwalctl` both ask here.
+//! Each list: where it lies in the indexes, and which orders stand in it.
 
+use super::{
+    attributes::Item,
+    index::{self, Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, place},
+    keys,
+};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},
@@ -69,7 +74,50 @@ pub struct Listed<'a> {
     pub refund: Option<(&'a String, &'a Refund)>,
 }
 
+/// Apart from the rest of their list, so that abandoned checkouts are no open work.
+const UNPAID_INSTALLMENTS: Place = place("installment", "unpaid");
+
 impl List {
+    /// Where an item that enters this list goes.
+    pub(super) fn home(self) -> Place {
+        match self {
+            Self::Orders => place("list", "orders"),
+            Self::Unmatched => place("list", "unmatched"),
+            Self::Refused => place("list", "refused"),
+            Self::OtherEnvironment => place("list", "other_environment"),
+            Self::Recovered => place("list", "recovered"),
+            Self::Quarantine => place("list", "quarantine"),
+            Self::Cases => place("list", "cases"),
+            Self::Ready => place("list", "ready"),
+            Self::Stopped => place("list", "stopped"),
+            Self::Holds => place("list", "holds"),
+            Self::Deadlines => place("list", "deadlines"),
+            Self::PutOff => place("list", "put_off"),
+            Self::Unsent => UNSENT_ALERTS,
+            Self::OpenDisputes => place("dispute", "open"),
+            Self::ResolvedDisputes => place("dispute", "resolved"),
+            Self::LostDisputes => place("dispute", "lost"),
+            Self::RejectedInstallments => place("installment", "rejected"),
+            Self::PendingInstallments => place("installment", "pending"),
+            Self::Refunds => place("refund", "all"),
+            Self::FailedRefunds => place("failed_refund", "all"),
+            Self::PendingRefunds => place("pending_refund", "all"),
+            Self::Held => place("pending_refund", "held"),
+        }
+    }
+
+    /// Every partition that a reader of this list must look in.
+    pub(super) fn places(self) -> impl Iterator<Item = Place> {
+        let others = match self {
+            Self::Unsent => vec![UNSENT_NOTICES, UNSENT_EMAILS],
+            Self::Refused => vec![Self::OtherEnvironment.home()],
+            Self::PendingInstallments => vec![UNPAID_INSTALLMENTS],
+            Self::Held => vec![Self::PendingRefunds.home(), Self::PendingInstallments.home()],
+            _ => Vec::new(),
+        };
+        [self.home()].into_iter().chain(others)
+    }
+
     /// The list that holds disputes of this status.
     pub fn of_dispute(status: &DisputeStatus) -> Self {
         match status {
@@ -110,6 +158,42 @@ impl List {
             }
             _ => Vec::new(),
         }
+    }
+}
+
+/// Enters the order in each of its lists, under the time of its newest row there.
+pub(super) fn enter_order(item: &mut Item, order: &Order) {
+    if let Some(ref_id) = &order.ref_id {
+        index::enter_by_reference(item, ref_id, keys::STATE);
+    }
+    let lists = [
+        List::Orders,
+        List::Refunds,
+        List::FailedRefunds,
+        List::PendingRefunds,
+        List::RejectedInstallments,
+        List::PendingInstallments,
+    ];
+    for list in lists.into_iter().chain(order.disputed_status.as_ref().map(List::of_dispute)) {
+        if let Some(newest) = list.rows(order).iter().map(|row| row.since).max() {
+            place_in(list, order).enter(item, newest);
+        }
+    }
+    // A reader of `Held` looks in both pending lists as well, so only the rest need a place here.
+    let pending_lists = [List::PendingRefunds, List::PendingInstallments];
+    if let Some(since) = order.held_since()
+        && pending_lists.iter().all(|list| list.rows(order).is_empty())
+    {
+        List::Held.home().enter(item, since);
+    }
+}
+
+fn place_in(list: List, order: &Order) -> Place {
+    let has_neither_payment_nor_tracker =
+        order.installment_status.is_none() && !order.is_paid_or_approved();
+    match list {
+        List::PendingInstallments if has_neither_payment_nor_tracker => UNPAID_INSTALLMENTS,
+        _ => list.home(),
     }
 }
 

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use super::{
     List, Store, StoredOrder,
-    attributes::{Item, decode, string},
+    attributes::decode,
     index::{CLOSED_OR_PUT_OFF, Place},
     keys::{self, Key},
 };
@@ -89,26 +89,26 @@ impl Store {
         if after.is_some_and(|bookmark| stretch.ends_before(bookmark.time)) {
             return Ok(ListPage::default());
         }
-        let mut query = self.pages_between(stretch.place, stretch.from, stretch.to).of(ENTRIES + 1);
+        let mut cursor =
+            self.cursor([stretch.place], stretch.from, stretch.to).in_pages_of(ENTRIES + 1);
         if stretch.newest_first {
-            query = query.backwards();
+            cursor = cursor.backwards();
         }
         if let Some(bookmark) = after.filter(|bookmark| stretch.contains(bookmark.time)) {
             let mut start = bookmark.key.clone().into_item();
             stretch.place.enter(&mut start, bookmark.time);
-            query = query.after(start);
+            cursor = cursor.after(start);
         }
 
-        let mut listed = Vec::new();
-        while listed.len() <= ENTRIES
-            && let Some(item) = query.next(deadline).await?
-        {
-            listed.push(item);
+        let (mut keys, mut last, mut next) = (Vec::new(), None, None);
+        while let Some(key) = cursor.next_key(deadline).await? {
+            if keys.len() == ENTRIES {
+                next = last;
+                break;
+            }
+            last = cursor.position().map(|time| Bookmark { time, key: key.clone() });
+            keys.push(key);
         }
-        let has_more = listed.len() > ENTRIES;
-        listed.truncate(ENTRIES);
-        let next = listed.last().filter(|_| has_more).and_then(|last| Bookmark::of(last, stretch));
-        let keys: Vec<Key> = listed.iter().map(Key::of).collect();
         Ok(ListPage { next, ..self.read_entries(&keys, deadline).await? })
     }
 
@@ -133,13 +133,6 @@ impl Store {
             }
         }
         Ok(page)
-    }
-}
-
-impl Bookmark {
-    fn of(listed: &Item, stretch: Stretch) -> Option<Self> {
-        let time = string(listed, &format!("{}_sk", stretch.place.index))?.parse().ok()?;
-        Some(Self { time, key: Key::of(listed) })
     }
 }
 

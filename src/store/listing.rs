@@ -3,82 +3,58 @@
 //! An order's own item has no index left for these lists, and an upgrade adds none. A listing can
 //! be out of date after a rollback, so a reader always asks the order itself.
 
-use serde::Serialize;
-
 use super::{
     List,
-    attributes::{Item, encode},
-    index::UNCERTAIN_MOVEMENTS,
+    attributes::{Item, only_keys},
+    index::{Place, UNCERTAIN_MOVEMENTS},
     keys::{self, Key},
     ledger,
 };
 use crate::{
     aws::Fault,
-    order::{Order, Turn, ledger::Wait},
+    order::{Order, Turn},
     values::time::Time,
 };
 
-/// Where an order stands in one of those lists. `None` is nowhere.
+/// Where an order stands in one of those lists.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Listing {
-    Cases(Option<Time>),
-    Shipping(Option<Turn>),
-    Hold(Option<Time>),
-    Deadline(Option<Time>),
-    PutOff(Option<Time>),
-    Waited(Option<Wait>),
-    Doubts(Option<Time>),
+pub(crate) struct Listing {
+    /// The end of its item's key.
+    name: &'static str,
+    /// `None` is nowhere.
+    entry: Option<(Place, Time)>,
 }
 
 impl Listing {
-    /// Those of an order that is in none of the lists.
-    pub const NONE: [Self; 7] = [
-        Self::Cases(None),
-        Self::Shipping(None),
-        Self::Hold(None),
-        Self::Deadline(None),
-        Self::PutOff(None),
-        Self::Waited(None),
-        Self::Doubts(None),
-    ];
-
     pub fn all_of(order: &Order, now: Time) -> [Self; 7] {
+        let listing =
+            |name, place, time: Option<Time>| Self { name, entry: time.map(|time| (place, time)) };
+        let shipping = order.casework.turn.map(|turn| match turn {
+            Turn::Ready(time) => (List::Ready.home(), time),
+            Turn::Stopped(time) => (List::Stopped.home(), time),
+        });
+        let waited = order.wait().map(|wait| (ledger::place_of_wait(wait), wait.until));
+        let last_doubt = order.uncertain_movements().iter().map(|movement| movement.latest).max();
         [
-            Self::Cases(order.listed_for_cases_at(now)),
-            Self::Shipping(order.casework.turn),
-            Self::Hold(order.casework.held_by_person_since()),
-            Self::Deadline(order.nearest_deadline()),
-            Self::PutOff(order.put_off_until()),
-            Self::Waited(order.wait()),
-            Self::Doubts(order.uncertain_movements().iter().map(|movement| movement.latest).max()),
+            listing("cases", List::Cases.home(), order.listed_for_cases_at(now)),
+            Self { name: "shipping", entry: shipping },
+            listing("hold", List::Holds.home(), order.casework.held_by_person_since()),
+            listing("deadline", List::Deadlines.home(), order.nearest_deadline()),
+            listing("put_off", List::PutOff.home(), order.put_off_until()),
+            Self { name: "waited", entry: waited },
+            listing("doubts", UNCERTAIN_MOVEMENTS, last_doubt),
         ]
     }
 
-    pub(super) fn encode(self, order_id: &str) -> Result<Item, Fault> {
-        #[derive(Serialize)]
-        struct OnlyKeys {}
+    /// The same listing, for an order that stands in no list.
+    pub fn nowhere(self) -> Self {
+        Self { entry: None, ..self }
+    }
 
-        let in_list = |list: List, time: Option<Time>| time.map(|time| (list.home(), time));
-        let (name, entry) = match self {
-            Self::Cases(time) => ("cases", in_list(List::Cases, time)),
-            Self::Deadline(time) => ("deadline", in_list(List::Deadlines, time)),
-            Self::PutOff(time) => ("put_off", in_list(List::PutOff, time)),
-            Self::Hold(time) => ("hold", in_list(List::Holds, time)),
-            Self::Shipping(None) => ("shipping", None),
-            Self::Shipping(Some(Turn::Ready(time))) => {
-                ("shipping", in_list(List::Ready, Some(time)))
-            }
-            Self::Shipping(Some(Turn::Stopped(time))) => {
-                ("shipping", in_list(List::Stopped, Some(time)))
-            }
-            Self::Doubts(time) => ("doubts", time.map(|time| (UNCERTAIN_MOVEMENTS, time))),
-            Self::Waited(wait) => {
-                ("waited", wait.map(|wait| (ledger::place_of_wait(wait), wait.until)))
-            }
-        };
-        let key = Key { pk: keys::order(order_id), sk: format!("{}{name}", keys::LISTED) };
-        let mut item = encode(key, &OnlyKeys {}, None)?;
-        if let Some((place, time)) = entry {
+    pub(super) fn encode(self, order_id: &str) -> Result<Item, Fault> {
+        let key = Key { pk: keys::order(order_id), sk: format!("{}{}", keys::LISTED, self.name) };
+        let mut item = only_keys(key, None)?;
+        if let Some((place, time)) = self.entry {
             place.enter(&mut item, time);
         }
         Ok(item)

@@ -5,11 +5,9 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use serde::Serialize;
-
 use super::{
     History, Outcome, Store, StoredOrder,
-    attributes::{Item, encode},
+    attributes::{Item, only_keys},
     cursor::{FIRST, LAST, PAGE, Pages},
     index::BY_REF,
     keys::{self, Key},
@@ -29,10 +27,7 @@ pub(crate) fn names_to_write(order: &Order) -> BTreeSet<String> {
 }
 
 pub(super) fn item(name: &str, leads_to: &str, expires: Option<Time>) -> Result<Item, Fault> {
-    #[derive(Serialize)]
-    struct OnlyAKey {}
-
-    encode(Key { pk: keys::lookup(name), sk: leads_to.into() }, &OnlyAKey {}, expires)
+    only_keys(Key { pk: keys::lookup(name), sk: leads_to.into() }, expires)
 }
 
 async fn first_keys(mut query: Pages, most: usize, deadline: Deadline) -> Result<Vec<Key>, Fault> {

@@ -6,9 +6,8 @@ use serde_aux::serde_introspection::serde_introspect;
 use super::{
     Archived, INDEXES, List, Outcome,
     attributes::{Item, decode, encode, number, unreadable},
-    index,
     keys::{self, Key},
-    legacy,
+    legacy, list,
 };
 use crate::{
     aws::Fault,
@@ -111,7 +110,7 @@ impl StoredOrder {
         item.insert("rules".into(), number(RULES));
         item.extend(self.newer_attributes.clone());
         if self.order.unmatched_body_id().is_none() {
-            index::enter_order(&mut item, &self.order);
+            list::enter_order(&mut item, &self.order);
         } else if let Some(time) = self.order.listed_for_cases_at(now) {
             List::Cases.home().enter(&mut item, time);
         }

@@ -183,7 +183,8 @@ impl Store {
                 (archived.encode(&archived.home(), retention), Expect::Anything)
             }
             Write::InPlaceOfSetAside { old, next } => {
-                let (list, was_erased) = (old.list_while_set_aside(), old.erased_at.is_some());
+                let (list, was_erased) =
+                    (old.set_aside_in().unwrap_or(List::Unmatched), old.erased_at.is_some());
                 (next.encode(&old.home(), retention), Expect::SetAside { list, was_erased })
             }
             Write::Alert { pk, alert } => (outbox::unsent_alert(pk, alert, due), Expect::Anything),

@@ -10,15 +10,18 @@
 
 mod delivery;
 pub(crate) mod doubles;
+pub(crate) mod late_match;
 mod matching;
 mod order_writes;
 pub(crate) mod rebuild;
+mod recorded;
 mod recording;
 
 pub(crate) use delivery::Delivery;
-pub(crate) use matching::order_id_of;
+use matching::order_id_of;
 pub(crate) use order_writes::{Feed, replace_order};
-pub(crate) use recording::{Effect, Merge, Messages, Recorded, Recording, Sender, Verdict};
+pub(crate) use recorded::{Merge, Messages, Recorded};
+pub(crate) use recording::{Recording, Sender};
 
 use crate::{
     aws::{Backoff, Fault, FaultKind, MANY_TRIES},

@@ -68,13 +68,13 @@ fn note_turn(stored: &StoredOrder, next: &mut Order, now: Time) {
 
 /// Only those that change, so that most deliveries write none.
 fn listings(stored: &StoredOrder, next: &Order, now: Time) -> Vec<Write> {
+    let listings = Listing::all_of(next, now);
     let written = if stored.order.needs_replay() {
-        Listing::NONE
+        listings.map(Listing::nowhere)
     } else {
         Listing::all_of(&stored.order, now)
     };
-    let changed =
-        Listing::all_of(next, now).into_iter().filter(|listing| !written.contains(listing));
+    let changed = listings.into_iter().filter(|listing| !written.contains(listing));
     changed.map(|listing| Write::Listing { order_id: next.order_id.clone(), listing }).collect()
 }
 

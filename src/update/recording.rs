@@ -1,7 +1,7 @@
 //! Records one delivery: its payload, its order's new state, and the messages that it calls for.
 
 use super::{
-    Delivery, Feed, Occasion, Plan, Trace, Update,
+    Delivery, Feed, Merge, Messages, Occasion, Plan, Recorded, Trace, Update,
     delivery::Source,
     order_id_of,
     order_writes::MAX_LOOKUPS_AT_ONCE,
@@ -18,8 +18,8 @@ use crate::{
         ledger::{self, Balance, Cause, Posting},
     },
     store::{
-        About, Alert, Archived, Arrival, Arrivals, ChoreKind, FeedMessage, Outcome,
-        ReadForDelivery, StoredOrder, Transaction, Write, lookup,
+        About, Alert, Archived, Arrival, Arrivals, ChoreKind, Outcome, ReadForDelivery,
+        StoredOrder, Transaction, Write, lookup,
     },
     values::time::Time,
 };
@@ -35,42 +35,6 @@ pub(crate) enum Sender {
     /// The caller, at once.
     Caller,
     Sweep,
-}
-
-/// What became of a delivery.
-pub(crate) struct Recorded {
-    pub order_id: Option<String>,
-    pub outcome: Outcome,
-    pub verdict: Verdict,
-    pub effect: Effect,
-}
-
-pub(crate) enum Verdict {
-    Merged(Box<Merge>),
-    Refused(Refusal),
-}
-
-/// An unmatched delivery is merged into an empty order, which gives its alerts and is not stored.
-pub(crate) struct Merge {
-    /// `None` if the table had no such order.
-    pub before: Option<Order>,
-    pub after: Order,
-}
-
-pub(crate) enum Effect {
-    Stored(Messages),
-    /// The table had all of it already, so nothing was written.
-    Duplicate,
-}
-
-/// What a delivery has put into the outbox.
-pub(crate) struct Messages {
-    /// The partition of the alerts.
-    pub pk: String,
-    pub alerts: Vec<Alert>,
-    /// If there are alerts, their order or the case of their unmatched delivery.
-    pub about: Option<Box<Order>>,
-    pub change: Option<FeedMessage>,
 }
 
 pub(crate) struct Loaded {
@@ -113,7 +77,7 @@ impl Update for Recording<'_> {
             Source::Webhook => Earlier::Arrivals(arrivals),
             Source::Fetched => Earlier::NotRemembered,
             Source::SetAside => match store.archived_now(arrived, deadline).await? {
-                Some(archived) if archived.is_set_aside() => {
+                Some(archived) if archived.set_aside_in().is_some() => {
                     Earlier::StillSetAside(archived.into())
                 }
                 _ => Earlier::NoLongerSetAside,
@@ -134,8 +98,12 @@ impl Update for Recording<'_> {
         let outcome = archived.outcome;
 
         if let Some(trace) = self.trace_of_copy(&earlier, &stored, &merged) {
-            let verdict = Verdict::of(stored, merged.map(|next| next.order));
-            let outcome = Recorded { order_id, outcome, verdict, effect: Effect::Duplicate };
+            let outcome = Recorded {
+                order_id,
+                outcome,
+                merge: before_and_after(stored, merged),
+                messages: None,
+            };
             return Plan::AlreadyDone { trace, outcome };
         }
 
@@ -181,8 +149,8 @@ impl Update for Recording<'_> {
             transaction.add(Write::Alert { pk: messages.pk.clone(), alert: alert.clone().into() });
         }
 
-        let verdict = Verdict::of(stored, merged.map(|next| next.order));
-        let outcome = Recorded { order_id, outcome, verdict, effect: Effect::Stored(messages) };
+        let merge = before_and_after(stored, merged);
+        let outcome = Recorded { order_id, outcome, merge, messages: Some(messages) };
         Plan::Commit { transaction, outcome }
     }
 }
@@ -311,6 +279,13 @@ impl Recording<'_> {
     }
 }
 
+fn before_and_after(
+    stored: StoredOrder,
+    merged: Result<StoredOrder, Refusal>,
+) -> Result<Box<Merge>, Refusal> {
+    Ok(Merge { before: stored.exists().then_some(stored.order), after: merged?.order }.into())
+}
+
 /// An unmatched delivery opens its case, and ends it by finding its order. `None` is no change.
 fn next_case(stored: Option<StoredOrder>, archived: &Archived) -> Option<StoredOrder> {
     let Some(stored) = stored else {
@@ -353,27 +328,37 @@ fn add_payload(
     }
 }
 
-impl Verdict {
-    fn of(stored: StoredOrder, merged: Result<Order, Refusal>) -> Self {
-        match merged {
-            Ok(after) => Self::Merged(
-                Merge { before: stored.exists().then_some(stored.order), after }.into(),
-            ),
-            Err(refusal) => Self::Refused(refusal),
-        }
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        amwal::{Body, Envelope},
+        store::{Policy, WriteId},
+        words,
+    };
 
-impl Recorded {
-    pub fn is_duplicate(&self) -> bool {
-        matches!(self.effect, Effect::Duplicate)
-    }
-
-    /// How many alerts it raised.
-    pub fn alert_count(&self) -> usize {
-        match &self.effect {
-            Effect::Stored(messages) => messages.alerts.len(),
-            Effect::Duplicate => 0,
+    /// No other test of this crate's own may put a message into words.
+    #[test]
+    fn only_a_delivery_that_sends_an_email_loads_the_catalogue() {
+        let (now, policy) = (Time::default(), Policy::default());
+        for (refund, sends_email) in
+            [(r#""status": "P""#, false), (r#""status": "R""#, false), (r#""status": "F""#, true)]
+        {
+            let data =
+                format!(r#"{{"id": "o1", "status": "success", "refund_tracker": [{{{refund}}}]}}"#);
+            let body = format!(r#"{{"event_type": "order.updated", "data": {data}}}"#).into_bytes();
+            let delivery =
+                &Delivery::webhook(&body, Envelope::read(&Body::parse(&body)), "", None, now);
+            let loaded = Loaded {
+                order_id: Some("o1".into()),
+                stored: StoredOrder::empty(Some("o1")),
+                archive: None,
+                earlier: Earlier::Arrivals(Arrivals::default()),
+                case: None,
+            };
+            let occasion = Occasion { now, policy: &policy, write_id: WriteId::random() };
+            Recording { delivery, sender: Sender::Caller }.plan(loaded, &occasion);
+            assert_eq!(words::is_loaded(), sends_email, "{refund}");
         }
     }
 }

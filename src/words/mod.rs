@@ -31,6 +31,11 @@ pub(crate) const fn say(name: &'static str) -> Message {
     Message { name, texts: Vec::new(), count: None }
 }
 
+#[cfg(test)]
+pub(crate) fn is_loaded() -> bool {
+    LazyLock::get(&CATALOGUE).is_some()
+}
+
 impl Message {
     /// The value stays text, whatever it holds.
     pub fn with(mut self, placeholder: &'static str, value: impl fmt::Display) -> Self {

@@ -300,3 +300,13 @@ async fn a_second_payment_that_claims_to_be_made_tomorrow_is_listed_today() {
     app.sweep().await.unwrap();
     assert_eq!(app.open_cases().await, ["paid_twice"]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn once_all_is_replayed_the_open_cases_take_one_query() {
+    let app = App::new().await;
+    app.apply(failed_refund()).await;
+    app.replay_all().await;
+    app.operations();
+    assert_eq!(app.open_cases().await, ["refund_failed"]);
+    assert_eq!(app.operations().iter().filter(|operation| *operation == "Query").count(), 1);
+}

@@ -17,12 +17,13 @@ use crate::{
     aws::Fault,
     context::Context,
     order::Order,
-    store::{Archived, Entry, List, Outcome, Partition, Store},
+    store::{Partition, Store},
     update::{
-        self, Delivery, Mode, Recording, Sender,
+        self, Mode,
         doubles::{self, Support},
+        late_match::{self, LateMatches},
     },
-    values::time::{HOUR, Time},
+    values::time::Time,
 };
 
 /// A restore into one table.
@@ -73,36 +74,10 @@ impl Restore<'_> {
     /// Returns how many those were.
     pub async fn match_unmatched(self, now: Time) -> Result<u64, Fault> {
         let context = Context::interactive(self.store, now);
-        let (mut unmatched, mut matched) = (self.store.list(List::Unmatched, None, None), 0);
-        let mut unreadable = Vec::new();
-        while let Some(Entry::Archived(archived)) =
-            unmatched.next_readable(context.deadline, &mut unreadable).await?
-        {
-            if self.try_to_match(context.renewed(), *archived).await? {
-                matched += 1;
-            }
-        }
-        Ok(matched)
-    }
-
-    async fn try_to_match(self, context: Context<'_>, archived: Archived) -> Result<bool, Fault> {
-        // The index lags, so the delivery may have left the list.
-        if archived.outcome != Outcome::Unmatched {
-            return Ok(false);
-        }
-        let (received_at, delivery) = (archived.received_at, &Delivery::set_aside(archived));
-        let Some(order_id) = update::order_id_of(context, delivery).await? else {
-            return Ok(false);
-        };
-        let stored = self.store.stored_order(&order_id, context.deadline).await?;
-        // As for the sweep, an order that came much later is more likely a new attempt to pay.
-        let known_since = stored.and_then(|stored| stored.order.first_event_at);
-        if known_since.is_none_or(|since| since > received_at.plus(HOUR)) {
-            return Ok(false);
-        }
-        let recording = Recording { delivery, sender: Sender::Sweep };
-        let recorded = update::run(context, &recording, Mode::dry_run_if(self.dry_run)).await?;
-        Ok(!recorded.is_duplicate())
+        let LateMatches { matched, faults } =
+            late_match::match_all(context, None, Mode::dry_run_if(self.dry_run)).await?;
+        // A damaged item was reported with its partition.
+        faults.into_iter().find(|fault| !fault.is_of_one_item()).map_or(Ok(matched), Err)
     }
 
     /// Looks for another payment for the order's basket. Support sees the case, and gets no email.

@@ -17,7 +17,7 @@ use crate::{
     merchant_api::{ApiError, Call, Client, Reply},
     order::{self, Change, Order},
     store::Store,
-    update::{self, Delivery, Merge, Mode, Recording, Sender, Verdict},
+    update::{self, Delivery, Merge, Mode, Recording, Sender},
     values::time::Time,
 };
 
@@ -102,10 +102,7 @@ pub(super) async fn check_order(
         update::run(context.renewed(), &Recording { delivery, sender: Sender::Sweep }, mode)
             .await?;
     let (changed, alerts) = (!recorded.is_duplicate(), recorded.alert_count());
-    let Merge { before, after } = match recorded.verdict {
-        Verdict::Merged(merge) => *merge,
-        Verdict::Refused(refusal) => return Err(CheckError::bad_reply(refusal)),
-    };
+    let Merge { before, after } = *recorded.merge.map_err(CheckError::bad_reply)?;
     Ok(Checked {
         changed,
         changes: order::changes(before.as_ref().unwrap_or(&Order::default()), &after),
