@@ -1,4 +1,4 @@
-//! The pauses between the tries at one piece of work.
+//! Trying one piece of work again, and the pauses between the tries.
 
 use std::time::Duration;
 
@@ -45,5 +45,25 @@ impl Backoff {
         let was_answered = took < self.deadline.per_try;
         let for_the_crowd = if was_answered { took * 8 } else { Duration::ZERO };
         self.window = (self.window * 4).max(for_the_crowd).clamp(FIRST_WINDOW, WIDEST_WINDOW);
+    }
+}
+
+impl Deadline {
+    /// Runs `attempt` again after each retryable fault, at most `tries` times in all.
+    pub(crate) async fn retry<T, F>(
+        self,
+        tries: u32,
+        mut attempt: impl FnMut() -> F,
+    ) -> Result<T, Fault>
+    where
+        F: Future<Output = Result<T, Fault>>,
+    {
+        let mut backoff = Backoff::new(self, tries);
+        loop {
+            match attempt().await {
+                Ok(value) => return Ok(value),
+                Err(fault) => backoff.pause_after(fault).await?,
+            }
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! How long a piece of work may take, and trying it again within that time.
+//! How long a piece of work may take.
 
 use std::time::Duration;
 
 use tokio::time::{Instant, timeout_at};
 
-use super::{Backoff, Fault};
+use super::Fault;
 
 /// When a piece of work must be over.
 #[derive(Clone, Copy)]
@@ -71,24 +71,6 @@ impl Deadline {
 
     pub(crate) fn is_over(self) -> bool {
         Instant::now() >= self.at
-    }
-
-    /// Runs `attempt` again after each retryable fault, at most `tries` times in all.
-    pub(crate) async fn retry<T, F>(
-        self,
-        tries: u32,
-        mut attempt: impl FnMut() -> F,
-    ) -> Result<T, Fault>
-    where
-        F: Future<Output = Result<T, Fault>>,
-    {
-        let mut backoff = Backoff::new(self, tries);
-        loop {
-            match attempt().await {
-                Ok(value) => return Ok(value),
-                Err(fault) => backoff.pause_after(fault).await?,
-            }
-        }
     }
 
     /// One try, which is given up when its time is over.

@@ -3,11 +3,9 @@
 use jiff::civil::Date;
 use lambda_http::http::StatusCode;
 
-use super::{Response, Visit, order, words};
 use crate::{
-    aws::Fault,
     order::CaseKind,
-    people::{self, ActError, Deed, Refused, Request},
+    people::Deed,
     values::{text, time::Time},
     words::{Message, say},
 };
@@ -26,7 +24,7 @@ pub(super) struct Form {
     /// When the page with this form was made.
     pub shown_at: Option<Time>,
     action: String,
-    view: String,
+    pub view: String,
 }
 
 /// A form that did not act.
@@ -34,39 +32,6 @@ pub(super) struct Refusal {
     pub status: StatusCode,
     pub why: String,
     pub form: Form,
-}
-
-pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
-    let Some(form) = Form::parse(body) else { return Ok(Response::form_too_large()) };
-    let (status, why) = match form.deed() {
-        Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
-        Ok(deed) => {
-            let request =
-                Request::by_link(visit.link, pk, &form.view, deed, &form.name, &form.note);
-            match people::act_within(visit.context, &request).await {
-                Ok(done) => {
-                    visit.context.log.set("act_id", &done.act.act_id);
-                    let address = visit.address_of_order(pk, &[("done", &done.act.act_id)]);
-                    return Ok(Response::see_other(address));
-                }
-                Err(ActError::Refused(refused)) => explained(&refused),
-                Err(ActError::Store(fault)) => return Err(fault),
-            }
-        }
-    };
-    order::page(visit, pk, Some(Refusal { status, why, form })).await
-}
-
-fn explained(refused: &Refused) -> (StatusCode, String) {
-    let as_it_stands = words::sentence(&refused.to_string());
-    match refused {
-        Refused::OutOfDate => (StatusCode::CONFLICT, say("form-out-of-date").into()),
-        Refused::NeedsReplay => (StatusCode::CONFLICT, say("form-needs-replay").into()),
-        Refused::BeyondTheLink | Refused::TooManyActsByLink => {
-            (StatusCode::FORBIDDEN, as_it_stands)
-        }
-        _ => (StatusCode::BAD_REQUEST, as_it_stands),
-    }
 }
 
 impl Form {
@@ -96,7 +61,7 @@ impl Form {
 
     /// There is no word for a hold or a release. A day that the button would not use is refused,
     /// since whoever typed it would believe that it was saved.
-    fn deed(&self) -> Result<Deed, Message> {
+    pub fn deed(&self) -> Result<Deed, Message> {
         let kind = CaseKind::ALL.iter().copied().find(|kind| kind.to_string() == self.kind);
         let kind = kind.ok_or(say("form-not-ours"))?;
         let until = day(&self.until)?.map(|(start, _)| start);

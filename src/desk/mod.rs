@@ -11,6 +11,7 @@ mod response;
 mod route;
 mod search;
 mod shipping;
+mod submit;
 mod timeline;
 mod visit;
 mod words;
@@ -75,7 +76,7 @@ impl Desk {
         context.log.set("page", page.to_string());
 
         match (request.method, page) {
-            (&Method::POST, Page::Order { pk }) => form::submit(&visit, &pk, request.body).await,
+            (&Method::POST, Page::Order { pk }) => submit::submit(&visit, &pk, request.body).await,
             (&Method::GET | &Method::HEAD, page) => match page {
                 Page::Order { pk } => order::page(&visit, &pk, None).await,
                 Page::Cases => cases::page(&visit).await,

@@ -1,9 +1,8 @@
 //! Which page a path names. Every path is `/desk/KEY`, and then the page's name if it has one.
 
-use super::Visit;
+use super::visit::{ROOT, Visit};
 use crate::{link::Link, store::keys};
 
-pub(super) const ROOT: &str = "/desk";
 /// Longer than any id that an order is stored under.
 const MAX_ID_BYTES: usize = 1000;
 
@@ -27,14 +26,6 @@ pub(crate) fn has_path(path: &str) -> bool {
 pub(super) fn split(path: &str) -> (&str, &str) {
     let path = path.strip_prefix(ROOT).and_then(|rest| rest.strip_prefix('/')).unwrap_or_default();
     path.split_once('/').unwrap_or((path, ""))
-}
-
-/// The query's field that names this partition.
-pub(super) fn field_of(pk: &str) -> (&'static str, &str) {
-    match pk.strip_prefix(keys::ORDER) {
-        Some(order_id) => ("id", order_id),
-        None => ("message", pk.strip_prefix(keys::UNMATCHED).unwrap_or_default()),
-    }
 }
 
 impl Page {

@@ -1,12 +1,15 @@
 //! One request that has been let in.
 
-use super::{route, words};
+use super::words;
 use crate::{
     context::Context,
     link::Link,
+    store::keys,
     values::time::Time,
     words::{Message, say},
 };
+
+pub(super) const ROOT: &str = "/desk";
 
 pub(super) struct Visit<'a> {
     pub context: Context<'a>,
@@ -41,11 +44,11 @@ impl Visit<'_> {
     pub fn address(&self, page: &str, fields: &[(&str, &str)]) -> String {
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
         let separator = if query.is_empty() { "" } else { "?" };
-        format!("{}/{}/{page}{separator}{query}", route::ROOT, self.key)
+        format!("{}/{}/{page}{separator}{query}", ROOT, self.key)
     }
 
     pub fn address_of_order(&self, pk: &str, more_fields: &[(&str, &str)]) -> String {
-        self.address("order", &[&[route::field_of(pk)], more_fields].concat())
+        self.address("order", &[&[field_of(pk)], more_fields].concat())
     }
 
     pub fn frame(&self, page_title: Message) -> Frame {
@@ -67,5 +70,13 @@ impl Visit<'_> {
             made_for: self.link.made_for.clone(),
             expires_at: words::time(self.link.expires_at()),
         }
+    }
+}
+
+/// The query's field that names this partition.
+fn field_of(pk: &str) -> (&'static str, &str) {
+    match pk.strip_prefix(keys::ORDER) {
+        Some(order_id) => ("id", order_id),
+        None => ("message", pk.strip_prefix(keys::UNMATCHED).unwrap_or_default()),
     }
 }

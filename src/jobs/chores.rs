@@ -1,6 +1,6 @@
 //! Does the chores that deliveries have left to the sweep.
 
-use super::sweep::Outbox;
+use super::outbox::Outbox;
 use crate::{
     aws::Fault,
     context::Context,

@@ -22,6 +22,13 @@ pub(super) const TIME_PER_MESSAGE: Duration = Duration::from_secs(2);
 /// The longest that one message is given. It must stay under the time for which a claim holds.
 const MAX_PER_MESSAGE: Duration = Duration::from_secs(8);
 
+/// Whether a piece of work may have put messages into the outbox.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outbox {
+    Unchanged,
+    MayHaveMore,
+}
+
 /// The messages that a sweep has taken.
 #[derive(Default)]
 pub(super) struct Claimed {

@@ -8,7 +8,7 @@ use tokio::sync::OnceCell;
 
 use super::{
     chores,
-    outbox::{self, Claimed, TIME_PER_MESSAGE},
+    outbox::{self, Claimed, Outbox, TIME_PER_MESSAGE},
     round::Rounds,
 };
 use crate::{
@@ -32,13 +32,6 @@ pub(crate) struct Sweeper {
     rounds: Option<Rounds>,
     /// Set once a sweep of this process has left its notes for `amwalctl` in the table.
     notes_left: OnceCell<()>,
-}
-
-/// Whether a piece of work may have put messages into the outbox.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Outbox {
-    Unchanged,
-    MayHaveMore,
 }
 
 impl Sweeper {

@@ -11,11 +11,10 @@ use super::{
     cursor::{FIRST, LAST, PAGE, Pages},
     index::BY_REF,
     keys::{self, Key},
-    transaction::{MAX_WRITES, Transaction, Write},
 };
 use crate::{
     amwal::order_key,
-    aws::{Deadline, Fault, MANY_TRIES},
+    aws::{Deadline, Fault},
     order::Order,
     values::{text, time::Time},
 };
@@ -264,23 +263,5 @@ impl Store {
             }
         }
         Ok(orders)
-    }
-
-    /// Writes every lookup item of an order. It is safe to do so again.
-    pub(crate) async fn write_lookups(
-        &self,
-        order: &Order,
-        now: Time,
-        deadline: Deadline,
-    ) -> Result<(), Fault> {
-        let (names, pk) = (Vec::from_iter(names_to_write(order)), keys::order(&order.order_id));
-        for batch in names.chunks(MAX_WRITES) {
-            let mut transaction = Transaction::new(now);
-            for name in batch.iter().cloned() {
-                transaction.add(Write::Lookup { name, leads_to: pk.clone(), expires: None });
-            }
-            deadline.retry(MANY_TRIES, || self.commit(&transaction, deadline)).await?;
-        }
-        Ok(())
     }
 }

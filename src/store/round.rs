@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Store, Write,
+    Store,
     attributes::{Item, decode, encode},
     keys::Key,
 };
@@ -84,10 +84,10 @@ impl Round {
         self.finished_at.or(self.previous_finished_at)
     }
 
-    /// Moves on to the next version, and gives the write that stores it.
-    pub(crate) fn next_version(&mut self) -> Write {
+    /// Moves on to the next version, and gives a copy to store.
+    pub(crate) fn next_version(&mut self) -> Box<Self> {
         self.version = self.version.saturating_add(1);
-        Write::Round(self.clone().into())
+        self.clone().into()
     }
 
     pub(super) fn encode(&self) -> Result<Item, Fault> {

@@ -11,7 +11,7 @@ use super::{
     acts,
     attributes::{Item, bytes_in, number},
     chore,
-    keys::Key,
+    keys::{self, Key},
     ledger, lookup, outbox, round,
 };
 use crate::{
@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// DynamoDB's own limit.
-pub(super) const MAX_WRITES: usize = 100;
+const MAX_WRITES: usize = 100;
 
 /// These leave room for an order and all that goes with it, in 100 writes and 4 MB.
 const MAX_RECORDS_AT_ONCE: usize = 50;
@@ -266,6 +266,25 @@ impl Store {
             .expression_attribute_values(":now", AttributeValue::S(now.into()));
         let update = update.build().map_err(|error| Fault::invalid("Update", error))?;
         Ok(TransactWriteItem::builder().update(update).build())
+    }
+
+    /// Writes every lookup item of an order. It is safe to do so again.
+    pub(crate) async fn write_lookups(
+        &self,
+        order: &Order,
+        now: Time,
+        deadline: Deadline,
+    ) -> Result<(), Fault> {
+        let (names, pk) =
+            (Vec::from_iter(lookup::names_to_write(order)), keys::order(&order.order_id));
+        for batch in names.chunks(MAX_WRITES) {
+            let mut transaction = Transaction::new(now);
+            for name in batch.iter().cloned() {
+                transaction.add(Write::Lookup { name, leads_to: pk.clone(), expires: None });
+            }
+            deadline.retry(MANY_TRIES, || self.commit(&transaction, deadline)).await?;
+        }
+        Ok(())
     }
 
     /// For an item that stands alone, and that is no order's.

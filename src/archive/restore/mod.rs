@@ -9,6 +9,7 @@
 
 mod joining;
 mod ledger;
+mod order;
 mod sides;
 
 use joining::Joining;

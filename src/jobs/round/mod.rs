@@ -15,7 +15,7 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use check::{CheckState, Checker};
 
-use super::{reconcile, sweep::Outbox};
+use super::{outbox::Outbox, reconcile};
 use crate::{
     aws::{Fault, FaultKind},
     context::{Context, log::Metric, settings::Settings},
@@ -222,7 +222,7 @@ async fn finish(context: Context<'_>, mut round: Round) -> Result<(), Fault> {
     round.held_until = None;
 
     let mut transaction = Transaction::new(now);
-    transaction.add(round.next_version());
+    transaction.add(Write::Round(round.next_version()));
     if let Some(alert) = alert {
         transaction.add(Write::Alert { pk: keys::SYSTEM.into(), alert: alert.into() });
     }
@@ -244,7 +244,7 @@ async fn save(
     beside_it: Option<Write>,
 ) -> Result<(), Fault> {
     let mut transaction = Transaction::new(context.now());
-    transaction.add(round.next_version());
+    transaction.add(Write::Round(round.next_version()));
     if let Some(write) = beside_it {
         transaction.add(write);
     }
