@@ -8,13 +8,23 @@ pub mod at_the_top {
     #[doc(hidden)]
     pub use crate::amwal::samples;
     #[doc(hidden)]
-    pub use crate::{
-        archive::{erase, replay},
-        context::settings,
-        jobs::reconcile,
-        notify::summary,
-        values::{money, pem, text, time},
-    };
+    pub use crate::archive::erase;
+    #[doc(hidden)]
+    pub use crate::archive::replay;
+    #[doc(hidden)]
+    pub use crate::context::settings;
+    #[doc(hidden)]
+    pub use crate::jobs::reconcile;
+    #[doc(hidden)]
+    pub use crate::notify::summary;
+    #[doc(hidden)]
+    pub use crate::values::money;
+    #[doc(hidden)]
+    pub use crate::values::pem;
+    #[doc(hidden)]
+    pub use crate::values::text;
+    #[doc(hidden)]
+    pub use crate::values::time;
 }
 
 pub mod in_aws {

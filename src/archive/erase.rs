@@ -9,7 +9,9 @@ use crate::{
     context::Context,
     order::Act,
     store::{Archived, Entry, History, List, Store, Transaction, Write, keys},
-    update::{self, Mode, Occasion, Plan, Trace, Update},
+    update::{
+        Mode, Occasion, Plan, Trace, Update, {self},
+    },
     values::time::Time,
 };
 

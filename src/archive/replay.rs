@@ -2,15 +2,24 @@
 
 pub use crate::update::rebuild::Completeness;
 use crate::{
-    amwal::{self, Body, Envelope, PublicKey},
+    amwal::{
+        Body, Envelope, PublicKey, {self},
+    },
     aws::{Deadline, Fault},
     context::Context,
-    order::{self, Change, Order},
+    order::{
+        Change, Order, {self},
+    },
     store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
     update::{
-        self, Delivery, Feed, Mode, Occasion, Plan, Recording, Sender, Trace, Update,
-        doubles::{self, Support},
-        rebuild::{self, Archive, Rebuilt},
+        Delivery, Feed, Mode, Occasion, Plan, Recording, Sender, Trace, Update,
+        doubles::{
+            Support, {self},
+        },
+        rebuild::{
+            Archive, Rebuilt, {self},
+        },
+        {self},
     },
     values::time::Time,
 };

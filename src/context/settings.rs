@@ -5,7 +5,9 @@ use std::time::Duration;
 pub use crate::values::variables::SettingsError;
 use crate::{
     amwal::{ApiKeyHash, Code, Environment, PublicKey},
-    merchant_api::{self, Address},
+    merchant_api::{
+        Address, {self},
+    },
     store::Policy,
     values::{time::DAY, variables::Variables},
 };

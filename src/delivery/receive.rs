@@ -7,7 +7,9 @@ use lambda_http::http::StatusCode;
 
 use super::{Answer, spool::Spool};
 use crate::{
-    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError},
+    amwal::{
+        ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError, {self},
+    },
     aws::Fault,
     context::{
         Context,
@@ -16,7 +18,9 @@ use crate::{
     },
     notify::publish::Publisher,
     store::{Archived, Outcome, Outgoing},
-    update::{self, Delivery, Messages, Mode, Recorded, Recording, Sender},
+    update::{
+        Delivery, Messages, Mode, Recorded, Recording, Sender, {self},
+    },
     values::text,
 };
 

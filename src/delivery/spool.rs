@@ -10,7 +10,9 @@ use serde_json::json;
 
 use crate::{
     amwal::{Body, Envelope, SignedForm},
-    aws::{self, Deadline, Fault},
+    aws::{
+        Deadline, Fault, {self},
+    },
     update::Delivery,
     values::time::Time,
 };

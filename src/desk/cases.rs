@@ -5,7 +5,9 @@ use std::time::Duration;
 use super::{
     Response, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section},
-    words::{self, Age, Note},
+    words::{
+        Age, Note, {self},
+    },
 };
 use crate::{
     aws::Fault,

@@ -6,7 +6,9 @@ use lambda_http::http::StatusCode;
 use super::{
     Response, Visit,
     visit::{Frame, MenuEntry},
-    words::{self, Age, Note},
+    words::{
+        Age, Note, {self},
+    },
 };
 use crate::{
     aws::Fault,

@@ -8,9 +8,13 @@ use lambda_http::http::StatusCode;
 use super::{
     Response, Visit,
     form::{Form, Refusal},
-    timeline::{self, Moment, Step},
+    timeline::{
+        Moment, Step, {self},
+    },
     visit::Frame,
-    words::{self, Age, Note},
+    words::{
+        Age, Note, {self},
+    },
 };
 use crate::{
     aws::Fault,

@@ -9,7 +9,9 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    people::{self, ActError, Refused, Request},
+    people::{
+        ActError, Refused, Request, {self},
+    },
     words::say,
 };
 

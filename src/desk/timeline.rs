@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::words::{self, Note};
+use super::words::{
+    Note, {self},
+};
 use crate::{
     order::{Act, Change},
     store::{Alert, Archived, History, Outcome},

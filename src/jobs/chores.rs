@@ -5,7 +5,9 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{ChoreKind, keys::Key},
-    update::doubles::{self, Support},
+    update::doubles::{
+        Support, {self},
+    },
 };
 
 /// A chore that fails is logged, stops no other, and is tried again by the next sweep.

@@ -8,7 +8,9 @@ use tokio::sync::OnceCell;
 
 use super::{
     chores,
-    outbox::{self, Claimed, Outbox, TIME_PER_MESSAGE},
+    outbox::{
+        Claimed, Outbox, TIME_PER_MESSAGE, {self},
+    },
     round::Rounds,
 };
 use crate::{
@@ -17,7 +19,9 @@ use crate::{
     notify::publish::Publisher,
     update::{
         Mode,
-        late_match::{self, LateMatches, MATCH_WITHIN},
+        late_match::{
+            LateMatches, MATCH_WITHIN, {self},
+        },
     },
 };
 

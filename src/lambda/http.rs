@@ -7,7 +7,9 @@ use super::{Invocation, Receiver, event::HttpRequest};
 use crate::{
     context::log::LogRecord,
     delivery::{Answer, Request},
-    desk::{self, Response},
+    desk::{
+        Response, {self},
+    },
 };
 
 impl Receiver {

@@ -15,7 +15,9 @@ use serde_json::{Value, json};
 use crate::{
     context::{Context, log::LogRecord, settings::Settings},
     delivery::Intake,
-    desk::{self, Desk},
+    desk::{
+        Desk, {self},
+    },
     jobs::Sweeper,
     link::Signer,
     notify::publish::Publisher,

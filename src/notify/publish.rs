@@ -11,7 +11,9 @@ use aws_sdk_sns::{
 };
 
 use crate::{
-    aws::{self, Fault},
+    aws::{
+        Fault, {self},
+    },
     context::{Context, log::Metric, settings::Settings},
     link::{Link, Signer},
     order::Order,

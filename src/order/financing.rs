@@ -2,7 +2,9 @@
 
 use super::{Installment, Order};
 use crate::{
-    amwal::{self, InstallmentStatus},
+    amwal::{
+        InstallmentStatus, {self},
+    },
     values::time::Time,
 };
 

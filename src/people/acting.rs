@@ -7,11 +7,16 @@ use crate::{
     aws::Fault,
     context::Context,
     link::Link,
-    order::{self, Act, Action, CaseKind, CaseState, Fulfillment, Marks, Order, Overruled},
+    order::{
+        Act, Action, CaseKind, CaseState, Fulfillment, Marks, Order, Overruled, {self},
+    },
     store::{StoredOrder, Transaction, Write, keys},
     update::{
-        self, Feed, Occasion, Plan, Trace, Update,
-        rebuild::{self, Archive},
+        Feed, Occasion, Plan, Trace, Update,
+        rebuild::{
+            Archive, {self},
+        },
+        {self},
     },
     values::time::Time,
 };

@@ -25,7 +25,9 @@ use crate::{
     context::Context,
     order::{Act, Order},
     store::Store,
-    update::{self, Mode},
+    update::{
+        Mode, {self},
+    },
     values::time::Time,
 };
 

@@ -2,8 +2,10 @@
 
 use super::{
     Alert, Archived, StoredOrder,
-    attributes::{Item, decode},
-    keys::{self, Key},
+    items::attributes::{Item, decode},
+    keys::{
+        Key, {self},
+    },
 };
 use crate::{
     aws::Fault,

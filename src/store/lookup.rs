@@ -7,10 +7,14 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::{
     History, Outcome, Store, StoredOrder,
-    attributes::{Item, only_keys},
-    cursor::{FIRST, LAST, PAGE, Pages},
-    index::BY_REF,
-    keys::{self, Key},
+    items::attributes::{Item, only_keys},
+    keys::{
+        Key, {self},
+    },
+    lists::{
+        cursor::{FIRST, LAST, PAGE, Pages},
+        index::BY_REF,
+    },
 };
 use crate::{
     amwal::order_key,

@@ -1,61 +1,55 @@
 //! The DynamoDB table: its keys, its items, its indexes and the transaction.
 //! `docs/table.md` describes the format, which every later release must still read.
 
-mod acts;
-mod alert;
-mod archived;
-mod arrivals;
-mod attributes;
-mod cases;
-mod chore;
-mod cursor;
 mod entry;
-mod feed;
-mod index;
-pub(crate) mod keys;
-mod ledger;
+mod items;
 pub(crate) mod legacy;
-mod list;
-mod list_page;
-mod listing;
+mod lists;
 pub(crate) mod lookup;
 mod newest;
-mod outbox;
 mod partition;
-mod policy;
-mod quarantine;
 mod read;
-mod round;
-mod stored_order;
 mod transaction;
+mod work;
 
 use std::time::Duration;
 
-pub(crate) use alert::About;
-pub use alert::{Alert, AlertKind};
-pub use archived::{Archived, Outcome};
-pub(crate) use arrivals::{Arrival, Arrivals, WriteId};
-pub use attributes::Item;
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::Client;
-pub use cases::{CaseFile, Missed};
-pub(crate) use chore::ChoreKind;
-pub use cursor::Cursor;
-pub(crate) use cursor::PAGE;
 pub use entry::Entry;
-pub(crate) use feed::FeedMessage;
-pub use index::INDEXES;
-pub use list::{List, Listed};
-pub(crate) use list_page::{Bookmark, PageEntry, Stretch};
-pub(crate) use listing::Listing;
-pub(crate) use outbox::{Claim, Outgoing};
+pub(crate) use items::{
+    alert::About,
+    arrivals::{Arrival, Arrivals, WriteId},
+    feed::FeedMessage,
+    keys,
+    stored_order::StoredOrder,
+};
+pub use items::{
+    alert::{Alert, AlertKind},
+    archived::{Archived, Outcome},
+    attributes::Item,
+    policy::Policy,
+};
+pub use lists::{
+    cases::{CaseFile, Missed},
+    cursor::Cursor,
+    index::INDEXES,
+    list::{List, Listed},
+};
+pub(crate) use lists::{
+    cursor::PAGE,
+    list_page::{Bookmark, PageEntry, Stretch},
+    listing::Listing,
+};
 pub use partition::{Origin, Partition};
-pub use policy::Policy;
 pub use read::History;
 pub(crate) use read::ReadForDelivery;
-pub use round::{CheckProgress, Round};
-pub(crate) use stored_order::StoredOrder;
 pub(crate) use transaction::{Transaction, Write};
+pub use work::round::{CheckProgress, Round};
+pub(crate) use work::{
+    chore::ChoreKind,
+    outbox::{Claim, Outgoing},
+};
 
 #[doc(hidden)]
 pub use crate::released_paths::in_store::*;

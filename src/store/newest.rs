@@ -3,9 +3,11 @@
 
 use super::{
     History, Store,
-    attributes::Item,
-    cursor::{FIRST, LAST, PAGE, Pages},
-    keys::{self, Key},
+    items::attributes::Item,
+    keys::{
+        Key, {self},
+    },
+    lists::cursor::{FIRST, LAST, PAGE, Pages},
 };
 use crate::{
     aws::{Deadline, Fault},

@@ -6,11 +6,16 @@ use std::collections::BTreeMap;
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{
-    Archived, History, Outcome, Store, StoredOrder, Write, acts,
-    attributes::{FORMAT, Item, string},
-    chore::ChoreKind,
-    keys::{self, Key},
-    ledger, policy,
+    Archived, History, Outcome, Store, StoredOrder, Write,
+    items::{
+        acts,
+        attributes::{FORMAT, Item, string},
+        ledger, policy,
+    },
+    keys::{
+        Key, {self},
+    },
+    work::chore::ChoreKind,
 };
 use crate::{
     amwal::Environment,

@@ -4,14 +4,22 @@ use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
     Alert, Archived, Entry, List, Store, StoredOrder,
-    arrivals::Arrivals,
-    attributes::{Item, decode},
-    cursor::{FIRST, LAST, PAGE},
-    index::{ACCEPTED, BY_REF},
-    keys::{self, Key},
+    items::{
+        arrivals::Arrivals,
+        attributes::{Item, decode},
+    },
+    keys::{
+        Key, {self},
+    },
+    lists::{
+        cursor::{FIRST, LAST, PAGE},
+        index::{ACCEPTED, BY_REF},
+    },
 };
 use crate::{
-    aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
+    aws::{
+        Backoff, Deadline, Fault, MANY_TRIES, {self},
+    },
     order::{Act, CaseKind, Order, ledger::Posting},
     values::time::Time,
 };

@@ -8,14 +8,21 @@ use aws_sdk_dynamodb::{
 
 use super::{
     Alert, Archived, Arrivals, ChoreKind, FeedMessage, List, Listing, Round, Store, StoredOrder,
-    acts,
-    attributes::{Item, bytes_in, number},
-    chore,
-    keys::{self, Key},
-    ledger, lookup, outbox, round,
+    items::{
+        acts,
+        attributes::{Item, bytes_in, number},
+        ledger,
+    },
+    keys::{
+        Key, {self},
+    },
+    lookup,
+    work::{chore, outbox, round},
 };
 use crate::{
-    aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
+    aws::{
+        Deadline, Fault, FaultKind, MANY_TRIES, {self},
+    },
     order::{Act, Order, ledger::Posting},
     values::time::Time,
 };

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 
 use super::{
     Feed, Mode, Occasion, Plan, Trace, Update,
-    rebuild::{self, Archive},
+    rebuild::{
+        Archive, {self},
+    },
     replace_order,
 };
 use crate::{

@@ -5,7 +5,9 @@ use super::{
     delivery::Source,
     order_id_of,
     order_writes::MAX_LOOKUPS_AT_ONCE,
-    rebuild::{self, Archive},
+    rebuild::{
+        Archive, {self},
+    },
     replace_order,
 };
 use crate::{
@@ -14,8 +16,11 @@ use crate::{
     context::Context,
     notify::alert,
     order::{
-        self, Order, Overruled,
-        ledger::{self, Balance, Cause, Posting},
+        Order, Overruled,
+        ledger::{
+            Balance, Cause, Posting, {self},
+        },
+        {self},
     },
     store::{
         About, Alert, Archived, Arrival, Arrivals, ChoreKind, Outcome, ReadForDelivery,

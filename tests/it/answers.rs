@@ -1,6 +1,8 @@
 //! What Amwal is told, and what is kept for each answer.
 
-use amwal_local::gateway::{self, Format};
+use amwal_local::gateway::{
+    Format, {self},
+};
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -3,8 +3,12 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
-    archive::erase::{self, Customer},
-    order::CaseKind::{self, *},
+    archive::erase::{
+        Customer, {self},
+    },
+    order::CaseKind::{
+        *, {self},
+    },
     people::{Deed, MAX_NOTE_CHARS, Refused},
     values::time::Time,
 };

@@ -4,8 +4,12 @@ use amwal_local::signer::Form;
 use amwal_webhooks::{
     amwal::samples,
     archive::{
-        erase::{self, Customer},
-        replay::{self, Completeness},
+        erase::{
+            Customer, {self},
+        },
+        replay::{
+            Completeness, {self},
+        },
     },
 };
 use serde_json::{Value, json};

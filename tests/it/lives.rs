@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use crate::support::{
     App, for_lives,
-    life::{self, Step},
+    life::{
+        Step, {self},
+    },
     shuffled_with_copies,
 };
 

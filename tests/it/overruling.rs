@@ -1,7 +1,9 @@
 //! Holds and releases, and the warehouse's lists.
 
 use amwal_webhooks::{
-    people::{self, Deed, Refused},
+    people::{
+        Deed, Refused, {self},
+    },
     store::List,
 };
 use serde_json::{Value, json};

@@ -3,8 +3,12 @@
 use std::time::Duration;
 
 use amwal_webhooks::{
-    archive::replay::{self, Completeness},
-    jobs::reconcile::{self, CheckError, Part},
+    archive::replay::{
+        Completeness, {self},
+    },
+    jobs::reconcile::{
+        CheckError, Part, {self},
+    },
 };
 use serde_json::{Value, json};
 

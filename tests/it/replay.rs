@@ -2,7 +2,9 @@
 
 use amwal_webhooks::{
     amwal::PublicKey,
-    archive::replay::{self, Completeness},
+    archive::replay::{
+        Completeness, {self},
+    },
     store::{Entry, List},
 };
 use serde_json::json;

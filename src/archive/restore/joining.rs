@@ -5,7 +5,9 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{Partition, StoredOrder, Transaction, Write, lookup::Extent},
-    update::{self, Feed, Occasion, Plan, Trace, Update},
+    update::{
+        Feed, Occasion, Plan, Trace, Update, {self},
+    },
     values::time::Time,
 };
 

@@ -20,9 +20,14 @@ use crate::{
     order::Order,
     store::{Partition, Store},
     update::{
-        self, Mode,
-        doubles::{self, Support},
-        late_match::{self, LateMatches},
+        Mode,
+        doubles::{
+            Support, {self},
+        },
+        late_match::{
+            LateMatches, {self},
+        },
+        {self},
     },
     values::time::Time,
 };

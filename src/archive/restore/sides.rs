@@ -4,7 +4,9 @@ use crate::{
     aws::Fault,
     order::{Order, ledger::Posting},
     store::{Partition, StoredOrder},
-    update::rebuild::{self, Archive},
+    update::rebuild::{
+        Archive, {self},
+    },
     values::time::Time,
 };
 

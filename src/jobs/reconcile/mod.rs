@@ -15,9 +15,13 @@ use crate::{
     aws::Fault,
     context::Context,
     merchant_api::{ApiError, Call, Client, Reply},
-    order::{self, Change, Order},
+    order::{
+        Change, Order, {self},
+    },
     store::Store,
-    update::{self, Delivery, Merge, Mode, Recording, Sender},
+    update::{
+        Delivery, Merge, Mode, Recording, Sender, {self},
+    },
     values::time::Time,
 };
 

@@ -6,10 +6,16 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
 
 use crate::{
-    aws::{self, Deadline, Fault, SecretReader},
+    aws::{
+        Deadline, Fault, SecretReader, {self},
+    },
     context::{Context, settings::Settings},
-    jobs::reconcile::{self, CheckError, Checked},
-    merchant_api::{self, Address, ApiError, Client},
+    jobs::reconcile::{
+        CheckError, Checked, {self},
+    },
+    merchant_api::{
+        Address, ApiError, Client, {self},
+    },
     notify::summary::MAX_LINES,
     store::CheckProgress,
     update::Mode,

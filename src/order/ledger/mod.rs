@@ -22,7 +22,9 @@ use crate::{
     amwal::{Envelope, EventType},
     values::{
         money::SignedMoney,
-        newer::{self, NewerWord},
+        newer::{
+            NewerWord, {self},
+        },
         time::{HOUR, Time},
     },
 };

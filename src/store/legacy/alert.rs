@@ -4,9 +4,8 @@ use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     order::Change,
     store::{
-        Alert, AlertKind,
-        index::{Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES},
-        keys,
+        Alert, AlertKind, keys,
+        lists::index::{Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES},
     },
 };
 

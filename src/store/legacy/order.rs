@@ -4,7 +4,9 @@
 //! replay uses it. Without the archive, each guess here is the one that holds the goods.
 
 use crate::{
-    amwal::{self, OrderStatus},
+    amwal::{
+        OrderStatus, {self},
+    },
     order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, Stamp, Turn},
 };
 

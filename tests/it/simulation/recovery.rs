@@ -12,11 +12,15 @@ use tokio::time::Instant;
 
 use super::{
     Counts,
-    world::{self, Planned, settle},
+    world::{
+        Planned, settle, {self},
+    },
 };
 use crate::support::{
     App,
-    life::{self, Answer, Life, Step},
+    life::{
+        Answer, Life, Step, {self},
+    },
 };
 
 const ORDERS: usize = 50;

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use amwal_local::{self as local, Email, gateway};
+use amwal_local::{
+    Email, gateway, {self as local},
+};
 use amwal_webhooks::{
     aws::Deadline,
     link::{DeskSettings, Link, Signer},

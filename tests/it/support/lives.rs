@@ -10,7 +10,9 @@ use serde_json::{Value, json};
 
 use super::{
     App, DAY,
-    life::{self, Life, Step},
+    life::{
+        Life, Step, {self},
+    },
     sent_earlier,
 };
 

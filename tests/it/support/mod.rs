@@ -22,14 +22,21 @@ use std::{
 };
 
 use amwal_local::{
-    self as local, Database, Email, Inbox, Stack,
-    gateway::{self, Format},
-    signer::{self, Form, Signer},
+    Database, Email, Inbox, Stack,
+    gateway::{
+        Format, {self},
+    },
+    signer::{
+        Form, Signer, {self},
+    },
+    {self as local},
 };
 use amwal_webhooks::{
     Receiver, amwal,
     aws::Deadline,
-    jobs::reconcile::{self, CheckError, Checked},
+    jobs::reconcile::{
+        CheckError, Checked, {self},
+    },
     merchant_api::{Address, Client},
     store::Store,
     values::time::Time,

@@ -5,7 +5,9 @@ use amwal_webhooks::{
     aws::Deadline,
     notify::summary,
     order::{CaseState, Order},
-    people::{self, ActError, Deed, Refused, Request},
+    people::{
+        ActError, Deed, Refused, Request, {self},
+    },
     store::{CaseFile, Entry, List},
     values::time::Time,
 };

@@ -6,7 +6,9 @@ use std::{
     time::Duration,
 };
 
-use amwal_local::{self as local, Stack};
+use amwal_local::{
+    Stack, {self as local},
+};
 use aws_smithy_runtime_api::client::{
     http::{HttpConnector, HttpConnectorFuture},
     orchestrator::{HttpRequest, HttpResponse},

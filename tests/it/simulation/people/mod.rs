@@ -20,7 +20,9 @@ use serde_json::Value;
 
 use super::{
     Counts, run,
-    world::{self, Planned, SECONDS},
+    world::{
+        Planned, SECONDS, {self},
+    },
 };
 use crate::support::{App, WITH_FEED, life, sent_earlier};
 

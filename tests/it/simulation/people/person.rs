@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use amwal_webhooks::{
     order::{Action, Case},
-    people::{self, ActError, Deed, Refused, Request},
+    people::{
+        ActError, Deed, Refused, Request, {self},
+    },
     store::Store,
 };
 use fastrand::Rng;

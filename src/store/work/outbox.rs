@@ -12,22 +12,26 @@ use aws_sdk_dynamodb::{
 };
 use serde::de::DeserializeOwned;
 
-use super::{
-    Alert, AlertKind, Cursor, FeedMessage, List, Store,
-    attributes::{Item, decode, encode, number},
-    index::UNSENT_CHANGES,
-    keys::{self, Key},
-    legacy,
-};
 use crate::{
-    aws::{self, Deadline, Fault, FaultKind},
+    aws::{
+        Deadline, Fault, FaultKind, {self},
+    },
+    store::{
+        Alert, AlertKind, Cursor, FeedMessage, List, Store,
+        items::attributes::{Item, decode, encode, number},
+        keys::{
+            Key, {self},
+        },
+        legacy,
+        lists::index::UNSENT_CHANGES,
+    },
     values::time::{DAY, Time},
     words::say,
 };
 
 /// How long an alert is left to the delivery that stored it, or to the sweep that claimed it.
 /// Both give up well before, and it is over by the next minute's sweep.
-pub(super) const LEASE: Duration = Duration::from_secs(30);
+pub const LEASE: Duration = Duration::from_secs(30);
 
 /// How long a message of the feed stays in the table once it is sent.
 const KEEP_CHANGES: Duration = DAY.saturating_mul(7);
@@ -56,13 +60,13 @@ pub(crate) enum Claim<T> {
     Unreadable { is_reported: bool },
 }
 
-pub(super) fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
+pub fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
     legacy::place_of_unsent(alert.kind).enter(&mut item, due);
     Ok(item)
 }
 
-pub(super) fn unsent_change(change: &FeedMessage, due: Time) -> Result<Item, Fault> {
+pub fn unsent_change(change: &FeedMessage, due: Time) -> Result<Item, Fault> {
     let mut item = encode(change.key(), change, None)?;
     UNSENT_CHANGES.enter(&mut item, due);
     Ok(item)
@@ -152,7 +156,7 @@ impl Store {
         aws::call("UpdateItem", deadline, || request.clone().send()).await.map(drop)
     }
 
-    pub(super) fn update(&self, key: Key, now: Time) -> UpdateItemFluentBuilder {
+    pub(in crate::store) fn update(&self, key: Key, now: Time) -> UpdateItemFluentBuilder {
         let request =
             self.client.update_item().table_name(&self.table).set_key(Some(key.into_item()));
         request.expression_attribute_values(":now", AttributeValue::S(now.into()))

@@ -5,17 +5,17 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Store,
     attributes::{decode, encode},
     keys::Key,
 };
 use crate::{
     amwal::Environment,
     aws::{Deadline, Fault},
+    store::Store,
     values::time::DAY,
 };
 
-pub(super) const SETTINGS: &str = "SETTINGS";
+pub const SETTINGS: &str = "SETTINGS";
 
 /// How deliveries are recorded in a table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,14 +4,15 @@ use serde::Serialize;
 use serde_aux::serde_introspection::serde_introspect;
 
 use super::{
-    Archived, INDEXES, List, Outcome,
     attributes::{Item, decode, encode, number, unreadable},
-    keys::{self, Key},
-    legacy, list,
+    keys::{
+        Key, {self},
+    },
 };
 use crate::{
     aws::Fault,
     order::{Change, Order, Provenance, Unmatched, ledger::Posting},
+    store::{Archived, INDEXES, List, Outcome, legacy, lists::list},
     values::{text, time::Time},
 };
 
@@ -105,7 +106,7 @@ impl StoredOrder {
         Self { owed_postings, ..self }
     }
 
-    pub(super) fn encode(&self, now: Time) -> Result<Item, Fault> {
+    pub(in crate::store) fn encode(&self, now: Time) -> Result<Item, Fault> {
         let mut item = encode(Key::subject_of(&keys::partition_of(&self.order)), self, None)?;
         item.insert("rules".into(), number(RULES));
         item.extend(self.newer_attributes.clone());
@@ -117,7 +118,7 @@ impl StoredOrder {
         Ok(item)
     }
 
-    pub(super) fn decode(mut item: Item) -> Result<Self, Fault> {
+    pub(in crate::store) fn decode(mut item: Item) -> Result<Self, Fault> {
         let newer_attributes = item.extract_if(|name, _| !is_known_attribute(name)).collect();
         // These are read apart from the order, since `flatten` would copy every attribute first.
         let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));

@@ -1,13 +1,12 @@
 //! Each list: where it lies in the indexes, and which orders stand in it.
 
-use super::{
-    attributes::Item,
-    index::{self, Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, place},
-    keys,
+use super::index::{
+    Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, place, {self},
 };
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},
+    store::{items::attributes::Item, keys},
     values::time::Time,
 };
 
@@ -79,7 +78,7 @@ const UNPAID_INSTALLMENTS: Place = place("installment", "unpaid");
 
 impl List {
     /// Where an item that enters this list goes.
-    pub(super) fn home(self) -> Place {
+    pub(in crate::store) fn home(self) -> Place {
         match self {
             Self::Orders => place("list", "orders"),
             Self::Unmatched => place("list", "unmatched"),
@@ -107,7 +106,7 @@ impl List {
     }
 
     /// Every partition that a reader of this list must look in.
-    pub(super) fn places(self) -> impl Iterator<Item = Place> {
+    pub(in crate::store) fn places(self) -> impl Iterator<Item = Place> {
         let others = match self {
             Self::Unsent => vec![UNSENT_NOTICES, UNSENT_EMAILS],
             Self::Refused => vec![Self::OtherEnvironment.home()],
@@ -162,7 +161,7 @@ impl List {
 }
 
 /// Enters the order in each of its lists, under the time of its newest row there.
-pub(super) fn enter_order(item: &mut Item, order: &Order) {
+pub fn enter_order(item: &mut Item, order: &Order) {
     if let Some(ref_id) = &order.ref_id {
         index::enter_by_reference(item, ref_id, keys::STATE);
     }

@@ -7,51 +7,53 @@ use std::time::Duration;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::attributes::Item;
-use crate::values::time::{DAY, Time};
+use crate::{
+    store::items::attributes::Item,
+    values::time::{DAY, Time},
+};
 
 /// The names of the table's global secondary indexes.
 pub const INDEXES: [&str; 7] =
     [BY_REF, "list", "dispute", "installment", "refund", "failed_refund", "pending_refund"];
 
-pub(super) const BY_REF: &str = "ref";
+pub const BY_REF: &str = "ref";
 
 /// A partition of an index.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Place {
+pub struct Place {
     pub index: &'static str,
     pub partition: &'static str,
 }
 
-pub(super) const fn place(index: &'static str, partition: &'static str) -> Place {
+pub const fn place(index: &'static str, partition: &'static str) -> Place {
     Place { index, partition }
 }
 
 // Alerts wait in one of these three, by which releases can read their kind.
-pub(super) const UNSENT_ALERTS: Place = place("list", "unsent");
-pub(super) const UNSENT_NOTICES: Place = place("list", "unsent_notices");
-pub(super) const UNSENT_EMAILS: Place = place("list", "unsent_emails");
+pub const UNSENT_ALERTS: Place = place("list", "unsent");
+pub const UNSENT_NOTICES: Place = place("list", "unsent_notices");
+pub const UNSENT_EMAILS: Place = place("list", "unsent_emails");
 
-pub(super) const UNSENT_CHANGES: Place = place("list", "unsent_changes");
-pub(super) const CLOSED_OR_PUT_OFF: Place = place("list", "closed_or_put_off");
-pub(super) const CHORES: Place = place("list", "chores");
+pub const UNSENT_CHANGES: Place = place("list", "unsent_changes");
+pub const CLOSED_OR_PUT_OFF: Place = place("list", "closed_or_put_off");
+pub const CHORES: Place = place("list", "chores");
 /// The deliveries that were applied to an order.
-pub(super) const ACCEPTED: Place = place("list", "accepted");
+pub const ACCEPTED: Place = place("list", "accepted");
 
-pub(super) const POSTINGS: Place = place("list", "ledger");
+pub const POSTINGS: Place = place("list", "ledger");
 // A posting that stands in one of these two as well needs a second index for it.
-pub(super) const LATE_POSTINGS: Place = place("refund", "ledger_late");
-pub(super) const ESTIMATED_POSTINGS: Place = place("refund", "ledger_estimated");
+pub const LATE_POSTINGS: Place = place("refund", "ledger_late");
+pub const ESTIMATED_POSTINGS: Place = place("refund", "ledger_estimated");
 
 /// The orders with a movement whose amount or date is in doubt, by the latest that it can be.
-pub(super) const UNCERTAIN_MOVEMENTS: Place = place("list", "ledger_doubts");
+pub const UNCERTAIN_MOVEMENTS: Place = place("list", "ledger_doubts");
 
 /// The orders whose refunds and disputes have been decided, by how long that took at most.
-pub(super) const WAITS_UP_TO: [(Duration, Place); 2] = [
+pub const WAITS_UP_TO: [(Duration, Place); 2] = [
     (DAY.saturating_mul(10), place("list", "waited_days")),
     (DAY.saturating_mul(100), place("list", "waited_weeks")),
 ];
-pub(super) const LONG_WAITS: Place = place("list", "waited_longer");
+pub const LONG_WAITS: Place = place("list", "waited_longer");
 
 impl Place {
     pub fn enter(self, item: &mut Item, time: Time) {
@@ -59,7 +61,7 @@ impl Place {
     }
 }
 
-pub(super) fn enter_by_reference(item: &mut Item, ref_id: &str, what: &str) {
+pub fn enter_by_reference(item: &mut Item, ref_id: &str, what: &str) {
     set_keys(item, BY_REF, ref_id, what);
 }
 

@@ -5,14 +5,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Cursor, Store, StoredOrder,
-    attributes::{Item, decode, encode, number},
-    index::CHORES,
-    keys::{self, Key},
-};
 use crate::{
-    aws::{self, Deadline, Fault, FaultKind},
+    aws::{
+        Deadline, Fault, FaultKind, {self},
+    },
+    store::{
+        Cursor, Store, StoredOrder,
+        items::attributes::{Item, decode, encode, number},
+        keys::{
+            Key, {self},
+        },
+        lists::index::CHORES,
+    },
     values::time::{DAY, Time},
 };
 
@@ -39,12 +43,7 @@ struct Request {
     version: u64,
 }
 
-pub(super) fn item(
-    kind: ChoreKind,
-    order_id: &str,
-    version: u64,
-    due: Time,
-) -> Result<Item, Fault> {
+pub fn item(kind: ChoreKind, order_id: &str, version: u64, due: Time) -> Result<Item, Fault> {
     let key = Key { pk: keys::order(order_id), sk: format!("{}{kind}", keys::CHORE) };
     let mut item = encode(key, &Request { version }, None)?;
     CHORES.enter(&mut item, due);

@@ -23,7 +23,7 @@ const REMEMBER_FOR: Duration = DAY.saturating_mul(35);
 pub(crate) struct Arrivals {
     arrivals: Vec<Arrival>,
     /// Counts the writes, each of which is conditional on the one before.
-    pub(super) version: u64,
+    pub(in crate::store) version: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -56,7 +56,7 @@ impl Arrivals {
         self
     }
 
-    pub(super) fn encode(&self, body_id: &str, now: Time) -> Result<Item, Fault> {
+    pub(in crate::store) fn encode(&self, body_id: &str, now: Time) -> Result<Item, Fault> {
         encode(Key::arrivals(body_id), self, Some(now.plus(REMEMBER_FOR)))
     }
 }

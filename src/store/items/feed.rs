@@ -3,12 +3,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{
-    StoredOrder,
-    keys::{self, Key},
+use super::keys::{
+    Key, {self},
 };
 use crate::{
-    order::{self, Change, Order},
+    order::{
+        Change, Order, {self},
+    },
+    store::StoredOrder,
     values::time::Time,
 };
 

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{keys::Key, legacy};
+use super::keys::Key;
 use crate::{
     amwal::Environment,
     order::Change,
+    store::legacy,
     values::{newer::NewerWord, text, time::Time},
     words::say,
 };

@@ -6,17 +6,27 @@ use aws_sdk_dynamodb::{primitives::Blob, types::AttributeValue};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    List,
     attributes::{Item, decode, encode, unreadable},
-    index::{self, ACCEPTED, Place},
-    keys::{self, Key},
+    keys::{
+        Key, {self},
+    },
 };
 use crate::{
-    amwal::{self, Body, Envelope, EventType, SignedForm},
+    amwal::{
+        Body, Envelope, EventType, SignedForm, {self},
+    },
     aws::Fault,
     order::Change,
+    store::{
+        List,
+        lists::index::{
+            ACCEPTED, Place, {self},
+        },
+    },
     values::{
-        newer::{self, NewerWord},
+        newer::{
+            NewerWord, {self},
+        },
         text,
         time::Time,
     },
@@ -198,7 +208,11 @@ impl Archived {
         Key::timed(pk, prefix, self.received_at, &self.body_id)
     }
 
-    pub(super) fn encode(&self, pk: &str, keep_for: Option<Duration>) -> Result<Item, Fault> {
+    pub(in crate::store) fn encode(
+        &self,
+        pk: &str,
+        keep_for: Option<Duration>,
+    ) -> Result<Item, Fault> {
         let expires = keep_for.map(|span| self.received_at.plus(span));
         let mut item = encode(self.key(pk), self, expires)?;
         let payload = match String::from_utf8(self.payload.clone()) {
@@ -215,7 +229,7 @@ impl Archived {
         Ok(item)
     }
 
-    pub(super) fn decode(mut item: Item) -> Result<Self, Fault> {
+    pub(in crate::store) fn decode(mut item: Item) -> Result<Self, Fault> {
         let payload = match item.remove("payload") {
             Some(AttributeValue::S(text)) => text.into_bytes(),
             Some(AttributeValue::B(bytes)) => bytes.into_inner(),

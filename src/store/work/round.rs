@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store,
-    attributes::{Item, decode, encode},
-    keys::Key,
-};
 use crate::{
     aws::{Deadline, Fault},
+    store::{
+        Store,
+        items::attributes::{Item, decode, encode},
+        keys::Key,
+    },
     values::time::Time,
 };
 
@@ -69,7 +69,7 @@ impl CheckProgress {
     }
 }
 
-pub(super) fn plan_item(order_ids: &[String]) -> Result<Item, Fault> {
+pub fn plan_item(order_ids: &[String]) -> Result<Item, Fault> {
     encode(Key::system("PLAN"), &Plan { order_ids: order_ids.into() }, None)
 }
 
@@ -90,7 +90,7 @@ impl Round {
         self.clone().into()
     }
 
-    pub(super) fn encode(&self) -> Result<Item, Fault> {
+    pub(in crate::store) fn encode(&self) -> Result<Item, Fault> {
         encode(Key::system("ROUND"), self, None)
     }
 }

@@ -12,18 +12,18 @@ use crate::{
 };
 
 /// Every item carries this as `format`.
-pub(super) const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 1;
 
 /// An item as the SDK has it.
 pub type Item = HashMap<String, AttributeValue>;
 
 impl Key {
-    pub(super) fn of(item: &Item) -> Self {
+    pub(in crate::store) fn of(item: &Item) -> Self {
         let part = |name| string(item, name).unwrap_or_default().to_owned();
         Self { pk: part("pk"), sk: part("sk") }
     }
 
-    pub(super) fn into_item(self) -> Item {
+    pub(in crate::store) fn into_item(self) -> Item {
         Item::from([
             ("pk".into(), AttributeValue::S(self.pk)),
             ("sk".into(), AttributeValue::S(self.sk)),
@@ -31,11 +31,7 @@ impl Key {
     }
 }
 
-pub(super) fn encode(
-    key: Key,
-    value: &impl Serialize,
-    expires: Option<Time>,
-) -> Result<Item, Fault> {
+pub fn encode(key: Key, value: &impl Serialize, expires: Option<Time>) -> Result<Item, Fault> {
     let mut item: Item =
         serde_dynamo::to_item(value).map_err(|error| Fault::invalid("Encode", error))?;
     drop_nulls(&mut item);
@@ -61,7 +57,7 @@ fn drop_nulls(item: &mut Item) {
 }
 
 /// Refuses a newer format, so that a rolled-back release cannot overwrite what it does not know.
-pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
+pub fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
     let key = Key::of(&item);
     if item.get("format") != Some(&number(FORMAT)) {
         return Err(unreadable(
@@ -73,7 +69,7 @@ pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<T, Fault> {
 }
 
 /// A little more than DynamoDB would count.
-pub(super) fn bytes_in(item: &Item) -> usize {
+pub fn bytes_in(item: &Item) -> usize {
     fn of_value(value: &AttributeValue) -> usize {
         match value {
             AttributeValue::S(text) | AttributeValue::N(text) => text.len(),
@@ -91,22 +87,22 @@ pub(super) fn bytes_in(item: &Item) -> usize {
 }
 
 /// An item that says all by being there.
-pub(super) fn only_keys(key: Key, expires: Option<Time>) -> Result<Item, Fault> {
+pub fn only_keys(key: Key, expires: Option<Time>) -> Result<Item, Fault> {
     #[derive(Serialize)]
     struct NoAttributes {}
 
     encode(key, &NoAttributes {}, expires)
 }
 
-pub(super) fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {
+pub fn unreadable(key: &Key, why: impl fmt::Display) -> Fault {
     let detail = format!("{} {}: {why}", key.pk, key.sk);
     Fault::new(FaultKind::Unreadable, "Decode", "an item cannot be read", detail)
 }
 
-pub(super) fn number(value: impl ToString) -> AttributeValue {
+pub fn number(value: impl ToString) -> AttributeValue {
     AttributeValue::N(value.to_string())
 }
 
-pub(super) fn string<'a>(item: &'a Item, name: &str) -> Option<&'a str> {
+pub fn string<'a>(item: &'a Item, name: &str) -> Option<&'a str> {
     item.get(name)?.as_s().ok().map(String::as_str)
 }

@@ -3,30 +3,36 @@
 use std::time::Duration;
 
 use super::{
-    Cursor, Entry, List, Store,
     attributes::{Item, decode, encode, only_keys},
-    cursor::{LAST, PAGE},
-    index::{
-        ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place,
-        UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
+    keys::{
+        Key, {self},
     },
-    keys::{self, Key},
 };
 use crate::{
     aws::{Deadline, Fault},
     order::ledger::{Posting, Source, Wait},
+    store::{
+        Cursor, Entry, List, Store,
+        lists::{
+            cursor::{LAST, PAGE},
+            index::{
+                ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place,
+                UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
+            },
+        },
+    },
     values::time::Time,
 };
 
 /// The item that says: every order from before the ledger has been given its rows.
-pub(super) const BACKLOG_BOOKED: &str = "LEDGER";
+pub const BACKLOG_BOOKED: &str = "LEDGER";
 
-pub(super) fn key(posting: &Posting) -> Key {
+pub fn key(posting: &Posting) -> Key {
     Key::timed(&keys::order(&posting.order_id), keys::LEDGER, posting.date, &posting.posting_id)
 }
 
 /// It has no expiry, and nothing about the customer.
-pub(super) fn item(posting: &Posting) -> Result<Item, Fault> {
+pub fn item(posting: &Posting) -> Result<Item, Fault> {
     let mut item = encode(key(posting), posting, None)?;
     POSTINGS.enter(&mut item, posting.date);
     if let Source::Estimate { until } = posting.source {
@@ -38,7 +44,7 @@ pub(super) fn item(posting: &Posting) -> Result<Item, Fault> {
 }
 
 /// Waits are listed by their length. So a reader knows how far past a period's end to look.
-pub(super) fn place_of_wait(wait: Wait) -> Place {
+pub fn place_of_wait(wait: Wait) -> Place {
     let length = wait.until.distance(wait.since);
     let fits = WAITS_UP_TO.into_iter().find(|(longest, _)| length <= *longest);
     fits.map_or(LONG_WAITS, |(_, place)| place)

@@ -4,25 +4,29 @@ use std::collections::{HashSet, VecDeque};
 
 use aws_sdk_dynamodb::{operation::query::builders::QueryFluentBuilder, types::AttributeValue};
 
-use super::{
-    Entry, List, Store,
-    attributes::{Item, string},
-    index::Place,
-    keys::{self, Key},
-};
+use super::index::Place;
 use crate::{
-    aws::{self, Deadline, Fault, FaultKind},
+    aws::{
+        Deadline, Fault, FaultKind, {self},
+    },
+    store::{
+        Entry, List, Store,
+        items::attributes::{Item, string},
+        keys::{
+            Key, {self},
+        },
+    },
     values::time::Time,
 };
 
 /// The most keys that one `BatchGetItem` takes.
 pub(crate) const PAGE: usize = 100;
 /// Below and above every sort key, all of which start with a digit or a capital letter.
-pub(super) const FIRST: &str = "!";
-pub(super) const LAST: &str = "~";
+pub const FIRST: &str = "!";
+pub const LAST: &str = "~";
 
 /// One query, and what has been read of it.
-pub(super) struct Pages {
+pub struct Pages {
     query: QueryFluentBuilder,
     sort_key: String,
     page: VecDeque<Item>,
@@ -60,7 +64,7 @@ impl Store {
         self.cursor([list.home()], from, None)
     }
 
-    pub(super) fn cursor(
+    pub(in crate::store) fn cursor(
         &self,
         places: impl IntoIterator<Item = Place>,
         from: Option<Time>,
@@ -78,7 +82,7 @@ impl Store {
         }
     }
 
-    pub(super) fn pages_between(
+    pub(in crate::store) fn pages_between(
         &self,
         place: Place,
         from: Option<Time>,
@@ -90,7 +94,7 @@ impl Store {
     }
 
     /// Whatever its sort keys are, since a merchant may keep items of their own in the table.
-    pub(super) fn whole_partition(&self, pk: &str) -> Pages {
+    pub(in crate::store) fn whole_partition(&self, pk: &str) -> Pages {
         let pages = self.pages(None, pk, FIRST, LAST);
         let values = Item::from([(":pk".into(), AttributeValue::S(pk.into()))]);
         let query = pages
@@ -101,7 +105,7 @@ impl Store {
     }
 
     /// A query of an index gives only keys. One of the table gives whole items, as they are now.
-    pub(super) fn pages(
+    pub(in crate::store) fn pages(
         &self,
         index: Option<&str>,
         partition: &str,
@@ -214,12 +218,12 @@ impl Cursor<'_> {
         Ok(count)
     }
 
-    pub(super) fn in_pages_of(self, items: usize) -> Self {
+    pub(in crate::store) fn in_pages_of(self, items: usize) -> Self {
         Self { sources: self.sources.into_iter().map(|source| source.of(items)).collect(), ..self }
     }
 
     /// The same list, from the entry after this key. It is for a list that lies in one partition.
-    pub(super) fn after(mut self, key: Item) -> Self {
+    pub(in crate::store) fn after(mut self, key: Item) -> Self {
         for source in &mut self.sources {
             source.query = source.query.clone().set_exclusive_start_key(Some(key.clone()));
         }
@@ -227,16 +231,16 @@ impl Cursor<'_> {
     }
 
     /// The order of each entry, in place of the entry.
-    pub(super) fn of_orders(self) -> Self {
+    pub(in crate::store) fn of_orders(self) -> Self {
         Self { gives_orders: true, ..self }
     }
 
     /// The same, without these partitions, and with each other one only once.
-    pub(super) fn passing_over(self, partitions: HashSet<String>) -> Self {
+    pub(in crate::store) fn passing_over(self, partitions: HashSet<String>) -> Self {
         Self { given: Some(partitions), ..self }
     }
 
-    pub(super) fn into_partitions_given(self) -> HashSet<String> {
+    pub(in crate::store) fn into_partitions_given(self) -> HashSet<String> {
         self.given.unwrap_or_default()
     }
 

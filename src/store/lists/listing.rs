@@ -3,16 +3,20 @@
 //! An order's own item has no index left for these lists, and an upgrade adds none. A listing can
 //! be out of date after a rollback, so a reader always asks the order itself.
 
-use super::{
-    List,
-    attributes::{Item, only_keys},
-    index::{Place, UNCERTAIN_MOVEMENTS},
-    keys::{self, Key},
-    ledger,
-};
+use super::index::{Place, UNCERTAIN_MOVEMENTS};
 use crate::{
     aws::Fault,
     order::{Order, Turn},
+    store::{
+        List,
+        items::{
+            attributes::{Item, only_keys},
+            ledger,
+        },
+        keys::{
+            Key, {self},
+        },
+    },
     values::time::Time,
 };
 
@@ -51,7 +55,7 @@ impl Listing {
         Self { entry: None, ..self }
     }
 
-    pub(super) fn encode(self, order_id: &str) -> Result<Item, Fault> {
+    pub(in crate::store) fn encode(self, order_id: &str) -> Result<Item, Fault> {
         let key = Key { pk: keys::order(order_id), sk: format!("{}{}", keys::LISTED, self.name) };
         let mut item = only_keys(key, None)?;
         if let Some((place, time)) = self.entry {

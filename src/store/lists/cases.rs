@@ -2,10 +2,10 @@
 
 use std::{cmp::Reverse, collections::HashSet};
 
-use super::{Archived, Cursor, Entry, List, Store, StoredOrder, keys::Key, legacy};
 use crate::{
     aws::{Deadline, Fault, FaultKind},
     order::{Case, CaseState, Order},
+    store::{Archived, Cursor, Entry, List, Store, StoredOrder, keys::Key, legacy},
     values::time::Time,
 };
 

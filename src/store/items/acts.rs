@@ -1,19 +1,25 @@
 //! People's acts, as the table holds them.
 
 use super::{
-    Store, StoredOrder,
     attributes::{Item, decode, encode},
-    cursor::{LAST, PAGE},
-    index::CLOSED_OR_PUT_OFF,
-    keys::{self, Key},
+    keys::{
+        Key, {self},
+    },
 };
 use crate::{
     aws::{Deadline, Fault},
     order::{Act, Action, Case, Order},
+    store::{
+        Store, StoredOrder,
+        lists::{
+            cursor::{LAST, PAGE},
+            index::CLOSED_OR_PUT_OFF,
+        },
+    },
     values::time::Time,
 };
 
-pub(super) fn item(pk: &str, act: &Act) -> Result<Item, Fault> {
+pub fn item(pk: &str, act: &Act) -> Result<Item, Fault> {
     let mut item = encode(Key::act(pk, &act.act_id), act, None)?;
     if matches!(act.action, Action::Close | Action::Snooze) {
         CLOSED_OR_PUT_OFF.enter(&mut item, act.at);

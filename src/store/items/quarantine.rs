@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use super::{Archived, Store};
 use crate::{
-    aws::{self, Deadline, Fault},
+    aws::{
+        Deadline, Fault, {self},
+    },
+    store::{Archived, Store},
     values::time::DAY,
 };
 

@@ -2,15 +2,17 @@
 
 use std::{fmt, str::FromStr};
 
-use super::{
-    List, Store, StoredOrder,
-    attributes::decode,
-    index::{CLOSED_OR_PUT_OFF, Place},
-    keys::{self, Key},
-};
+use super::index::{CLOSED_OR_PUT_OFF, Place};
 use crate::{
     aws::{Deadline, Fault},
     order::{Act, Order},
+    store::{
+        List, Store, StoredOrder,
+        items::attributes::decode,
+        keys::{
+            Key, {self},
+        },
+    },
     values::time::Time,
 };
 
