@@ -1,6 +1,9 @@
 //! When an order's dispute was open, however often it has changed.
 
-use super::{Order, Stamp, first_reports::FirstReports, reports::Report};
+use super::{
+    Order, Stamp,
+    merge::{first_reports::FirstReports, reports::Report},
+};
 use crate::{amwal::DisputeStatus, values::time::Time};
 
 /// One stretch of time for which the dispute was neither `RESOLVED` nor `LOST`.

@@ -5,25 +5,14 @@ mod account;
 mod cases;
 mod change;
 mod decision;
-mod dispute;
 mod dispute_history;
-mod evidence;
-mod facts;
-mod fields;
 mod financing;
-mod first_reports;
 mod installment;
-mod join;
 pub mod ledger;
 mod merge;
 mod names;
-#[cfg(test)]
-mod properties;
-mod rank;
 mod refund;
 mod replacement;
-mod reports;
-mod weight;
 
 use std::collections::BTreeMap;
 
@@ -33,14 +22,16 @@ pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched, 
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};
-use evidence::{Evidence, Ranks};
-pub(crate) use facts::facts_differ;
 pub(crate) use financing::Financing;
 pub use installment::Installment;
-pub(crate) use rank::{Rank, Stamp};
+use merge::evidence::{Evidence, Ranks};
+pub(crate) use merge::{
+    facts::facts_differ,
+    rank::{Rank, Stamp},
+    weight::{Latest, Progress},
+};
 pub use refund::Refund;
 use serde::{Deserialize, Serialize};
-pub(crate) use weight::{Latest, Progress};
 
 use crate::{
     amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},

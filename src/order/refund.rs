@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
+use super::merge::{
     first_reports::FirstReports,
     rank::{Rank, Stamp, adopt},
     weight::Finality,

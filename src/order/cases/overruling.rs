@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Marks, casework::Overruling, piece::episode};
 use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
-    order::{Financing, Fulfillment, FulfillmentReason, Order, reports::Report},
+    order::{Financing, Fulfillment, FulfillmentReason, Order, merge::reports::Report},
     values::time::Time,
     words::say,
 };

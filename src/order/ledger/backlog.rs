@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Amounts, Balance, Cause, Movement, MovementKind, Posting, Source};
 use crate::{
-    order::{Order, Stamp, rank::Rank, weight::Stage},
+    order::{
+        Order, Stamp,
+        merge::{rank::Rank, weight::Stage},
+    },
     values::{money::SignedMoney, time::Time},
 };
 

@@ -3,7 +3,8 @@
 //! Every field is a maximum by rank, or an earliest or latest time. So the result is the order
 //! that all those deliveries give, even when their payloads are gone.
 
-use super::{Order, evidence::Evidence, merge::keep_earliest, rank::adopt};
+use super::{evidence::Evidence, keep_earliest, rank::adopt};
+use crate::order::Order;
 
 impl Order {
     /// What people have done stays as it is in `self`. It follows from their acts.

@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Order, Stamp};
-use crate::values::time::Time;
+use crate::{
+    order::{Order, Stamp},
+    values::time::Time,
+};
 
 /// Keeps the order's item small. Only the latest are kept.
 const MAX_OF_ONE_KIND: usize = 40;

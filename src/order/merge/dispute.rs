@@ -1,13 +1,14 @@
 //! The order's chargeback, and how reports of it are merged.
 
-use super::{Order, Stamp, rank::Rank, reports::Report, weight::Latest};
+use super::{rank::Rank, reports::Report, weight::Latest};
 use crate::{
     amwal::{DisputeReport, DisputeStatus},
+    order::{Order, Stamp},
     values::time::Time,
 };
 
 impl Order {
-    pub(super) fn merge_dispute(&mut self, report: &DisputeReport, stamp: Stamp) {
+    pub(in crate::order) fn merge_dispute(&mut self, report: &DisputeReport, stamp: Stamp) {
         let latest = Rank { weight: Latest, stamp };
         let offered = Some(report.status().clone());
         let logged = match (report, report.status().is_decided()) {
@@ -47,7 +48,7 @@ impl Order {
     }
 
     /// Whether it was once `RESOLVED` or `LOST`, and has another status now.
-    pub(super) fn was_dispute_decided_otherwise(&self) -> bool {
+    pub(in crate::order) fn was_dispute_decided_otherwise(&self) -> bool {
         let (stated, mentioned) =
             (&self.evidence.disputes_stated, &self.evidence.disputes_mentioned);
         let counted_as_mention = |status| {
@@ -67,7 +68,7 @@ impl Order {
     }
 
     /// When another status than the present one was last reported, as far as that is known.
-    pub(super) fn dispute_contradicted_at(&self) -> Option<Time> {
+    pub(in crate::order) fn dispute_contradicted_at(&self) -> Option<Time> {
         match self.ranks.dispute {
             Some(_) => self.evidence.dispute_contradicted_at,
             None => self.evidence.disputes_mentioned.of(&DisputeStatus::Resolved),
@@ -75,7 +76,7 @@ impl Order {
     }
 
     /// The first report of the present status, or the last if another status came in between.
-    pub(super) fn dispute_since(&self) -> Option<Time> {
+    pub(in crate::order) fn dispute_since(&self) -> Option<Time> {
         let status = self.disputed_status.as_ref()?;
         let (stated, mentioned) =
             (&self.evidence.disputes_stated, &self.evidence.disputes_mentioned);

@@ -1,7 +1,7 @@
 //! Whether two states of an order differ in anything that Amwal has said. When it said so does
 //! not count.
 
-use super::{Order, Refund, changes};
+use crate::order::{Order, Refund, changes};
 
 pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
     let all_agree = changes(before, after).is_empty()

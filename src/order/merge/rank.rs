@@ -61,7 +61,7 @@ impl<W: Weight> Rank<W> {
 }
 
 /// Offers a field of another state of the same order, with the rank that it has there.
-pub(super) fn adopt<T: Ord + Clone, W: Weight>(
+pub fn adopt<T: Ord + Clone, W: Weight>(
     theirs: &Option<T>,
     their_rank: Option<Rank<W>>,
     field: &mut Option<T>,

@@ -9,9 +9,9 @@ use proptest::{
 };
 use serde_json::{Value, json};
 
-use super::{Order, ledger::Balance};
 use crate::{
     amwal::{Body, Envelope, EventType, OrderStatus, redacted_webhook},
+    order::{Order, ledger::Balance},
     values::time::Time,
 };
 

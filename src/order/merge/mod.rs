@@ -1,12 +1,23 @@
 //! Merges a snapshot into an order. The result depends on the set of deliveries and their times,
 //! and not on the sequence in which they are merged.
 
-use super::{
-    Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp,
-    rank::Rank,
-    reports::Report,
-    weight::{Latest, Stage},
-};
+mod dispute;
+pub(super) mod evidence;
+pub(super) mod facts;
+mod fields;
+pub(super) mod first_reports;
+mod join;
+#[cfg(test)]
+mod properties;
+pub(super) mod rank;
+pub(super) mod reports;
+pub(super) mod weight;
+
+use rank::Rank;
+use reports::Report;
+use weight::{Latest, Stage};
+
+use super::{Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp};
 use crate::{
     amwal::{
         DisputeReport, DisputeStatus, Envelope, EventType, InstallmentStatus, RefundStatus,

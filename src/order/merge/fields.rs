@@ -2,29 +2,31 @@
 //! comparing two states all go through this table.
 
 use super::{
-    Order, Provenance, Stamp,
     rank::{Rank, adopt},
     weight::{Latest, Progress, Stage},
 };
-use crate::amwal::{Choice, Name, OrderStatus, Snapshot};
+use crate::{
+    amwal::{Choice, Name, OrderStatus, Snapshot},
+    order::{Order, Provenance, Stamp},
+};
 
 /// A row has the field, where its rank is kept, the first release that kept it, and what a snapshot
 /// offers for it: a value and its weight.
 macro_rules! ranked_fields {
     ($seen:ident: $($field:ident, $holder:ident.$rank:ident, $release:literal, $offer:expr;)*) => {
         impl Order {
-            pub(super) fn merge_ranked_fields(&mut self, $seen: &Snapshot, stamp: Stamp) {
+            pub(in crate::order) fn merge_ranked_fields(&mut self, $seen: &Snapshot, stamp: Stamp) {
                 $(if let Some((value, weight)) = $offer {
                     Rank { weight, stamp }.offer(&Some(value), &mut self.$field, &mut self.$holder.$rank);
                 })*
             }
 
-            pub(super) fn join_ranked_fields(&mut self, other: &Self) {
+            pub(in crate::order) fn join_ranked_fields(&mut self, other: &Self) {
                 $(adopt(&other.$field, other.$holder.$rank, &mut self.$field, &mut self.$holder.$rank);)*
             }
 
             /// To gain a field that the release which wrote `self` never kept is no difference.
-            pub(super) fn has_ranked_fields_of(&self, other: &Self) -> bool {
+            pub(in crate::order) fn has_ranked_fields_of(&self, other: &Self) -> bool {
                 let release = self.provenance.release();
                 $((release < $release || self.$field == other.$field))&&*
             }
