@@ -10,7 +10,7 @@ use crate::{
     order::Act,
     store::{Archived, Entry, History, List, Store, Transaction, Write, keys},
     update::{
-        Mode, Occasion, Plan, Trace, Update, {self},
+        CommitEvidence, Mode, Plan, PlanInputs, Update, {self},
     },
     values::time::Time,
 };
@@ -138,11 +138,11 @@ impl Update for Note {
         Ok(act)
     }
 
-    fn plan(&self, act: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+    fn plan(&self, act: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(Act { act_id, note: Some(_), .. }) = act else {
-            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
-        let mut transaction = Transaction::new(occasion.now);
+        let mut transaction = Transaction::new(inputs.now);
         transaction.add(Write::NoteErasure { pk: self.pk.clone(), act_id });
         Plan::Commit { transaction, outcome: () }
     }
@@ -167,13 +167,13 @@ impl Update for Erasure<'_> {
         }
     }
 
-    fn plan(&self, current: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+    fn plan(&self, current: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(archived) = current else {
             // It has expired.
-            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
         let redacted = archived.redacted();
-        let mut transaction = Transaction::new(occasion.now);
+        let mut transaction = Transaction::new(inputs.now);
         transaction.add(Write::Erasure { archived: archived.into(), redacted });
         Plan::Commit { transaction, outcome: () }
     }

@@ -12,7 +12,7 @@ use crate::{
     },
     store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
     update::{
-        Delivery, Feed, Mode, Occasion, Plan, Recording, Sender, Trace, Update,
+        CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
         doubles::{
             Support, {self},
         },
@@ -91,17 +91,17 @@ impl Update for OpeningOfCase<'_> {
         context.store.case_of_unmatched(self.archived, context.deadline).await
     }
 
-    fn plan(&self, case: Self::Loaded, occasion: &Occasion) -> Plan<()> {
+    fn plan(&self, case: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(case) = case.filter(|case| !case.exists()) else {
-            return Plan::AlreadyDone { trace: Trace::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
-        let mut transaction = Transaction::new(occasion.now);
+        let mut transaction = Transaction::new(inputs.now);
         update::replace_order(
             &mut transaction,
             &case,
             case.next(case.order.clone(), 1),
             Feed::Silent,
-            occasion,
+            inputs,
         );
         Plan::Commit { transaction, outcome: () }
     }
@@ -123,7 +123,7 @@ impl Update for Replay<'_> {
         Ok((stored, archive))
     }
 
-    fn plan(&self, (stored, archive): Self::Loaded, occasion: &Occasion) -> Plan<Replayed> {
+    fn plan(&self, (stored, archive): Self::Loaded, inputs: &PlanInputs) -> Plan<Replayed> {
         let Rebuilt { mut next, merged, completeness } = rebuild::rebuild(&stored, &archive);
         let outcome = Replayed {
             deliveries: merged,
@@ -135,20 +135,21 @@ impl Update for Replay<'_> {
             is_published: self.publish_since.is_some_and(|since| next.order.has_news_since(since)),
         };
         if next.order == stored.order && next.owed_postings.is_empty() && !outcome.is_published {
-            let trace = Trace::Order { order: stored.order.into(), version: stored.version };
-            return Plan::AlreadyDone { trace, outcome };
+            let evidence =
+                CommitEvidence::Order { order: stored.order.into(), version: stored.version };
+            return Plan::AlreadyDone { evidence, outcome };
         }
 
-        if outcome.is_published || (!stored.exists() && occasion.policy.publishes_changes) {
-            next.raise_version_above_any_lost(occasion.now);
+        if outcome.is_published || (!stored.exists() && inputs.policy.publishes_changes) {
+            next.raise_version_above_any_lost(inputs.now);
         }
         let feed = match (outcome.is_published, outcome.differs) {
             (true, _) => Feed::InAnyCase,
             (false, true) => Feed::IfItIsNews,
             (false, false) => Feed::Silent,
         };
-        let mut transaction = Transaction::new(occasion.now);
-        update::replace_order(&mut transaction, &stored, next, feed, occasion);
+        let mut transaction = Transaction::new(inputs.now);
+        update::replace_order(&mut transaction, &stored, next, feed, inputs);
         Plan::Commit { transaction, outcome }
     }
 }

@@ -43,8 +43,8 @@ impl Backoff {
     fn widen_window(&mut self) {
         let took = self.try_began.elapsed();
         let was_answered = took < self.deadline.per_try;
-        let for_the_crowd = if was_answered { took * 8 } else { Duration::ZERO };
-        self.window = (self.window * 4).max(for_the_crowd).clamp(FIRST_WINDOW, WIDEST_WINDOW);
+        let contention_delay = if was_answered { took * 8 } else { Duration::ZERO };
+        self.window = (self.window * 4).max(contention_delay).clamp(FIRST_WINDOW, WIDEST_WINDOW);
     }
 }
 

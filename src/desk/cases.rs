@@ -12,7 +12,7 @@ use super::{
 use crate::{
     aws::Fault,
     order::{Action, Case, CaseState, Order},
-    store::{List, PageEntry, Stretch},
+    store::{List, ListRange, PageEntry},
     values::time::DAY,
     words::say,
 };
@@ -51,17 +51,16 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
         cases
     };
     if WITH_DEADLINE.is_shown(visit) {
-        let stretch = Stretch::oldest_first(List::Deadlines, None, None);
-        page.sections
-            .push(section(visit, WITH_DEADLINE, stretch, &|order| open(order, true)).await?);
+        let range = ListRange::oldest_first(List::Deadlines, None, None);
+        page.sections.push(section(visit, WITH_DEADLINE, range, &|order| open(order, true)).await?);
     }
     if OPEN.is_shown(visit) {
-        let stretch = Stretch::newest_first(List::Cases, None, Some(now));
-        page.sections.push(section(visit, OPEN, stretch, &|order| open(order, false)).await?);
+        let range = ListRange::newest_first(List::Cases, None, Some(now));
+        page.sections.push(section(visit, OPEN, range, &|order| open(order, false)).await?);
     }
     if PUT_OFF.is_shown(visit) {
-        let stretch = Stretch::oldest_first(List::PutOff, Some(now), None);
-        page.sections.push(section(visit, PUT_OFF, stretch, &put_off).await?);
+        let range = ListRange::oldest_first(List::PutOff, Some(now), None);
+        page.sections.push(section(visit, PUT_OFF, range, &put_off).await?);
     }
     if CLOSED.is_shown(visit) {
         page.sections.push(closed_lately(visit).await?);
@@ -73,10 +72,10 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
 async fn section(
     visit: &Visit<'_>,
     heading: Heading,
-    stretch: Stretch,
+    range: ListRange,
     cases_of: &(dyn Fn(&Order) -> Vec<Case> + Sync),
 ) -> Result<Section, Fault> {
-    let found = Found::read(visit, stretch, |entry| !cases_of(&entry.order).is_empty()).await?;
+    let found = Found::read(visit, range, |entry| !cases_of(&entry.order).is_empty()).await?;
     let files: Vec<(&Order, Vec<Case>)> =
         found.entries.iter().map(|entry| (&entry.order, cases_of(&entry.order))).collect();
     let mut all_cases = Vec::new();
@@ -103,7 +102,8 @@ async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
     let closes_a_case =
         |entry: &PageEntry| entry.act.as_ref().is_some_and(|act| act.action == Action::Close);
     let found =
-        Found::read(visit, Stretch::of_acts_since(visit.now.minus(LATELY)), closes_a_case).await?;
+        Found::read(visit, ListRange::of_acts_since(visit.now.minus(LATELY)), closes_a_case)
+            .await?;
 
     let mut rows = Vec::new();
     for PageEntry { order, act } in &found.entries {

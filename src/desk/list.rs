@@ -13,7 +13,7 @@ use super::{
 use crate::{
     aws::Fault,
     order::Order,
-    store::{Bookmark, PageEntry, Stretch, keys},
+    store::{Bookmark, ListRange, PageEntry, keys},
     words::{Message, say},
 };
 
@@ -108,14 +108,14 @@ impl Heading {
 impl Found {
     pub async fn read(
         visit: &Visit<'_>,
-        stretch: Stretch,
+        range: ListRange,
         belongs: impl Fn(&PageEntry) -> bool,
     ) -> Result<Self, Fault> {
         let bookmark = visit.field("after").and_then(|bookmark| bookmark.parse().ok());
         let mut found = Self { next: bookmark, ..Self::default() };
         for _ in 0..MAX_PAGES_READ {
             let (store, deadline) = (visit.context.store, visit.context.deadline);
-            let page = store.list_page(stretch, found.next.as_ref(), deadline).await?;
+            let page = store.list_page(range, found.next.as_ref(), deadline).await?;
             found.entries.extend(page.entries.into_iter().filter(&belongs));
             found.unreadable += page.unreadable;
             found.next = page.next;

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     aws::Fault,
     order::Order,
-    store::{List, Stretch},
+    store::{List, ListRange},
     values::time::{DAY, Time},
     words::say,
 };
@@ -42,12 +42,12 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
     page.days = menu_of_days(visit, &week, chosen);
     if STOPPED.is_shown(visit) {
-        let stretch = Stretch::newest_first(List::Stopped, from, to);
-        page.sections.push(section(visit, STOPPED, stretch, Order::stopped_since).await?);
+        let range = ListRange::newest_first(List::Stopped, from, to);
+        page.sections.push(section(visit, STOPPED, range, Order::stopped_since).await?);
     }
     if READY.is_shown(visit) {
-        let stretch = Stretch::newest_first(List::Ready, from, to);
-        page.sections.push(section(visit, READY, stretch, Order::ready_since).await?);
+        let range = ListRange::newest_first(List::Ready, from, to);
+        page.sections.push(section(visit, READY, range, Order::ready_since).await?);
     }
     Ok(page.into_response())
 }
@@ -70,11 +70,11 @@ fn menu_of_days(visit: &Visit, week: &[Date], chosen: Option<Date>) -> Vec<MenuE
 async fn section(
     visit: &Visit<'_>,
     heading: Heading,
-    stretch: Stretch,
+    range: ListRange,
     since: fn(&Order) -> Option<Time>,
 ) -> Result<Section, Fault> {
-    let found = Found::read(visit, stretch, |entry| {
-        since(&entry.order).is_some_and(|time| stretch.contains(time))
+    let found = Found::read(visit, range, |entry| {
+        since(&entry.order).is_some_and(|time| range.contains(time))
     })
     .await?;
     let (mut rows, mut last_day) = (Vec::new(), None);

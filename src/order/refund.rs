@@ -53,15 +53,15 @@ impl Refund {
 
     pub(super) fn merge(&mut self, seen: &RefundRecord, stamp: Stamp) {
         let rank = Rank { weight: Finality::of(seen.is_final()), stamp };
-        let held = &mut self.ranks;
+        let ranks = &mut self.ranks;
         if seen.is_final() && seen.status != self.status {
-            rank.note_contradiction(held.status, &mut self.contradicted_at);
+            rank.note_contradiction(ranks.status, &mut self.contradicted_at);
         }
-        rank.offer(&seen.status, &mut self.status, &mut held.status);
-        rank.offer(&seen.amount, &mut self.amount, &mut held.amount);
-        rank.offer(&seen.rrn, &mut self.rrn, &mut held.rrn);
-        rank.offer(&seen.gateway_key_type, &mut self.gateway_key_type, &mut held.key);
-        rank.offer(&seen.gateway_transaction_id, &mut self.gateway_transaction_id, &mut held.txn);
+        rank.offer(&seen.status, &mut self.status, &mut ranks.status);
+        rank.offer(&seen.amount, &mut self.amount, &mut ranks.amount);
+        rank.offer(&seen.rrn, &mut self.rrn, &mut ranks.rrn);
+        rank.offer(&seen.gateway_key_type, &mut self.gateway_key_type, &mut ranks.key);
+        rank.offer(&seen.gateway_transaction_id, &mut self.gateway_transaction_id, &mut ranks.txn);
         self.first_seen_at = self.first_seen_at.min(stamp.time);
         self.note_report(seen.status.clone(), stamp.time);
     }

@@ -12,7 +12,7 @@ use crate::{
     },
     store::{StoredOrder, Transaction, Write, keys},
     update::{
-        Feed, Occasion, Plan, Trace, Update,
+        CommitEvidence, Feed, Plan, PlanInputs, Update,
         rebuild::{
             Archive, {self},
         },
@@ -53,26 +53,26 @@ impl Update for Acting<'_> {
         Ok(Some(Loaded { stored, archive, stored_act }))
     }
 
-    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Self::Outcome> {
+    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Self::Outcome> {
         let Some(Loaded { stored, archive, stored_act }) = loaded else {
             return Plan::Refuse { outcome: Err(Refused::NoOrder) };
         };
         if let Some(act) = stored_act {
             return Plan::AlreadyDone {
-                trace: Trace::Nothing,
+                evidence: CommitEvidence::Nothing,
                 outcome: Ok(Done { act, order: stored.order }),
             };
         }
         let current = rebuild::if_loaded(&stored, archive);
-        let act = match self.judge(&stored.order, &current.order, occasion.now) {
+        let act = match self.judge(&stored.order, &current.order, inputs.now) {
             Ok(act) => act,
             Err(refused) => return Plan::Refuse { outcome: Err(refused) },
         };
 
         let order = current.order.with_act(&act);
-        let mut transaction = Transaction::new(occasion.now);
+        let mut transaction = Transaction::new(inputs.now);
         let next = stored.next(order.clone(), current.deliveries).owing(current.owed_postings);
-        update::replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
+        update::replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, inputs);
         transaction.add(Write::Act { pk: self.request.pk.clone(), act: act.clone().into() });
         Plan::Commit { transaction, outcome: Ok(Done { act, order }) }
     }

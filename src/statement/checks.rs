@@ -125,11 +125,11 @@ impl<R: Reader> Reading<'_, R> {
         Ok(())
     }
 
-    fn check_if_unmatched(&mut self, told: &Order) -> Result<(), R::Error> {
+    fn check_if_unmatched(&mut self, reported: &Order) -> Result<(), R::Error> {
         let is_of_this_period =
-            told.first_event_at.is_some_and(|time| self.period.overlaps(time, time));
-        let doubt = told.doubt_about_unmatched().filter(|_| is_of_this_period);
-        self.report_order(told, Vec::from_iter(doubt))
+            reported.first_event_at.is_some_and(|time| self.period.overlaps(time, time));
+        let doubt = reported.doubt_about_unmatched().filter(|_| is_of_this_period);
+        self.report_order(reported, Vec::from_iter(doubt))
     }
 
     fn report_order(&mut self, order: &Order, mut doubts: Vec<Doubt>) -> Result<(), R::Error> {

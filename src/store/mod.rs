@@ -38,7 +38,7 @@ pub use lists::{
 };
 pub(crate) use lists::{
     cursor::PAGE,
-    list_page::{Bookmark, PageEntry, Stretch},
+    list_page::{Bookmark, ListRange, PageEntry},
     listing::Listing,
 };
 pub use partition::{Origin, Partition};

@@ -224,7 +224,7 @@ impl Store {
                 };
                 put.condition_expression(condition).expression_attribute_values(
                     ":list",
-                    AttributeValue::S(list.home().partition.into()),
+                    AttributeValue::S(list.home().name.into()),
                 )
             }
         };

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    Feed, Mode, Occasion, Plan, Trace, Update,
+    CommitEvidence, Feed, Mode, Plan, PlanInputs, Update,
     rebuild::{
         Archive, {self},
     },
@@ -80,7 +80,7 @@ impl Update for Linking<'_> {
         Ok(Some(Loaded { stored, archive, named_alike }))
     }
 
-    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Linked> {
+    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Linked> {
         let Some(Loaded { stored, archive, named_alike }) = loaded else {
             return Plan::Refuse { outcome: Linked::default() };
         };
@@ -92,25 +92,25 @@ impl Update for Linking<'_> {
             has_email: false,
         };
         if found == *known {
-            return Plan::AlreadyDone { trace: Trace::Nothing, outcome };
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome };
         }
 
         let first_payment = new_first_payment(known, &found);
         order.casework.doubles = found;
         if self.support == Support::IsEmailed {
-            order.note_news_for_cases(&stored.order, occasion.now);
+            order.note_news_for_cases(&stored.order, inputs.now);
         }
-        let mut transaction = Transaction::new(occasion.now);
+        let mut transaction = Transaction::new(inputs.now);
         if let Some(first_payment) = first_payment
             && self.support == Support::IsEmailed
             && order.has_trouble(CaseKind::PaidTwice)
         {
-            let alert = alert::paid_twice(&order, &first_payment, occasion.now);
+            let alert = alert::paid_twice(&order, &first_payment, inputs.now);
             transaction.add(Write::Alert { pk: keys::order(self.order_id), alert: alert.into() });
             outcome.has_email = true;
         }
         let next = stored.next(order, deliveries).owing(owed_postings);
-        replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, occasion);
+        replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, inputs);
         Plan::Commit { transaction, outcome }
     }
 }

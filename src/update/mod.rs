@@ -39,11 +39,11 @@ pub(crate) trait Update {
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault>;
 
     /// Decides what to write. It does no I/O, and reads no clock.
-    fn plan(&self, loaded: Self::Loaded, occasion: &Occasion) -> Plan<Self::Outcome>;
+    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Self::Outcome>;
 }
 
 /// All that a plan may know beside what was loaded.
-pub(crate) struct Occasion<'a> {
+pub(crate) struct PlanInputs<'a> {
     pub now: Time,
     pub policy: &'a Policy,
     pub write_id: WriteId,
@@ -60,7 +60,7 @@ pub(crate) enum Plan<Outcome> {
     },
     /// The table has all that this update would write.
     AlreadyDone {
-        trace: Trace,
+        evidence: CommitEvidence,
         outcome: Outcome,
     },
 }
@@ -69,7 +69,7 @@ pub(crate) enum Plan<Outcome> {
 ///
 /// A write that seemed to fail may have committed. The next load then finds the work done, and the
 /// caller must still hear that it was its own: a delivery is no duplicate of itself.
-pub(crate) enum Trace {
+pub(crate) enum CommitEvidence {
     /// That write left its id.
     WriteId(WriteId),
     /// That write left the order so.
@@ -122,15 +122,15 @@ async fn try_once<U: Update>(
     mode: Mode,
     unconfirmed: &mut Vec<Unconfirmed<U::Outcome>>,
 ) -> Result<U::Outcome, Fault> {
-    let occasion = Occasion {
+    let inputs = PlanInputs {
         now: context.now(),
         policy: context.store.policy(),
         write_id: WriteId::random(),
     };
     let loaded = update.load(context.renewed()).await?;
-    match update.plan(loaded, &occasion) {
-        Plan::AlreadyDone { trace, outcome } => {
-            let own_try = unconfirmed.drain(..).rfind(|earlier| earlier.left(&trace));
+    match update.plan(loaded, &inputs) {
+        Plan::AlreadyDone { evidence, outcome } => {
+            let own_try = unconfirmed.drain(..).rfind(|earlier| earlier.matches(&evidence));
             Ok(own_try.map_or(outcome, |earlier| earlier.outcome))
         }
         Plan::Refuse { outcome } => Ok(outcome),
@@ -141,7 +141,7 @@ async fn try_once<U: Update>(
                 // After a conflict it is certain that nothing was committed.
                 if fault.kind != FaultKind::Conflict {
                     unconfirmed.push(Unconfirmed {
-                        write_id: occasion.write_id,
+                        write_id: inputs.write_id,
                         transaction,
                         outcome,
                     });
@@ -154,12 +154,14 @@ async fn try_once<U: Update>(
 }
 
 impl<Outcome> Unconfirmed<Outcome> {
-    fn left(&self, trace: &Trace) -> bool {
-        match trace {
-            Trace::WriteId(write_id) => self.write_id == *write_id,
-            Trace::Order { order, version } => self.transaction.order() == Some((order, *version)),
-            Trace::SomebodyElse => false,
-            Trace::Nothing => true,
+    fn matches(&self, evidence: &CommitEvidence) -> bool {
+        match evidence {
+            CommitEvidence::WriteId(write_id) => self.write_id == *write_id,
+            CommitEvidence::Order { order, version } => {
+                self.transaction.order() == Some((order, *version))
+            }
+            CommitEvidence::SomebodyElse => false,
+            CommitEvidence::Nothing => true,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Occasion;
+use super::PlanInputs;
 use crate::{
     order::{Fulfillment, Order, Turn},
     store::{ChoreKind, FeedMessage, Listing, StoredOrder, Transaction, Write, keys, lookup},
@@ -28,19 +28,19 @@ pub(crate) fn replace_order(
     stored: &StoredOrder,
     mut next: StoredOrder,
     feed: Feed,
-    occasion: &Occasion,
+    inputs: &PlanInputs,
 ) -> Option<FeedMessage> {
     // An unmatched delivery's case is no order of the shop, and stands in its list by itself.
     if next.order.unmatched_body_id().is_some() {
         transaction.add(Write::Order { next: next.into(), replaces: stored.version });
         return None;
     }
-    note_turn(stored, &mut next.order, occasion.now);
-    let listings = listings(stored, &next.order, occasion.now);
+    note_turn(stored, &mut next.order, inputs.now);
+    let listings = listings(stored, &next.order, inputs.now);
     let change = match feed {
-        _ if !occasion.policy.publishes_changes => None,
-        Feed::IfItIsNews => FeedMessage::of(&stored.order, &next, occasion.now),
-        Feed::InAnyCase => Some(FeedMessage::new(&stored.order, &next, occasion.now)),
+        _ if !inputs.policy.publishes_changes => None,
+        Feed::IfItIsNews => FeedMessage::of(&stored.order, &next, inputs.now),
+        Feed::InAnyCase => Some(FeedMessage::new(&stored.order, &next, inputs.now)),
         Feed::Silent => None,
     };
     let lookups = lookups(stored, &next);

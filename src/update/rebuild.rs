@@ -6,7 +6,7 @@ use crate::{
     context::Context,
     order::{
         Act, Change, Order, Stamp, Turn,
-        ledger::{Backlog, Cause, Posting, Source},
+        ledger::{Backlog, Posting, Source, SourceDelivery},
     },
     store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
     values::time::Time,
@@ -186,7 +186,7 @@ impl Archive {
         }
         if stored.order.lacks_its_records() || self.postings.is_empty() {
             let start = Order::new(&rebuilt.order_id);
-            self.retell(start, rebuilt, Source::Archive, |order, cause| {
+            self.replay_each(start, rebuilt, Source::Archive, |order, cause| {
                 backlog.add_step(order, cause)
             });
         }
@@ -194,12 +194,12 @@ impl Archive {
     }
 
     /// Merges the deliveries into `order` as they arrived, and shows it to `watch` after each.
-    pub fn retell(
+    pub fn replay_each(
         &self,
         mut order: Order,
         rebuilt: &Order,
         source: Source,
-        mut watch: impl FnMut(&Order, Cause),
+        mut watch: impl FnMut(&Order, SourceDelivery),
     ) {
         for archived in &self.deliveries {
             let envelope = archived.envelope();
@@ -210,7 +210,7 @@ impl Archive {
                 order = next;
                 watch(
                     &order,
-                    Cause::of(&envelope, &archived.body_id, archived.received_at, source),
+                    SourceDelivery::of(&envelope, &archived.body_id, archived.received_at, source),
                 );
             }
         }
@@ -269,7 +269,7 @@ fn with_what_support_was_told(mut order: Order, alerts: &[Alert]) -> Order {
     for alert in alerts {
         let time = before_all.unwrap_or(alert.created_at).min(alert.created_at);
         let stamp = Stamp { time, received_at: alert.created_at };
-        for change in alert.changes_told() {
+        for change in alert.changes_alerted() {
             order = order.with_snapshot(&Snapshot::from(change), stamp).unwrap_or(order);
         }
     }

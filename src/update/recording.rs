@@ -1,7 +1,7 @@
 //! Records one delivery: its payload, its order's new state, and the messages that it calls for.
 
 use super::{
-    Delivery, Feed, Merge, Messages, Occasion, Plan, Recorded, Trace, Update,
+    CommitEvidence, Delivery, Feed, Merge, Messages, Plan, PlanInputs, Recorded, Update,
     delivery::Source,
     order_id_of,
     order_writes::MAX_LOOKUPS_AT_ONCE,
@@ -18,7 +18,7 @@ use crate::{
     order::{
         Order, Overruled,
         ledger::{
-            Balance, Cause, Posting, {self},
+            Balance, Posting, SourceDelivery, {self},
         },
         {self},
     },
@@ -48,13 +48,13 @@ pub(crate) struct Loaded {
     stored: StoredOrder,
     /// The order's archive, if the order must first be rebuilt from it.
     archive: Option<Archive>,
-    earlier: Earlier,
+    prior: PriorRecord,
     /// The case of this body, if it has ever been unmatched.
     case: Option<StoredOrder>,
 }
 
 /// What the table has of this very delivery.
-enum Earlier {
+enum PriorRecord {
     /// A webhook, whose body has arrived at these times before, if at any.
     Arrivals(Arrivals),
     StillSetAside(Box<Archived>),
@@ -78,14 +78,14 @@ impl Update for Recording<'_> {
             .read_for_delivery(&arrived.body_id, order_id.as_deref(), may_have_case, deadline)
             .await?;
         let stored = order.unwrap_or_else(|| StoredOrder::empty(order_id.as_deref()));
-        let earlier = match self.delivery.source {
-            Source::Webhook => Earlier::Arrivals(arrivals),
-            Source::Fetched => Earlier::NotRemembered,
+        let prior = match self.delivery.source {
+            Source::Webhook => PriorRecord::Arrivals(arrivals),
+            Source::Fetched => PriorRecord::NotRemembered,
             Source::SetAside => match store.archived_now(arrived, deadline).await? {
                 Some(archived) if archived.set_aside_in().is_some() => {
-                    Earlier::StillSetAside(archived.into())
+                    PriorRecord::StillSetAside(archived.into())
                 }
-                _ => Earlier::NoLongerSetAside,
+                _ => PriorRecord::NoLongerSetAside,
             },
         };
         let archive = if self.delivery.is_from_other_environment(store.policy()) {
@@ -93,27 +93,27 @@ impl Update for Recording<'_> {
         } else {
             rebuild::load_archive_if_needed(context, &stored).await?
         };
-        Ok(Loaded { order_id, stored, archive, earlier, case })
+        Ok(Loaded { order_id, stored, archive, prior, case })
     }
 
-    fn plan(&self, loaded: Loaded, occasion: &Occasion) -> Plan<Recorded> {
-        let Loaded { order_id, stored, archive, earlier, case } = loaded;
-        let merged = self.merge(&stored, archive, occasion);
-        let mut archived = self.archive_entry(order_id.clone(), &earlier, &stored.order, &merged);
+    fn plan(&self, loaded: Loaded, inputs: &PlanInputs) -> Plan<Recorded> {
+        let Loaded { order_id, stored, archive, prior, case } = loaded;
+        let merged = self.merge(&stored, archive, inputs);
+        let mut archived = self.archive_entry(order_id.clone(), &prior, &stored.order, &merged);
         let outcome = archived.outcome;
 
-        if let Some(trace) = self.trace_of_copy(&earlier, &stored, &merged) {
+        if let Some(evidence) = self.evidence_of_earlier_commit(&prior, &stored, &merged) {
             let outcome = Recorded {
                 order_id,
                 outcome,
                 merge: before_and_after(stored, merged),
                 messages: None,
             };
-            return Plan::AlreadyDone { trace, outcome };
+            return Plan::AlreadyDone { evidence, outcome };
         }
 
         let alerts = match &merged {
-            Ok(next) => self.alerts(&archived, &stored.order, &next.order, occasion.now),
+            Ok(next) => self.alerts(&archived, &stored.order, &next.order, inputs.now),
             Err(_) => Vec::new(),
         };
         archived.alert_ids = alerts.iter().map(|alert| alert.alert_id.clone()).collect();
@@ -124,10 +124,10 @@ impl Update for Recording<'_> {
         let mut messages = Messages { pk: archived.home(), alerts, about, change: None };
 
         let mut transaction = match self.sender {
-            Sender::Caller => Transaction::sent_by_caller(occasion.now),
-            Sender::Sweep => Transaction::new(occasion.now),
+            Sender::Caller => Transaction::sent_by_caller(inputs.now),
+            Sender::Sweep => Transaction::new(inputs.now),
         };
-        add_payload(&mut transaction, archived, earlier, occasion);
+        add_payload(&mut transaction, archived, prior, inputs);
         match (&merged, &order_id) {
             (Ok(next), Some(_)) => {
                 messages.change = replace_order(
@@ -135,7 +135,7 @@ impl Update for Recording<'_> {
                     &stored,
                     next.clone(),
                     Feed::IfItIsNews,
-                    occasion,
+                    inputs,
                 );
                 if next.order.concerns_doubles_since(&stored.order) {
                     let (order_id, version) = (next.order.order_id.clone(), next.version);
@@ -143,7 +143,7 @@ impl Update for Recording<'_> {
                 }
             }
             (Ok(unmatched), None) => {
-                self.add_lookups(&mut transaction, &unmatched.order, &messages.pk, occasion)
+                self.add_lookups(&mut transaction, &unmatched.order, &messages.pk, inputs)
             }
             (Err(_), _) => {}
         }
@@ -166,42 +166,42 @@ impl Recording<'_> {
         &self,
         stored: &StoredOrder,
         archive: Option<Archive>,
-        occasion: &Occasion,
+        inputs: &PlanInputs,
     ) -> Result<StoredOrder, Refusal> {
-        self.delivery.check_environment(occasion.policy)?;
+        self.delivery.check_environment(inputs.policy)?;
         let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
             self.delivery;
         let rebuilt = archive.map(|archive| rebuild::rebuild(stored, &archive).next);
         let base = rebuilt.as_ref().unwrap_or(stored);
-        let cause = Cause::of(envelope, body_id, *received_at, ledger::Source::Delivery);
+        let cause = SourceDelivery::of(envelope, body_id, *received_at, ledger::Source::Delivery);
         let mut order = base.order.merged(envelope, *received_at)?;
         order.note_news_for_cases(&base.order, cause.stamp.time);
 
         let mut postings = base.owed_postings.clone();
-        postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, occasion.now));
+        postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, inputs.now));
         Ok(stored.next(order, base.deliveries + 1).owing(postings))
     }
 
     /// `None` if the delivery is new to the table.
-    fn trace_of_copy(
+    fn evidence_of_earlier_commit(
         &self,
-        earlier: &Earlier,
+        prior: &PriorRecord,
         stored: &StoredOrder,
         merged: &Result<StoredOrder, Refusal>,
-    ) -> Option<Trace> {
-        match earlier {
-            Earlier::Arrivals(arrivals) => {
+    ) -> Option<CommitEvidence> {
+        match prior {
+            PriorRecord::Arrivals(arrivals) => {
                 let first = arrivals.near(self.delivery.arrived.received_at)?;
-                Some(Trace::WriteId(first.write_id.clone()))
+                Some(CommitEvidence::WriteId(first.write_id.clone()))
             }
-            Earlier::StillSetAside(_) => None,
-            Earlier::NoLongerSetAside => Some(Trace::Nothing),
-            Earlier::NotRemembered => match merged {
+            PriorRecord::StillSetAside(_) => None,
+            PriorRecord::NoLongerSetAside => Some(CommitEvidence::Nothing),
+            PriorRecord::NotRemembered => match merged {
                 Ok(next) if order::facts_differ(&stored.order, &next.order) => None,
                 _ if stored.order.has_reply_of(self.delivery.arrived.received_at) => {
-                    Some(Trace::Nothing)
+                    Some(CommitEvidence::Nothing)
                 }
-                _ => Some(Trace::SomebodyElse),
+                _ => Some(CommitEvidence::SomebodyElse),
             },
         }
     }
@@ -210,14 +210,14 @@ impl Recording<'_> {
     fn archive_entry(
         &self,
         order_id: Option<String>,
-        earlier: &Earlier,
+        prior: &PriorRecord,
         before: &Order,
         merged: &Result<StoredOrder, Refusal>,
     ) -> Archived {
         let envelope = &self.delivery.envelope;
-        let arrived = match earlier {
+        let arrived = match prior {
             // It may have been erased since the caller read it.
-            Earlier::StillSetAside(as_it_is_now) => as_it_is_now,
+            PriorRecord::StillSetAside(as_it_is_now) => as_it_is_now,
             _ => &self.delivery.arrived,
         };
         let outcome = match (merged, &order_id) {
@@ -272,13 +272,13 @@ impl Recording<'_> {
     fn add_lookups(
         &self,
         transaction: &mut Transaction,
-        told: &Order,
+        reported: &Order,
         pk: &str,
-        occasion: &Occasion,
+        inputs: &PlanInputs,
     ) {
         let expires =
-            occasion.policy.retention.map(|span| self.delivery.arrived.received_at.plus(span));
-        for name in lookup::names_to_write(told).into_iter().take(MAX_LOOKUPS_AT_ONCE) {
+            inputs.policy.retention.map(|span| self.delivery.arrived.received_at.plus(span));
+        for name in lookup::names_to_write(reported).into_iter().take(MAX_LOOKUPS_AT_ONCE) {
             transaction.add(Write::Lookup { name, leads_to: pk.into(), expires });
         }
     }
@@ -297,27 +297,27 @@ fn next_case(stored: Option<StoredOrder>, archived: &Archived) -> Option<StoredO
         let new = StoredOrder::case_of_unmatched(archived)?;
         return Some(new.next(new.order.clone(), 1));
     };
-    let mut told = stored.order.clone();
-    told.casework.unmatched.as_mut()?.has_found_order = true;
-    (archived.outcome == Outcome::Applied).then(|| stored.next(told, stored.deliveries))
+    let mut reported = stored.order.clone();
+    reported.casework.unmatched.as_mut()?.has_found_order = true;
+    (archived.outcome == Outcome::Applied).then(|| stored.next(reported, stored.deliveries))
 }
 
 /// Adds the payload, with the write that keeps it from being recorded twice.
 fn add_payload(
     transaction: &mut Transaction,
     archived: Archived,
-    earlier: Earlier,
-    occasion: &Occasion,
+    prior: PriorRecord,
+    inputs: &PlanInputs,
 ) {
-    match earlier {
-        Earlier::Arrivals(arrivals) => {
+    match prior {
+        PriorRecord::Arrivals(arrivals) => {
             let arrival =
-                Arrival { received_at: archived.received_at, write_id: occasion.write_id.clone() };
-            let next = arrivals.with(arrival, occasion.now);
+                Arrival { received_at: archived.received_at, write_id: inputs.write_id.clone() };
+            let next = arrivals.with(arrival, inputs.now);
             transaction.add(Write::Arrivals { body_id: archived.body_id.clone(), next });
             transaction.add(Write::Payload(archived.into()));
         }
-        Earlier::StillSetAside(old) => {
+        PriorRecord::StillSetAside(old) => {
             if old.home() == archived.home() {
                 transaction.add(Write::InPlaceOfSetAside { old, next: archived.into() });
             } else {
@@ -327,7 +327,7 @@ fn add_payload(
             }
         }
         // The order's own version is guard enough.
-        Earlier::NotRemembered | Earlier::NoLongerSetAside => {
+        PriorRecord::NotRemembered | PriorRecord::NoLongerSetAside => {
             transaction.add(Write::Payload(archived.into()))
         }
     }
@@ -358,11 +358,11 @@ mod tests {
                 order_id: Some("o1".into()),
                 stored: StoredOrder::empty(Some("o1")),
                 archive: None,
-                earlier: Earlier::Arrivals(Arrivals::default()),
+                prior: PriorRecord::Arrivals(Arrivals::default()),
                 case: None,
             };
-            let occasion = Occasion { now, policy: &policy, write_id: WriteId::random() };
-            Recording { delivery, sender: Sender::Caller }.plan(loaded, &occasion);
+            let inputs = PlanInputs { now, policy: &policy, write_id: WriteId::random() };
+            Recording { delivery, sender: Sender::Caller }.plan(loaded, &inputs);
             assert_eq!(words::is_loaded(), sends_email, "{refund}");
         }
     }

@@ -6,7 +6,7 @@ use crate::{
     context::Context,
     store::{Partition, StoredOrder, Transaction, Write, lookup::Extent},
     update::{
-        Feed, Occasion, Plan, Trace, Update, {self},
+        CommitEvidence, Feed, Plan, PlanInputs, Update, {self},
     },
     values::time::Time,
 };
@@ -34,11 +34,11 @@ impl Update for Joining<'_> {
         Ok(Loaded { live, order_erased_at })
     }
 
-    fn plan(&self, loaded: Loaded, occasion: &Occasion) -> Plan<Restored> {
-        let backup = self.backup.clone().without_expired(occasion.now);
-        let mut transaction = Transaction::new(occasion.now);
+    fn plan(&self, loaded: Loaded, inputs: &PlanInputs) -> Plan<Restored> {
+        let backup = self.backup.clone().without_expired(inputs.now);
+        let mut transaction = Transaction::new(inputs.now);
         let outcome =
-            self.add_writes(&mut transaction, &loaded, &backup, occasion).unwrap_or_else(|fault| {
+            self.add_writes(&mut transaction, &loaded, &backup, inputs).unwrap_or_else(|fault| {
                 // Nothing of it may be lost, and nothing of the table's own may be put at risk.
                 let copies = if loaded.live.is_empty() {
                     backup.all_copies_into(&loaded.live)
@@ -50,7 +50,7 @@ impl Update for Joining<'_> {
                 Restored { copied, order: OrderOutcome::NoOrder, unreadable: Some(fault) }
             });
         if transaction.is_empty() {
-            Plan::AlreadyDone { trace: Trace::Nothing, outcome }
+            Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome }
         } else {
             Plan::Commit { transaction, outcome }
         }
@@ -76,7 +76,7 @@ impl Joining<'_> {
         transaction: &mut Transaction,
         Loaded { live, order_erased_at }: &Loaded,
         backup: &Partition,
-        occasion: &Occasion,
+        inputs: &PlanInputs,
     ) -> Result<Restored, Fault> {
         let mut joined = live.joined_with(backup);
         joined.add_missing_holds_of(backup)?;
@@ -88,8 +88,8 @@ impl Joining<'_> {
         let copied = copies.len();
         let order = match backup.order_id() {
             Some(order_id) => {
-                let sides = Sides::read(order_id, live, backup, &joined, occasion.now)?;
-                add_order(transaction, &sides, copies, occasion)
+                let sides = Sides::read(order_id, live, backup, &joined, inputs.now)?;
+                add_order(transaction, &sides, copies, inputs)
             }
             None => {
                 let case = joined_case(live, backup, &joined)?;
@@ -106,9 +106,9 @@ fn add_order(
     transaction: &mut Transaction,
     sides: &Sides,
     copies: Vec<Write>,
-    occasion: &Occasion,
+    inputs: &PlanInputs,
 ) -> OrderOutcome {
-    let (mut next, ledger_writes) = sides.join(occasion.now);
+    let (mut next, ledger_writes) = sides.join(inputs.now);
     copies.into_iter().chain(ledger_writes).for_each(|record| transaction.add_record(record));
     // Every payload of it was refused.
     if next.order.last_event_at.is_none() {
@@ -132,8 +132,8 @@ fn add_order(
         (OrderOutcome::Merged { before, after }, Feed::InAnyCase)
     };
     next.version = live.version.max(backup.version) + 1;
-    next.raise_version_above_any_lost(occasion.now);
-    update::replace_order(transaction, live, next, feed, occasion);
+    next.raise_version_above_any_lost(inputs.now);
+    update::replace_order(transaction, live, next, feed, inputs);
     outcome
 }
 
@@ -149,8 +149,9 @@ fn joined_case(
     let has_found_order = |case: &StoredOrder| {
         case.order.casework.unmatched.as_ref().is_some_and(|unmatched| unmatched.has_found_order)
     };
-    let told = if has_found_order(&ours) { &ours.order } else { &theirs.order };
-    let case = told.clone().with_casework_from(&joined.history()?.acts, told.casework.clone());
+    let reported = if has_found_order(&ours) { &ours.order } else { &theirs.order };
+    let case =
+        reported.clone().with_casework_from(&joined.history()?.acts, reported.casework.clone());
     let next = ours.next(case, 1);
     Ok((next.order != ours.order)
         .then(|| Write::Order { next: next.into(), replaces: ours.version }))

@@ -66,7 +66,7 @@ fn postings_after_elder(sides: &Sides, joined: &Order, now: Time) -> Vec<Posting
     let (elder, younger) = by_age(sides);
     let mut backlog = Backlog::after(&elder.postings, now);
     if younger.is_whole {
-        sides.archive.retell(elder.order.clone(), joined, Source::Delivery, |order, cause| {
+        sides.archive.replay_each(elder.order.clone(), joined, Source::Delivery, |order, cause| {
             backlog.add_step(order, cause)
         });
         return backlog.close_at(joined, Source::Correction);

@@ -39,7 +39,7 @@ impl Sides {
     /// among today's.
     fn last_turn(&self, elder: &Side, younger: &Side, joined: &Order) -> Option<Turn> {
         let (mut turn, mut fulfillment) = (elder.order.casework.turn, elder.order.fulfillment);
-        self.archive.retell(elder.order.clone(), joined, Source::Delivery, |order, cause| {
+        self.archive.replay_each(elder.order.clone(), joined, Source::Delivery, |order, cause| {
             turn = Turn::between(fulfillment, order.fulfillment, cause.stamp.received_at).or(turn);
             fulfillment = order.fulfillment;
         });

@@ -10,7 +10,7 @@ use crate::{
 
 /// The alert as it should read today.
 pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
-    let changes = stored.changes_told();
+    let changes = stored.changes_alerted();
     // This release has no words for what a newer one told.
     let is_newer = |change: &Change| matches!(change, Change::Newer(_));
     if matches!(stored.kind, AlertKind::Newer(_)) || changes.iter().any(is_newer) {

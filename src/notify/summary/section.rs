@@ -61,12 +61,16 @@ impl Subject {
     /// What a delivery says of itself, though it changed no order.
     pub fn delivery(archived: &Archived) -> Self {
         let (envelope, empty) = (archived.envelope(), Order::new(""));
-        let told = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
+        let reported = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
         let id = match envelope.order_id {
             Some(id) => say("summary-order").with("id", id).into(),
             None => say("summary-message").with("id", &archived.body_id).into(),
         };
-        Self { reference: told.shop_order.clone().or(envelope.ref_id), id, ..Self::order(&told) }
+        Self {
+            reference: reported.shop_order.clone().or(envelope.ref_id),
+            id,
+            ..Self::order(&reported)
+        }
     }
 }
 

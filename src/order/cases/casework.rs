@@ -49,7 +49,8 @@ pub(super) enum Overruling {
 pub(crate) struct Unmatched {
     pub body_id: String,
     /// Its news in a few words, which outlive its payload.
-    pub told: String,
+    #[serde(rename = "told")]
+    pub reported: String,
     pub since: Time,
     pub has_found_order: bool,
 }

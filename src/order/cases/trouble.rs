@@ -79,9 +79,9 @@ impl Order {
         // One delivery alone does not show what else is wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
             let is_open = kind == CaseKind::Unmatched && !unmatched.has_found_order;
-            let words = say("fact-in-codes").with("codes", &unmatched.told);
+            let words = say("fact-in-codes").with("codes", &unmatched.reported);
             return Vec::from_iter(
-                is_open.then(|| Piece::new(unmatched.told.clone(), words, unmatched.since)),
+                is_open.then(|| Piece::new(unmatched.reported.clone(), words, unmatched.since)),
             );
         }
         match kind {

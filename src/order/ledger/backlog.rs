@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Amounts, Balance, Cause, Movement, MovementKind, Posting, Source};
+use super::{Amounts, Balance, Movement, MovementKind, Posting, Source, SourceDelivery};
 use crate::{
     order::{
         Order, Stamp,
@@ -35,7 +35,7 @@ impl Backlog {
     }
 
     /// Takes the order as each delivery left it, in their sequence of arrival.
-    pub fn add_step(&mut self, order: &Order, cause: Cause) {
+    pub fn add_step(&mut self, order: &Order, cause: SourceDelivery) {
         if Some(cause.stamp.received_at) <= self.booked_through {
             return;
         }
@@ -73,7 +73,7 @@ impl Backlog {
         }
         for (time, movements) in by_date {
             let stamp = Stamp { time, received_at: self.now };
-            let cause = Cause { body_id: "", stamp, source, is_payment_event: false };
+            let cause = SourceDelivery { body_id: "", stamp, source, is_payment_event: false };
             // Two writers that have read the same ledger give the same id, so only one succeeds.
             let posting_id = format!("state-{}", self.booked_count + self.owed.len());
             self.owed

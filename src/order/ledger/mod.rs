@@ -151,7 +151,7 @@ pub(crate) enum Source {
 
 /// A delivery, as far as the ledger needs to know it.
 #[derive(Clone, Copy)]
-pub(crate) struct Cause<'a> {
+pub(crate) struct SourceDelivery<'a> {
     pub body_id: &'a str,
     pub stamp: Stamp,
     pub source: Source,
@@ -159,7 +159,7 @@ pub(crate) struct Cause<'a> {
     pub is_payment_event: bool,
 }
 
-impl<'a> Cause<'a> {
+impl<'a> SourceDelivery<'a> {
     pub fn of(envelope: &Envelope, body_id: &'a str, received_at: Time, source: Source) -> Self {
         let is_payment_event = envelope.event_type == Some(EventType::OrderSuccess);
         Self { body_id, stamp: Stamp::of(envelope, received_at), source, is_payment_event }
@@ -168,7 +168,12 @@ impl<'a> Cause<'a> {
 
 impl Posting {
     /// What takes `balance` to the order's new state. There is none if no money has moved.
-    pub(crate) fn between(balance: &Balance, order: &Order, cause: Cause, now: Time) -> Vec<Self> {
+    pub(crate) fn between(
+        balance: &Balance,
+        order: &Order,
+        cause: SourceDelivery,
+        now: Time,
+    ) -> Vec<Self> {
         let (mut movements, mut postings) = (balance.movements_to(order), Vec::new());
         if let Some(created_at) = order.created_at
             && created_at < cause.stamp.time
@@ -184,7 +189,7 @@ impl Posting {
         postings
     }
 
-    fn new(order: &Order, movements: Vec<Movement>, cause: Cause, now: Time) -> Self {
+    fn new(order: &Order, movements: Vec<Movement>, cause: SourceDelivery, now: Time) -> Self {
         let Stamp { time, received_at } = cause.stamp;
         Self {
             // The same bytes can arrive again, and then count again.

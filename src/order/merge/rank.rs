@@ -32,22 +32,22 @@ pub(crate) struct Rank<W> {
 }
 
 impl<W: Weight> Rank<W> {
-    /// For a report that differs from the `held` one and weighs the same. Whichever of the two
+    /// For a report that differs from the one behind `kept_rank`, and weighs the same. Whichever of the two
     /// loses is the latest contradiction of the winner, unless a later one is known.
-    pub fn note_contradiction(self, held: Option<Self>, contradicted_at: &mut Option<Time>) {
-        if let Some(held) = held.filter(|held| held.weight == self.weight) {
-            *contradicted_at = Some(self.min(held).stamp.time).max(*contradicted_at);
+    pub fn note_contradiction(self, kept_rank: Option<Self>, contradicted_at: &mut Option<Time>) {
+        if let Some(kept_rank) = kept_rank.filter(|kept_rank| kept_rank.weight == self.weight) {
+            *contradicted_at = Some(self.min(kept_rank).stamp.time).max(*contradicted_at);
         }
     }
 
-    /// Puts `offered` in `field` if this rank is above the `held` one. Absence erases nothing.
+    /// Puts `offered` in `field` if this rank is above `kept_rank`. Absence erases nothing.
     pub fn offer<T: Ord + Clone>(
         self,
         offered: &Option<T>,
         field: &mut Option<T>,
-        held: &mut Option<Self>,
+        kept_rank: &mut Option<Self>,
     ) {
-        let outranks = match Some(self).cmp(held) {
+        let outranks = match Some(self).cmp(kept_rank) {
             Ordering::Greater => true,
             Ordering::Less => false,
             // The greater value wins, so that even an exact tie has one result.
@@ -55,7 +55,7 @@ impl<W: Weight> Rank<W> {
         };
         if offered.is_some() && outranks {
             field.clone_from(offered);
-            *held = Some(self);
+            *kept_rank = Some(self);
         }
     }
 }
@@ -65,10 +65,10 @@ pub fn adopt<T: Ord + Clone, W: Weight>(
     theirs: &Option<T>,
     their_rank: Option<Rank<W>>,
     field: &mut Option<T>,
-    held: &mut Option<Rank<W>>,
+    kept_rank: &mut Option<Rank<W>>,
 ) {
     if let Some(rank) = their_rank {
-        rank.offer(theirs, field, held);
+        rank.offer(theirs, field, kept_rank);
     }
 }
 

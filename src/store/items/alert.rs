@@ -125,7 +125,7 @@ impl Alert {
     }
 
     /// The changes that it tells of.
-    pub(crate) fn changes_told(&self) -> Vec<Change> {
+    pub(crate) fn changes_alerted(&self) -> Vec<Change> {
         match &self.about {
             Some(about) => about.changes.clone(),
             None => legacy::changes_in_text(self),

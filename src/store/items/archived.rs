@@ -20,7 +20,7 @@ use crate::{
     store::{
         List,
         lists::index::{
-            ACCEPTED, Place, {self},
+            ACCEPTED, IndexPartition, {self},
         },
     },
     values::{
@@ -157,7 +157,7 @@ impl Archived {
     }
 
     /// `None` for a pointer, a reply that only gave details, and a newer release's outcome.
-    fn place(&self) -> Option<Place> {
+    fn partition(&self) -> Option<IndexPartition> {
         let list = match self.outcome {
             Outcome::Applied if self.event_type.is_some() => return Some(ACCEPTED),
             Outcome::Applied if self.fetched && !self.changes.is_empty() => List::Recovered,
@@ -220,8 +220,8 @@ impl Archived {
             Err(not_text) => AttributeValue::B(Blob::new(not_text.into_bytes())),
         };
         item.insert("payload".into(), payload);
-        if let Some(place) = self.place() {
-            place.enter(&mut item, self.received_at);
+        if let Some(partition) = self.partition() {
+            partition.enter(&mut item, self.received_at);
             if let (None, Some(ref_id)) = (&self.order_id, &self.ref_id) {
                 index::enter_by_reference(&mut item, ref_id, keys::EVENT);
             }

@@ -16,7 +16,7 @@ use crate::{
         lists::{
             cursor::{LAST, PAGE},
             index::{
-                ACCEPTED, ESTIMATED_POSTINGS, LATE_POSTINGS, LONG_WAITS, POSTINGS, Place,
+                ACCEPTED, ESTIMATED_POSTINGS, IndexPartition, LATE_POSTINGS, LONG_WAITS, POSTINGS,
                 UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
             },
         },
@@ -44,10 +44,10 @@ pub fn item(posting: &Posting) -> Result<Item, Fault> {
 }
 
 /// Waits are listed by their length. So a reader knows how far past a period's end to look.
-pub fn place_of_wait(wait: Wait) -> Place {
+pub fn partition_of_wait(wait: Wait) -> IndexPartition {
     let length = wait.until.distance(wait.since);
     let fits = WAITS_UP_TO.into_iter().find(|(longest, _)| length <= *longest);
-    fits.map_or(LONG_WAITS, |(_, place)| place)
+    fits.map_or(LONG_WAITS, |(_, partition)| partition)
 }
 
 impl Store {
@@ -102,8 +102,8 @@ impl Store {
 
     /// Among them, these have every order whose refund or dispute was undecided at that time.
     pub(crate) fn orders_maybe_undecided_at(&self, end: Time) -> Vec<Cursor<'_>> {
-        let decided_within = |(longest, place): (Duration, Place)| {
-            self.cursor([place], Some(end), Some(end.plus(longest)))
+        let decided_within = |(longest, partition): (Duration, IndexPartition)| {
+            self.cursor([partition], Some(end), Some(end.plus(longest)))
         };
         let mut cursors = Vec::from(WAITS_UP_TO.map(decided_within));
         cursors.push(self.cursor([LONG_WAITS], Some(end), None));

@@ -56,10 +56,10 @@ impl StoredOrder {
         let event = archived.event_type.iter().map(ToString::to_string);
         let news =
             archived.changes.iter().filter(|change| !matches!(change, Change::Fulfillment { .. }));
-        let told: Vec<String> = event.chain(news.map(ToString::to_string)).collect();
+        let reported: Vec<String> = event.chain(news.map(ToString::to_string)).collect();
         order.casework.unmatched = Some(Unmatched {
             body_id: archived.body_id.clone(),
-            told: text::bounded(&told.join("; "), 300),
+            reported: text::bounded(&reported.join("; "), 300),
             since: archived.received_at,
             has_found_order: false,
         });

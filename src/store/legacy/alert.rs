@@ -5,7 +5,7 @@ use crate::{
     order::Change,
     store::{
         Alert, AlertKind, keys,
-        lists::index::{Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES},
+        lists::index::{IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES},
     },
 };
 
@@ -20,7 +20,7 @@ pub(in crate::store) fn prefix_of(kind: AlertKind) -> &'static str {
 }
 
 /// The same goes for the list in which it waits.
-pub(in crate::store) fn place_of_unsent(kind: AlertKind) -> Place {
+pub(in crate::store) fn partition_of_unsent(kind: AlertKind) -> IndexPartition {
     match prefix_of(kind) {
         keys::ALERT => UNSENT_ALERTS,
         keys::NOTICE => UNSENT_NOTICES,

@@ -8,7 +8,7 @@ mod alert;
 mod lists;
 mod order;
 
-pub(super) use alert::{changes_in_text, is_marked_as_sandbox, place_of_unsent, prefix_of};
+pub(super) use alert::{changes_in_text, is_marked_as_sandbox, partition_of_unsent, prefix_of};
 pub(crate) use lists::RECENT_TROUBLE;
 pub(super) use lists::lists_with_unlisted_cases;
 pub(super) use order::brought_up_to_date;

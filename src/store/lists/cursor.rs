@@ -4,7 +4,7 @@ use std::collections::{HashSet, VecDeque};
 
 use aws_sdk_dynamodb::{operation::query::builders::QueryFluentBuilder, types::AttributeValue};
 
-use super::index::Place;
+use super::index::IndexPartition;
 use crate::{
     aws::{
         Deadline, Fault, FaultKind, {self},
@@ -56,7 +56,7 @@ impl Store {
     /// The list's entries between two times, both included, oldest first.
     pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
         let given = (list == List::Held).then(HashSet::new);
-        Cursor { given, ..self.cursor(list.places(), from, to) }
+        Cursor { given, ..self.cursor(list.partitions(), from, to) }
     }
 
     /// The list's own partition, without those that it shares or keeps apart.
@@ -66,11 +66,14 @@ impl Store {
 
     pub(in crate::store) fn cursor(
         &self,
-        places: impl IntoIterator<Item = Place>,
+        partitions: impl IntoIterator<Item = IndexPartition>,
         from: Option<Time>,
         to: Option<Time>,
     ) -> Cursor<'_> {
-        let sources = places.into_iter().map(|place| self.pages_between(place, from, to)).collect();
+        let sources = partitions
+            .into_iter()
+            .map(|partition| self.pages_between(partition, from, to))
+            .collect();
         Cursor {
             store: self,
             sources,
@@ -84,13 +87,13 @@ impl Store {
 
     pub(in crate::store) fn pages_between(
         &self,
-        place: Place,
+        partition: IndexPartition,
         from: Option<Time>,
         to: Option<Time>,
     ) -> Pages {
         let from = from.map_or_else(|| FIRST.into(), String::from);
         let to = to.map_or_else(|| LAST.into(), String::from);
-        self.pages(Some(place.index), place.partition, &from, &to)
+        self.pages(Some(partition.index), partition.name, &from, &to)
     }
 
     /// Whatever its sort keys are, since a merchant may keep items of their own in the table.

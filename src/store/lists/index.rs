@@ -20,44 +20,44 @@ pub const BY_REF: &str = "ref";
 
 /// A partition of an index.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Place {
+pub struct IndexPartition {
     pub index: &'static str,
-    pub partition: &'static str,
+    pub name: &'static str,
 }
 
-pub const fn place(index: &'static str, partition: &'static str) -> Place {
-    Place { index, partition }
+pub const fn partition(index: &'static str, name: &'static str) -> IndexPartition {
+    IndexPartition { index, name }
 }
 
 // Alerts wait in one of these three, by which releases can read their kind.
-pub const UNSENT_ALERTS: Place = place("list", "unsent");
-pub const UNSENT_NOTICES: Place = place("list", "unsent_notices");
-pub const UNSENT_EMAILS: Place = place("list", "unsent_emails");
+pub const UNSENT_ALERTS: IndexPartition = partition("list", "unsent");
+pub const UNSENT_NOTICES: IndexPartition = partition("list", "unsent_notices");
+pub const UNSENT_EMAILS: IndexPartition = partition("list", "unsent_emails");
 
-pub const UNSENT_CHANGES: Place = place("list", "unsent_changes");
-pub const CLOSED_OR_PUT_OFF: Place = place("list", "closed_or_put_off");
-pub const CHORES: Place = place("list", "chores");
+pub const UNSENT_CHANGES: IndexPartition = partition("list", "unsent_changes");
+pub const CLOSED_OR_PUT_OFF: IndexPartition = partition("list", "closed_or_put_off");
+pub const CHORES: IndexPartition = partition("list", "chores");
 /// The deliveries that were applied to an order.
-pub const ACCEPTED: Place = place("list", "accepted");
+pub const ACCEPTED: IndexPartition = partition("list", "accepted");
 
-pub const POSTINGS: Place = place("list", "ledger");
+pub const POSTINGS: IndexPartition = partition("list", "ledger");
 // A posting that stands in one of these two as well needs a second index for it.
-pub const LATE_POSTINGS: Place = place("refund", "ledger_late");
-pub const ESTIMATED_POSTINGS: Place = place("refund", "ledger_estimated");
+pub const LATE_POSTINGS: IndexPartition = partition("refund", "ledger_late");
+pub const ESTIMATED_POSTINGS: IndexPartition = partition("refund", "ledger_estimated");
 
 /// The orders with a movement whose amount or date is in doubt, by the latest that it can be.
-pub const UNCERTAIN_MOVEMENTS: Place = place("list", "ledger_doubts");
+pub const UNCERTAIN_MOVEMENTS: IndexPartition = partition("list", "ledger_doubts");
 
 /// The orders whose refunds and disputes have been decided, by how long that took at most.
-pub const WAITS_UP_TO: [(Duration, Place); 2] = [
-    (DAY.saturating_mul(10), place("list", "waited_days")),
-    (DAY.saturating_mul(100), place("list", "waited_weeks")),
+pub const WAITS_UP_TO: [(Duration, IndexPartition); 2] = [
+    (DAY.saturating_mul(10), partition("list", "waited_days")),
+    (DAY.saturating_mul(100), partition("list", "waited_weeks")),
 ];
-pub const LONG_WAITS: Place = place("list", "waited_longer");
+pub const LONG_WAITS: IndexPartition = partition("list", "waited_longer");
 
-impl Place {
+impl IndexPartition {
     pub fn enter(self, item: &mut Item, time: Time) {
-        set_keys(item, self.index, self.partition, &time.to_string());
+        set_keys(item, self.index, self.name, &time.to_string());
     }
 }
 

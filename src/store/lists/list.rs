@@ -1,7 +1,7 @@
 //! Each list: where it lies in the indexes, and which orders stand in it.
 
 use super::index::{
-    Place, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, place, {self},
+    IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, partition, {self},
 };
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
@@ -74,39 +74,39 @@ pub struct Listed<'a> {
 }
 
 /// Apart from the rest of their list, so that abandoned checkouts are no open work.
-const UNPAID_INSTALLMENTS: Place = place("installment", "unpaid");
+const UNPAID_INSTALLMENTS: IndexPartition = partition("installment", "unpaid");
 
 impl List {
     /// Where an item that enters this list goes.
-    pub(in crate::store) fn home(self) -> Place {
+    pub(in crate::store) fn home(self) -> IndexPartition {
         match self {
-            Self::Orders => place("list", "orders"),
-            Self::Unmatched => place("list", "unmatched"),
-            Self::Refused => place("list", "refused"),
-            Self::OtherEnvironment => place("list", "other_environment"),
-            Self::Recovered => place("list", "recovered"),
-            Self::Quarantine => place("list", "quarantine"),
-            Self::Cases => place("list", "cases"),
-            Self::Ready => place("list", "ready"),
-            Self::Stopped => place("list", "stopped"),
-            Self::Holds => place("list", "holds"),
-            Self::Deadlines => place("list", "deadlines"),
-            Self::PutOff => place("list", "put_off"),
+            Self::Orders => partition("list", "orders"),
+            Self::Unmatched => partition("list", "unmatched"),
+            Self::Refused => partition("list", "refused"),
+            Self::OtherEnvironment => partition("list", "other_environment"),
+            Self::Recovered => partition("list", "recovered"),
+            Self::Quarantine => partition("list", "quarantine"),
+            Self::Cases => partition("list", "cases"),
+            Self::Ready => partition("list", "ready"),
+            Self::Stopped => partition("list", "stopped"),
+            Self::Holds => partition("list", "holds"),
+            Self::Deadlines => partition("list", "deadlines"),
+            Self::PutOff => partition("list", "put_off"),
             Self::Unsent => UNSENT_ALERTS,
-            Self::OpenDisputes => place("dispute", "open"),
-            Self::ResolvedDisputes => place("dispute", "resolved"),
-            Self::LostDisputes => place("dispute", "lost"),
-            Self::RejectedInstallments => place("installment", "rejected"),
-            Self::PendingInstallments => place("installment", "pending"),
-            Self::Refunds => place("refund", "all"),
-            Self::FailedRefunds => place("failed_refund", "all"),
-            Self::PendingRefunds => place("pending_refund", "all"),
-            Self::Held => place("pending_refund", "held"),
+            Self::OpenDisputes => partition("dispute", "open"),
+            Self::ResolvedDisputes => partition("dispute", "resolved"),
+            Self::LostDisputes => partition("dispute", "lost"),
+            Self::RejectedInstallments => partition("installment", "rejected"),
+            Self::PendingInstallments => partition("installment", "pending"),
+            Self::Refunds => partition("refund", "all"),
+            Self::FailedRefunds => partition("failed_refund", "all"),
+            Self::PendingRefunds => partition("pending_refund", "all"),
+            Self::Held => partition("pending_refund", "held"),
         }
     }
 
     /// Every partition that a reader of this list must look in.
-    pub(in crate::store) fn places(self) -> impl Iterator<Item = Place> {
+    pub(in crate::store) fn partitions(self) -> impl Iterator<Item = IndexPartition> {
         let others = match self {
             Self::Unsent => vec![UNSENT_NOTICES, UNSENT_EMAILS],
             Self::Refused => vec![Self::OtherEnvironment.home()],
@@ -175,7 +175,7 @@ pub fn enter_order(item: &mut Item, order: &Order) {
     ];
     for list in lists.into_iter().chain(order.disputed_status.as_ref().map(List::of_dispute)) {
         if let Some(newest) = list.rows(order).iter().map(|row| row.since).max() {
-            place_in(list, order).enter(item, newest);
+            partition_in(list, order).enter(item, newest);
         }
     }
     // A reader of `Held` looks in both pending lists as well, so only the rest need a place here.
@@ -187,7 +187,7 @@ pub fn enter_order(item: &mut Item, order: &Order) {
     }
 }
 
-fn place_in(list: List, order: &Order) -> Place {
+fn partition_in(list: List, order: &Order) -> IndexPartition {
     let has_neither_payment_nor_tracker =
         order.installment_status.is_none() && !order.is_paid_or_approved();
     match list {

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::index::{CLOSED_OR_PUT_OFF, Place};
+use super::index::{CLOSED_OR_PUT_OFF, IndexPartition};
 use crate::{
     aws::{Deadline, Fault},
     order::{Act, Order},
@@ -23,8 +23,8 @@ const MAX_KEY_BYTES: usize = 1024;
 
 /// The part of a list that lies between two times, both included.
 #[derive(Clone, Copy)]
-pub(crate) struct Stretch {
-    place: Place,
+pub(crate) struct ListRange {
+    partition: IndexPartition,
     from: Option<Time>,
     to: Option<Time>,
     newest_first: bool,
@@ -53,25 +53,25 @@ pub(crate) struct PageEntry {
     pub act: Option<Act>,
 }
 
-impl Stretch {
+impl ListRange {
     pub fn oldest_first(list: List, from: Option<Time>, to: Option<Time>) -> Self {
-        Self { place: list.home(), from, to, newest_first: false }
+        Self { partition: list.home(), from, to, newest_first: false }
     }
 
     pub fn newest_first(list: List, from: Option<Time>, to: Option<Time>) -> Self {
-        Self { place: list.home(), from, to, newest_first: true }
+        Self { partition: list.home(), from, to, newest_first: true }
     }
 
     /// The acts that closed a case or put one off, newest first.
     pub fn of_acts_since(from: Time) -> Self {
-        Self { place: CLOSED_OR_PUT_OFF, from: Some(from), to: None, newest_first: true }
+        Self { partition: CLOSED_OR_PUT_OFF, from: Some(from), to: None, newest_first: true }
     }
 
     pub fn contains(self, time: Time) -> bool {
         self.from.is_none_or(|from| from <= time) && self.to.is_none_or(|to| time <= to)
     }
 
-    /// Whether the stretch, which moves with the clock, ends before this time.
+    /// Whether the range, which moves with the clock, ends before this time.
     fn ends_before(self, time: Time) -> bool {
         if self.newest_first {
             self.from.is_some_and(|from| time < from)
@@ -84,21 +84,21 @@ impl Stretch {
 impl Store {
     pub(crate) async fn list_page(
         &self,
-        stretch: Stretch,
+        range: ListRange,
         after: Option<&Bookmark>,
         deadline: Deadline,
     ) -> Result<ListPage, Fault> {
-        if after.is_some_and(|bookmark| stretch.ends_before(bookmark.time)) {
+        if after.is_some_and(|bookmark| range.ends_before(bookmark.time)) {
             return Ok(ListPage::default());
         }
         let mut cursor =
-            self.cursor([stretch.place], stretch.from, stretch.to).in_pages_of(ENTRIES + 1);
-        if stretch.newest_first {
+            self.cursor([range.partition], range.from, range.to).in_pages_of(ENTRIES + 1);
+        if range.newest_first {
             cursor = cursor.backwards();
         }
-        if let Some(bookmark) = after.filter(|bookmark| stretch.contains(bookmark.time)) {
+        if let Some(bookmark) = after.filter(|bookmark| range.contains(bookmark.time)) {
             let mut start = bookmark.key.clone().into_item();
-            stretch.place.enter(&mut start, bookmark.time);
+            range.partition.enter(&mut start, bookmark.time);
             cursor = cursor.after(start);
         }
 

@@ -3,7 +3,7 @@
 //! An order's own item has no index left for these lists, and an upgrade adds none. A listing can
 //! be out of date after a rollback, so a reader always asks the order itself.
 
-use super::index::{Place, UNCERTAIN_MOVEMENTS};
+use super::index::{IndexPartition, UNCERTAIN_MOVEMENTS};
 use crate::{
     aws::Fault,
     order::{Order, Turn},
@@ -26,18 +26,20 @@ pub(crate) struct Listing {
     /// The end of its item's key.
     name: &'static str,
     /// `None` is nowhere.
-    entry: Option<(Place, Time)>,
+    entry: Option<(IndexPartition, Time)>,
 }
 
 impl Listing {
     pub fn all_of(order: &Order, now: Time) -> [Self; 7] {
-        let listing =
-            |name, place, time: Option<Time>| Self { name, entry: time.map(|time| (place, time)) };
+        let listing = |name, partition, time: Option<Time>| Self {
+            name,
+            entry: time.map(|time| (partition, time)),
+        };
         let shipping = order.casework.turn.map(|turn| match turn {
             Turn::Ready(time) => (List::Ready.home(), time),
             Turn::Stopped(time) => (List::Stopped.home(), time),
         });
-        let waited = order.wait().map(|wait| (ledger::place_of_wait(wait), wait.until));
+        let waited = order.wait().map(|wait| (ledger::partition_of_wait(wait), wait.until));
         let last_doubt = order.uncertain_movements().iter().map(|movement| movement.latest).max();
         [
             listing("cases", List::Cases.home(), order.listed_for_cases_at(now)),
@@ -58,8 +60,8 @@ impl Listing {
     pub(in crate::store) fn encode(self, order_id: &str) -> Result<Item, Fault> {
         let key = Key { pk: keys::order(order_id), sk: format!("{}{}", keys::LISTED, self.name) };
         let mut item = only_keys(key, None)?;
-        if let Some((place, time)) = self.entry {
-            place.enter(&mut item, time);
+        if let Some((partition, time)) = self.entry {
+            partition.enter(&mut item, time);
         }
         Ok(item)
     }

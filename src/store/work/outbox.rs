@@ -62,7 +62,7 @@ pub(crate) enum Claim<T> {
 
 pub fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
-    legacy::place_of_unsent(alert.kind).enter(&mut item, due);
+    legacy::partition_of_unsent(alert.kind).enter(&mut item, due);
     Ok(item)
 }
 
