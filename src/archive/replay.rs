@@ -13,7 +13,7 @@ use crate::{
     store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
     update::{
         CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
-        doubles::{
+        duplicate_payments::{
             Support, {self},
         },
         rebuild::{
@@ -64,7 +64,8 @@ async fn run(store: &Store, replay: Replay<'_>, dry_run: bool) -> Result<Replaye
     let context = Context::interactive(store, Time::now());
     let replayed = update::run(context, &replay, Mode::dry_run_if(dry_run)).await?;
     if !dry_run && replayed.after.basket().is_some() {
-        doubles::link(context.renewed(), replay.order_id, Support::SeesOnlyTheCase).await?;
+        duplicate_payments::link(context.renewed(), replay.order_id, Support::SeesOnlyTheCase)
+            .await?;
     }
     Ok(replayed)
 }

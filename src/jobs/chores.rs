@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{ChoreKind, keys::Key},
-    update::doubles::{
+    update::duplicate_payments::{
         Support, {self},
     },
 };
@@ -36,7 +36,9 @@ async fn do_one(context: Context<'_>, key: Key) -> Result<Outbox, Fault> {
         ChoreKind::Lookups => {
             store.write_lookups(order, context.now(), deadline).await.map(|()| 0)?
         }
-        ChoreKind::Doubles => doubles::link(context, &order.order_id, Support::IsEmailed).await?,
+        ChoreKind::DuplicatePayments => {
+            duplicate_payments::link(context, &order.order_id, Support::IsEmailed).await?
+        }
     };
     store.mark_done(chore, context.now(), deadline).await?;
     Ok(if emails > 0 { Outbox::MayHaveMore } else { Outbox::Unchanged })

@@ -11,7 +11,7 @@ pub(crate) use signer::Admission;
 pub use signer::{DeskSettings, Signer};
 
 use crate::{
-    order::{Case, CaseState, Marks, Order},
+    order::{Case, CaseState, FactFingerprints, Order},
     store::{Alert, AlertKind, keys},
     values::time::{DAY, Time},
     words::say,
@@ -35,7 +35,7 @@ pub struct Link {
     /// The cases that it may act on: each kind, with some of the facts that the case rested on.
     /// `None` is any case of an order that it opens.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    cases: Option<BTreeMap<String, Marks>>,
+    cases: Option<BTreeMap<String, FactFingerprints>>,
 }
 
 impl Link {
@@ -62,7 +62,7 @@ impl Link {
         let made_for = say("link-for-alert").with("id", &alert.alert_id).to_string();
         let link = Self::to_every_page(&made_for, now.plus(ALERT_LINK_LASTS)).only_for(order);
         let open = order.cases(now).into_iter().filter(|case| case.state != CaseState::Closed);
-        let cases = open.map(|case| (case.kind.to_string(), case.marks.a_few())).collect();
+        let cases = open.map(|case| (case.kind.to_string(), case.fingerprints.a_few())).collect();
         Some(Self { cases: Some(cases), ..link })
     }
 
@@ -82,6 +82,8 @@ impl Link {
     /// same kind is another, and has its own email.
     pub(crate) fn may_act_on(&self, case: &Case) -> bool {
         let Some(cases) = &self.cases else { return true };
-        cases.get(&case.kind.to_string()).is_some_and(|then| then.share_any_with(&case.marks))
+        cases
+            .get(&case.kind.to_string())
+            .is_some_and(|then| then.share_any_with(&case.fingerprints))
     }
 }

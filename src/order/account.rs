@@ -38,7 +38,7 @@ pub(crate) struct Account {
     pub payment: PaymentState,
 }
 
-/// What has become of a payment. The table holds it in an order's note of its doubles.
+/// What has become of a payment. The table holds it in an order's note of its duplicate payments.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum PaymentState {

@@ -18,7 +18,10 @@ use std::collections::BTreeMap;
 
 pub(crate) use account::PaymentState;
 pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled, SuggestedRefund};
-pub(crate) use cases::{Advice, Casework, Doubles, Marks, Step, Turn, Unmatched, wakes_at};
+pub(crate) use cases::{
+    Advice, Casework, DuplicatePayments, FactFingerprints, ReadinessChange, Step, Unmatched,
+    wakes_at,
+};
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};

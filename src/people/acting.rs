@@ -8,7 +8,7 @@ use crate::{
     context::Context,
     link::Link,
     order::{
-        Act, Action, CaseKind, CaseState, Fulfillment, Marks, Order, Overruled, {self},
+        Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order, Overruled, {self},
     },
     store::{StoredOrder, Transaction, Write, keys},
     update::{
@@ -110,7 +110,7 @@ impl Acting<'_> {
             }
             (None, Action::Release) => (current.bad_news(), current.last_event_at),
             (None, Action::LiftHold) => (current.casework.holds_as_seen(), None),
-            (None, _) => (Marks::default(), None),
+            (None, _) => (FactFingerprints::default(), None),
         };
         // People's clocks differ, and a replay must find the acts in their true sequence.
         let after_last_act =

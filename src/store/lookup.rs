@@ -228,7 +228,7 @@ impl Store {
     }
 
     /// The other orders that may be for the same basket: those that share the order's shop number
-    /// or its reference, and its known doubles. A name that over a page of orders share means nothing.
+    /// or its reference, and its known duplicate payments. A name that over a page of orders share means nothing.
     pub(crate) async fn orders_named_like(
         &self,
         order: &Order,
@@ -237,7 +237,7 @@ impl Store {
         let shop_order =
             order.shop_order.as_deref().map(text::folded).filter(|name| !name.is_empty());
         let mut partitions: BTreeSet<String> =
-            order.casework.doubles.order_ids().map(|id| keys::order(id)).collect();
+            order.casework.duplicate_payments.order_ids().map(|id| keys::order(id)).collect();
         let mut sources = Vec::new();
         for reference in BTreeSet::from_iter(order.ref_id.iter().chain(&shop_order)) {
             sources.push(self.pages(Some(BY_REF), reference, keys::STATE, keys::STATE));

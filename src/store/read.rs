@@ -91,7 +91,7 @@ impl History {
             self.stored_case
                 .clone()
                 .or_else(not_stored_yet)
-                .filter(|case| case.has_trouble(CaseKind::Unmatched))
+                .filter(|case| case.has_cause_for(CaseKind::Unmatched))
         };
         self.order.clone().or_else(unmatched)
     }

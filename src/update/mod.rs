@@ -9,7 +9,7 @@
 //! is added by [`replace_order`].
 
 mod delivery;
-pub(crate) mod doubles;
+pub(crate) mod duplicate_payments;
 pub(crate) mod late_match;
 mod matching;
 mod order_writes;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::PlanInputs;
 use crate::{
-    order::{Fulfillment, Order, Turn},
+    order::{Fulfillment, Order, ReadinessChange},
     store::{ChoreKind, FeedMessage, Listing, StoredOrder, Transaction, Write, keys, lookup},
     values::time::Time,
 };
@@ -35,7 +35,7 @@ pub(crate) fn replace_order(
         transaction.add(Write::Order { next: next.into(), replaces: stored.version });
         return None;
     }
-    note_turn(stored, &mut next.order, inputs.now);
+    note_readiness_change(stored, &mut next.order, inputs.now);
     let listings = listings(stored, &next.order, inputs.now);
     let change = match feed {
         _ if !inputs.policy.publishes_changes => None,
@@ -55,14 +55,14 @@ pub(crate) fn replace_order(
     change
 }
 
-fn note_turn(stored: &StoredOrder, next: &mut Order, now: Time) {
-    let from = match next.casework.turn {
+fn note_readiness_change(stored: &StoredOrder, next: &mut Order, now: Time) {
+    let from = match next.casework.readiness_change {
         // Even if the item was lost, the archive or the backup says that it has long been ready.
-        Some(Turn::Ready(_)) => Fulfillment::Ready,
+        Some(ReadinessChange::Ready(_)) => Fulfillment::Ready,
         _ => stored.order.stored_fulfillment(),
     };
-    if let Some(turn) = Turn::between(from, next.fulfillment, now) {
-        next.casework.turn = Some(turn);
+    if let Some(readiness_change) = ReadinessChange::between(from, next.fulfillment, now) {
+        next.casework.readiness_change = Some(readiness_change);
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     order::{
-        Act, Change, Order, Stamp, Turn,
+        Act, Change, Order, ReadinessChange, Stamp,
         ledger::{Backlog, Posting, Source, SourceDelivery},
     },
     store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
@@ -134,10 +134,12 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
 
     let mut casework = stored.order.casework.clone();
     if !stored.exists() {
-        casework.turn = archive.last_turn();
+        casework.readiness_change = archive.last_readiness_change();
     } else if stored.order.needs_replay() {
-        casework.turn =
-            legacy::guess_last_turn(&stored.order, casework.turn.or(archive.last_turn()));
+        casework.readiness_change = legacy::guess_last_readiness_change(
+            &stored.order,
+            casework.readiness_change.or(archive.last_readiness_change()),
+        );
     }
     let mut order = order.with_casework_from(&archive.acts, casework);
 
@@ -216,10 +218,12 @@ impl Archive {
         }
     }
 
-    fn last_turn(&self) -> Option<Turn> {
+    fn last_readiness_change(&self) -> Option<ReadinessChange> {
         self.deliveries.iter().rev().find_map(|archived| {
             archived.changes.iter().find_map(|change| match change {
-                Change::Fulfillment { from, to } => Turn::between(*from, *to, archived.received_at),
+                Change::Fulfillment { from, to } => {
+                    ReadinessChange::between(*from, *to, archived.received_at)
+                }
                 _ => None,
             })
         })

@@ -137,9 +137,13 @@ impl Update for Recording<'_> {
                     Feed::IfItIsNews,
                     inputs,
                 );
-                if next.order.concerns_doubles_since(&stored.order) {
+                if next.order.concerns_duplicate_payments_since(&stored.order) {
                     let (order_id, version) = (next.order.order_id.clone(), next.version);
-                    transaction.add(Write::Chore { kind: ChoreKind::Doubles, order_id, version });
+                    transaction.add(Write::Chore {
+                        kind: ChoreKind::DuplicatePayments,
+                        order_id,
+                        version,
+                    });
                 }
             }
             (Ok(unmatched), None) => {

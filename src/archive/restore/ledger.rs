@@ -47,9 +47,9 @@ pub(super) fn join(sides: &Sides, joined: &Order, now: Time) -> Vec<Write> {
     ledger.sort_by_key(|posting| std::cmp::Reverse(posting.first_heard_at()));
 
     let booked = &sides.live.booked;
-    let doubles = booked.iter().filter(|posting| find(&ledger, posting).is_none());
+    let booked_twice = booked.iter().filter(|posting| find(&ledger, posting).is_none());
     let mut writes: Vec<Write> =
-        doubles.map(|posting| Write::RemovalOfPosting(posting.clone().into())).collect();
+        booked_twice.map(|posting| Write::RemovalOfPosting(posting.clone().into())).collect();
     for posting in ledger {
         match find(booked, &posting) {
             None => writes.push(Write::Posting(posting.into())),

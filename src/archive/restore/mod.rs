@@ -21,7 +21,7 @@ use crate::{
     store::{Partition, Store},
     update::{
         Mode,
-        doubles::{
+        duplicate_payments::{
             Support, {self},
         },
         late_match::{
@@ -89,7 +89,7 @@ impl Restore<'_> {
     /// Looks for another payment for the order's basket. Support sees the case, and gets no email.
     pub async fn link_doubles(self, order_id: &str, now: Time) -> Result<(), Fault> {
         if !self.dry_run {
-            doubles::link(
+            duplicate_payments::link(
                 Context::interactive(self.store, now),
                 order_id,
                 Support::SeesOnlyTheCase,

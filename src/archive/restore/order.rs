@@ -5,7 +5,7 @@ use super::{
     sides::{Side, Sides},
 };
 use crate::{
-    order::{Order, Turn, ledger::Source},
+    order::{Order, ReadinessChange, ledger::Source},
     store::{StoredOrder, Write},
     update::rebuild,
     values::time::Time,
@@ -16,7 +16,8 @@ impl Sides {
     pub fn join(&self, now: Time) -> (StoredOrder, Vec<Write>) {
         let mut next = self.joined_item();
         let (elder, younger) = ledger::by_age(self);
-        next.order.casework.turn = self.last_turn(elder, younger, &next.order);
+        next.order.casework.readiness_change =
+            self.last_readiness_change(elder, younger, &next.order);
         let ledger_writes = ledger::join(self, &next.order, now);
         (next, ledger_writes)
     }
@@ -37,13 +38,24 @@ impl Sides {
 
     /// An empty table takes each order for new. The warehouse must not see one that it has shipped
     /// among today's.
-    fn last_turn(&self, elder: &Side, younger: &Side, joined: &Order) -> Option<Turn> {
-        let (mut turn, mut fulfillment) = (elder.order.casework.turn, elder.order.fulfillment);
+    fn last_readiness_change(
+        &self,
+        elder: &Side,
+        younger: &Side,
+        joined: &Order,
+    ) -> Option<ReadinessChange> {
+        let (mut readiness_change, mut fulfillment) =
+            (elder.order.casework.readiness_change, elder.order.fulfillment);
         self.archive.replay_each(elder.order.clone(), joined, Source::Delivery, |order, cause| {
-            turn = Turn::between(fulfillment, order.fulfillment, cause.stamp.received_at).or(turn);
+            readiness_change =
+                ReadinessChange::between(fulfillment, order.fulfillment, cause.stamp.received_at)
+                    .or(readiness_change);
             fulfillment = order.fulfillment;
         });
-        let mut candidates = [turn, younger.order.casework.turn].into_iter().flatten();
-        candidates.find(|turn| turn.leads_to(joined.fulfillment)).or(turn)
+        let mut candidates =
+            [readiness_change, younger.order.casework.readiness_change].into_iter().flatten();
+        candidates
+            .find(|readiness_change| readiness_change.leads_to(joined.fulfillment))
+            .or(readiness_change)
     }
 }

@@ -34,7 +34,7 @@ impl Certainty {
     pub fn of(kind: AlertKind, holding: &[Change], order: &Order) -> Self {
         // This alert is about two orders, and not about any change of one.
         if kind == AlertKind::PaidTwice {
-            return if order.has_trouble(CaseKind::PaidTwice) {
+            return if order.has_cause_for(CaseKind::PaidTwice) {
                 Self::Certain
             } else {
                 Self::Superseded

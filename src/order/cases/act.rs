@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseKind, Marks};
+use super::{CaseKind, FactFingerprints};
 use crate::{
     values::{newer::NewerWord, time::Time},
     words::say,
@@ -31,8 +31,8 @@ pub struct Act {
     pub until: Option<Time>,
     /// When the note's text was erased.
     pub erased_at: Option<Time>,
-    #[serde(default, skip_serializing_if = "Marks::is_empty")]
-    pub(crate) seen: Marks,
+    #[serde(default, skip_serializing_if = "FactFingerprints::is_empty")]
+    pub(crate) seen: FactFingerprints,
     /// The time of the latest report behind `seen`. Earlier releases did not keep it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) seen_until: Option<Time>,
@@ -79,7 +79,7 @@ impl Act {
             note: Some(say("note-of-restored-hold").into()),
             until: None,
             erased_at: None,
-            seen: Marks::default(),
+            seen: FactFingerprints::default(),
             seen_until: None,
         }
     }

@@ -123,8 +123,8 @@ impl From<Step> for Advice {
 impl Order {
     /// It also holds for news that has opened no case, because the facts had ended it already.
     pub(crate) fn advice(&self, kind: CaseKind, now: Time) -> Advice {
-        let (trouble, handling) = (self.trouble(kind), self.casework.handling(kind));
-        let is_answered = trouble.as_ref().is_some_and(|trouble| handling.is_answered(trouble));
+        let (cause, handling) = (self.cause(kind), self.casework.handling(kind));
+        let is_answered = cause.as_ref().is_some_and(|cause| handling.is_answered(cause));
         let step = match kind {
             CaseKind::Chargeback if is_answered => Step::WaitForDecision,
             CaseKind::Chargeback => self.step_for_chargeback(),
@@ -138,16 +138,15 @@ impl Order {
             CaseKind::Unmatched => Step::FindTheOrder,
             CaseKind::Newer(_) => Step::AskAnEngineer,
         };
-        let confirm_first =
-            trouble.is_some_and(|trouble| handling.has_unconfirmed_reversal(&trouble));
+        let confirm_first = cause.is_some_and(|cause| handling.has_unconfirmed_reversal(&cause));
         Advice { confirm_first, step }
     }
 
     /// A refund of what the customer is `owed`, or else of all that is left, unless something bars it.
     pub(crate) fn refund_of(&self, owed: Option<Money>, now: Time) -> Refunding {
-        // What an order knows of its double can be a minute old, so any double is reason enough.
-        let has_double = !self.casework.doubles.is_empty();
-        self.refund_unless(has_double.then_some(Bar::BasketWasPaidTwice), owed, now)
+        // What an order knows of its duplicate payment can be a minute old, so any duplicate payment is reason enough.
+        let was_paid_twice = !self.casework.duplicate_payments.is_empty();
+        self.refund_unless(was_paid_twice.then_some(Bar::BasketWasPaidTwice), owed, now)
     }
 
     fn refund_unless(&self, other_bar: Option<Bar>, owed: Option<Money>, now: Time) -> Refunding {
@@ -193,7 +192,7 @@ impl Order {
     }
 
     fn step_for_second_payment(&self, now: Time) -> Step {
-        let other_is = |state| self.casework.doubles.any_is(state);
+        let other_is = |state| self.casework.duplicate_payments.any_is(state);
         let bar = if other_is(PaymentState::Disputed) || other_is(PaymentState::ChargedBack) {
             Some(Bar::OtherPaymentIsDisputed)
         } else if other_is(PaymentState::BeingReturned) {

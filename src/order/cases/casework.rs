@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Act, Action, CaseKind, Doubles, Marks, Turn, handling::Handling};
+use super::{
+    Act, Action, CaseKind, DuplicatePayments, FactFingerprints, ReadinessChange, handling::Handling,
+};
 use crate::{order::Order, values::time::Time};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -18,12 +20,13 @@ pub(crate) struct Casework {
     pub last_act_at: Option<Time>,
     /// How many acts were made at the desk. `None` if none was.
     pub acts_by_link: Option<u32>,
-    #[serde(skip_serializing_if = "Doubles::is_empty")]
-    pub doubles: Doubles,
+    #[serde(skip_serializing_if = "DuplicatePayments::is_empty", rename = "doubles")]
+    pub duplicate_payments: DuplicatePayments,
     /// By the kind of case: when news last opened it, where its facts are older than that.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     news: BTreeMap<String, Time>,
-    pub turn: Option<Turn>,
+    #[serde(rename = "turn")]
+    pub readiness_change: Option<ReadinessChange>,
     pub unmatched: Option<Unmatched>,
 }
 
@@ -38,8 +41,8 @@ pub(super) enum Overruling {
     },
     /// It lasts while the order has no bad news beyond this.
     Release {
-        seen: Marks,
-        /// An earlier release did not mark each webhook, so its act covers those that came before it.
+        seen: FactFingerprints,
+        /// An earlier release did not fingerprint each webhook, so its act covers those that came before it.
         covers_arrivals_until: Option<Time>,
     },
 }
@@ -74,8 +77,8 @@ impl Casework {
 
     /// Takes in what no act gives, from another state of the same order.
     pub fn join(&mut self, other: &Self) {
-        if self.doubles.is_empty() {
-            self.doubles = other.doubles.clone();
+        if self.duplicate_payments.is_empty() {
+            self.duplicate_payments = other.duplicate_payments.clone();
         }
         for (kind, theirs) in &other.news {
             let ours = self.news.entry(kind.clone()).or_insert(*theirs);
@@ -101,8 +104,8 @@ impl Casework {
     }
 
     /// What somebody who lifts the hold now has seen.
-    pub fn holds_as_seen(&self) -> Marks {
-        Marks::of(self.holds().into_iter().map(mark_of_hold))
+    pub fn holds_as_seen(&self) -> FactFingerprints {
+        FactFingerprints::of(self.holds().into_iter().map(fingerprint_of_hold))
     }
 
     fn apply(&mut self, act: &Act) {
@@ -119,7 +122,7 @@ impl Casework {
             Action::Hold => _ = holds.insert(act.at),
             // An earlier release did not say which hold it lifted.
             Action::LiftHold if act.seen.is_empty() => _ = holds.pop_last(),
-            Action::LiftHold => holds.retain(|since| !act.seen.has(&mark_of_hold(*since))),
+            Action::LiftHold => holds.retain(|since| !act.seen.has(&fingerprint_of_hold(*since))),
             Action::Release if holds.is_empty() => {
                 let covers_arrivals_until = act.seen_until.is_none().then_some(act.at);
                 self.overruling =
@@ -139,7 +142,7 @@ impl Casework {
     }
 }
 
-fn mark_of_hold(since: Time) -> String {
+fn fingerprint_of_hold(since: Time) -> String {
     format!("hold at {since}")
 }
 
@@ -154,9 +157,9 @@ impl Order {
     /// The order after exactly these acts, which are oldest first. What no act gives is as in `rest`.
     pub(crate) fn with_casework_from(mut self, acts: &[Act], rest: Casework) -> Self {
         self.casework = Casework {
-            doubles: rest.doubles,
+            duplicate_payments: rest.duplicate_payments,
             news: rest.news,
-            turn: rest.turn,
+            readiness_change: rest.readiness_change,
             unmatched: rest.unmatched,
             ..Casework::default()
         };

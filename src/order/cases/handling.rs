@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Act, Action, CaseState, Marks,
-    piece::{Piece, Trouble},
+    Act, Action, CaseState, FactFingerprints,
+    cause_fact::{CaseCause, CauseFact},
 };
 use crate::values::time::{DAY, Time};
 
@@ -34,18 +34,18 @@ pub(super) struct Handling {
 /// What is kept of one act: what its maker had seen, and the day that they chose.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Decision {
-    seen: Marks,
+    seen: FactFingerprints,
     seen_until: Option<Time>,
     until: Option<Time>,
 }
 
 impl Decision {
-    fn has_seen(&self, piece: &Piece) -> bool {
-        piece.was_seen(&self.seen, self.seen_until)
+    fn has_seen(&self, fact: &CauseFact) -> bool {
+        fact.was_seen(&self.seen, self.seen_until)
     }
 
-    fn has_seen_all_of(&self, trouble: &Trouble) -> bool {
-        trouble.pieces.iter().all(|piece| self.has_seen(piece))
+    fn has_seen_all_of(&self, cause: &CaseCause) -> bool {
+        cause.facts.iter().all(|fact| self.has_seen(fact))
     }
 }
 
@@ -91,47 +91,47 @@ impl Handling {
         }
     }
 
-    pub fn state(&self, trouble: &Trouble, now: Time) -> CaseState {
+    pub fn state(&self, cause: &CaseCause, now: Time) -> CaseState {
         let Some(decision) =
-            self.set_aside.as_ref().filter(|decision| decision.has_seen_all_of(trouble))
+            self.set_aside.as_ref().filter(|decision| decision.has_seen_all_of(cause))
         else {
             return CaseState::Open;
         };
         let Some(chosen) = decision.until else { return CaseState::Closed };
-        let until = self.due(trouble).map_or(chosen, |due| chosen.min(wakes_at(due)));
+        let until = self.due(cause).map_or(chosen, |due| chosen.min(wakes_at(due)));
         if until > now { CaseState::PutOff { until } } else { CaseState::Open }
     }
 
     /// A dispute that has changed since is not answered.
-    pub fn is_answered(&self, trouble: &Trouble) -> bool {
-        self.answer.as_ref().is_some_and(|answer| answer.has_seen_all_of(trouble))
+    pub fn is_answered(&self, cause: &CaseCause) -> bool {
+        self.answer.as_ref().is_some_and(|answer| answer.has_seen_all_of(cause))
     }
 
-    /// A deadline lasts for as long as any of the trouble that it was set for.
-    pub fn due(&self, trouble: &Trouble) -> Option<Time> {
+    /// A deadline lasts for as long as any of the facts that it was set for.
+    pub fn due(&self, cause: &CaseCause) -> Option<Time> {
         let deadline = self.deadline.as_ref()?;
-        let was_set_for = |piece: &Piece| {
-            let had_begun = piece.lasts_since.is_some() && piece.lasts_since <= deadline.seen_until;
-            had_begun || deadline.has_seen(piece)
+        let was_set_for = |fact: &CauseFact| {
+            let had_begun = fact.lasts_since.is_some() && fact.lasts_since <= deadline.seen_until;
+            had_begun || deadline.has_seen(fact)
         };
-        deadline.until.filter(|_| trouble.pieces.iter().any(was_set_for))
+        deadline.until.filter(|_| cause.facts.iter().any(was_set_for))
     }
 
     /// Whether Amwal has reversed a report, and nobody has acted on the case since.
-    pub fn has_unconfirmed_reversal(&self, trouble: &Trouble) -> bool {
+    pub fn has_unconfirmed_reversal(&self, cause: &CaseCause) -> bool {
         let acts = [&self.set_aside, &self.deadline, &self.answer, &self.other_act];
-        let was_acted_on = |piece| acts.into_iter().flatten().any(|act| act.has_seen(piece));
-        trouble.pieces.iter().any(|piece| piece.is_reversal && !was_acted_on(piece))
+        let was_acted_on = |fact| acts.into_iter().flatten().any(|act| act.has_seen(fact));
+        cause.facts.iter().any(|fact| fact.is_reversal && !was_acted_on(fact))
     }
 
-    pub fn is_closed(&self, trouble: &Trouble) -> bool {
-        trouble.pieces.iter().all(|piece| self.was_closed_on(piece))
+    pub fn is_closed(&self, cause: &CaseCause) -> bool {
+        cause.facts.iter().all(|fact| self.was_closed_on(fact))
     }
 
-    /// Whether somebody who had seen this piece closed the case.
-    pub fn was_closed_on(&self, piece: &Piece) -> bool {
+    /// Whether somebody who had seen this fact closed the case.
+    pub fn was_closed_on(&self, fact: &CauseFact) -> bool {
         self.set_aside
             .as_ref()
-            .is_some_and(|decision| decision.until.is_none() && decision.has_seen(piece))
+            .is_some_and(|decision| decision.until.is_none() && decision.has_seen(fact))
     }
 }

@@ -7,25 +7,25 @@ mod act;
 mod advice;
 mod advice_words;
 mod casework;
-mod double;
+mod cause_fact;
+mod causes;
+mod duplicate_payments;
+mod fingerprints;
 mod handling;
-mod marks;
 mod overruling;
-mod piece;
-mod trouble;
-mod turn;
+mod readiness;
 
 pub use act::{Act, Action};
 pub use advice::SuggestedRefund;
 pub(crate) use advice::{Advice, Step};
 pub(crate) use casework::{Casework, Unmatched};
-pub(crate) use double::Doubles;
+use cause_fact::CaseCause;
+pub(crate) use duplicate_payments::DuplicatePayments;
+pub(crate) use fingerprints::FactFingerprints;
 pub(crate) use handling::wakes_at;
-pub(crate) use marks::Marks;
 pub use overruling::Overruled;
-use piece::Trouble;
+pub(crate) use readiness::ReadinessChange;
 use serde::{Deserialize, Serialize};
-pub(crate) use turn::Turn;
 
 use super::Order;
 use crate::values::{newer::NewerWord, text, time::Time};
@@ -111,7 +111,7 @@ pub struct Case {
     /// The act that has its last note.
     pub last_note_id: Option<String>,
     /// Its news, by which a link knows it again.
-    pub(crate) marks: Marks,
+    pub(crate) fingerprints: FactFingerprints,
 }
 
 /// What people have decided about a case. News that they have not seen makes it open again.
@@ -133,44 +133,48 @@ pub enum CaseState {
 impl Order {
     /// Its cases at `now`, the most urgent first. Those that a person has closed are among them.
     pub fn cases(&self, now: Time) -> Vec<Case> {
-        self.troubles_at(now).into_iter().map(|trouble| self.case_of(&trouble, now)).collect()
+        self.causes_at(now).into_iter().map(|cause| self.case_of(&cause, now)).collect()
     }
 
-    fn case_of(&self, trouble: &Trouble, now: Time) -> Case {
-        let (kind, handling) = (trouble.kind, self.casework.handling(trouble.kind));
+    fn case_of(&self, cause: &CaseCause, now: Time) -> Case {
+        let (kind, handling) = (cause.kind, self.casework.handling(cause.kind));
         let advice = self.advice(kind, now);
         Case {
             kind,
-            state: handling.state(trouble, now),
-            since: trouble.since(),
-            news_at: trouble.news_at(),
-            due: handling.due(trouble),
-            detail: trouble.detail(),
+            state: handling.state(cause, now),
+            since: cause.since(),
+            news_at: cause.news_at(),
+            due: handling.due(cause),
+            detail: cause.detail(),
             advice: advice.to_string(),
             suggested_refund: advice.suggested_refund().cloned(),
             last_note_id: handling.last_note_id.clone(),
-            marks: trouble.marks(),
+            fingerprints: cause.fingerprints(),
         }
     }
 
     /// What somebody who acts on this case at `now` has seen, and the time of its latest report.
-    pub(crate) fn case_as_seen(&self, kind: CaseKind, now: Time) -> (Marks, Option<Time>) {
-        let trouble = self.troubles_at(now).into_iter().find(|trouble| trouble.kind == kind);
-        trouble.map(|trouble| trouble.as_seen()).unwrap_or_default()
+    pub(crate) fn case_as_seen(
+        &self,
+        kind: CaseKind,
+        now: Time,
+    ) -> (FactFingerprints, Option<Time>) {
+        let cause = self.causes_at(now).into_iter().find(|cause| cause.kind == kind);
+        cause.map(|cause| cause.as_seen()).unwrap_or_default()
     }
 
     /// The time under which the list of cases holds the order: that of its newest open news, or
     /// else the time at which a case will open if nothing changes. `None` if neither is so.
     pub(crate) fn listed_for_cases_at(&self, now: Time) -> Option<Time> {
-        let mut troubles = self.troubles_present_and_coming();
-        if self.troubles_at(now).iter().any(|trouble| self.hides_held_case(trouble)) {
-            troubles.retain(|trouble| trouble.kind != CaseKind::Held);
+        let mut causes = self.causes_present_and_coming();
+        if self.causes_at(now).iter().any(|cause| self.hides_held_case(cause)) {
+            causes.retain(|cause| cause.kind != CaseKind::Held);
         }
         let mut opening_times = Vec::new();
-        for trouble in &troubles {
-            let handling = self.casework.handling(trouble.kind);
-            let unseen = trouble.pieces.iter().filter(|piece| !handling.was_closed_on(piece));
-            opening_times.extend(unseen.map(|piece| trouble.news_of(piece)));
+        for cause in &causes {
+            let handling = self.casework.handling(cause.kind);
+            let unseen = cause.facts.iter().filter(|fact| !handling.was_closed_on(fact));
+            opening_times.extend(unseen.map(|fact| cause.news_of(fact)));
         }
         let newest_open = opening_times.iter().filter(|opens_at| **opens_at <= now).max();
         newest_open.or(opening_times.iter().min()).copied()
@@ -194,20 +198,20 @@ impl Order {
     /// The state and the deadline of each case as the last act left them, so that they depend on no clock.
     fn cases_handled(&self) -> Vec<(CaseState, Option<Time>)> {
         let Some(time) = self.casework.last_act_at else { return Vec::new() };
-        let state_and_deadline = |trouble: &Trouble| {
-            let handling = self.casework.handling(trouble.kind);
-            (handling.state(trouble, time), handling.due(trouble))
+        let state_and_deadline = |cause: &CaseCause| {
+            let handling = self.casework.handling(cause.kind);
+            (handling.state(cause, time), handling.due(cause))
         };
-        self.troubles_at(time).iter().map(state_and_deadline).collect()
+        self.causes_at(time).iter().map(state_and_deadline).collect()
     }
 
     /// Names all that a person who looks at the order at `now` may act on. It changes with any
     /// news and with any act, and not with a repeat. An act on an older view is refused.
     pub fn view(&self, now: Time) -> String {
-        let troubles =
-            self.troubles_at(now).into_iter().map(|trouble| (trouble.kind, trouble.marks()));
+        let causes =
+            self.causes_at(now).into_iter().map(|cause| (cause.kind, cause.fingerprints()));
         let seen = (
-            Vec::from_iter(troubles),
+            Vec::from_iter(causes),
             self.bad_news(),
             self.fulfillment_reason,
             self.casework.last_act_at,

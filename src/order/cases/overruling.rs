@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Marks, casework::Overruling, piece::episode};
+use super::{FactFingerprints, casework::Overruling, cause_fact::episode};
 use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, merge::reports::Report},
@@ -54,13 +54,13 @@ impl Order {
 
     /// Every dispute, rejection, refund and payment failure that was ever reported, whether or not
     /// a later report outranks it. So news with an old time ends a release too.
-    pub(crate) fn bad_news(&self) -> Marks {
+    pub(crate) fn bad_news(&self) -> FactFingerprints {
         self.bad_news_since(None)
     }
 
     /// The same, without the single webhooks that had arrived by that time.
-    fn bad_news_since(&self, arrived_after: Option<Time>) -> Marks {
-        let (mut marks, evidence) = (Vec::new(), &self.evidence);
+    fn bad_news_since(&self, arrived_after: Option<Time>) -> FactFingerprints {
+        let (mut fingerprints, evidence) = (Vec::new(), &self.evidence);
 
         // Amwal gives none of these an id, so each one with a time of its own may be a new one.
         for (report, what) in [
@@ -70,38 +70,39 @@ impl Order {
         ] {
             let stamps =
                 evidence.reports.of(report).filter(|stamp| Some(stamp.received_at) > arrived_after);
-            marks.extend(stamps.map(|stamp| format!("{what} at {}", stamp.time)));
+            fingerprints.extend(stamps.map(|stamp| format!("{what} at {}", stamp.time)));
         }
-        marks.extend(evidence.first_failure_at.map(|time| format!("failure at {time}")));
+        fingerprints.extend(evidence.first_failure_at.map(|time| format!("failure at {time}")));
 
         let disputes =
             evidence.disputes_stated.statuses().chain(evidence.disputes_mentioned.statuses());
         for status in disputes.filter(|status| **status != DisputeStatus::Resolved) {
-            marks.push(format!("dispute {status}"));
+            fingerprints.push(format!("dispute {status}"));
         }
         if self.is_disputed() {
-            marks.push(format!("disputed now {}", episode(self.dispute_contradicted_at())));
+            fingerprints.push(format!("disputed now {}", episode(self.dispute_contradicted_at())));
         }
 
         if self.financing() == Financing::Rejected {
-            marks.push("rejected now".into());
+            fingerprints.push("rejected now".into());
         }
         for (id, tracker) in &self.installments {
             if tracker.first_rejected_at().is_some() {
-                marks.push(format!("rejection {id} {}", episode(tracker.contradicted_at)));
+                fingerprints.push(format!("rejection {id} {}", episode(tracker.contradicted_at)));
             }
         }
 
         for (id, refund) in &self.refunds {
             let amount = refund.amount.unwrap_or_default();
-            marks.push(format!("refund {id} of {amount} {}", episode(refund.contradicted_at)));
+            fingerprints
+                .push(format!("refund {id} of {amount} {}", episode(refund.contradicted_at)));
             for status in [RefundStatus::Refunded, RefundStatus::Failed] {
                 if refund.was_ever(&status) {
-                    marks.push(format!("refund {id} {status}"));
+                    fingerprints.push(format!("refund {id} {status}"));
                 }
             }
         }
-        marks.extend(
+        fingerprints.extend(
             evidence
                 .largest_refunded
                 .filter(|sum| !sum.is_zero())
@@ -110,9 +111,9 @@ impl Order {
         if let Some(status @ (OrderStatus::PartiallyRefunded | OrderStatus::Refunded)) =
             &self.status
         {
-            marks.push(format!("status {status}"));
+            fingerprints.push(format!("status {status}"));
         }
-        Marks::of(marks)
+        FactFingerprints::of(fingerprints)
     }
 }
 

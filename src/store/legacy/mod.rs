@@ -12,7 +12,7 @@ pub(super) use alert::{changes_in_text, is_marked_as_sandbox, partition_of_unsen
 pub(crate) use lists::RECENT_TROUBLE;
 pub(super) use lists::lists_with_unlisted_cases;
 pub(super) use order::brought_up_to_date;
-pub(crate) use order::guess_last_turn;
+pub(crate) use order::guess_last_readiness_change;
 
 use super::{Entry, List, Store, StoredOrder, keys::Key};
 use crate::{

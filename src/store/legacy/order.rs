@@ -7,7 +7,7 @@ use crate::{
     amwal::{
         OrderStatus, {self},
     },
-    order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, Stamp, Turn},
+    order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, ReadinessChange, Stamp},
 };
 
 /// The order under today's rules, as far as its item alone allows.
@@ -33,11 +33,18 @@ pub(in crate::store) fn brought_up_to_date(mut order: Order) -> Order {
 /// When a stored order last became `ready` or stopped being so. `archived` is what its archive says.
 ///
 /// A guess lies in the past, so that the warehouse does not take an old order for one of today.
-pub(crate) fn guess_last_turn(stored: &Order, archived: Option<Turn>) -> Option<Turn> {
+pub(crate) fn guess_last_readiness_change(
+    stored: &Order,
+    archived: Option<ReadinessChange>,
+) -> Option<ReadinessChange> {
     let is_ready = stored.stored_fulfillment() == Fulfillment::Ready;
     match archived {
-        Some(Turn::Ready(_)) if !is_ready => stored.last_event_at.map(Turn::Stopped),
-        Some(Turn::Stopped(_)) | None if is_ready => Some(Turn::Ready(stored.date())),
+        Some(ReadinessChange::Ready(_)) if !is_ready => {
+            stored.last_event_at.map(ReadinessChange::Stopped)
+        }
+        Some(ReadinessChange::Stopped(_)) | None if is_ready => {
+            Some(ReadinessChange::Ready(stored.date()))
+        }
         agrees => agrees,
     }
 }

@@ -6,7 +6,7 @@
 use super::index::{IndexPartition, UNCERTAIN_MOVEMENTS};
 use crate::{
     aws::Fault,
-    order::{Order, Turn},
+    order::{Order, ReadinessChange},
     store::{
         List,
         items::{
@@ -35,10 +35,11 @@ impl Listing {
             name,
             entry: time.map(|time| (partition, time)),
         };
-        let shipping = order.casework.turn.map(|turn| match turn {
-            Turn::Ready(time) => (List::Ready.home(), time),
-            Turn::Stopped(time) => (List::Stopped.home(), time),
-        });
+        let shipping =
+            order.casework.readiness_change.map(|readiness_change| match readiness_change {
+                ReadinessChange::Ready(time) => (List::Ready.home(), time),
+                ReadinessChange::Stopped(time) => (List::Stopped.home(), time),
+            });
         let waited = order.wait().map(|wait| (ledger::partition_of_wait(wait), wait.until));
         let last_doubt = order.uncertain_movements().iter().map(|movement| movement.latest).max();
         [

@@ -26,7 +26,8 @@ pub(crate) enum ChoreKind {
     /// Write the lookup items that did not fit the transaction.
     Lookups,
     /// Look for another payment for the same basket, and tell each of the other.
-    Doubles,
+    #[strum(serialize = "doubles")]
+    DuplicatePayments,
 }
 
 /// A chore that is still to be done, with its order as it is now.

@@ -1,4 +1,4 @@
-//! Two payments for one basket. Each of the two orders keeps a note of the other, its double.
+//! Two payments for one basket. Each of the two orders keeps a note of the other, its duplicate payment.
 
 use std::{collections::BTreeMap, time::Duration};
 
@@ -12,20 +12,20 @@ use crate::{
 /// A customer who comes back later than this is more likely buying the same thing again.
 const MADE_WITHIN: Duration = DAY.saturating_mul(7);
 /// Keeps the order's item small. Only the nearest in time are kept.
-const MAX_DOUBLES: usize = 10;
+const MAX_DUPLICATES: usize = 10;
 
-/// An order's doubles, by their ids.
+/// An order's duplicate payments, by their ids.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Doubles(BTreeMap<String, Double>);
+pub(crate) struct DuplicatePayments(BTreeMap<String, DuplicatePayment>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Double {
+struct DuplicatePayment {
     is_earlier: bool,
     #[serde(deserialize_with = "crate::values::newer::or_default")]
     payment: PaymentState,
 }
 
-impl Doubles {
+impl DuplicatePayments {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -38,12 +38,12 @@ impl Doubles {
     pub fn earlier_that_stand(&self) -> impl Iterator<Item = &String> {
         self.0
             .iter()
-            .filter(|(_, double)| double.is_earlier && !double.payment.is_undone())
+            .filter(|(_, duplicate)| duplicate.is_earlier && !duplicate.payment.is_undone())
             .map(|(order_id, _)| order_id)
     }
 
     pub(super) fn any_is(&self, payment: PaymentState) -> bool {
-        self.0.values().any(|double| double.payment == payment)
+        self.0.values().any(|duplicate| duplicate.payment == payment)
     }
 }
 
@@ -51,7 +51,12 @@ impl Order {
     /// The id of an earlier payment for the same basket, whatever has become of it. Its goods may
     /// have gone out already.
     pub fn second_payment_of(&self) -> Option<&str> {
-        let (order_id, _) = self.casework.doubles.0.iter().find(|(_, double)| double.is_earlier)?;
+        let (order_id, _) = self
+            .casework
+            .duplicate_payments
+            .0
+            .iter()
+            .find(|(_, duplicate)| duplicate.is_earlier)?;
         Some(order_id)
     }
 
@@ -73,31 +78,31 @@ impl Order {
             && self.currency == other.currency
     }
 
-    /// Which of these orders are its doubles.
-    pub(crate) fn doubles_among(&self, others: &[Order]) -> Doubles {
+    /// Which of these orders are its duplicate payments.
+    pub(crate) fn duplicate_payments_among(&self, others: &[Order]) -> DuplicatePayments {
         let apart = |other: &Order| self.date().distance(other.date());
-        let mut doubles: Vec<&Order> = others
+        let mut duplicate_payments: Vec<&Order> = others
             .iter()
             .filter(|other| other.order_id != self.order_id)
             .filter(|other| self.is_for_same_basket_as(other) && apart(other) <= MADE_WITHIN)
             .collect();
-        doubles.sort_by_key(|other| (apart(other), &other.order_id));
+        duplicate_payments.sort_by_key(|other| (apart(other), &other.order_id));
 
         let mut by_id = BTreeMap::new();
-        for other in doubles.into_iter().take(MAX_DOUBLES) {
+        for other in duplicate_payments.into_iter().take(MAX_DUPLICATES) {
             let is_earlier = (other.date(), &other.order_id) < (self.date(), &self.order_id);
             by_id.insert(
                 other.order_id.clone(),
-                Double { is_earlier, payment: other.account().payment },
+                DuplicatePayment { is_earlier, payment: other.account().payment },
             );
         }
-        Doubles(by_id)
+        DuplicatePayments(by_id)
     }
 
     /// Whether this order has changed since `before` in a way that it, or a double, must hear of.
-    pub(crate) fn concerns_doubles_since(&self, before: &Self) -> bool {
+    pub(crate) fn concerns_duplicate_payments_since(&self, before: &Self) -> bool {
         if self.basket().is_none() {
-            return !self.casework.doubles.is_empty();
+            return !self.casework.duplicate_payments.is_empty();
         }
         // An order that only gains the names that an earlier release left out is no new payment.
         let is_same_payment = if before.lacks_its_records() {

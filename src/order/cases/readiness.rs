@@ -11,12 +11,12 @@ use crate::{
 /// is applied late still shows among today's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Turn {
+pub(crate) enum ReadinessChange {
     Ready(Time),
     Stopped(Time),
 }
 
-impl Turn {
+impl ReadinessChange {
     /// `None` if neither or both of the two are `ready`.
     pub fn between(from: Fulfillment, to: Fulfillment, at: Time) -> Option<Self> {
         match (from == Fulfillment::Ready, to == Fulfillment::Ready) {
@@ -26,7 +26,7 @@ impl Turn {
         }
     }
 
-    /// Whether it can be the last turn of an order that stands so.
+    /// Whether it can be the last change of an order that stands so.
     pub fn leads_to(self, fulfillment: Fulfillment) -> bool {
         matches!(self, Self::Ready(_)) == (fulfillment == Fulfillment::Ready)
     }
@@ -41,16 +41,20 @@ impl Order {
 
     /// Since when it has been `ready`. `None` if it is not, or has yet to be replayed.
     pub fn ready_since(&self) -> Option<Time> {
-        match self.casework.turn {
-            Some(Turn::Ready(time)) if self.fulfillment == Fulfillment::Ready => Some(time),
+        match self.casework.readiness_change {
+            Some(ReadinessChange::Ready(time)) if self.fulfillment == Fulfillment::Ready => {
+                Some(time)
+            }
             _ => None,
         }
     }
 
     /// Since when an order that was `ready` no longer is.
     pub fn stopped_since(&self) -> Option<Time> {
-        match self.casework.turn {
-            Some(Turn::Stopped(time)) if self.fulfillment != Fulfillment::Ready => Some(time),
+        match self.casework.readiness_change {
+            Some(ReadinessChange::Stopped(time)) if self.fulfillment != Fulfillment::Ready => {
+                Some(time)
+            }
             _ => None,
         }
     }

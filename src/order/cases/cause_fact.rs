@@ -2,23 +2,23 @@
 
 use std::time::Duration;
 
-use super::{CaseKind, Marks};
+use super::{CaseKind, FactFingerprints};
 use crate::{values::time::Time, words::Message};
 
-/// All the trouble of one kind. It has at least one piece.
-pub(super) struct Trouble {
+/// Why an order has a case of one kind. It has at least one fact.
+pub(super) struct CaseCause {
     pub kind: CaseKind,
-    pub pieces: Vec<Piece>,
-    /// When news last gave it a piece, where that was later than the piece's own date.
+    pub facts: Vec<CauseFact>,
+    /// When news last gave it a fact, where that was later than the fact's own date.
     pub heard_at: Option<Time>,
 }
 
 /// One fact that a case rests on, such as one failed refund.
-pub(super) struct Piece {
-    /// It tells the piece from any other of its kind, and from its own earlier episodes.
-    mark: String,
-    /// The mark that it has in its first episode.
-    first_mark: String,
+pub(super) struct CauseFact {
+    /// It tells the fact from any other of its kind, and from its own earlier episodes.
+    fingerprint: String,
+    /// The fingerprint that it has in its first episode.
+    first_fingerprint: String,
     /// The fact in a few words.
     pub words: Vec<Message>,
     pub since: Time,
@@ -26,7 +26,7 @@ pub(super) struct Piece {
     reported_at: Time,
     /// When it last stopped being so, before it came back.
     interrupted_at: Option<Time>,
-    /// Since when it has lasted under this or another name. A dispute can change its status and stay open.
+    /// Since when it has lasted under any name. A dispute can change its status and stay open.
     pub lasts_since: Option<Time>,
     /// Whether it took the place of a final status. A late copy of an old report does that too.
     pub is_reversal: bool,
@@ -34,13 +34,13 @@ pub(super) struct Piece {
     pub grace: Duration,
 }
 
-impl Piece {
-    /// Acts in the table hold the hash of `mark`, so its text must never change.
-    pub fn new(mark: String, words: Message, since: Time) -> Self {
+impl CauseFact {
+    /// Acts in the table hold the hash of `fingerprint`, so its text must never change.
+    pub fn new(fingerprint: String, words: Message, since: Time) -> Self {
         Self {
             words: vec![words],
-            first_mark: mark.clone(),
-            mark,
+            first_fingerprint: fingerprint.clone(),
+            fingerprint,
             since,
             reported_at: since,
             interrupted_at: None,
@@ -65,11 +65,11 @@ impl Piece {
         }
     }
 
-    /// The same piece is news again whenever `number` changes. The first episode has the number 0.
+    /// The same fact is news again whenever `number` changes. The first episode has the number 0.
     pub fn in_episode(self, number: i64, interrupted_at: Option<Time>) -> Self {
         Self {
-            mark: format!("{} {number}", self.mark),
-            first_mark: format!("{} 0", self.first_mark),
+            fingerprint: format!("{} {number}", self.fingerprint),
+            first_fingerprint: format!("{} 0", self.first_fingerprint),
             interrupted_at: interrupted_at.max(self.interrupted_at),
             ..self
         }
@@ -80,10 +80,10 @@ impl Piece {
     }
 
     /// A late copy of an old report can change the episode's number. That is no news for somebody
-    /// who had seen this piece in a later report than the copy.
-    pub fn was_seen(&self, seen: &Marks, seen_until: Option<Time>) -> bool {
+    /// who had seen this fact in a later report than the copy.
+    pub fn was_seen(&self, seen: &FactFingerprints, seen_until: Option<Time>) -> bool {
         let is_only_history = seen_until.is_some() && self.interrupted_at <= seen_until;
-        seen.has(&self.mark) || (is_only_history && seen.has(&self.first_mark))
+        seen.has(&self.fingerprint) || (is_only_history && seen.has(&self.first_fingerprint))
     }
 }
 
@@ -92,38 +92,39 @@ pub(super) fn episode(contradicted_at: Option<Time>) -> i64 {
     contradicted_at.map_or(0, Time::micros)
 }
 
-impl Trouble {
-    pub fn marks(&self) -> Marks {
-        Marks::of(self.pieces.iter().map(|piece| &piece.mark))
+impl CaseCause {
+    pub fn fingerprints(&self) -> FactFingerprints {
+        FactFingerprints::of(self.facts.iter().map(|fact| &fact.fingerprint))
     }
 
-    /// Its pieces, whatever their episodes.
-    pub fn first_marks(&self) -> Marks {
-        Marks::of(self.pieces.iter().map(|piece| &piece.first_mark))
+    /// Its facts, whatever their episodes.
+    pub fn first_fingerprints(&self) -> FactFingerprints {
+        FactFingerprints::of(self.facts.iter().map(|fact| &fact.first_fingerprint))
     }
 
     /// What somebody who looks at it now has seen, and the time of the latest report behind that.
-    pub fn as_seen(&self) -> (Marks, Option<Time>) {
-        let marks = self.pieces.iter().flat_map(|piece| [&piece.mark, &piece.first_mark]);
+    pub fn as_seen(&self) -> (FactFingerprints, Option<Time>) {
+        let fingerprints =
+            self.facts.iter().flat_map(|fact| [&fact.fingerprint, &fact.first_fingerprint]);
         let times =
-            self.pieces.iter().flat_map(|piece| [Some(piece.reported_at), piece.interrupted_at]);
-        (Marks::of(marks), times.flatten().max())
+            self.facts.iter().flat_map(|fact| [Some(fact.reported_at), fact.interrupted_at]);
+        (FactFingerprints::of(fingerprints), times.flatten().max())
     }
 
     pub fn since(&self) -> Time {
-        self.pieces.iter().map(|piece| piece.since).min().unwrap_or_default()
+        self.facts.iter().map(|fact| fact.since).min().unwrap_or_default()
     }
 
     pub fn news_at(&self) -> Time {
-        self.pieces.iter().map(|piece| self.news_of(piece)).max().unwrap_or_default()
+        self.facts.iter().map(|fact| self.news_of(fact)).max().unwrap_or_default()
     }
 
-    pub fn news_of(&self, piece: &Piece) -> Time {
-        piece.opens_at().max(self.heard_at.unwrap_or_default())
+    pub fn news_of(&self, fact: &CauseFact) -> Time {
+        fact.opens_at().max(self.heard_at.unwrap_or_default())
     }
 
     pub fn detail(&self) -> String {
-        let words = self.pieces.iter().flat_map(|piece| &piece.words);
+        let words = self.facts.iter().flat_map(|fact| &fact.words);
         words.map(Message::to_string).collect::<Vec<_>>().join(", ")
     }
 }

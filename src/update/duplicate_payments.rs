@@ -15,7 +15,7 @@ use crate::{
     aws::Fault,
     context::Context,
     notify::alert,
-    order::{CaseKind, Doubles, Order},
+    order::{CaseKind, DuplicatePayments, Order},
     store::{StoredOrder, Transaction, Write, keys},
 };
 
@@ -27,7 +27,7 @@ pub(crate) enum Support {
     SeesOnlyTheCase,
 }
 
-/// Brings the order's note of its doubles up to date, and then theirs of it.
+/// Brings the order's note of its duplicate payments up to date, and then theirs of it.
 /// Returns how many emails that has put into the outbox.
 pub(crate) async fn link(
     context: Context<'_>,
@@ -36,7 +36,7 @@ pub(crate) async fn link(
 ) -> Result<u32, Fault> {
     let own = super::run(context, &Linking { order_id, support }, Mode::Commit).await?;
     let mut emails = u32::from(own.has_email);
-    for order_id in &own.doubles {
+    for order_id in &own.duplicate_payments {
         let theirs = super::run(context, &Linking { order_id, support }, Mode::Commit).await?;
         emails += u32::from(theirs.has_email);
     }
@@ -56,8 +56,8 @@ struct Loaded {
 
 #[derive(Default)]
 struct Linked {
-    /// The ids of its doubles, and of those that were until now.
-    doubles: BTreeSet<String>,
+    /// The ids of its duplicate payments, and of those that were until now.
+    duplicate_payments: BTreeSet<String>,
     has_email: bool,
 }
 
@@ -86,9 +86,12 @@ impl Update for Linking<'_> {
         };
         let StoredOrder { mut order, deliveries, owed_postings, .. } =
             rebuild::if_loaded(&stored, archive);
-        let (known, found) = (&stored.order.casework.doubles, order.doubles_among(&named_alike));
+        let (known, found) = (
+            &stored.order.casework.duplicate_payments,
+            order.duplicate_payments_among(&named_alike),
+        );
         let mut outcome = Linked {
-            doubles: known.order_ids().chain(found.order_ids()).cloned().collect(),
+            duplicate_payments: known.order_ids().chain(found.order_ids()).cloned().collect(),
             has_email: false,
         };
         if found == *known {
@@ -96,14 +99,14 @@ impl Update for Linking<'_> {
         }
 
         let first_payment = new_first_payment(known, &found);
-        order.casework.doubles = found;
+        order.casework.duplicate_payments = found;
         if self.support == Support::IsEmailed {
             order.note_news_for_cases(&stored.order, inputs.now);
         }
         let mut transaction = Transaction::new(inputs.now);
         if let Some(first_payment) = first_payment
             && self.support == Support::IsEmailed
-            && order.has_trouble(CaseKind::PaidTwice)
+            && order.has_cause_for(CaseKind::PaidTwice)
         {
             let alert = alert::paid_twice(&order, &first_payment, inputs.now);
             transaction.add(Write::Alert { pk: keys::order(self.order_id), alert: alert.into() });
@@ -116,7 +119,7 @@ impl Update for Linking<'_> {
 }
 
 /// An earlier payment that stands, and that the order did not know of.
-fn new_first_payment(known: &Doubles, found: &Doubles) -> Option<String> {
+fn new_first_payment(known: &DuplicatePayments, found: &DuplicatePayments) -> Option<String> {
     found
         .earlier_that_stand()
         .find(|order_id| !known.order_ids().any(|known_id| known_id == *order_id))

@@ -1,10 +1,10 @@
-//! What the facts alone say is wrong with an order.
+//! The cause of each case: what the facts alone say is wrong with an order.
 
 use std::{collections::BTreeSet, time::Duration};
 
 use super::{
     CaseKind,
-    piece::{Piece, Trouble},
+    cause_fact::{CaseCause, CauseFact},
 };
 use crate::{
     amwal::RefundStatus,
@@ -25,32 +25,32 @@ const ORDER_IS_HELD_AFTER: Duration = DAY.saturating_mul(5);
 
 impl Order {
     /// A `held` case is left out beside any other case that nobody has closed.
-    pub(super) fn troubles_at(&self, now: Time) -> Vec<Trouble> {
-        let mut troubles = self.troubles_present_and_coming();
-        for trouble in &mut troubles {
-            trouble.pieces.retain(|piece| piece.grace.is_zero() || piece.opens_at() <= now);
+    pub(super) fn causes_at(&self, now: Time) -> Vec<CaseCause> {
+        let mut causes = self.causes_present_and_coming();
+        for cause in &mut causes {
+            cause.facts.retain(|fact| fact.grace.is_zero() || fact.opens_at() <= now);
         }
-        troubles.retain(|trouble| !trouble.pieces.is_empty());
-        if troubles.iter().any(|trouble| self.hides_held_case(trouble)) {
-            troubles.retain(|trouble| trouble.kind != CaseKind::Held);
+        causes.retain(|cause| !cause.facts.is_empty());
+        if causes.iter().any(|cause| self.hides_held_case(cause)) {
+            causes.retain(|cause| cause.kind != CaseKind::Held);
         }
-        troubles
+        causes
     }
 
-    pub(super) fn hides_held_case(&self, trouble: &Trouble) -> bool {
-        trouble.kind != CaseKind::Held && !self.casework.handling(trouble.kind).is_closed(trouble)
+    pub(super) fn hides_held_case(&self, cause: &CaseCause) -> bool {
+        cause.kind != CaseKind::Held && !self.casework.handling(cause.kind).is_closed(cause)
     }
 
     /// Also those that only need more time to pass.
-    pub(super) fn troubles_present_and_coming(&self) -> Vec<Trouble> {
-        CaseKind::ALL.iter().filter_map(|kind| self.trouble(*kind)).collect()
+    pub(super) fn causes_present_and_coming(&self) -> Vec<CaseCause> {
+        CaseKind::ALL.iter().filter_map(|kind| self.cause(*kind)).collect()
     }
 
-    pub(super) fn trouble(&self, kind: CaseKind) -> Option<Trouble> {
-        let pieces = self.pieces_of(kind);
-        (!pieces.is_empty()).then(|| Trouble {
+    pub(super) fn cause(&self, kind: CaseKind) -> Option<CaseCause> {
+        let facts = self.facts_of(kind);
+        (!facts.is_empty()).then(|| CaseCause {
             kind,
-            pieces,
+            facts,
             heard_at: self.casework.heard_at(kind),
         })
     }
@@ -58,73 +58,73 @@ impl Order {
     /// Dates each case that this news has opened, where the facts alone make it look older. An old
     /// failed refund is fresh trouble on the day that its replacement is cancelled.
     pub(crate) fn note_news_for_cases(&mut self, before: &Self, news_at: Time) {
-        for trouble in self.troubles_present_and_coming() {
-            let opens_by_waiting = trouble.pieces.iter().any(|piece| !piece.grace.is_zero());
-            if opens_by_waiting || trouble.news_at() >= news_at {
+        for cause in self.causes_present_and_coming() {
+            let opens_by_waiting = cause.facts.iter().any(|fact| !fact.grace.is_zero());
+            if opens_by_waiting || cause.news_at() >= news_at {
                 continue;
             }
-            let known = before.trouble(trouble.kind).map(|known| known.first_marks());
-            if !known.unwrap_or_default().cover(&trouble.first_marks()) {
-                self.casework.note_news(trouble.kind, news_at);
+            let known = before.cause(cause.kind).map(|known| known.first_fingerprints());
+            if !known.unwrap_or_default().cover(&cause.first_fingerprints()) {
+                self.casework.note_news(cause.kind, news_at);
             }
         }
     }
 
     /// Whether the facts give it a case of this kind, leaving aside the time that one must last.
-    pub(crate) fn has_trouble(&self, kind: CaseKind) -> bool {
-        !self.pieces_of(kind).is_empty()
+    pub(crate) fn has_cause_for(&self, kind: CaseKind) -> bool {
+        !self.facts_of(kind).is_empty()
     }
 
-    fn pieces_of(&self, kind: CaseKind) -> Vec<Piece> {
+    fn facts_of(&self, kind: CaseKind) -> Vec<CauseFact> {
         // One delivery alone does not show what else is wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
             let is_open = kind == CaseKind::Unmatched && !unmatched.has_found_order;
             let words = say("fact-in-codes").with("codes", &unmatched.reported);
             return Vec::from_iter(
-                is_open.then(|| Piece::new(unmatched.reported.clone(), words, unmatched.since)),
+                is_open.then(|| CauseFact::new(unmatched.reported.clone(), words, unmatched.since)),
             );
         }
         match kind {
             CaseKind::Chargeback if self.account().is_charged_back() => Vec::new(),
-            CaseKind::Chargeback => Vec::from_iter(self.dispute_piece()),
-            CaseKind::Overpaid => self.overpaid_pieces(),
-            CaseKind::PaidTwice => self.paid_twice_pieces(),
-            CaseKind::RefundFailed => self.failed_refund_pieces(),
-            CaseKind::InstallmentRejected => self.rejection_pieces(),
-            CaseKind::RefundSlow => self.slow_refund_pieces(),
-            CaseKind::Held => Vec::from_iter(self.held_piece()),
+            CaseKind::Chargeback => Vec::from_iter(self.dispute_fact()),
+            CaseKind::Overpaid => self.overpaid_facts(),
+            CaseKind::PaidTwice => self.paid_twice_facts(),
+            CaseKind::RefundFailed => self.failed_refund_facts(),
+            CaseKind::InstallmentRejected => self.rejection_facts(),
+            CaseKind::RefundSlow => self.slow_refund_facts(),
+            CaseKind::Held => Vec::from_iter(self.held_fact()),
             CaseKind::Unmatched | CaseKind::Newer(_) => Vec::new(),
         }
     }
 
     /// For a dispute that is open, or was lost.
-    fn dispute_piece(&self) -> Option<Piece> {
+    fn dispute_fact(&self) -> Option<CauseFact> {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
         let words = say("fact-dispute").with("status", status);
-        let piece = Piece::new(
+        let fact = CauseFact::new(
             format!("dispute {status}"),
             words,
             self.disputed_status_since.unwrap_or_default(),
         );
-        let mut piece = piece.of_status(self.dispute_reported_at(), self.dispute_contradicted_at());
+        let mut fact = fact.of_status(self.dispute_reported_at(), self.dispute_contradicted_at());
         // Unlike a refund, a dispute is also contradicted by a status that is not final.
-        piece.is_reversal = self.was_dispute_decided_otherwise();
-        piece.lasts_since = self.dispute_spells().last().map(|spell| spell.since);
-        Some(piece)
+        fact.is_reversal = self.was_dispute_decided_otherwise();
+        fact.lasts_since = self.dispute_spells().last().map(|spell| spell.since);
+        Some(fact)
     }
 
-    fn overpaid_pieces(&self) -> Vec<Piece> {
+    fn overpaid_facts(&self) -> Vec<CauseFact> {
         let account = self.account();
         if !account.is_overpaid() {
             return Vec::new();
         }
         let total = account.paid.unwrap_or_default();
-        let mut payouts: Vec<(Piece, Money)> =
-            Vec::from_iter(self.dispute_piece().map(|piece| (piece, total)));
+        let mut payouts: Vec<(CauseFact, Money)> =
+            Vec::from_iter(self.dispute_fact().map(|fact| (fact, total)));
         for (id, refund) in self.refunds.iter().filter(|(_, refund)| refund.is_live()) {
-            let piece = piece_of_refund(id, refund.first_seen_at);
+            let fact = fact_of_refund(id, refund.first_seen_at);
             payouts.push((
-                piece.of_status(refund.reported_at(), refund.contradicted_at),
+                fact.of_status(refund.reported_at(), refund.contradicted_at),
                 refund.amount.unwrap_or_default(),
             ));
         }
@@ -132,34 +132,34 @@ impl Order {
         if !unexplained.is_zero() {
             let amount = self.in_currency(unexplained);
             let words = say("fact-refund-without-record").with("amount", &amount);
-            let (mark, since) =
+            let (fingerprint, since) =
                 (format!("{amount} refunded with no record"), self.returned_without_record_since());
-            payouts.push((Piece::new(mark, words, since), unexplained));
+            payouts.push((CauseFact::new(fingerprint, words, since), unexplained));
         }
 
         // The trouble began with the payout that took the sum past the total.
-        payouts.sort_by_key(|(piece, _)| piece.since);
+        payouts.sort_by_key(|(fact, _)| fact.since);
         let (mut sum, mut began_at) = (Money::default(), Time::default());
-        for (piece, amount) in &payouts {
+        for (fact, amount) in &payouts {
             if sum <= total {
-                began_at = piece.since;
+                began_at = fact.since;
             }
             sum = sum + *amount;
         }
-        let mut pieces: Vec<Piece> = payouts.into_iter().map(|(piece, _)| piece).collect();
-        pieces.iter_mut().for_each(|piece| piece.since = piece.since.max(began_at));
-        pieces
+        let mut facts: Vec<CauseFact> = payouts.into_iter().map(|(fact, _)| fact).collect();
+        facts.iter_mut().for_each(|fact| fact.since = fact.since.max(began_at));
+        facts
     }
 
-    fn paid_twice_pieces(&self) -> Vec<Piece> {
+    fn paid_twice_facts(&self) -> Vec<CauseFact> {
         if self.account().payment.is_undone() {
             return Vec::new();
         }
-        let earlier = self.casework.doubles.earlier_that_stand();
+        let earlier = self.casework.duplicate_payments.earlier_that_stand();
         let paid_at = self.paid_at().unwrap_or_default();
         earlier
             .map(|id| {
-                Piece::new(
+                CauseFact::new(
                     format!("first paid as order {id}"),
                     say("fact-first-payment").with("id", id),
                     paid_at,
@@ -181,11 +181,11 @@ impl Order {
         not_received
     }
 
-    fn failed_refund_pieces(&self) -> Vec<Piece> {
+    fn failed_refund_facts(&self) -> Vec<CauseFact> {
         if self.account().payment.is_undone() {
             return Vec::new();
         }
-        let mut pieces = Vec::new();
+        let mut facts = Vec::new();
         for (id, refund) in self.refunds_not_received() {
             // A person may have closed the case by sending a new refund, which was then cancelled.
             let is_a_later_try = |other: &Refund| {
@@ -196,63 +196,66 @@ impl Order {
                 cancelled.filter(|other| is_a_later_try(other)).collect();
             let last_cancelled_at =
                 cancelled_tries.iter().filter_map(|other| other.status_since).max();
-            let piece = piece_of_refund(id, refund.status_since.unwrap_or(refund.first_seen_at));
-            pieces.push(
-                piece
-                    .of_status(refund.reported_at(), refund.contradicted_at)
+            let fact = fact_of_refund(id, refund.status_since.unwrap_or(refund.first_seen_at));
+            facts.push(
+                fact.of_status(refund.reported_at(), refund.contradicted_at)
                     .in_episode(cancelled_tries.len() as i64, last_cancelled_at),
             );
         }
-        pieces
+        facts
     }
 
-    fn rejection_pieces(&self) -> Vec<Piece> {
+    fn rejection_facts(&self) -> Vec<CauseFact> {
         let is_cleared =
             matches!(self.financing(), Financing::Approved | Financing::PaidAnotherWay);
         if is_cleared || self.account().payment.is_undone() {
             return Vec::new();
         }
-        let mut pieces = Vec::new();
+        let mut facts = Vec::new();
         for (id, tracker) in self.installments.iter().filter(|(_, tracker)| tracker.is_rejected()) {
             let words = match tracker.current_message() {
                 Some(reason) => say("fact-request-with-reason").with("reason", reason),
                 None => say("fact-request"),
             };
-            let piece = Piece::new(
+            let fact = CauseFact::new(
                 format!("request {id}"),
                 words.with("id", id),
                 tracker.status_since.unwrap_or_default(),
             );
-            pieces.push(piece.of_status(tracker.reported_at(), tracker.contradicted_at));
+            facts.push(fact.of_status(tracker.reported_at(), tracker.contradicted_at));
         }
-        pieces
+        facts
     }
 
-    fn slow_refund_pieces(&self) -> Vec<Piece> {
+    fn slow_refund_facts(&self) -> Vec<CauseFact> {
         let grace =
             if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
-        pending.map(|(id, refund)| piece_of_refund(id, refund.first_seen_at).after(grace)).collect()
+        pending.map(|(id, refund)| fact_of_refund(id, refund.first_seen_at).after(grace)).collect()
     }
 
-    fn held_piece(&self) -> Option<Piece> {
+    fn held_fact(&self) -> Option<CauseFact> {
         let since = self.held_since()?;
         let reason = self.fulfillment_reason?;
-        let mut piece = match self.casework.held_by_person_since() {
-            Some(held_at) => {
-                Piece::new(format!("held by a person {held_at}"), say("fact-held-by-person"), since)
-            }
-            None => {
-                Piece::new(reason.to_string(), say("fact-in-codes").with("codes", reason), since)
-            }
+        let mut fact = match self.casework.held_by_person_since() {
+            Some(held_at) => CauseFact::new(
+                format!("held by a person {held_at}"),
+                say("fact-held-by-person"),
+                since,
+            ),
+            None => CauseFact::new(
+                reason.to_string(),
+                say("fact-in-codes").with("codes", reason),
+                since,
+            ),
         };
         if let Some(status) = &self.amwal_installment_status {
-            piece.words.push(say("fact-amwals-installment-status").with("status", status));
+            fact.words.push(say("fact-amwals-installment-status").with("status", status));
         }
-        Some(piece.after(ORDER_IS_HELD_AFTER))
+        Some(fact.after(ORDER_IS_HELD_AFTER))
     }
 }
 
-fn piece_of_refund(id: &str, since: Time) -> Piece {
-    Piece::new(format!("refund {id}"), say("fact-refund").with("id", id), since)
+fn fact_of_refund(id: &str, since: Time) -> CauseFact {
+    CauseFact::new(format!("refund {id}"), say("fact-refund").with("id", id), since)
 }

@@ -6,30 +6,30 @@ use serde::{Deserialize, Serialize};
 
 use crate::values::text;
 
-/// A set of facts, each named by a mark. A repeat of a fact has the same mark, and news has a new one.
+/// A set of facts. A repeat of a fact has the same fingerprint, and news has a new one.
 ///
 /// Only a short hash of each is kept, because an order may have hundreds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", from = "String")]
-pub(crate) struct Marks(BTreeSet<String>);
+pub(crate) struct FactFingerprints(BTreeSet<String>);
 
-fn hashed(mark: &str) -> String {
-    let mut hash = text::hash(mark.as_bytes());
+fn hashed(fingerprint: &str) -> String {
+    let mut hash = text::hash(fingerprint.as_bytes());
     hash.truncate(8);
     hash
 }
 
-impl Marks {
-    pub fn of(marks: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        Self(marks.into_iter().map(|mark| hashed(mark.as_ref())).collect())
+impl FactFingerprints {
+    pub fn of(fingerprints: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(fingerprints.into_iter().map(|fingerprint| hashed(fingerprint.as_ref())).collect())
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn has(&self, mark: &str) -> bool {
-        self.0.contains(&hashed(mark))
+    pub fn has(&self, fingerprint: &str) -> bool {
+        self.0.contains(&hashed(fingerprint))
     }
 
     /// Whether `present` has no news for somebody who has seen these.
@@ -47,13 +47,13 @@ impl Marks {
     }
 }
 
-impl From<Marks> for String {
-    fn from(marks: Marks) -> Self {
-        Vec::from_iter(marks.0).join(" ")
+impl From<FactFingerprints> for String {
+    fn from(fingerprints: FactFingerprints) -> Self {
+        Vec::from_iter(fingerprints.0).join(" ")
     }
 }
 
-impl From<String> for Marks {
+impl From<String> for FactFingerprints {
     fn from(stored: String) -> Self {
         Self(stored.split_whitespace().map(str::to_owned).collect())
     }
