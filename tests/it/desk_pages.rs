@@ -56,7 +56,7 @@ async fn a_long_history_is_paged_and_stays_small() {
     ))
     .await;
     for n in 0..45 {
-        app.apply(event("order.updated", json!({ "sequence": n }))).await;
+        assert_eq!(app.post(&event("order.updated", json!({ "sequence": n }))).await.0, 200);
     }
     let (mut next, mut deliveries) = (vec![link_in(&app.emails()[0])], 0);
     while let Some(address) = next.pop() {

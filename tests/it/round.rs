@@ -113,7 +113,7 @@ async fn two_thousand_open_orders_take_many_invocations_and_delay_no_alert() {
     assert_eq!(first.unwrap(), "Publish");
 
     let mut invocations = 6;
-    while stored(&app, "daily_summary").is_empty() {
+    while !app.kinds().contains(&"daily_summary".into()) {
         minutes(&app, 1).await;
         invocations += 1;
     }

@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use amwal_webhooks::{notify::summary, order::Action};
+use amwal_webhooks::{notify::summary, order::Action, values::time::Time};
 use serde_json::Value;
 
 use super::{Counts, Truth, person::Try};
@@ -167,14 +167,15 @@ pub async fn no_trouble_vanishes(app: &App, truths: &[Truth], tries: &[Try]) -> 
 
 /// The second replay has only the archive and the acts to go by.
 pub async fn a_replay_changes_no_case(app: &App) {
-    let now = app.now();
+    // A replay lists the cases by the system's clock, which is ahead of the test's.
+    let (now, after_the_replays) = (app.now(), Time::now().plus(Duration::from_secs(DAY)));
     let every_case = async || {
         let mut all = Vec::new();
         for item in app.items("STATE") {
             let order = app.look_at(text(&item["order_id"])).await;
             all.push((order.cases(now), order.overruled, order.fulfillment));
         }
-        (all, app.case_files_at(now).await.len())
+        (all, app.case_files_at(after_the_replays).await.len())
     };
     let before = every_case().await;
     app.replay_all().await;
