@@ -11,9 +11,7 @@ use rsa::{
 use serde::{Deserialize, Serialize};
 
 use super::{Body, signed_fields};
-use crate::values::pem::{
-    PemError, {self},
-};
+use crate::values::pem::{self, PemError};
 
 /// Which bytes a signature covers. Amwal's sources disagree, so both are accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

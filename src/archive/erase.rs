@@ -9,9 +9,7 @@ use crate::{
     context::Context,
     order::Act,
     store::{Archived, Entry, History, List, Store, Transaction, Write, keys},
-    update::{
-        CommitEvidence, Mode, Plan, PlanInputs, Update, {self},
-    },
+    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
     values::time::Time,
 };
 

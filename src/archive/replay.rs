@@ -2,24 +2,15 @@
 
 pub use crate::update::rebuild::Completeness;
 use crate::{
-    amwal::{
-        Body, Envelope, PublicKey, {self},
-    },
+    amwal::{self, Body, Envelope, PublicKey},
     aws::{Deadline, Fault},
     context::Context,
-    order::{
-        Change, Order, {self},
-    },
+    order::{self, Change, Order},
     store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
     update::{
-        CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
-        duplicate_payments::{
-            Support, {self},
-        },
-        rebuild::{
-            Archive, Rebuilt, {self},
-        },
-        {self},
+        self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
+        duplicate_payments::{self, Support},
+        rebuild::{self, Archive, Rebuilt},
     },
     values::time::Time,
 };

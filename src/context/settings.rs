@@ -5,9 +5,7 @@ use std::time::Duration;
 pub use crate::values::variables::SettingsError;
 use crate::{
     amwal::{ApiKeyHash, Code, Environment, PublicKey},
-    merchant_api::{
-        Address, {self},
-    },
+    merchant_api::{self, Address},
     store::Policy,
     values::{time::DAY, variables::Variables},
 };

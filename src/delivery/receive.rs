@@ -7,9 +7,7 @@ use lambda_http::http::StatusCode;
 
 use super::{Answer, spool::Spool};
 use crate::{
-    amwal::{
-        ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError, {self},
-    },
+    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError},
     aws::Fault,
     context::{
         Context,
@@ -18,9 +16,7 @@ use crate::{
     },
     notify::publish::Publisher,
     store::{Archived, Outcome, Outgoing},
-    update::{
-        Delivery, Messages, Mode, Recorded, Recording, Sender, {self},
-    },
+    update::{self, Delivery, Messages, Mode, Recorded, Recording, Sender},
     values::text,
 };
 

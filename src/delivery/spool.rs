@@ -10,9 +10,7 @@ use serde_json::json;
 
 use crate::{
     amwal::{Body, Envelope, SignedForm},
-    aws::{
-        Deadline, Fault, {self},
-    },
+    aws::{self, Deadline, Fault},
     update::Delivery,
     values::time::Time,
 };

@@ -5,9 +5,7 @@ use std::time::Duration;
 use super::{
     Response, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section},
-    words::{
-        Age, Note, {self},
-    },
+    words::{self, Age, Note},
 };
 use crate::{
     aws::Fault,

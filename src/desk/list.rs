@@ -6,9 +6,7 @@ use lambda_http::http::StatusCode;
 use super::{
     Response, Visit,
     visit::{Frame, MenuEntry},
-    words::{
-        Age, Note, {self},
-    },
+    words::{self, Age, Note},
 };
 use crate::{
     aws::Fault,

@@ -8,13 +8,9 @@ use lambda_http::http::StatusCode;
 use super::{
     Response, Visit,
     form::{Form, Refusal},
-    timeline::{
-        Moment, Step, {self},
-    },
+    timeline::{self, Moment, Step},
     visit::Frame,
-    words::{
-        Age, Note, {self},
-    },
+    words::{self, Age, Note},
 };
 use crate::{
     aws::Fault,

@@ -9,9 +9,7 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    people::{
-        ActError, Refused, Request, {self},
-    },
+    people::{self, ActError, Refused, Request},
     words::say,
 };
 

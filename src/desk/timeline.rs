@@ -2,9 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::words::{
-    Note, {self},
-};
+use super::words::{self, Note};
 use crate::{
     order::{Act, Change},
     store::{Alert, Archived, History, Outcome},

@@ -5,9 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{ChoreKind, keys::Key},
-    update::duplicate_payments::{
-        Support, {self},
-    },
+    update::duplicate_payments::{self, Support},
 };
 
 /// A chore that fails is logged, stops no other, and is tried again by the next sweep.

@@ -8,9 +8,7 @@ use tokio::sync::OnceCell;
 
 use super::{
     chores,
-    outbox::{
-        Claimed, Outbox, TIME_PER_MESSAGE, {self},
-    },
+    outbox::{self, Claimed, Outbox, TIME_PER_MESSAGE},
     round::Rounds,
 };
 use crate::{
@@ -19,9 +17,7 @@ use crate::{
     notify::publish::Publisher,
     update::{
         Mode,
-        late_match::{
-            LateMatches, MATCH_WITHIN, {self},
-        },
+        late_match::{self, LateMatches, MATCH_WITHIN},
     },
 };
 

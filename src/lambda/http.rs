@@ -7,9 +7,7 @@ use super::{Invocation, Receiver, event::HttpRequest};
 use crate::{
     context::log::LogRecord,
     delivery::{Answer, Request},
-    desk::{
-        Response, {self},
-    },
+    desk::{self, Response},
 };
 
 impl Receiver {

@@ -15,9 +15,7 @@ use serde_json::{Value, json};
 use crate::{
     context::{Context, log::LogRecord, settings::Settings},
     delivery::Intake,
-    desk::{
-        Desk, {self},
-    },
+    desk::{self, Desk},
     jobs::Sweeper,
     link::Signer,
     notify::publish::Publisher,

@@ -11,9 +11,7 @@ use aws_sdk_sns::{
 };
 
 use crate::{
-    aws::{
-        Fault, {self},
-    },
+    aws::{self, Fault},
     context::{Context, log::Metric, settings::Settings},
     link::{Link, Signer},
     order::Order,

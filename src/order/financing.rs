@@ -2,9 +2,7 @@
 
 use super::{Installment, Order};
 use crate::{
-    amwal::{
-        InstallmentStatus, {self},
-    },
+    amwal::{self, InstallmentStatus},
     values::time::Time,
 };
 

@@ -8,15 +8,12 @@ use crate::{
     context::Context,
     link::Link,
     order::{
-        Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order, Overruled, {self},
+        self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order, Overruled,
     },
     store::{StoredOrder, Transaction, Write, keys},
     update::{
-        CommitEvidence, Feed, Plan, PlanInputs, Update,
-        rebuild::{
-            Archive, {self},
-        },
-        {self},
+        self, CommitEvidence, Feed, Plan, PlanInputs, Update,
+        rebuild::{self, Archive},
     },
     values::time::Time,
 };

@@ -25,9 +25,7 @@ use crate::{
     context::Context,
     order::{Act, Order},
     store::Store,
-    update::{
-        Mode, {self},
-    },
+    update::{self, Mode},
     values::time::Time,
 };
 

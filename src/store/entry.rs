@@ -3,9 +3,7 @@
 use super::{
     Alert, Archived, StoredOrder,
     items::attributes::{Item, decode},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
 };
 use crate::{
     aws::Fault,

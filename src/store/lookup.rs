@@ -8,9 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::{
     History, Outcome, Store, StoredOrder,
     items::attributes::{Item, only_keys},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
     lists::{
         cursor::{FIRST, LAST, PAGE, Pages},
         index::BY_REF,

@@ -4,9 +4,7 @@
 use super::{
     History, Store,
     items::attributes::Item,
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
     lists::cursor::{FIRST, LAST, PAGE, Pages},
 };
 use crate::{

@@ -12,9 +12,7 @@ use super::{
         attributes::{FORMAT, Item, string},
         ledger, policy,
     },
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
     work::chore::ChoreKind,
 };
 use crate::{

@@ -8,18 +8,14 @@ use super::{
         arrivals::Arrivals,
         attributes::{Item, decode},
     },
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
     lists::{
         cursor::{FIRST, LAST, PAGE},
         index::{ACCEPTED, BY_REF},
     },
 };
 use crate::{
-    aws::{
-        Backoff, Deadline, Fault, MANY_TRIES, {self},
-    },
+    aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
     order::{Act, CaseKind, Order, ledger::Posting},
     values::time::Time,
 };

@@ -13,16 +13,12 @@ use super::{
         attributes::{Item, bytes_in, number},
         ledger,
     },
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
     lookup,
     work::{chore, outbox, round},
 };
 use crate::{
-    aws::{
-        Deadline, Fault, FaultKind, MANY_TRIES, {self},
-    },
+    aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
     order::{Act, Order, ledger::Posting},
     values::time::Time,
 };

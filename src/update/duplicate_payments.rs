@@ -6,9 +6,7 @@ use std::collections::BTreeSet;
 
 use super::{
     CommitEvidence, Feed, Mode, Plan, PlanInputs, Update,
-    rebuild::{
-        Archive, {self},
-    },
+    rebuild::{self, Archive},
     replace_order,
 };
 use crate::{

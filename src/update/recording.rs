@@ -5,9 +5,7 @@ use super::{
     delivery::Source,
     order_id_of,
     order_writes::MAX_LOOKUPS_AT_ONCE,
-    rebuild::{
-        Archive, {self},
-    },
+    rebuild::{self, Archive},
     replace_order,
 };
 use crate::{
@@ -16,11 +14,8 @@ use crate::{
     context::Context,
     notify::alert,
     order::{
-        Order, Overruled,
-        ledger::{
-            Balance, Posting, SourceDelivery, {self},
-        },
-        {self},
+        self, Order, Overruled,
+        ledger::{self, Balance, Posting, SourceDelivery},
     },
     store::{
         About, Alert, Archived, Arrival, Arrivals, ChoreKind, Outcome, ReadForDelivery,

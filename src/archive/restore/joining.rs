@@ -5,9 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{Partition, StoredOrder, Transaction, Write, lookup::Extent},
-    update::{
-        CommitEvidence, Feed, Plan, PlanInputs, Update, {self},
-    },
+    update::{self, CommitEvidence, Feed, Plan, PlanInputs, Update},
     values::time::Time,
 };
 

@@ -20,14 +20,9 @@ use crate::{
     order::Order,
     store::{Partition, Store},
     update::{
-        Mode,
-        duplicate_payments::{
-            Support, {self},
-        },
-        late_match::{
-            LateMatches, {self},
-        },
-        {self},
+        self, Mode,
+        duplicate_payments::{self, Support},
+        late_match::{self, LateMatches},
     },
     values::time::Time,
 };

@@ -4,9 +4,7 @@ use crate::{
     aws::Fault,
     order::{Order, ledger::Posting},
     store::{Partition, StoredOrder},
-    update::rebuild::{
-        Archive, {self},
-    },
+    update::rebuild::{self, Archive},
     values::time::Time,
 };
 

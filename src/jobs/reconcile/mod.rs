@@ -15,13 +15,9 @@ use crate::{
     aws::Fault,
     context::Context,
     merchant_api::{ApiError, Call, Client, Reply},
-    order::{
-        Change, Order, {self},
-    },
+    order::{self, Change, Order},
     store::Store,
-    update::{
-        Delivery, Merge, Mode, Recording, Sender, {self},
-    },
+    update::{self, Delivery, Merge, Mode, Recording, Sender},
     values::time::Time,
 };
 

@@ -6,16 +6,10 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
 
 use crate::{
-    aws::{
-        Deadline, Fault, SecretReader, {self},
-    },
+    aws::{self, Deadline, Fault, SecretReader},
     context::{Context, settings::Settings},
-    jobs::reconcile::{
-        CheckError, Checked, {self},
-    },
-    merchant_api::{
-        Address, ApiError, Client, {self},
-    },
+    jobs::reconcile::{self, CheckError, Checked},
+    merchant_api::{self, Address, ApiError, Client},
     notify::summary::MAX_LINES,
     store::CheckProgress,
     update::Mode,

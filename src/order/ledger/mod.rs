@@ -22,9 +22,7 @@ use crate::{
     amwal::{Envelope, EventType},
     values::{
         money::SignedMoney,
-        newer::{
-            NewerWord, {self},
-        },
+        newer::{self, NewerWord},
         time::{HOUR, Time},
     },
 };

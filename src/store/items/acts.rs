@@ -2,9 +2,7 @@
 
 use super::{
     attributes::{Item, decode, encode},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
 };
 use crate::{
     aws::{Deadline, Fault},

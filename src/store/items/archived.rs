@@ -7,26 +7,18 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     attributes::{Item, decode, encode, unreadable},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
 };
 use crate::{
-    amwal::{
-        Body, Envelope, EventType, SignedForm, {self},
-    },
+    amwal::{self, Body, Envelope, EventType, SignedForm},
     aws::Fault,
     order::Change,
     store::{
         List,
-        lists::index::{
-            ACCEPTED, IndexPartition, {self},
-        },
+        lists::index::{self, ACCEPTED, IndexPartition},
     },
     values::{
-        newer::{
-            NewerWord, {self},
-        },
+        newer::{self, NewerWord},
         text,
         time::Time,
     },

@@ -3,13 +3,9 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::keys::{
-    Key, {self},
-};
+use super::keys::{self, Key};
 use crate::{
-    order::{
-        Change, Order, {self},
-    },
+    order::{self, Change, Order},
     store::StoredOrder,
     values::time::Time,
 };

@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use super::{
     attributes::{Item, decode, encode, only_keys},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
 };
 use crate::{
     aws::{Deadline, Fault},

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use crate::{
-    aws::{
-        Deadline, Fault, {self},
-    },
+    aws::{self, Deadline, Fault},
     store::{Archived, Store},
     values::time::DAY,
 };

@@ -5,9 +5,7 @@ use serde_aux::serde_introspection::serde_introspect;
 
 use super::{
     attributes::{Item, decode, encode, number, unreadable},
-    keys::{
-        Key, {self},
-    },
+    keys::{self, Key},
 };
 use crate::{
     aws::Fault,

@@ -4,9 +4,7 @@
 //! replay uses it. Without the archive, each guess here is the one that holds the goods.
 
 use crate::{
-    amwal::{
-        OrderStatus, {self},
-    },
+    amwal::{self, OrderStatus},
     order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, ReadinessChange, Stamp},
 };
 

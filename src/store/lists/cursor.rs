@@ -6,15 +6,11 @@ use aws_sdk_dynamodb::{operation::query::builders::QueryFluentBuilder, types::At
 
 use super::index::IndexPartition;
 use crate::{
-    aws::{
-        Deadline, Fault, FaultKind, {self},
-    },
+    aws::{self, Deadline, Fault, FaultKind},
     store::{
         Entry, List, Store,
         items::attributes::{Item, string},
-        keys::{
-            Key, {self},
-        },
+        keys::{self, Key},
     },
     values::time::Time,
 };

@@ -1,8 +1,6 @@
 //! Each list: where it lies in the indexes, and which orders stand in it.
 
-use super::index::{
-    IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, partition, {self},
-};
+use super::index::{self, IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, partition};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},

@@ -9,9 +9,7 @@ use crate::{
     store::{
         List, Store, StoredOrder,
         items::attributes::decode,
-        keys::{
-            Key, {self},
-        },
+        keys::{self, Key},
     },
     values::time::Time,
 };

@@ -13,9 +13,7 @@ use crate::{
             attributes::{Item, only_keys},
             ledger,
         },
-        keys::{
-            Key, {self},
-        },
+        keys::{self, Key},
     },
     values::time::Time,
 };

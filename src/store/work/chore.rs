@@ -6,15 +6,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    aws::{
-        Deadline, Fault, FaultKind, {self},
-    },
+    aws::{self, Deadline, Fault, FaultKind},
     store::{
         Cursor, Store, StoredOrder,
         items::attributes::{Item, decode, encode, number},
-        keys::{
-            Key, {self},
-        },
+        keys::{self, Key},
         lists::index::CHORES,
     },
     values::time::{DAY, Time},

@@ -13,15 +13,11 @@ use aws_sdk_dynamodb::{
 use serde::de::DeserializeOwned;
 
 use crate::{
-    aws::{
-        Deadline, Fault, FaultKind, {self},
-    },
+    aws::{self, Deadline, Fault, FaultKind},
     store::{
         Alert, AlertKind, Cursor, FeedMessage, List, Store,
         items::attributes::{Item, decode, encode, number},
-        keys::{
-            Key, {self},
-        },
+        keys::{self, Key},
         legacy,
         lists::index::UNSENT_CHANGES,
     },
