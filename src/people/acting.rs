@@ -11,10 +11,7 @@ use crate::{
         self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order, Overruled,
     },
     store::{StoredOrder, Transaction, Write, keys},
-    update::{
-        self, CommitEvidence, Feed, Plan, PlanInputs, Update,
-        rebuild::{self, Archive},
-    },
+    update::{self, CommitEvidence, Feed, Plan, PlanInputs, Update, rebuild},
     values::time::Time,
 };
 
@@ -24,7 +21,8 @@ pub(super) struct Acting<'a> {
 
 pub(super) struct Loaded {
     stored: StoredOrder,
-    archive: Option<Archive>,
+    /// The same order under today's rules.
+    current: StoredOrder,
     /// This very act, if an earlier try has stored it.
     stored_act: Option<Act>,
 }
@@ -43,15 +41,12 @@ impl Update for Acting<'_> {
             stored = history.deliveries.iter().find_map(StoredOrder::case_of_unmatched);
         }
         let Some(stored) = stored else { return Ok(None) };
-        let archive = match stored.order.unmatched_body_id() {
-            Some(_) => None,
-            None => rebuild::load_archive_if_needed(context, &stored).await?,
-        };
-        Ok(Some(Loaded { stored, archive, stored_act }))
+        let current = rebuild::up_to_date(context, &stored).await?;
+        Ok(Some(Loaded { stored, current, stored_act }))
     }
 
     fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Self::Outcome> {
-        let Some(Loaded { stored, archive, stored_act }) = loaded else {
+        let Some(Loaded { stored, current, stored_act }) = loaded else {
             return Plan::Refuse { outcome: Err(Refused::NoOrder) };
         };
         if let Some(act) = stored_act {
@@ -60,7 +55,6 @@ impl Update for Acting<'_> {
                 outcome: Ok(Done { act, order: stored.order }),
             };
         }
-        let current = rebuild::if_loaded(&stored, archive);
         let act = match self.judge(&stored.order, &current.order, inputs.now) {
             Ok(act) => act,
             Err(refused) => return Plan::Refuse { outcome: Err(refused) },

@@ -4,11 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    CommitEvidence, Feed, Mode, Plan, PlanInputs, Update,
-    rebuild::{self, Archive},
-    replace_order,
-};
+use super::{CommitEvidence, Feed, Mode, Plan, PlanInputs, Update, rebuild, replace_order};
 use crate::{
     aws::Fault,
     context::Context,
@@ -48,7 +44,7 @@ struct Linking<'a> {
 
 struct Loaded {
     stored: StoredOrder,
-    archive: Option<Archive>,
+    current: StoredOrder,
     named_alike: Vec<Order>,
 }
 
@@ -69,21 +65,20 @@ impl Update for Linking<'_> {
         let Some(stored) = store.stored_order(self.order_id, deadline).await? else {
             return Ok(None);
         };
-        let archive = rebuild::load_archive_if_needed(context, &stored).await?;
+        let current = rebuild::up_to_date(context, &stored).await?;
         let mut named_alike = Vec::new();
         for other in store.orders_named_like(&stored.order, deadline).await? {
             // An order that an earlier release wrote has its shop's number only in its archive.
             named_alike.push(rebuild::up_to_date(context, &other).await?.order);
         }
-        Ok(Some(Loaded { stored, archive, named_alike }))
+        Ok(Some(Loaded { stored, current, named_alike }))
     }
 
     fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Linked> {
-        let Some(Loaded { stored, archive, named_alike }) = loaded else {
+        let Some(Loaded { stored, current, named_alike }) = loaded else {
             return Plan::Refuse { outcome: Linked::default() };
         };
-        let StoredOrder { mut order, deliveries, owed_postings, .. } =
-            rebuild::if_loaded(&stored, archive);
+        let StoredOrder { mut order, deliveries, owed_postings, .. } = current;
         let (known, found) = (
             &stored.order.casework.duplicate_payments,
             order.duplicate_payments_among(&named_alike),

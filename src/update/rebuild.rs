@@ -60,45 +60,38 @@ pub(crate) struct Rebuilt {
     pub completeness: Completeness,
 }
 
-/// The archive of an order that another release wrote last. `None` for any other order.
+/// The one loader for old data: an order that another release wrote last, as this release would
+/// have it. `None` for any other order, which costs no call. Nothing is written.
 ///
 /// If the archive is long or cannot be read, the order's item has to do for its deliveries. Its
-/// acts and postings are read all the same, because that release has dropped its hold and its fee.
-pub(crate) async fn load_archive_if_needed(
+/// acts and postings are read all the same, because that release may have dropped its hold and fee.
+pub(crate) async fn if_outdated(
     context: Context<'_>,
     stored: &StoredOrder,
-) -> Result<Option<Archive>, Fault> {
-    if !stored.order.needs_replay() {
+) -> Result<Option<StoredOrder>, Fault> {
+    if !stored.order.needs_replay() || stored.order.unmatched_body_id().is_some() {
         return Ok(None);
     }
     if stored.deliveries <= MAX_DELIVERIES_INLINE {
         match load_archive(context, stored).await {
-            Ok(archive) => return Ok(Some(archive)),
+            Ok(archive) => return Ok(Some(rebuild(stored, &archive).next)),
             Err(fault) if fault.is_retryable() => return Err(fault),
             Err(_) => {}
         }
     }
     let (Context { store, deadline, .. }, pk) = (context, keys::partition_of(&stored.order));
-    Ok(Some(Archive {
-        deliveries: Vec::new(),
-        orphaned_alerts: Vec::new(),
-        acts: store.acts(&pk, deadline).await?,
-        postings: store.postings_of(&pk, deadline).await?,
-        read_at: context.now(),
-    }))
+    let mut history = History::default();
+    history.acts = store.acts(&pk, deadline).await?;
+    history.postings = store.postings_of(&pk, deadline).await?;
+    Ok(Some(rebuild(stored, &Archive::of(history, context.now())).next))
 }
 
-/// The order as this release would have it. Nothing is written.
+/// The same, for any order.
 pub(crate) async fn up_to_date(
     context: Context<'_>,
     stored: &StoredOrder,
 ) -> Result<StoredOrder, Fault> {
-    Ok(if_loaded(stored, load_archive_if_needed(context, stored).await?))
-}
-
-/// The order rebuilt from its archive, or as it is stored if it needed none.
-pub(crate) fn if_loaded(stored: &StoredOrder, archive: Option<Archive>) -> StoredOrder {
-    archive.map_or_else(|| stored.clone(), |archive| rebuild(stored, &archive).next)
+    Ok(if_outdated(context, stored).await?.unwrap_or_else(|| stored.clone()))
 }
 
 /// `stored` must have been read first, so that a delivery that lands after that fails the write.

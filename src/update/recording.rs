@@ -2,11 +2,7 @@
 
 use super::{
     CommitEvidence, Delivery, Feed, Merge, Messages, Plan, PlanInputs, Recorded, Update,
-    delivery::Source,
-    order_id_of,
-    order_writes::MAX_LOOKUPS_AT_ONCE,
-    rebuild::{self, Archive},
-    replace_order,
+    delivery::Source, order_id_of, order_writes::MAX_LOOKUPS_AT_ONCE, rebuild, replace_order,
 };
 use crate::{
     amwal::Refusal,
@@ -41,8 +37,8 @@ pub(crate) struct Loaded {
     order_id: Option<String>,
     /// Empty if the table has no such order.
     stored: StoredOrder,
-    /// The order's archive, if the order must first be rebuilt from it.
-    archive: Option<Archive>,
+    /// The same order under today's rules, if another release wrote it last.
+    rebuilt: Option<StoredOrder>,
     prior: PriorRecord,
     /// The case of this body, if it has ever been unmatched.
     case: Option<StoredOrder>,
@@ -83,17 +79,17 @@ impl Update for Recording<'_> {
                 _ => PriorRecord::NoLongerSetAside,
             },
         };
-        let archive = if self.delivery.is_from_other_environment(store.policy()) {
+        let rebuilt = if self.delivery.is_from_other_environment(store.policy()) {
             None
         } else {
-            rebuild::load_archive_if_needed(context, &stored).await?
+            rebuild::if_outdated(context, &stored).await?
         };
-        Ok(Loaded { order_id, stored, archive, prior, case })
+        Ok(Loaded { order_id, stored, rebuilt, prior, case })
     }
 
     fn plan(&self, loaded: Loaded, inputs: &PlanInputs) -> Plan<Recorded> {
-        let Loaded { order_id, stored, archive, prior, case } = loaded;
-        let merged = self.merge(&stored, archive, inputs);
+        let Loaded { order_id, stored, rebuilt, prior, case } = loaded;
+        let merged = self.merge(&stored, rebuilt.as_ref().unwrap_or(&stored), inputs);
         let mut archived = self.archive_entry(order_id.clone(), &prior, &stored.order, &merged);
         let outcome = archived.outcome;
 
@@ -164,14 +160,12 @@ impl Recording<'_> {
     fn merge(
         &self,
         stored: &StoredOrder,
-        archive: Option<Archive>,
+        base: &StoredOrder,
         inputs: &PlanInputs,
     ) -> Result<StoredOrder, Refusal> {
         self.delivery.check_environment(inputs.policy)?;
         let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
             self.delivery;
-        let rebuilt = archive.map(|archive| rebuild::rebuild(stored, &archive).next);
-        let base = rebuilt.as_ref().unwrap_or(stored);
         let cause = SourceDelivery::of(envelope, body_id, *received_at, ledger::Source::Delivery);
         let mut order = base.order.merged(envelope, *received_at)?;
         order.note_news_for_cases(&base.order, cause.stamp.time);
@@ -356,7 +350,7 @@ mod tests {
             let loaded = Loaded {
                 order_id: Some("o1".into()),
                 stored: StoredOrder::empty(Some("o1")),
-                archive: None,
+                rebuilt: None,
                 prior: PriorRecord::Arrivals(Arrivals::default()),
                 case: None,
             };
