@@ -63,7 +63,7 @@ pub(crate) enum SnapshotSource {
 }
 
 /// What a snapshot proves of how the customer paid.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum WayOfPaying {
     #[default]
     NotShown,

@@ -37,29 +37,24 @@ struct Ranks {
 }
 
 impl Installment {
-    pub(super) fn new(appeared: Stamp) -> Self {
-        let (finals, ranks) = Default::default();
-        Self {
-            status: None,
-            status_since: None,
-            message: None,
-            appeared,
-            contradicted_at: None,
-            finals,
-            ranks,
-        }
-    }
-
-    pub(super) fn merge(&mut self, seen: &InstallmentRecord, stamp: Stamp) {
+    /// The tracker as one record has it.
+    pub(super) fn of(seen: &InstallmentRecord, stamp: Stamp) -> Self {
         let is_final = seen.status.as_ref().is_some_and(InstallmentStatus::is_final);
         let rank = Rank { weight: Finality::of(is_final), stamp };
-        if is_final && seen.status != self.status {
-            rank.note_contradiction(self.ranks.status, &mut self.contradicted_at);
-        }
-        rank.offer(&seen.status, &mut self.status, &mut self.ranks.status);
-        rank.offer(&seen.message, &mut self.message, &mut self.ranks.message);
-        self.appeared = self.appeared.min(stamp);
-        self.note_report(seen.status.clone(), stamp.time);
+        let mut tracker = Self {
+            status: seen.status.clone(),
+            status_since: None,
+            message: seen.message.clone(),
+            appeared: stamp,
+            contradicted_at: None,
+            finals: FirstReports::default(),
+            ranks: Ranks {
+                status: seen.status.as_ref().map(|_| rank),
+                message: seen.message.as_ref().map(|_| rank),
+            },
+        };
+        tracker.note_report(seen.status.clone(), stamp.time);
+        tracker
     }
 
     /// Takes in another state of the same tracker.

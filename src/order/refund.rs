@@ -47,23 +47,22 @@ struct Ranks {
 }
 
 impl Refund {
-    pub(super) fn new(first_seen_at: Time) -> Self {
-        Self { first_seen_at, ..Self::default() }
-    }
-
-    pub(super) fn merge(&mut self, seen: &RefundRecord, stamp: Stamp) {
+    /// The refund as one record has it.
+    pub(super) fn of(seen: &RefundRecord, stamp: Stamp) -> Self {
         let rank = Rank { weight: Finality::of(seen.is_final()), stamp };
-        let ranks = &mut self.ranks;
-        if seen.is_final() && seen.status != self.status {
-            rank.note_contradiction(ranks.status, &mut self.contradicted_at);
-        }
-        rank.offer(&seen.status, &mut self.status, &mut ranks.status);
-        rank.offer(&seen.amount, &mut self.amount, &mut ranks.amount);
-        rank.offer(&seen.rrn, &mut self.rrn, &mut ranks.rrn);
-        rank.offer(&seen.gateway_key_type, &mut self.gateway_key_type, &mut ranks.key);
-        rank.offer(&seen.gateway_transaction_id, &mut self.gateway_transaction_id, &mut ranks.txn);
-        self.first_seen_at = self.first_seen_at.min(stamp.time);
-        self.note_report(seen.status.clone(), stamp.time);
+        let mut refund = Self { first_seen_at: stamp.time, ..Self::default() };
+        let ranks = &mut refund.ranks;
+        rank.offer(&seen.status, &mut refund.status, &mut ranks.status);
+        rank.offer(&seen.amount, &mut refund.amount, &mut ranks.amount);
+        rank.offer(&seen.rrn, &mut refund.rrn, &mut ranks.rrn);
+        rank.offer(&seen.gateway_key_type, &mut refund.gateway_key_type, &mut ranks.key);
+        rank.offer(
+            &seen.gateway_transaction_id,
+            &mut refund.gateway_transaction_id,
+            &mut ranks.txn,
+        );
+        refund.note_report(seen.status.clone(), stamp.time);
+        refund
     }
 
     /// Takes in another state of the same refund.

@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     first_reports::FirstReports,
-    rank::Rank,
+    rank::{Rank, Stamp, adopt},
     reports::Reports,
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, DisputeStatus},
+    amwal::{Choice, DisputeStatus, Snapshot, WayOfPaying},
     values::{money::Money, time::Time},
 };
 
@@ -79,12 +79,50 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
-    pub fn note_refunded_sum(&mut self, sum: Option<Money>, since: Option<Time>) {
-        if sum > self.largest_refunded {
-            (self.largest_refunded, self.largest_refunded_since) = (sum, since);
-        } else if sum == self.largest_refunded && sum.is_some() {
-            self.largest_refunded_since =
-                since.into_iter().chain(self.largest_refunded_since).min();
+    /// The times and the sums that one snapshot gives.
+    pub(super) fn of(seen: &Snapshot, stamp: Stamp) -> Self {
+        let (stage, time) = (Stage::of(seen), Some(stamp.time));
+        // Without a list of refunds, a zero may be only a default.
+        let refunded =
+            seen.refunded_amount.filter(|sum| !seen.refunds.is_empty() || !sum.is_zero());
+        Self {
+            largest_refunded: refunded,
+            largest_refunded_since: refunded.and(time),
+            latest_refunded: refunded,
+            latest_refunded_rank: refunded.map(|_| Rank { weight: Latest, stamp }),
+            first_paid_at: time.filter(|_| stage == Stage::Paid),
+            payment_sent_at: seen.sent_at.filter(|_| stage == Stage::Paid),
+            first_failure_at: time.filter(|_| stage == Stage::Failed),
+            failure_sent_at: seen.sent_at.filter(|_| stage == Stage::Failed),
+            first_sign_at: time.filter(|_| seen.way_of_paying == WayOfPaying::Installments),
+            first_plain_payment_at: time.filter(|_| seen.way_of_paying == WayOfPaying::Plain),
+            ..Self::default()
         }
     }
+
+    pub(super) fn join_times_and_sums(&mut self, other: &Self) {
+        if other.largest_refunded > self.largest_refunded {
+            self.largest_refunded = other.largest_refunded;
+            self.largest_refunded_since = other.largest_refunded_since;
+        } else if other.largest_refunded == self.largest_refunded {
+            self.largest_refunded_since =
+                earliest(self.largest_refunded_since, other.largest_refunded_since);
+        }
+        let (sum, rank) = (&mut self.latest_refunded, &mut self.latest_refunded_rank);
+        adopt(&other.latest_refunded, other.latest_refunded_rank, sum, rank);
+
+        self.first_paid_at = earliest(self.first_paid_at, other.first_paid_at);
+        self.first_sign_at = earliest(self.first_sign_at, other.first_sign_at);
+        self.first_plain_payment_at =
+            earliest(self.first_plain_payment_at, other.first_plain_payment_at);
+        self.payment_sent_at = earliest(self.payment_sent_at, other.payment_sent_at);
+        self.first_failure_at = earliest(self.first_failure_at, other.first_failure_at);
+        self.failure_sent_at = self.failure_sent_at.max(other.failure_sent_at);
+        self.dispute_contradicted_at =
+            self.dispute_contradicted_at.max(other.dispute_contradicted_at);
+    }
+}
+
+pub(super) fn earliest(one: Option<Time>, other: Option<Time>) -> Option<Time> {
+    one.into_iter().chain(other).min()
 }

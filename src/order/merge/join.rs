@@ -3,14 +3,14 @@
 //! Every field is a maximum by rank, or an earliest or latest time. So the result is the order
 //! that all those deliveries give, even when their payloads are gone.
 
-use super::{evidence::Evidence, keep_earliest, rank::adopt};
+use super::{evidence::earliest, rank::adopt};
 use crate::order::Order;
 
 impl Order {
     /// What people have done stays as it is in `self`. It follows from their acts.
     pub(crate) fn joined(mut self, other: &Self) -> Self {
         self.join_ranked_fields(other);
-        self.first_event_at = self.first_event_at.into_iter().chain(other.first_event_at).min();
+        self.first_event_at = earliest(self.first_event_at, other.first_event_at);
         self.last_event_at = self.last_event_at.max(other.last_event_at);
         self.join_dispute(other);
         self.evidence.join_times_and_sums(&other.evidence);
@@ -41,35 +41,5 @@ impl Order {
         ours.dispute_mention = ours.dispute_mention.max(theirs.dispute_mention);
         ours.disputes_stated.join(&theirs.disputes_stated);
         ours.disputes_mentioned.join(&theirs.disputes_mentioned);
-    }
-}
-
-impl Evidence {
-    fn join_times_and_sums(&mut self, other: &Self) {
-        self.note_refunded_sum(other.largest_refunded, other.largest_refunded_since);
-        adopt(
-            &other.latest_refunded,
-            other.latest_refunded_rank,
-            &mut self.latest_refunded,
-            &mut self.latest_refunded_rank,
-        );
-
-        for (earliest, theirs) in [
-            (&mut self.first_paid_at, other.first_paid_at),
-            (&mut self.first_sign_at, other.first_sign_at),
-            (&mut self.first_plain_payment_at, other.first_plain_payment_at),
-            (&mut self.payment_sent_at, other.payment_sent_at),
-            (&mut self.first_failure_at, other.first_failure_at),
-        ] {
-            if let Some(time) = theirs {
-                keep_earliest(earliest, time);
-            }
-        }
-        for (latest, theirs) in [
-            (&mut self.failure_sent_at, other.failure_sent_at),
-            (&mut self.dispute_contradicted_at, other.dispute_contradicted_at),
-        ] {
-            *latest = theirs.max(*latest);
-        }
     }
 }

@@ -13,15 +13,15 @@ pub(super) mod rank;
 pub(super) mod reports;
 pub(super) mod weight;
 
-use rank::Rank;
+use evidence::{Evidence, earliest};
 use reports::Report;
-use weight::{Latest, Stage};
+use weight::Stage;
 
 use super::{Installment, MAX_INSTALLMENTS, MAX_REFUNDS, Order, Refund, Stamp};
 use crate::{
     amwal::{
         DisputeReport, DisputeStatus, Envelope, EventType, InstallmentStatus, RefundStatus,
-        Refusal, Snapshot, SnapshotSource, WayOfPaying,
+        Refusal, Snapshot, SnapshotSource,
     },
     values::time::Time,
 };
@@ -37,9 +37,9 @@ impl Order {
         self.check_room_for(seen)?;
         let mut order = self.clone();
         order.merge_ranked_fields(seen, stamp);
-        keep_earliest(&mut order.first_event_at, stamp.time);
+        order.first_event_at = earliest(order.first_event_at, Some(stamp.time));
         order.last_event_at = order.last_event_at.max(Some(stamp.time));
-        order.merge_evidence(seen, stamp);
+        order.evidence.join_times_and_sums(&Evidence::of(seen, stamp));
         order.log_report(seen, stamp);
         order.merge_trackers(seen, stamp);
         if let Some(report) = &seen.dispute {
@@ -61,34 +61,6 @@ impl Order {
             return Err(Refusal::TooMany { what: "installment trackers", limit: MAX_INSTALLMENTS });
         }
         Ok(())
-    }
-
-    fn merge_evidence(&mut self, seen: &Snapshot, stamp: Stamp) {
-        let (evidence, latest) = (&mut self.evidence, Rank { weight: Latest, stamp });
-
-        // Without a list of refunds, a zero may be only a default.
-        let lists_refunds = !seen.refunds.is_empty();
-        let refunded = seen.refunded_amount.filter(|amount| lists_refunds || !amount.is_zero());
-        evidence.note_refunded_sum(refunded, Some(stamp.time));
-        latest.offer(&refunded, &mut evidence.latest_refunded, &mut evidence.latest_refunded_rank);
-
-        match (Stage::of(seen), seen.sent_at) {
-            (Stage::Paid, Some(sent_at)) => keep_earliest(&mut evidence.payment_sent_at, sent_at),
-            (Stage::Failed, sent_at) => {
-                evidence.failure_sent_at = evidence.failure_sent_at.max(sent_at)
-            }
-            _ => {}
-        }
-        match Stage::of(seen) {
-            Stage::Paid => keep_earliest(&mut evidence.first_paid_at, stamp.time),
-            Stage::Failed => keep_earliest(&mut evidence.first_failure_at, stamp.time),
-            Stage::Pending => {}
-        }
-        match seen.way_of_paying {
-            WayOfPaying::Installments => keep_earliest(&mut evidence.first_sign_at, stamp.time),
-            WayOfPaying::Plain => keep_earliest(&mut evidence.first_plain_payment_at, stamp.time),
-            WayOfPaying::NotShown => {}
-        }
     }
 
     /// A reply of the API is no event: it repeats all that is known, however old that is.
@@ -115,13 +87,18 @@ impl Order {
 
     fn merge_trackers(&mut self, seen: &Snapshot, stamp: Stamp) {
         for (id, record) in &seen.refunds {
-            let refund = self.refunds.entry(id.clone()).or_insert_with(|| Refund::new(stamp.time));
-            refund.merge(record, stamp);
+            let refund = Refund::of(record, stamp);
+            self.refunds
+                .entry(id.clone())
+                .and_modify(|known| known.join(&refund))
+                .or_insert(refund);
         }
         if let Some(record) = &seen.installment {
-            let tracker =
-                self.installments.entry(record.key()).or_insert_with(|| Installment::new(stamp));
-            tracker.merge(record, stamp);
+            let tracker = Installment::of(record, stamp);
+            self.installments
+                .entry(record.key())
+                .and_modify(|known| known.join(&tracker))
+                .or_insert(tracker);
         }
     }
 
@@ -153,8 +130,4 @@ impl Order {
         };
         paid_at.zip(failed_at).is_some_and(|(paid_at, failed_at)| failed_at > paid_at)
     }
-}
-
-pub(super) fn keep_earliest(field: &mut Option<Time>, time: Time) {
-    *field = Some(field.map_or(time, |held| held.min(time)));
 }
