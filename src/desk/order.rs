@@ -36,7 +36,8 @@ struct OrderPage<'a> {
     frame: Frame,
     name: String,
     notice: Option<Notice>,
-    verdict: Verdict,
+    fulfillment: Fulfillment,
+    meaning: &'static str,
     warnings: Vec<Message>,
     cases: Vec<CaseCard<'a>>,
     form: FormFrame,
@@ -55,11 +56,6 @@ enum Notice {
         /// What was typed, if the page no longer has the form to put it back into.
         orphaned_note: Option<String>,
     },
-}
-
-struct Verdict {
-    fulfillment: Fulfillment,
-    meaning: &'static str,
 }
 
 struct CaseCard<'a> {
@@ -130,12 +126,18 @@ pub(super) async fn page(
         Some(refusal) => Some(Notice::of_refusal(refusal, &cards, &moments)),
         None => Notice::of_act(visit, &history),
     };
+    let (fulfillment, meaning) = match order.unmatched_body_id() {
+        // One delivery alone does not show where an order stands.
+        Some(_) => (Fulfillment::Waiting, say("desk-unmatched-meaning").as_str()),
+        None => (order.fulfillment, order.meaning()),
+    };
     let name = words::name(&order);
     let page = OrderPage {
         frame: visit.frame(say("desk-order").with("name", &name)),
         name,
         notice,
-        verdict: Verdict::of(&order),
+        fulfillment,
+        meaning,
         warnings,
         cases: cards,
         form: FormFrame::new(visit, pk, &order),
@@ -226,19 +228,6 @@ impl Notice {
             why: refusal.why.clone(),
             news: news.map(|moment| moment.in_words()).collect(),
             orphaned_note: (!has_its_form && !form.note.is_empty()).then(|| form.note.clone()),
-        }
-    }
-}
-
-impl Verdict {
-    fn of(order: &Order) -> Self {
-        match order.unmatched_body_id() {
-            // One delivery alone does not show where an order stands.
-            Some(_) => Self {
-                fulfillment: Fulfillment::Waiting,
-                meaning: say("desk-unmatched-meaning").as_str(),
-            },
-            None => Self { fulfillment: order.fulfillment, meaning: order.meaning() },
         }
     }
 }

@@ -10,7 +10,6 @@ mod financing;
 mod installment;
 pub mod ledger;
 mod merge;
-mod names;
 mod refund;
 mod replacement;
 
@@ -205,6 +204,18 @@ impl Order {
     /// The refunds that have this status, with their ids.
     pub fn refunds_in(&self, status: RefundStatus) -> impl Iterator<Item = (&String, &Refund)> {
         self.refunds.iter().filter(move |(_, refund)| refund.status.as_ref() == Some(&status))
+    }
+
+    /// The names by which people know it. A customer's name or contact is never one of them.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        let own = [
+            Some(&self.order_id),
+            self.ref_id.as_ref(),
+            self.shop_order.as_ref(),
+            self.payment_link_id.as_ref(),
+        ];
+        let rrns = self.refunds.values().map(|refund| refund.rrn.as_ref());
+        own.into_iter().chain(rrns).flatten().map(String::as_str)
     }
 
     /// An amount with the order's currency, such as `250.00 SAR`.

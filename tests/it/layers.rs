@@ -1,7 +1,7 @@
 //! Imports go one way. No type can show that, so this reads each file's `crate::` paths.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     fs,
     path::{Path, PathBuf},
 };
@@ -95,6 +95,50 @@ fn reading_merging_and_deciding_do_no_io() {
         assert!(!modules_used_by(&code).contains("aws"), "{}", file.display());
         for word in ["async ", "Time::now", "Timestamp::now", "std::fs", "std::env", "std::net"] {
             assert!(!code.contains(word), "{} has {word}", file.display());
+        }
+    }
+}
+
+/// The file that declares each type, where only one file of its folder has a type of that name.
+fn homes_of_types(files: &[PathBuf]) -> BTreeMap<String, &PathBuf> {
+    let (mut homes, mut ambiguous) = (BTreeMap::new(), Vec::new());
+    for file in files {
+        let words = words_of(&code_of(file));
+        for pair in words.windows(2).filter(|pair| ["struct", "enum", "trait"].contains(&&*pair[0]))
+        {
+            ambiguous.extend(homes.insert(pair[1].clone(), file).map(|_| pair[1].clone()));
+        }
+    }
+    homes.retain(|name, _| !ambiguous.contains(name));
+    homes
+}
+
+fn words_of(code: &str) -> Vec<String> {
+    let words = code.split(|character: char| !character.is_alphanumeric() && character != '_');
+    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// A `mod.rs` declares the files beside it, so it is left out.
+#[test]
+fn no_two_files_import_one_another() {
+    for folder in LAYERS.concat() {
+        let mut files = files_in(&Path::new("src").join(folder));
+        files.retain(|file| file.extension().unwrap() == "rs" && !file.ends_with("mod.rs"));
+        let homes = homes_of_types(&files);
+        let mut imports = BTreeSet::new();
+        for file in &files {
+            let text = fs::read_to_string(file).unwrap();
+            let own_folder =
+                text.split("\nuse super::").skip(1).map(|rest| rest.split(';').next().unwrap());
+            for name in own_folder.flat_map(words_of) {
+                let sibling = file.with_file_name(format!("{name}.rs"));
+                let home =
+                    files.iter().find(|other| **other == sibling).or(homes.get(&name).copied());
+                imports.extend(home.filter(|home| *home != file).map(|home| (file, home)));
+            }
+        }
+        for (file, home) in &imports {
+            assert!(!imports.contains(&(home, file)), "{file:?} and {home:?} import one another");
         }
     }
 }
