@@ -23,6 +23,15 @@ jobs:
         with:
           python-version: "3.11"
       - run: rustup update stable
+      - id: rust
+        run: echo "version=$(rustc --version | cut -d ' ' -f 2)" >> "$GITHUB_OUTPUT"
+      - uses: actions/cache@v4
+        with:
+          path: |
+            ~/.cargo/registry
+            .venv
+            target
+          key: ci-${{ steps.rust.outputs.version }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', 'scripts/requirements*.txt') }}
       - run: bash .ci/run
   advisories:
     runs-on: ubuntu-latest
