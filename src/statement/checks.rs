@@ -35,6 +35,7 @@ impl<R: Reader> Reading<'_, R> {
                 doubts.extend(order.doubts_about_payment());
             }
             doubts.extend(order.doubt_about_empty_row(movement));
+            doubts.extend(order.doubt_about_row_without_record(movement));
             doubts.extend(order.doubt_about_month(posting, movement));
         }
         self.report_order(order, doubts)

@@ -243,3 +243,16 @@ async fn an_upgrade_changes_no_row_and_the_export_says_what_it_lacks_until_the_r
     assert!(!after.statement.lacks_details && after.checks() == ["o1 refund_no_id"]);
     assert_eq!(after.statement.totals.of("SAR").taxes.to_string(), "32.61");
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_pending_refund_that_was_booked_from_amwals_sum_is_named_in_both_months() {
+    let app = App::new().await;
+    let pending =
+        json!({ "refunded_amount": 100, "refund_tracker": [{ "id": "a", "status": "P" }] });
+    app.apply(paid("o1", pending)).await;
+    app.after(35 * DAY).await;
+    app.apply(with_refund("o1", "F")).await;
+    for (number, line) in [(5, "o1 refund_no_amount -100.00"), (6, "o1 refund_no_amount 100.00")] {
+        assert!(with_amounts(&app.export(month(number)).await).contains(&line.into()), "{line}");
+    }
+}

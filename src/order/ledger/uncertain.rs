@@ -175,6 +175,23 @@ impl Order {
         was_not_known.then(|| Doubt::new(kind, Some(amount), detail))
     }
 
+    /// Amwal's sum counts pending refunds too. So a row that came from that sum alone may stand for
+    /// a refund that was still pending, if a record has since turned up or one lacks its amount.
+    pub(crate) fn doubt_about_row_without_record(&self, movement: &Movement) -> Option<Doubt> {
+        let is_refund =
+            matches!(movement.kind, MovementKind::Refund | MovementKind::RefundReversed);
+        if !is_refund || movement.refund_id.is_some() {
+            return None;
+        }
+        let still_without_record = SignedMoney::from(self.account().returned_without_record);
+        let is_overtaken = movement.kind == MovementKind::RefundReversed
+            || still_without_record < -movement.amounts.gross;
+        let lacks_an_amount = self.refunds.values().any(|refund| refund.amount.is_none());
+        let detail = say("check-row-without-record").with("kind", movement.kind);
+        (is_overtaken || lacks_an_amount)
+            .then(|| Doubt::new(DoubtKind::RefundNoAmount, Some(movement.amounts.gross), detail))
+    }
+
     /// A row keeps its date, even when a later delivery shows that its movement was earlier.
     pub(crate) fn doubt_about_month(
         &self,

@@ -1,18 +1,26 @@
 //! What finance needs of the books. It is read from each order's true life, and not from the rules.
 
+use std::time::Duration;
+
 use amwal_webhooks::{
     order::{
         Fulfillment, FulfillmentReason,
         ledger::{DoubtKind, MovementKind, Posting},
     },
+    statement::Period,
     values::time::Time,
 };
 
 use super::{Counts, Story};
-use crate::support::{App, month};
+use crate::support::{App, HOUR, month};
 
 fn riyals(amount: impl ToString) -> i64 {
     amount.to_string().strip_suffix(".00").unwrap().parse().unwrap()
+}
+
+fn month_in_riyadh(number: u8) -> Period {
+    let (in_utc, sooner) = (month(number), |time: Time| time.minus(Duration::from_secs(3 * HOUR)));
+    Period { from: in_utc.from.map(sooner), to: in_utc.to.map(sooner), ..in_utc }
 }
 
 fn gross_of(postings: &[Posting], is_counted: impl Fn(Time, MovementKind) -> bool) -> i64 {
@@ -46,7 +54,7 @@ pub async fn the_decision_and_the_ledger_agree(app: &App, stories: &[Story]) {
 /// row only stands in a later month than it should, that later month may name it instead.
 pub async fn every_month_is_right_or_says_so(app: &App, stories: &[Story]) -> Counts {
     let mut months = Vec::new();
-    for period in (3..=11).map(month) {
+    for period in (3..=11).map(month_in_riyadh) {
         months.push((period, app.export(period).await.to_check));
     }
     let (mut right, mut named) = (0, 0);
