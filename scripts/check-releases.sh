@@ -9,7 +9,7 @@ workspace=$(mktemp -d)
 trap 'rm -rf "$workspace"' EXIT
 
 # They join a copy of this workspace, so that the crates that clippy has checked serve them too.
-git ls-files -z | xargs -0 cp --parents --target-directory "$workspace"
+git ls-files -z ':!tests' ':!cli/tests' | xargs -0 cp --parents --target-directory "$workspace"
 for release in "${releases[@]}"; do
   mkdir "$workspace/$release"
   git archive "$release:cli" Cargo.toml src | tar --extract --touch --directory "$workspace/$release"
