@@ -39,7 +39,7 @@ struct Summary {
 }
 
 impl Summary {
-    /// An export can be limited to some items or attributes. AWS does not document how the manifest
+    /// An export can be limited to some items or attributes. It is not known how the manifest
     /// says so, and so any field that is named like one of those limits counts.
     fn is_filtered(&self) -> bool {
         let is_set = |value: &Value| !value.is_null() && *value != json!({}) && *value != json!("");
