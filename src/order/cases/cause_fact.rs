@@ -6,6 +6,7 @@ use super::{CaseKind, FactFingerprints};
 use crate::{values::time::Time, words::Message};
 
 /// Why an order has a case of one kind. It has at least one fact.
+#[derive(Clone)]
 pub(super) struct CaseCause {
     pub kind: CaseKind,
     pub facts: Vec<CauseFact>,
@@ -14,6 +15,7 @@ pub(super) struct CaseCause {
 }
 
 /// One fact that a case rests on, such as one failed refund.
+#[derive(Clone)]
 pub(super) struct CauseFact {
     /// It tells the fact from any other of its kind, and from its own earlier episodes.
     fingerprint: String,

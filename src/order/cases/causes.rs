@@ -24,9 +24,12 @@ const REFUND_WAS_LISTED_AFTER: Duration = DAY.saturating_mul(3);
 const ORDER_IS_HELD_AFTER: Duration = DAY.saturating_mul(5);
 
 impl Order {
-    /// A `held` case is left out beside any other case that nobody has closed.
     pub(super) fn causes_at(&self, now: Time) -> Vec<CaseCause> {
-        let mut causes = self.causes_present_and_coming();
+        self.present_among(self.causes_present_and_coming(), now)
+    }
+
+    /// A `held` case is left out beside any other case that nobody has closed.
+    pub(super) fn present_among(&self, mut causes: Vec<CaseCause>, now: Time) -> Vec<CaseCause> {
         for cause in &mut causes {
             cause.facts.retain(|fact| fact.grace.is_zero() || fact.opens_at() <= now);
         }

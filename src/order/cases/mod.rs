@@ -167,7 +167,8 @@ impl Order {
     /// else the time at which a case will open if nothing changes. `None` if neither is so.
     pub(crate) fn listed_for_cases_at(&self, now: Time) -> Option<Time> {
         let mut causes = self.causes_present_and_coming();
-        if self.causes_at(now).iter().any(|cause| self.hides_held_case(cause)) {
+        let present = self.present_among(causes.clone(), now);
+        if present.iter().any(|cause| self.hides_held_case(cause)) {
             causes.retain(|cause| cause.kind != CaseKind::Held);
         }
         let mut opening_times = Vec::new();
