@@ -6,7 +6,10 @@ install_tools() {
   local folder=$1 requirements=$2
   if ! cmp --silent "$requirements" "$folder/requirements.txt"; then
     python3 -m venv "$folder"
-    "$folder/bin/pip" install --quiet --requirement "$requirements"
+    # uv installs them several times as fast as pip. pip serves where uv cannot reach an index.
+    "$folder/bin/pip" install --quiet uv==0.13.15
+    "$folder/bin/uv" pip install --quiet --python "$folder" --requirement "$requirements" ||
+      "$folder/bin/pip" install --quiet --requirement "$requirements"
     cp "$requirements" "$folder/requirements.txt"
   fi
 }
