@@ -46,8 +46,8 @@ fn told_in_sequence_an_order_is_ready_exactly_when_the_goods_may_go_out() {
 fn shuffled_and_repeated_no_goods_go_out_that_must_not() {
     for_lives(64, async |app, id, steps, seed| {
         let payloads = steps.iter().map(|step| step.payload.clone()).collect();
-        let told = shuffled_with_copies(payloads, &mut fastrand::Rng::with_seed(seed));
-        for payload in &told {
+        let delivered = shuffled_with_copies(payloads, &mut fastrand::Rng::with_seed(seed));
+        for payload in &delivered {
             prop_assert_eq!(app.post(payload).await.0, 200);
         }
         let last = steps.last().unwrap();

@@ -111,13 +111,13 @@ pub fn event(args: EventArgs, options: &Options) -> Result<()> {
 /// The file's text and its signature.
 fn sign(path: &Path, form: Form, signer: &Signer) -> Result<(String, String)> {
     #[derive(Deserialize)]
-    struct Wrapped {
+    struct GatewayEvent {
         #[serde(rename = "requestContext")]
         _context: IgnoredAny,
     }
 
     let (body, name) = (files::read_text(path)?, path.display());
-    if body.trim_start().starts_with('{') && serde_json::from_str::<Wrapped>(&body).is_ok() {
+    if body.trim_start().starts_with('{') && serde_json::from_str::<GatewayEvent>(&body).is_ok() {
         bail!("{name} is an API Gateway event already. The bare payloads are in events/payloads/");
     }
     let signed = match (form, serde_json::from_str::<IgnoredAny>(&body)) {

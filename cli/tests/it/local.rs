@@ -21,7 +21,7 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
         ["answers", "orders", "emails"].map(|part| demo[part].as_array().unwrap().len()),
         [15, 8, 5]
     );
-    let told = shell.ok("demo");
+    let printed = shell.ok("demo");
     for part in [
         "| Subject: [SANDBOX] Installment rejected",
         "| Subject: [SANDBOX] Refund failed",
@@ -30,11 +30,11 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
         "support closed installment_rejected",
         "amwalctl demo --desk",
     ] {
-        assert!(told.contains(part), "{part}");
+        assert!(printed.contains(part), "{part}");
     }
     let (entries, prose): (Vec<&str>, Vec<&str>) =
-        told.lines().partition(|line| line.starts_with("| - "));
-    assert!(prose.iter().all(|line| line.chars().count() <= 100) && !told.contains('{'));
+        printed.lines().partition(|line| line.starts_with("| - "));
+    assert!(prose.iter().all(|line| line.chars().count() <= 100) && !printed.contains('{'));
     assert!(
         entries.last().unwrap().ends_with("fulfillment: ready -> waiting"),
         "an entry stays whole"

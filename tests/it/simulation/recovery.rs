@@ -136,7 +136,7 @@ fn hangs_on_a_lost_sequence(life: &Life, steps: &[Step], lost: &[bool]) -> bool 
 
 fn assert_told_once(app: &App, id: &str, life: &Life, last: &Step) {
     let emails = app.emails();
-    let told = |kind: &str, saying: &str| {
+    let emails_saying = |kind: &str, saying: &str| {
         let about = emails.iter().filter(|email| {
             email.kind == kind && email.message.contains(&format!("Order: {id}\n"))
         });
@@ -146,14 +146,20 @@ fn assert_told_once(app: &App, id: &str, life: &Life, last: &Step) {
         ids.collect::<BTreeSet<_>>().len()
     };
     for refund in life::failed_refunds(&last.payload) {
-        assert_eq!(told("refund_failed", &format!("Refund: {refund}\n")), 1, "{id} {refund}");
+        assert_eq!(
+            emails_saying("refund_failed", &format!("Refund: {refund}\n")),
+            1,
+            "{id} {refund}"
+        );
     }
     if life.is_paid && life.bank.as_ref().is_some_and(|bank| bank.answer == Answer::Rejected) {
-        assert_eq!(told("installment_rejected", "rejected (R)"), 1, "{id}");
+        assert_eq!(emails_saying("installment_rejected", "rejected (R)"), 1, "{id}");
     }
     match last.payload["data"]["disputed_status"].as_str() {
-        Some("PENDING") => assert_eq!(told("dispute_changed", "dispute is open"), 1, "{id}"),
-        Some("LOST") => assert_eq!(told("dispute_changed", "payment was lost"), 1, "{id}"),
+        Some("PENDING") => {
+            assert_eq!(emails_saying("dispute_changed", "dispute is open"), 1, "{id}")
+        }
+        Some("LOST") => assert_eq!(emails_saying("dispute_changed", "payment was lost"), 1, "{id}"),
         _ => {}
     }
 }

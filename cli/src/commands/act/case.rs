@@ -117,7 +117,7 @@ fn in_a_row(kinds: impl Iterator<Item = CaseKind>) -> String {
 
 /// A deed whose case is still to be chosen.
 #[derive(Clone, Copy)]
-enum Wish {
+enum CaseAction {
     Close,
     Snooze(Time),
     Note(Option<Time>),
@@ -125,7 +125,7 @@ enum Wish {
     Reopen,
 }
 
-impl Wish {
+impl CaseAction {
     fn on(self, kind: CaseKind) -> Deed {
         match self {
             Self::Close => Deed::Close(kind),
@@ -148,35 +148,38 @@ pub async fn run(command: Command, options: &Options) -> Result<()> {
     let read_day = |flag, text: &str, meaning| {
         dates::read(flag, text, meaning, &options.timezone, Time::now())
     };
-    let (id, wish, note, args) = match command {
+    let (id, action, note, args) = match command {
         Command::Close { opened_before: Some(day), dry_run, note, args, .. } => {
             let before = read_day("--opened-before", &day, Meaning::Since)?;
             let choice = backlog::Choice { before, kind: args.kind, note, dry_run };
             return backlog::close(choice, args.act, options).await;
         }
         Command::Close { id, note, args, .. } => {
-            (id.unwrap_or_default(), Wish::Close, Some(note), args)
+            (id.unwrap_or_default(), CaseAction::Close, Some(note), args)
         }
         Command::Snooze { id, until, note, args } => {
-            (id, Wish::Snooze(read_day("--until", &until, Meaning::ComesBack)?), note, args)
+            (id, CaseAction::Snooze(read_day("--until", &until, Meaning::ComesBack)?), note, args)
         }
         Command::Note { id, note, due, args } => {
             let due = due.map(|due| read_day("--due", &due, Meaning::Deadline)).transpose()?;
-            (id, Wish::Note(due), Some(note), args)
+            (id, CaseAction::Note(due), Some(note), args)
         }
-        Command::Answered { id, note, act } => {
-            (id, Wish::Answered, Some(note), CaseArgs { kind: Some(CaseKind::Chargeback), act })
-        }
-        Command::Reopen { id, note, args } => (id, Wish::Reopen, note, args),
+        Command::Answered { id, note, act } => (
+            id,
+            CaseAction::Answered,
+            Some(note),
+            CaseArgs { kind: Some(CaseKind::Chargeback), act },
+        ),
+        Command::Reopen { id, note, args } => (id, CaseAction::Reopen, note, args),
     };
 
     let actor = Actor::connect(args.act, options).await?;
     let order = actor.find(&id).await?;
     let kind = match args.kind {
         Some(kind) => kind,
-        None => only_case(&order, wish, actor.looked_at)?,
+        None => only_case(&order, action, actor.looked_at)?,
     };
-    let done = actor.act(&order, wish.on(kind), note.as_deref()).await?;
+    let done = actor.act(&order, action.on(kind), note.as_deref()).await?;
     if options.json {
         return output::json(&super::as_json(&done));
     }
@@ -184,11 +187,11 @@ pub async fn run(command: Command, options: &Options) -> Result<()> {
 }
 
 /// The one case that the person can mean.
-fn only_case(order: &Order, wish: Wish, now: Time) -> Result<CaseKind> {
+fn only_case(order: &Order, action: CaseAction, now: Time) -> Result<CaseKind> {
     let (name, mut cases) = (super::name(order), order.cases(now));
     // If none suits, the act itself says why not.
-    if cases.iter().any(|case| wish.suits(case)) {
-        cases.retain(|case| wish.suits(case));
+    if cases.iter().any(|case| action.suits(case)) {
+        cases.retain(|case| action.suits(case));
     }
     match &cases[..] {
         [] => bail!("{name} has no case, so nothing was written"),

@@ -29,7 +29,7 @@ const CHART_COLUMN: u16 = 8;
 const MAX_DAYS_IN_FULL: usize = 400;
 
 /// Writes down the sheet, a row at a time.
-struct Pen<'a> {
+struct RowWriter<'a> {
     sheet: &'a mut Worksheet,
     row: u32,
 }
@@ -44,24 +44,24 @@ pub fn fill(
     for (column, width) in (0..).zip([21, 8, 15, 12, 11, 15, 13, 2]) {
         sheet.set_column_width(column, width)?;
     }
-    let mut pen = Pen { sheet, row: 0 };
-    pen.write_heading(report, zone)?;
+    let mut writer = RowWriter { sheet, row: 0 };
+    writer.write_heading(report, zone)?;
 
     let mut places_of_charts = Vec::new();
     for currency in net_by_day.keys() {
-        let top = pen.row;
-        pen.write_totals(report, currency)?;
+        let top = writer.row;
+        writer.write_totals(report, currency)?;
         places_of_charts.push(top);
-        pen.row = top + ROWS_PER_CURRENCY;
+        writer.row = top + ROWS_PER_CURRENCY;
     }
     for ((currency, days), top) in net_by_day.iter().zip(places_of_charts) {
-        let rows = pen.write_days(currency, &every_day(report, days, zone))?;
-        pen.sheet.insert_chart(top, CHART_COLUMN, &chart(currency, rows, zone))?;
+        let rows = writer.write_days(currency, &every_day(report, days, zone))?;
+        writer.sheet.insert_chart(top, CHART_COLUMN, &chart(currency, rows, zone))?;
     }
     Ok(())
 }
 
-impl Pen<'_> {
+impl RowWriter<'_> {
     fn write_line(&mut self, text: &str, format: &Format) -> Result<()> {
         self.sheet.write_string_with_format(self.row, 0, text, format)?;
         self.row += 1;
