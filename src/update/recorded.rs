@@ -3,7 +3,7 @@
 use crate::{
     amwal::Refusal,
     order::Order,
-    store::{Alert, FeedMessage, Outcome},
+    store::{Alert, Archived, FeedMessage, Outcome},
 };
 
 pub(crate) struct Recorded {
@@ -30,6 +30,13 @@ pub(crate) struct Messages {
     /// If there are alerts, their order or the case of their unmatched delivery.
     pub about: Option<Box<Order>>,
     pub change: Option<FeedMessage>,
+}
+
+impl Messages {
+    pub(super) fn of(archived: &Archived, alerts: Vec<Alert>, subject: Option<&Order>) -> Self {
+        let about = subject.filter(|_| !alerts.is_empty()).cloned().map(Box::new);
+        Self { pk: archived.home(), alerts, about, change: None }
+    }
 }
 
 impl Recorded {

@@ -103,51 +103,29 @@ impl Update for Recording<'_> {
             return Plan::AlreadyDone { evidence, outcome };
         }
 
-        let alerts = match &merged {
-            Ok(next) => self.alerts(&archived, &stored.order, &next.order, inputs.now),
-            Err(_) => Vec::new(),
-        };
-        archived.alert_ids = alerts.iter().map(|alert| alert.alert_id.clone()).collect();
-        let case = next_case(case, &archived);
-        let subject = if order_id.is_some() { merged.as_ref().ok() } else { case.as_ref() };
-        let about =
-            subject.filter(|_| !alerts.is_empty()).map(|subject| subject.order.clone().into());
-        let mut messages = Messages { pk: archived.home(), alerts, about, change: None };
-
         let mut transaction = match self.sender {
             Sender::Caller => Transaction::sent_by_caller(inputs.now),
             Sender::Sweep => Transaction::new(inputs.now),
         };
-        add_payload(&mut transaction, archived, prior, inputs);
-        match (&merged, &order_id) {
+        let messages = match (&merged, &order_id) {
             (Ok(next), Some(_)) => {
-                messages.change = replace_order(
-                    &mut transaction,
-                    &stored,
-                    next.clone(),
-                    Feed::IfItIsNews,
-                    inputs,
-                );
-                if next.order.concerns_duplicate_payments_since(&stored.order) {
-                    let (order_id, version) = (next.order.order_id.clone(), next.version);
-                    transaction.add(Write::Chore {
-                        kind: ChoreKind::DuplicatePayments,
-                        order_id,
-                        version,
-                    });
-                }
+                end_case(&mut transaction, case);
+                self.apply(&mut transaction, &stored, next.clone(), &archived, inputs)
             }
-            (Ok(unmatched), None) => {
-                self.add_lookups(&mut transaction, &unmatched.order, &messages.pk, inputs)
+            (Ok(reported), None) => {
+                let case = open_case(&mut transaction, case, &archived);
+                self.add_lookups(&mut transaction, &reported.order, &archived.home(), inputs);
+                let alerts = self.alerts(&archived, &stored.order, &reported.order, inputs.now);
+                Messages::of(&archived, alerts, case.as_ref())
             }
-            (Err(_), _) => {}
-        }
-        if let Some(next) = case {
-            transaction.add(Write::Order { replaces: next.version - 1, next: next.into() });
-        }
+            (Err(_refusal), _) => Messages::of(&archived, Vec::new(), None),
+        };
+
         for alert in &messages.alerts {
+            archived.alert_ids.push(alert.alert_id.clone());
             transaction.add(Write::Alert { pk: messages.pk.clone(), alert: alert.clone().into() });
         }
+        add_payload(&mut transaction, archived, prior, inputs);
 
         let merge = before_and_after(stored, merged);
         let outcome = Recorded { order_id, outcome, merge, messages: Some(messages) };
@@ -173,6 +151,25 @@ impl Recording<'_> {
         let mut postings = base.owed_postings.clone();
         postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, inputs.now));
         Ok(stored.next(order, base.deliveries + 1).owing(postings))
+    }
+
+    /// Adds the order's new state, and returns the messages that it calls for.
+    fn apply(
+        &self,
+        transaction: &mut Transaction,
+        stored: &StoredOrder,
+        next: StoredOrder,
+        archived: &Archived,
+        inputs: &PlanInputs,
+    ) -> Messages {
+        let alerts = self.alerts(archived, &stored.order, &next.order, inputs.now);
+        let messages = Messages::of(archived, alerts, Some(&next.order));
+        if next.order.concerns_duplicate_payments_since(&stored.order) {
+            let (order_id, version) = (next.order.order_id.clone(), next.version);
+            transaction.add(Write::Chore { kind: ChoreKind::DuplicatePayments, order_id, version });
+        }
+        let change = replace_order(transaction, stored, next, Feed::IfItIsNews, inputs);
+        Messages { change, ..messages }
     }
 
     /// `None` if the delivery is new to the table.
@@ -234,6 +231,7 @@ impl Recording<'_> {
             order_id,
             ref_id: envelope.ref_id.clone(),
             changes,
+            alert_ids: Vec::new(),
             not_understood,
             ..arrived.clone()
         }
@@ -284,15 +282,25 @@ fn before_and_after(
     Ok(Merge { before: stored.exists().then_some(stored.order), after: merged?.order }.into())
 }
 
-/// An unmatched delivery opens its case, and ends it by finding its order. `None` is no change.
-fn next_case(stored: Option<StoredOrder>, archived: &Archived) -> Option<StoredOrder> {
-    let Some(stored) = stored else {
-        let new = StoredOrder::case_of_unmatched(archived)?;
-        return Some(new.next(new.order.clone(), 1));
-    };
+/// An unmatched delivery opens a case, unless an earlier copy has. Returns the new one.
+fn open_case(
+    transaction: &mut Transaction,
+    stored: Option<StoredOrder>,
+    archived: &Archived,
+) -> Option<Order> {
+    let new = StoredOrder::case_of_unmatched(archived).filter(|_| stored.is_none())?;
+    transaction.add(Write::Order { next: new.next(new.order.clone(), 1).into(), replaces: 0 });
+    Some(new.order)
+}
+
+/// A delivery that was unmatched ends its case by finding its order.
+fn end_case(transaction: &mut Transaction, stored: Option<StoredOrder>) {
+    let Some(stored) = stored else { return };
     let mut reported = stored.order.clone();
-    reported.casework.unmatched.as_mut()?.has_found_order = true;
-    (archived.outcome == Outcome::Applied).then(|| stored.next(reported, stored.deliveries))
+    let Some(unmatched) = &mut reported.casework.unmatched else { return };
+    unmatched.has_found_order = true;
+    let next = stored.next(reported, stored.deliveries).into();
+    transaction.add(Write::Order { next, replaces: stored.version });
 }
 
 /// Adds the payload, with the write that keeps it from being recorded twice.
