@@ -2,6 +2,7 @@
 
 mod api_key;
 mod codes;
+mod customer;
 mod denials;
 mod envelope;
 mod fields;
@@ -20,6 +21,7 @@ pub(crate) use codes::Code;
 pub use codes::{
     DisputeStatus, Environment, EventType, InstallmentStatus, OrderStatus, RefundStatus,
 };
+pub(crate) use customer::CustomerHashes;
 pub(crate) use denials::Denials;
 pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};

@@ -2,6 +2,7 @@
 //!
 //! Every field about money stays, because finance needs it for longer than the customer's data may
 //! be kept. Every field that the merge reads stays too, or an erased order would replay wrongly.
+//! Only the two fields of `customer.rs` go all the same.
 
 use super::json::{Body, Json, Object};
 

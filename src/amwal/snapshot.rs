@@ -1,10 +1,11 @@
-//! What `data` says of an order. The customer's name, email, phone and address are never read.
+//! What `data` says of an order. The customer's name and address are never read, and of
+//! their email and phone only a hash is kept.
 
 use std::collections::BTreeMap;
 
 use super::{
-    DisputeStatus, Environment, EventType, InstallmentRecord, Name, OrderStatus, RefundRecord,
-    Shop,
+    CustomerHashes, DisputeStatus, Environment, EventType, InstallmentRecord, Name, OrderStatus,
+    RefundRecord, Shop,
     fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NAME_BYTES, Notes, scalar},
     json::{Json, Object},
 };
@@ -22,6 +23,7 @@ pub(crate) struct Snapshot {
     /// The delivery's own `timestamp`.
     pub sent_at: Option<Time>,
     pub shop: Shop,
+    pub customer: CustomerHashes,
     pub status: Option<OrderStatus>,
     pub failure_reason: Option<String>,
     pub total_amount: Option<Money>,
@@ -85,7 +87,7 @@ impl Snapshot {
     /// A reply of Amwal's API has no `event`. The envelope adds the reference, the environment and
     /// the time of sending.
     pub(super) fn read(data: &Object, event: Option<&EventType>, notes: &mut Notes) -> Self {
-        let shop = Shop::read(data, notes);
+        let (shop, customer) = (Shop::read(data, notes), CustomerHashes::read(data));
         let mut data = Fields::new(data, "data.", notes);
         let tracker = data.read("installment_tracker", Json::object);
         let refunds = data.read("refund_tracker", Json::array);
@@ -94,6 +96,7 @@ impl Snapshot {
         let mut snapshot = Self {
             source: event.cloned().map_or(SnapshotSource::ApiReply, SnapshotSource::Webhook),
             shop,
+            customer,
             status: data.code("status"),
             failure_reason: data.text("failure_reason", MESSAGE_BYTES),
             total_amount: data.money("total_amount"),

@@ -9,7 +9,7 @@ use super::{
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, DisputeStatus, Snapshot, WayOfPaying},
+    amwal::{Choice, CustomerHashes, DisputeStatus, Snapshot, WayOfPaying},
     values::{money::Money, time::Time},
 };
 
@@ -41,6 +41,10 @@ pub(crate) struct Evidence {
     pub largest_refunded_since: Option<Time>,
     pub latest_refunded: Option<Money>,
     pub latest_refunded_rank: Option<Rank<Latest>>,
+    /// When the first delivery arrived, whatever its own time.
+    pub first_received_at: Option<Time>,
+    #[serde(skip_serializing_if = "CustomerHashes::is_empty")]
+    pub customer: CustomerHashes,
     /// The first paid snapshot.
     pub first_paid_at: Option<Time>,
     /// The first paid snapshot or tracker event that showed a sign of installments.
@@ -90,6 +94,8 @@ impl Evidence {
             largest_refunded_since: refunded.and(time),
             latest_refunded: refunded,
             latest_refunded_rank: refunded.map(|_| Rank { weight: Latest, stamp }),
+            first_received_at: Some(stamp.received_at),
+            customer: seen.customer.clone(),
             first_paid_at: time.filter(|_| stage == Stage::Paid),
             payment_sent_at: seen.sent_at.filter(|_| stage == Stage::Paid),
             first_failure_at: time.filter(|_| stage == Stage::Failed),
@@ -111,6 +117,8 @@ impl Evidence {
         let (sum, rank) = (&mut self.latest_refunded, &mut self.latest_refunded_rank);
         adopt(&other.latest_refunded, other.latest_refunded_rank, sum, rank);
 
+        self.first_received_at = earliest(self.first_received_at, other.first_received_at);
+        self.customer.join(&other.customer);
         self.first_paid_at = earliest(self.first_paid_at, other.first_paid_at);
         self.first_sign_at = earliest(self.first_sign_at, other.first_sign_at);
         self.first_plain_payment_at =
