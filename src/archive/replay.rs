@@ -6,11 +6,11 @@ use crate::{
     aws::{Deadline, Fault},
     context::Context,
     order::{self, Change, Order},
-    store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
+    store::{Archived, Entry, List, Outcome, SaleItems, Store, StoredOrder, Transaction},
     update::{
         self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
-        duplicate_payments::{self, Support},
-        rebuild::{self, Archive, Rebuilt},
+        rebuild::{self, Rebuilt},
+        sale::{Relatives, SaleChange, Support},
     },
     values::time::Time,
 };
@@ -53,12 +53,7 @@ pub async fn and_publish(
 
 async fn run(store: &Store, replay: Replay<'_>, dry_run: bool) -> Result<Replayed, Fault> {
     let context = Context::interactive(store, Time::now());
-    let replayed = update::run(context, &replay, Mode::dry_run_if(dry_run)).await?;
-    if !dry_run && replayed.after.basket().is_some() {
-        duplicate_payments::link(context.renewed(), replay.order_id, Support::SeesOnlyTheCase)
-            .await?;
-    }
-    Ok(replayed)
+    update::run(context, &replay, Mode::dry_run_if(dry_run)).await
 }
 
 /// Stores the case of each unmatched delivery for which an earlier release stored none.
@@ -105,35 +100,43 @@ struct Replay<'a> {
 }
 
 impl Update for Replay<'_> {
-    type Loaded = (StoredOrder, Archive);
+    type Loaded = (StoredOrder, Rebuilt, Relatives);
     type Outcome = Replayed;
 
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
         let stored = context.store.stored_order(self.order_id, context.deadline).await?;
         let stored = stored.unwrap_or_else(|| StoredOrder::empty(Some(self.order_id)));
         let archive = rebuild::load_archive(context.renewed(), &stored).await?;
-        Ok((stored, archive))
+        let rebuilt = rebuild::rebuild(&stored, &archive);
+        let states = [&stored.order, &rebuilt.next.order];
+        let relatives =
+            Relatives::of_order(context.renewed(), SaleItems::default(), &states).await?;
+        Ok((stored, rebuilt, relatives))
     }
 
-    fn plan(&self, (stored, archive): Self::Loaded, inputs: &PlanInputs) -> Plan<Replayed> {
-        let Rebuilt { mut next, merged, completeness } = rebuild::rebuild(&stored, &archive);
+    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Replayed> {
+        let (stored, Rebuilt { next, merged, completeness }, relatives) = loaded;
+        let mut change = SaleChange::new(&relatives, &stored, next, inputs.now);
+        let after = change.order();
         let outcome = Replayed {
             deliveries: merged,
-            differs: order::facts_differ(&stored.order, &next.order),
-            changes: order::changes(&stored.order, &next.order),
+            differs: order::facts_differ(&stored.order, after),
+            changes: order::changes(&stored.order, after),
             archive: completeness,
             before: stored.exists().then(|| stored.order.clone()),
-            after: next.order.clone(),
-            is_published: self.publish_since.is_some_and(|since| next.order.has_news_since(since)),
+            after: after.clone(),
+            is_published: self.publish_since.is_some_and(|since| after.has_news_since(since)),
         };
-        if next.order == stored.order && next.owed_postings.is_empty() && !outcome.is_published {
-            let evidence =
-                CommitEvidence::Order { order: stored.order.into(), version: stored.version };
+        if change.changes_nothing() && !outcome.is_published {
+            let evidence = CommitEvidence::Order {
+                order: stored.order.clone().into(),
+                version: stored.version,
+            };
             return Plan::AlreadyDone { evidence, outcome };
         }
 
         if outcome.is_published || (!stored.exists() && inputs.policy.publishes_changes) {
-            next.raise_version_above_any_lost(inputs.now);
+            change.raise_version_above_any_lost(inputs.now);
         }
         let feed = match (outcome.is_published, outcome.differs) {
             (true, _) => Feed::InAnyCase,
@@ -141,7 +144,7 @@ impl Update for Replay<'_> {
             (false, false) => Feed::Silent,
         };
         let mut transaction = Transaction::new(inputs.now);
-        update::replace_order(&mut transaction, &stored, next, feed, inputs);
+        change.add_to(&mut transaction, feed, Support::SeesOnlyTheCase, inputs);
         Plan::Commit { transaction, outcome }
     }
 }

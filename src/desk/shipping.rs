@@ -43,7 +43,7 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     page.days = menu_of_days(visit, &week, chosen);
     if STOPPED.is_shown(visit) {
         let range = ListRange::newest_first(List::Stopped, from, to);
-        page.sections.push(section(visit, STOPPED, range, Order::stopped_since).await?);
+        page.sections.push(section(visit, STOPPED, range, Order::stops_its_sale_since).await?);
     }
     if READY.is_shown(visit) {
         let range = ListRange::newest_first(List::Ready, from, to);

@@ -119,6 +119,8 @@ pub(super) fn act(act: &Act) -> String {
         Action::Hold => say("timeline-hold"),
         Action::LiftHold => say("timeline-lift-hold"),
         Action::Release => say("timeline-release"),
+        Action::Ship => say("timeline-ship"),
+        Action::UndoShipment => say("timeline-undo-shipment"),
         Action::Newer(word) => return word.to_string(),
     };
     let until = act.until.map(|until| day(until.in_riyadh().date()));

@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{ChoreKind, keys::Key},
-    update::duplicate_payments::{self, Support},
+    update::sale::{self, Support},
 };
 
 /// A chore that fails is logged, stops no other, and is tried again by the next sweep.
@@ -30,14 +30,16 @@ async fn do_one(context: Context<'_>, key: Key) -> Result<Outbox, Fault> {
     let Context { store, deadline, .. } = context;
     let Some(chore) = store.chore(key, deadline).await? else { return Ok(Outbox::Unchanged) };
     let order = &chore.stored.order;
-    let emails = match chore.kind {
+    let outbox = match chore.kind {
         ChoreKind::Lookups => {
-            store.write_lookups(order, context.now(), deadline).await.map(|()| 0)?
+            store.write_lookups(order, context.now(), deadline).await?;
+            Outbox::Unchanged
         }
-        ChoreKind::DuplicatePayments => {
-            duplicate_payments::link(context, &order.order_id, Support::IsEmailed).await?
+        ChoreKind::Sale => {
+            sale::refresh(context, &order.order_id, Support::IsEmailed).await?;
+            Outbox::MayHaveMore
         }
     };
     store.mark_done(chore, context.now(), deadline).await?;
-    Ok(if emails > 0 { Outbox::MayHaveMore } else { Outbox::Unchanged })
+    Ok(outbox)
 }

@@ -149,6 +149,18 @@ impl Order {
             .min()
     }
 
+    /// When the customer had all of their money back. `None` if they have not.
+    pub(super) fn undone_at(&self) -> Option<Time> {
+        match self.account().payment {
+            PaymentState::ChargedBack => self.disputed_status_since,
+            PaymentState::Returned => {
+                let newest_refund = self.refunds.values().map(|refund| refund.first_seen_at).max();
+                newest_refund.or(Some(self.returned_without_record_since()))
+            }
+            PaymentState::Stands | PaymentState::BeingReturned | PaymentState::Disputed => None,
+        }
+    }
+
     /// When Amwal reported the sum, or else the status, that no refund record explains.
     pub(super) fn returned_without_record_since(&self) -> Time {
         let evidence = &self.evidence;

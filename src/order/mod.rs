@@ -1,5 +1,5 @@
-//! The order, the merge, the decision, the cases and the ledger. Nothing here does I/O or reads a
-//! clock.
+//! The order, the merge, the decision, the sale, the cases and the ledger. Nothing here does I/O or
+//! reads a clock.
 
 mod account;
 mod cases;
@@ -12,6 +12,7 @@ pub mod ledger;
 mod merge;
 mod refund;
 mod replacement;
+mod sale;
 
 use std::collections::BTreeMap;
 
@@ -33,6 +34,10 @@ pub(crate) use merge::{
     weight::{Latest, Progress},
 };
 pub use refund::Refund;
+pub(crate) use sale::{
+    Circumstances, NamedOrder, NamedOrders, SaleMemory, SaleName, SaleNote, Sales,
+};
+pub use sale::{SaleState, Shipment};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -132,6 +137,11 @@ pub struct Order {
     pub(crate) evidence: Evidence,
     #[serde(default, skip_serializing_if = "Casework::is_empty")]
     pub(crate) casework: Casework,
+    // These are outside `casework`, so that b6fd223 carries them through a rollback.
+    #[serde(default)]
+    pub(crate) sale: SaleNote,
+    #[serde(default, skip_serializing_if = "SaleMemory::is_empty")]
+    pub(crate) sale_memory: SaleMemory,
     #[serde(skip)]
     pub(crate) provenance: Provenance,
 }

@@ -1,17 +1,16 @@
 //! Loads the order, judges the request against it, and plans the act.
 
-use std::time::Duration;
-
 use super::{Deed, Done, Refused, Request, request::MAX_ACTS_BY_LINK};
 use crate::{
     aws::Fault,
     context::Context,
     link::Link,
-    order::{
-        self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order, Overruled,
+    order::{self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order},
+    store::{SaleItems, StoredOrder, Transaction, keys},
+    update::{
+        CommitEvidence, Feed, Plan, PlanInputs, Update, rebuild,
+        sale::{Relatives, SaleChange, Support},
     },
-    store::{StoredOrder, Transaction, Write, keys},
-    update::{self, CommitEvidence, Feed, Plan, PlanInputs, Update, rebuild},
     values::time::Time,
 };
 
@@ -23,6 +22,7 @@ pub(super) struct Loaded {
     stored: StoredOrder,
     /// The same order under today's rules.
     current: StoredOrder,
+    relatives: Relatives,
     /// This very act, if an earlier try has stored it.
     stored_act: Option<Act>,
 }
@@ -42,11 +42,18 @@ impl Update for Acting<'_> {
         }
         let Some(stored) = stored else { return Ok(None) };
         let current = rebuild::up_to_date(context, &stored).await?;
-        Ok(Some(Loaded { stored, current, stored_act }))
+        let relatives = match stored.order.unmatched_body_id() {
+            Some(_) => Relatives::default(),
+            None => {
+                Relatives::of_order(context, SaleItems::default(), &[&stored.order, &current.order])
+                    .await?
+            }
+        };
+        Ok(Some(Loaded { stored, current, relatives, stored_act }))
     }
 
     fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Self::Outcome> {
-        let Some(Loaded { stored, current, stored_act }) = loaded else {
+        let Some(Loaded { stored, current, relatives, stored_act }) = loaded else {
             return Plan::Refuse { outcome: Err(Refused::NoOrder) };
         };
         if let Some(act) = stored_act {
@@ -55,16 +62,20 @@ impl Update for Acting<'_> {
                 outcome: Ok(Done { act, order: stored.order }),
             };
         }
-        let act = match self.judge(&stored.order, &current.order, inputs.now) {
+        let next = stored.next(current.order, current.deliveries).owing(current.owed_postings);
+        let mut change = SaleChange::new(&relatives, &stored, next, inputs.now);
+        let act = match self.judge(&stored.order, change.order(), inputs.now) {
             Ok(act) => act,
             Err(refused) => return Plan::Refuse { outcome: Err(refused) },
         };
+        change.act(act.clone());
+        let order = change.order().clone();
+        if act.action == Action::LiftHold && order.is_held() {
+            return Plan::Refuse { outcome: Err(Refused::HeldByAnotherSale) };
+        }
 
-        let order = current.order.with_act(&act);
         let mut transaction = Transaction::new(inputs.now);
-        let next = stored.next(order.clone(), current.deliveries).owing(current.owed_postings);
-        update::replace_order(&mut transaction, &stored, next, Feed::IfItIsNews, inputs);
-        transaction.add(Write::Act { pk: self.request.pk.clone(), act: act.clone().into() });
+        change.add_to(&mut transaction, Feed::IfItIsNews, Support::SeesOnlyTheCase, inputs);
         Plan::Commit { transaction, outcome: Ok(Done { act, order }) }
     }
 }
@@ -103,20 +114,17 @@ impl Acting<'_> {
             (None, Action::LiftHold) => (current.casework.holds_as_seen(), None),
             (None, _) => (FactFingerprints::default(), None),
         };
-        // People's clocks differ, and a replay must find the acts in their true sequence.
-        let after_last_act =
-            current.casework.last_act_at.map(|last| last.plus(Duration::from_micros(1)));
-        let at = after_last_act.unwrap_or(now).max(now);
         Ok(Act {
             act_id: act_id.clone(),
             action,
             kind,
-            at,
+            at: current.time_of_next_act(now),
             by: by.clone(),
             link_for: link.as_ref().map(|link| link.made_for.clone()),
             note: note.clone(),
             until,
             erased_at: None,
+            shipment: None,
             seen,
             seen_until,
         })
@@ -170,7 +178,7 @@ fn hold(order: &Order) -> Result<Action, Refused> {
     if order.unmatched_body_id().is_some() {
         return Err(Refused::NoGoods);
     }
-    if order.overruled == Some(Overruled::Held) {
+    if order.is_held() {
         return Err(Refused::HeldAlready);
     }
     Ok(Action::Hold)
@@ -180,7 +188,7 @@ fn release(order: &Order) -> Result<Action, Refused> {
     if order.unmatched_body_id().is_some() {
         return Err(Refused::NoGoods);
     }
-    if order.overruled == Some(Overruled::Held) {
+    if order.is_held() {
         return Ok(Action::LiftHold);
     }
     if let Some(reason) = order.fulfillment_reason.filter(|reason| reason.means_money_is_gone()) {

@@ -88,6 +88,8 @@ pub enum Refused {
     OpenAlready(CaseKind),
     #[error("{}", say("refused-held-already"))]
     HeldAlready,
+    #[error("{}", say("refused-held-by-another-sale"))]
+    HeldByAnotherSale,
     #[error("{}", say("refused-ready-already"))]
     ReadyAlready,
     #[error("{}", say("refused-money-is-gone").with("reason", .0))]

@@ -6,11 +6,11 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::{
-    History, Outcome, Store, StoredOrder,
+    History, Outcome, Store,
     items::attributes::{Item, only_keys},
     keys::{self, Key},
     lists::{
-        cursor::{FIRST, LAST, PAGE, Pages},
+        cursor::{FIRST, LAST, Pages},
         index::BY_REF,
     },
 };
@@ -223,47 +223,5 @@ impl Store {
             }
         }
         Ok(found)
-    }
-
-    /// The other orders that may be for the same basket: those that share the order's shop number
-    /// or its reference, and its known duplicate payments. A name that over a page of orders share means nothing.
-    pub(crate) async fn orders_named_like(
-        &self,
-        order: &Order,
-        deadline: Deadline,
-    ) -> Result<Vec<StoredOrder>, Fault> {
-        let shop_order =
-            order.shop_order.as_deref().map(text::folded).filter(|name| !name.is_empty());
-        let mut partitions: BTreeSet<String> =
-            order.casework.duplicate_payments.order_ids().map(|id| keys::order(id)).collect();
-        let mut sources = Vec::new();
-        for reference in BTreeSet::from_iter(order.ref_id.iter().chain(&shop_order)) {
-            sources.push(self.pages(Some(BY_REF), reference, keys::STATE, keys::STATE));
-        }
-        sources.extend(
-            shop_order.iter().map(|name| self.pages(None, &keys::lookup(name), FIRST, LAST)),
-        );
-        for source in sources {
-            let named = first_keys(source, PAGE, deadline).await?;
-            if named.len() < PAGE {
-                partitions.extend(
-                    named.into_iter().map(|Key { pk, sk }| if sk == keys::STATE { pk } else { sk }),
-                );
-            }
-        }
-        partitions.remove(&keys::order(&order.order_id));
-
-        let keys: Vec<Key> = partitions
-            .iter()
-            .filter(|pk| pk.starts_with(keys::ORDER))
-            .map(|pk| Key::subject_of(pk))
-            .collect();
-        let mut orders = Vec::new();
-        for batch in keys.chunks(PAGE) {
-            for item in self.get(batch, deadline).await?.into_iter().flatten() {
-                orders.push(StoredOrder::decode(item)?);
-            }
-        }
-        Ok(orders)
     }
 }

@@ -22,6 +22,7 @@ pub(crate) use items::{
     arrivals::{Arrival, Arrivals, WriteId},
     feed::FeedMessage,
     keys,
+    sale_name::{SaleItems, StoredName, Wanted},
     stored_order::StoredOrder,
 };
 pub use items::{

@@ -10,7 +10,7 @@ use super::{
     items::{
         acts,
         attributes::{FORMAT, Item, string},
-        ledger, policy,
+        ledger, policy, sale_name,
     },
     keys::{self, Key},
     work::chore::ChoreKind,
@@ -186,7 +186,7 @@ impl Partition {
     /// Such an item follows from the joined order, or describes only the table that has it.
     fn is_worked_out(&self, sk: &str) -> bool {
         if self.pk == keys::SYSTEM {
-            return [policy::SETTINGS, ledger::BACKLOG_BOOKED].contains(&sk);
+            return [policy::SETTINGS, ledger::BACKLOG_BOOKED, sale_name::RESTORED].contains(&sk);
         }
         let is_chore_of_lookups = sk == format!("{}{}", keys::CHORE, ChoreKind::Lookups);
         match self.order_id() {
@@ -196,7 +196,7 @@ impl Partition {
                     || sk.starts_with(keys::LISTED)
                     || is_chore_of_lookups
             }
-            None => sk == keys::CASE,
+            None => sk == keys::CASE || self.pk.starts_with(keys::SALE),
         }
     }
 }

@@ -3,7 +3,7 @@
 use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, List, Store, StoredOrder,
+    Alert, Archived, Entry, List, SaleItems, Store, StoredOrder, Wanted,
     items::{
         arrivals::Arrivals,
         attributes::{Item, decode},
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
-    order::{Act, CaseKind, Order, ledger::Posting},
+    order::{Act, CaseKind, Order, SaleName, ledger::Posting},
     values::time::Time,
 };
 
@@ -26,6 +26,7 @@ pub(crate) struct ReadForDelivery {
     pub order: Option<StoredOrder>,
     /// The case of this body, if it has ever been unmatched.
     pub case: Option<StoredOrder>,
+    pub sale_items: SaleItems,
 }
 
 /// All that is stored for one order, or for one body that belongs to none.
@@ -110,6 +111,7 @@ impl Store {
         body_id: &str,
         order_id: Option<&str>,
         may_have_case: bool,
+        names: Vec<SaleName>,
         deadline: Deadline,
     ) -> Result<ReadForDelivery, Fault> {
         let mut keys = vec![Key::arrivals(body_id)];
@@ -117,7 +119,10 @@ impl Store {
         keys.extend(may_have_case.then(|| Key::subject_of(&keys::unmatched(body_id))));
 
         let mut read = ReadForDelivery::default();
-        for item in self.get(&keys, deadline).await?.into_iter().flatten() {
+        let wanted = Wanted { names: names.into_iter().collect(), ..Wanted::default() };
+        let items =
+            self.get_beside_sale_items(keys, &mut read.sale_items, wanted, deadline).await?;
+        for item in items.into_iter().flatten() {
             match Key::of(&item).sk.as_str() {
                 keys::STATE => read.order = Some(StoredOrder::decode(item)?),
                 keys::CASE => read.case = Some(StoredOrder::decode(item)?),

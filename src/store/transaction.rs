@@ -7,11 +7,12 @@ use aws_sdk_dynamodb::{
 };
 
 use super::{
-    Alert, Archived, Arrivals, ChoreKind, FeedMessage, List, Listing, Round, Store, StoredOrder,
+    Alert, Archived, Arrivals, ChoreKind, FeedMessage, List, Listing, Round, Store, StoredName,
+    StoredOrder,
     items::{
         acts,
         attributes::{Item, bytes_in, number},
-        ledger,
+        ledger, sale_name,
     },
     keys::{self, Key},
     lookup,
@@ -19,7 +20,7 @@ use super::{
 };
 use crate::{
     aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
-    order::{Act, Order, ledger::Posting},
+    order::{Act, Order, SaleName, ledger::Posting},
     values::time::Time,
 };
 
@@ -37,6 +38,8 @@ pub(crate) struct Transaction {
     writes: Vec<Write>,
     /// See [`Transaction::add_record`].
     records: Vec<Write>,
+    /// See [`Transaction::leave_to_sweep`].
+    left_to_sweep: Vec<Write>,
     now: Time,
     /// From when a sweep may send its messages.
     due: Time,
@@ -46,6 +49,8 @@ pub(crate) struct Transaction {
 pub(crate) enum Write {
     /// An order, in place of the version that was read.
     Order { next: Box<StoredOrder>, replaces: u64 },
+    /// The orders of a name, in place of the version before.
+    SaleName { name: SaleName, next: StoredName },
     /// A body's arrivals, in place of the version before.
     Arrivals { body_id: String, next: Arrivals },
     /// A payload that is new to its partition.
@@ -97,7 +102,7 @@ enum Expect {
 impl Transaction {
     /// A sweep may send its messages at once.
     pub fn new(now: Time) -> Self {
-        Self { writes: Vec::new(), records: Vec::new(), now, due: now }
+        Self { writes: Vec::new(), records: Vec::new(), left_to_sweep: Vec::new(), now, due: now }
     }
 
     /// The caller is going to send its messages, so a sweep leaves them alone for a while.
@@ -117,8 +122,23 @@ impl Transaction {
         self.records.push(write);
     }
 
+    /// Takes in further writes. The caller is not going to send their messages, so a sweep may at once.
+    pub fn leave_to_sweep(&mut self, further: Self) {
+        self.left_to_sweep.extend(further.writes.into_iter().chain(further.left_to_sweep));
+        self.records.extend(further.records);
+    }
+
+    /// Whether these further writes fit, and a chore after them.
+    pub fn has_room_for(&self, further: &Self) -> bool {
+        self.count_at_once() + further.count_at_once() < MAX_WRITES
+    }
+
+    fn count_at_once(&self) -> usize {
+        self.writes.len() + self.left_to_sweep.len() + self.records.len().min(MAX_RECORDS_AT_ONCE)
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.writes.is_empty() && self.records.is_empty()
+        self.count_at_once() == 0
     }
 
     /// The order that it writes, and its version.
@@ -137,11 +157,13 @@ impl Store {
         transaction: &Transaction,
         deadline: Deadline,
     ) -> Result<(), Fault> {
-        let encode = |writes: &[Write]| -> Result<Vec<_>, Fault> {
-            writes.iter().map(|write| self.item_of(write, transaction)).collect()
+        let Transaction { now, due, .. } = *transaction;
+        let encode = |writes: &[Write], due| -> Result<Vec<_>, Fault> {
+            writes.iter().map(|write| self.item_of(write, now, due)).collect()
         };
-        let mut in_advance = batches(encode(&transaction.records)?);
-        let mut items = encode(&transaction.writes)?;
+        let mut in_advance = batches(encode(&transaction.records, due)?);
+        let mut items = encode(&transaction.writes, due)?;
+        items.extend(encode(&transaction.left_to_sweep, now)?);
         items.extend(in_advance.pop().unwrap_or_default());
         for batch in in_advance {
             self.transact(batch, deadline.renewed()).await?;
@@ -159,12 +181,7 @@ impl Store {
         deadline.once(TRANSACT, async { request.await.map(drop).map_err(fault_of) }).await
     }
 
-    fn item_of(
-        &self,
-        write: &Write,
-        transaction: &Transaction,
-    ) -> Result<TransactWriteItem, Fault> {
-        let Transaction { now, due, .. } = *transaction;
+    fn item_of(&self, write: &Write, now: Time, due: Time) -> Result<TransactWriteItem, Fault> {
         let retention = self.policy.retention;
         let (item, expect) = match write {
             Write::Erasure { archived, redacted } => return self.erasure(archived, redacted, now),
@@ -179,6 +196,9 @@ impl Store {
             Write::Copy { item, is_new: true } => (Ok(item.clone()), Expect::Version(0)),
             Write::Copy { item, is_new: false } => (Ok(item.clone()), Expect::Anything),
             Write::Listing { order_id, listing } => (listing.encode(order_id), Expect::Anything),
+            Write::SaleName { name, next } => {
+                (sale_name::item(name, next), Expect::Version(u64::from(next.version) - 1))
+            }
             Write::Arrivals { body_id, next } => {
                 (next.encode(body_id, now), Expect::Version(next.version - 1))
             }

@@ -5,17 +5,18 @@
 //! fault, it all starts again from the load.
 //!
 //! A delivery, a late match and a reply of Amwal's API are a [`Recording`]. A replay and an erasure
-//! are in `archive`, and a person's act is in `people`. Whatever follows from an order's new state
-//! is added by [`replace_order`].
+//! are in `archive`, and a person's act is in `people`. Each hands the order's new state to
+//! [`sale::SaleChange`], which adds the sale's other orders. Whatever follows from the new state of any
+//! one of them is added by [`replace_order`].
 
 mod delivery;
-pub(crate) mod duplicate_payments;
 pub(crate) mod late_match;
 mod matching;
 mod order_writes;
 pub(crate) mod rebuild;
 mod recorded;
 mod recording;
+pub(crate) mod sale;
 
 pub(crate) use delivery::Delivery;
 use matching::order_id_of;

@@ -64,6 +64,11 @@ fn note_readiness_change(stored: &StoredOrder, next: &mut Order, now: Time) {
     if let Some(readiness_change) = ReadinessChange::between(from, next.fulfillment, now) {
         next.casework.readiness_change = Some(readiness_change);
     }
+    // Until the order stops, its last change says when it was first ready.
+    if next.ready_since().is_none() {
+        next.sale_memory.first_ready_at =
+            next.sale_memory.first_ready_at.or(stored.order.ready_since());
+    }
 }
 
 /// Only those that change, so that most deliveries write none.
@@ -74,7 +79,11 @@ fn listings(stored: &StoredOrder, next: &Order, now: Time) -> Vec<Write> {
     } else {
         Listing::all_of(&stored.order, now)
     };
-    let changed = listings.into_iter().filter(|listing| !written.contains(listing));
+    // A release that knows no sales leaves the sale's listing as it was before the rollback.
+    let may_be_stale = stored.order.needs_replay() && stored.order.sale.state.is_some();
+    let changed = listings.into_iter().filter(|listing| {
+        !written.contains(listing) || (may_be_stale && *listing == Listing::of_sale(next))
+    });
     changed.map(|listing| Write::Listing { order_id: next.order_id.clone(), listing }).collect()
 }
 

@@ -135,6 +135,10 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
         );
     }
     let mut order = order.with_casework_from(&archive.acts, casework);
+    (order.sale, order.sale_memory) = (stored.order.sale.clone(), stored.order.sale_memory.clone());
+    if !stored.exists() || stored.order.needs_replay() {
+        note_unseen_readiness(&mut order, archive);
+    }
 
     let has_a_gap = !archive.orphaned_alerts.is_empty() || merged < stored.deliveries;
     let completeness = match coverage {
@@ -151,6 +155,24 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
         next.rebuilt = true;
     }
     Rebuilt { next, merged, completeness }
+}
+
+/// An order that was ready under an earlier release may have shipped with no record. So may one
+/// whose item was lost, since nobody knows any more under which release it was ready.
+fn note_unseen_readiness(order: &mut Order, archive: &Archive) {
+    if order.casework.readiness_change.is_none() {
+        return;
+    }
+    let first_archived = archive.readiness_changes().find_map(|change| match change {
+        ReadinessChange::Ready(time) => Some(time),
+        ReadinessChange::Stopped(_) => None,
+    });
+    let first_ready_at =
+        order.first_ready_at().into_iter().chain(first_archived).min().unwrap_or(order.date());
+    order.sale_memory.may_have_left = true;
+    if order.ready_since() != Some(first_ready_at) {
+        order.sale_memory.first_ready_at = Some(first_ready_at);
+    }
 }
 
 impl Archive {
@@ -212,7 +234,11 @@ impl Archive {
     }
 
     fn last_readiness_change(&self) -> Option<ReadinessChange> {
-        self.deliveries.iter().rev().find_map(|archived| {
+        self.readiness_changes().last()
+    }
+
+    fn readiness_changes(&self) -> impl Iterator<Item = ReadinessChange> {
+        self.deliveries.iter().filter_map(|archived| {
             archived.changes.iter().find_map(|change| match change {
                 Change::Fulfillment { from, to } => {
                     ReadinessChange::between(*from, *to, archived.received_at)

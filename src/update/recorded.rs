@@ -27,7 +27,7 @@ pub(crate) struct Messages {
     /// The partition of the alerts.
     pub pk: String,
     pub alerts: Vec<Alert>,
-    /// If there are alerts, their order or the case of their unmatched delivery.
+    /// The order of its alerts, or the new case of its unmatched delivery.
     pub about: Option<Box<Order>>,
     pub change: Option<FeedMessage>,
 }

@@ -2,7 +2,11 @@
 
 use super::{
     CommitEvidence, Delivery, Feed, Merge, Messages, Plan, PlanInputs, Recorded, Update,
-    delivery::Source, order_id_of, order_writes::MAX_LOOKUPS_AT_ONCE, rebuild, replace_order,
+    delivery::Source,
+    order_id_of,
+    order_writes::MAX_LOOKUPS_AT_ONCE,
+    rebuild,
+    sale::{Relatives, SaleChange, Support},
 };
 use crate::{
     amwal::Refusal,
@@ -10,12 +14,12 @@ use crate::{
     context::Context,
     notify::alert,
     order::{
-        self, Order, Overruled,
+        self, Order, Overruled, SaleName,
         ledger::{self, Balance, Posting, SourceDelivery},
     },
     store::{
-        About, Alert, Archived, Arrival, Arrivals, ChoreKind, Outcome, ReadForDelivery,
-        StoredOrder, Transaction, Write, lookup,
+        About, Alert, Archived, Arrival, Arrivals, Outcome, Policy, ReadForDelivery, StoredOrder,
+        Transaction, Write, lookup,
     },
     values::time::Time,
 };
@@ -37,8 +41,9 @@ pub(crate) struct Loaded {
     order_id: Option<String>,
     /// Empty if the table has no such order.
     stored: StoredOrder,
-    /// The same order under today's rules, if another release wrote it last.
-    rebuilt: Option<StoredOrder>,
+    /// The order's next item, before its sale is looked at. Or why this delivery gives it none.
+    merged: Result<StoredOrder, Refusal>,
+    relatives: Relatives,
     prior: PriorRecord,
     /// The case of this body, if it has ever been unmatched.
     case: Option<StoredOrder>,
@@ -61,12 +66,19 @@ impl Update for Recording<'_> {
 
     async fn load(&self, context: Context<'_>) -> Result<Loaded, Fault> {
         let Context { store, deadline, .. } = context;
-        let arrived = &self.delivery.arrived;
+        let Delivery { arrived, envelope, .. } = self.delivery;
 
         let order_id = order_id_of(context, self.delivery).await?;
-        let may_have_case = self.delivery.envelope.order_id.is_none();
-        let ReadForDelivery { arrivals, order, case } = store
-            .read_for_delivery(&arrived.body_id, order_id.as_deref(), may_have_case, deadline)
+        let may_have_case = envelope.order_id.is_none();
+        let names = SaleName::all_of(envelope.shop_order(), envelope.ref_id.as_deref());
+        let ReadForDelivery { arrivals, order, case, sale_items } = store
+            .read_for_delivery(
+                &arrived.body_id,
+                order_id.as_deref(),
+                may_have_case,
+                names,
+                deadline,
+            )
             .await?;
         let stored = order.unwrap_or_else(|| StoredOrder::empty(order_id.as_deref()));
         let prior = match self.delivery.source {
@@ -84,51 +96,58 @@ impl Update for Recording<'_> {
         } else {
             rebuild::if_outdated(context, &stored).await?
         };
-        Ok(Loaded { order_id, stored, rebuilt, prior, case })
+
+        // Only the merged order says which names its sale has now.
+        let merged =
+            self.merge(&stored, rebuilt.as_ref().unwrap_or(&stored), store.policy(), context.now());
+        let relatives = match (&merged, &order_id) {
+            (Ok(next), Some(_)) => {
+                Relatives::of_order(context, sale_items, &[&stored.order, &next.order]).await?
+            }
+            _ => Relatives::default(),
+        };
+        Ok(Loaded { order_id, stored, merged, relatives, prior, case })
     }
 
     fn plan(&self, loaded: Loaded, inputs: &PlanInputs) -> Plan<Recorded> {
-        let Loaded { order_id, stored, rebuilt, prior, case } = loaded;
-        let merged = self.merge(&stored, rebuilt.as_ref().unwrap_or(&stored), inputs);
-        let mut archived = self.archive_entry(order_id.clone(), &prior, &stored.order, &merged);
-        let outcome = archived.outcome;
-
-        if let Some(evidence) = self.evidence_of_earlier_commit(&prior, &stored, &merged) {
-            let outcome = Recorded {
-                order_id,
-                outcome,
-                merge: before_and_after(stored, merged),
-                messages: None,
-            };
+        let Loaded { order_id, stored, merged, relatives, prior, case } = loaded;
+        let merged = merged.map(|next| SaleChange::new(&relatives, &stored, next, inputs.now));
+        let after = merged.as_ref().map(SaleChange::order);
+        let mut archived = self.archive_entry(order_id.clone(), &prior, &stored.order, after);
+        let evidence = self.evidence_of_earlier_commit(&prior, &stored.order, after.ok());
+        let merge = before_and_after(&stored, after);
+        let mut outcome = Recorded { order_id, outcome: archived.outcome, merge, messages: None };
+        if let Some(evidence) = evidence {
             return Plan::AlreadyDone { evidence, outcome };
         }
 
+        let alerts = after.map(|after| self.alerts(&archived, &stored.order, after, inputs.now));
+        let mut messages = Messages::of(&archived, alerts.unwrap_or_default(), after.ok());
         let mut transaction = match self.sender {
             Sender::Caller => Transaction::sent_by_caller(inputs.now),
             Sender::Sweep => Transaction::new(inputs.now),
         };
-        let messages = match (&merged, &order_id) {
-            (Ok(next), Some(_)) => {
-                end_case(&mut transaction, case);
-                self.apply(&mut transaction, &stored, next.clone(), &archived, inputs)
-            }
-            (Ok(reported), None) => {
-                let case = open_case(&mut transaction, case, &archived);
-                self.add_lookups(&mut transaction, &reported.order, &archived.home(), inputs);
-                let alerts = self.alerts(&archived, &stored.order, &reported.order, inputs.now);
-                Messages::of(&archived, alerts, case.as_ref())
-            }
-            (Err(_refusal), _) => Messages::of(&archived, Vec::new(), None),
-        };
-
         for alert in &messages.alerts {
             archived.alert_ids.push(alert.alert_id.clone());
             transaction.add(Write::Alert { pk: messages.pk.clone(), alert: alert.clone().into() });
         }
+        let new_case = StoredOrder::case_of_unmatched(&archived).filter(|_| case.is_none());
         add_payload(&mut transaction, archived, prior, inputs);
 
-        let merge = before_and_after(stored, merged);
-        let outcome = Recorded { order_id, outcome, merge, messages: Some(messages) };
+        match (merged, &outcome.order_id) {
+            (Ok(change), Some(_)) => {
+                end_case(&mut transaction, case);
+                let support = support_for(&stored.order);
+                messages.change =
+                    change.add_to(&mut transaction, Feed::IfItIsNews, support, inputs);
+            }
+            (Ok(unmatched), None) => {
+                self.add_lookups(&mut transaction, unmatched.order(), &messages.pk, inputs);
+                messages.about = new_case.map(|case| open_case(&mut transaction, case));
+            }
+            (Err(_refusal), _) => {}
+        }
+        outcome.messages = Some(messages);
         Plan::Commit { transaction, outcome }
     }
 }
@@ -139,9 +158,10 @@ impl Recording<'_> {
         &self,
         stored: &StoredOrder,
         base: &StoredOrder,
-        inputs: &PlanInputs,
+        policy: &Policy,
+        now: Time,
     ) -> Result<StoredOrder, Refusal> {
-        self.delivery.check_environment(inputs.policy)?;
+        self.delivery.check_environment(policy)?;
         let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
             self.delivery;
         let cause = SourceDelivery::of(envelope, body_id, *received_at, ledger::Source::Delivery);
@@ -149,35 +169,16 @@ impl Recording<'_> {
         order.note_news_for_cases(&base.order, cause.stamp.time);
 
         let mut postings = base.owed_postings.clone();
-        postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, inputs.now));
+        postings.extend(Posting::between(&Balance::of(&base.order), &order, cause, now));
         Ok(stored.next(order, base.deliveries + 1).owing(postings))
-    }
-
-    /// Adds the order's new state, and returns the messages that it calls for.
-    fn apply(
-        &self,
-        transaction: &mut Transaction,
-        stored: &StoredOrder,
-        next: StoredOrder,
-        archived: &Archived,
-        inputs: &PlanInputs,
-    ) -> Messages {
-        let alerts = self.alerts(archived, &stored.order, &next.order, inputs.now);
-        let messages = Messages::of(archived, alerts, Some(&next.order));
-        if next.order.concerns_duplicate_payments_since(&stored.order) {
-            let (order_id, version) = (next.order.order_id.clone(), next.version);
-            transaction.add(Write::Chore { kind: ChoreKind::DuplicatePayments, order_id, version });
-        }
-        let change = replace_order(transaction, stored, next, Feed::IfItIsNews, inputs);
-        Messages { change, ..messages }
     }
 
     /// `None` if the delivery is new to the table.
     fn evidence_of_earlier_commit(
         &self,
         prior: &PriorRecord,
-        stored: &StoredOrder,
-        merged: &Result<StoredOrder, Refusal>,
+        before: &Order,
+        after: Option<&Order>,
     ) -> Option<CommitEvidence> {
         match prior {
             PriorRecord::Arrivals(arrivals) => {
@@ -186,9 +187,9 @@ impl Recording<'_> {
             }
             PriorRecord::StillSetAside(_) => None,
             PriorRecord::NoLongerSetAside => Some(CommitEvidence::Nothing),
-            PriorRecord::NotRemembered => match merged {
-                Ok(next) if order::facts_differ(&stored.order, &next.order) => None,
-                _ if stored.order.has_reply_of(self.delivery.arrived.received_at) => {
+            PriorRecord::NotRemembered => match after {
+                Some(after) if order::facts_differ(before, after) => None,
+                _ if before.has_reply_of(self.delivery.arrived.received_at) => {
                     Some(CommitEvidence::Nothing)
                 }
                 _ => Some(CommitEvidence::SomebodyElse),
@@ -202,7 +203,7 @@ impl Recording<'_> {
         order_id: Option<String>,
         prior: &PriorRecord,
         before: &Order,
-        merged: &Result<StoredOrder, Refusal>,
+        merged: Result<&Order, &Refusal>,
     ) -> Archived {
         let envelope = &self.delivery.envelope;
         let arrived = match prior {
@@ -218,13 +219,13 @@ impl Recording<'_> {
         };
         let mut not_understood: Vec<String> = envelope.notes.keys().cloned().collect();
         let mut changes = Vec::new();
-        if let Ok(next) = merged {
-            not_understood.extend(self.delivery.notes_after_merging(&next.order).into_keys());
-            changes = order::changes(before, &next.order);
+        if let Ok(after) = merged {
+            not_understood.extend(self.delivery.notes_after_merging(after).into_keys());
+            changes = order::changes(before, after);
         }
         Archived {
             outcome,
-            reason: merged.as_ref().err().map(ToString::to_string),
+            reason: merged.err().map(ToString::to_string),
             other_environment: matches!(merged, Err(Refusal::OtherEnvironment(_))),
             event_time: envelope.time(arrived.received_at),
             event_type: envelope.event_type.clone(),
@@ -276,21 +277,26 @@ impl Recording<'_> {
 }
 
 fn before_and_after(
-    stored: StoredOrder,
-    merged: Result<StoredOrder, Refusal>,
+    stored: &StoredOrder,
+    after: Result<&Order, &Refusal>,
 ) -> Result<Box<Merge>, Refusal> {
-    Ok(Merge { before: stored.exists().then_some(stored.order), after: merged?.order }.into())
+    let after = after.map_err(Refusal::clone)?.clone();
+    Ok(Merge { before: stored.exists().then(|| stored.order.clone()), after }.into())
 }
 
-/// An unmatched delivery opens a case, unless an earlier copy has. Returns the new one.
-fn open_case(
-    transaction: &mut Transaction,
-    stored: Option<StoredOrder>,
-    archived: &Archived,
-) -> Option<Order> {
-    let new = StoredOrder::case_of_unmatched(archived).filter(|_| stored.is_none())?;
-    transaction.add(Write::Order { next: new.next(new.order.clone(), 1).into(), replaces: 0 });
-    Some(new.order)
+/// A payment that an earlier release knew is no news, whatever today's rules make of it.
+fn support_for(stored: &Order) -> Support {
+    if stored.needs_replay() && stored.account().is_paid {
+        Support::SeesOnlyTheCase
+    } else {
+        Support::IsEmailed
+    }
+}
+
+/// Returns what the unmatched delivery says of its order.
+fn open_case(transaction: &mut Transaction, case: StoredOrder) -> Box<Order> {
+    transaction.add(Write::Order { next: case.next(case.order.clone(), 1).into(), replaces: 0 });
+    case.order.into()
 }
 
 /// A delivery that was unmatched ends its case by finding its order.
@@ -339,7 +345,7 @@ mod tests {
     use super::*;
     use crate::{
         amwal::{Body, Envelope},
-        store::{Policy, WriteId},
+        store::WriteId,
         words,
     };
 
@@ -355,15 +361,18 @@ mod tests {
             let body = format!(r#"{{"event_type": "order.updated", "data": {data}}}"#).into_bytes();
             let delivery =
                 &Delivery::webhook(&body, Envelope::read(&Body::parse(&body)), "", None, now);
+            let (recording, stored) =
+                (Recording { delivery, sender: Sender::Caller }, StoredOrder::empty(Some("o1")));
             let loaded = Loaded {
                 order_id: Some("o1".into()),
-                stored: StoredOrder::empty(Some("o1")),
-                rebuilt: None,
+                merged: recording.merge(&stored, &stored, &policy, now),
+                stored,
+                relatives: Relatives::default(),
                 prior: PriorRecord::Arrivals(Arrivals::default()),
                 case: None,
             };
-            let inputs = PlanInputs { now, policy: &policy, write_id: WriteId::random() };
-            Recording { delivery, sender: Sender::Caller }.plan(loaded, &inputs);
+            recording
+                .plan(loaded, &PlanInputs { now, policy: &policy, write_id: WriteId::random() });
             assert_eq!(words::is_loaded(), sends_email, "{refund}");
         }
     }

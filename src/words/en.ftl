@@ -240,6 +240,8 @@ did-answered = answered { $kind }
 did-hold = held the goods
 did-lift-hold = lifted the hold
 did-release = released the goods
+did-ship = recorded a shipment
+did-undo-shipment = undid a shipment
 who-link = The link for { $link }
 who-with-link = { $name } (link for { $link })
 note-of-restored-hold = The backup has this hold, but not who placed it or why.
@@ -394,6 +396,7 @@ refused-no-such-case = the order has no { $kind } case
 refused-closed-already = the { $kind } case is closed already
 refused-open-already = the { $kind } case is open already
 refused-held-already = the order is on hold already
+refused-held-by-another-sale = another sale of the same name is on hold, and this order may belong to it. Release that one first
 refused-ready-already = the order is ready already
 refused-money-is-gone = the order's money is gone ({ $reason }), so its goods cannot be released
 refused-no-goods = this delivery has no order, so there are no goods to hold or release
@@ -430,6 +433,8 @@ timeline-answered = Evidence sent: { $case }
 timeline-hold = Goods put on hold
 timeline-lift-hold = Hold lifted
 timeline-release = Goods released
+timeline-ship = Shipment recorded
+timeline-undo-shipment = Shipment undone
 
 ## The desk: lists
 

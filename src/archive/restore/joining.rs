@@ -129,6 +129,8 @@ fn add_order(
         let (before, after) = (live.order.clone().into(), next.order.clone().into());
         (OrderOutcome::Merged { before, after }, Feed::InAnyCase)
     };
+    // Its sale is worked out in a later step, and must not be `to_ship` until then.
+    next.order.distrust_sale_note();
     next.version = live.version.max(backup.version) + 1;
     next.raise_version_above_any_lost(inputs.now);
     update::replace_order(transaction, live, next, feed, inputs);

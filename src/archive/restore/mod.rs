@@ -1,11 +1,13 @@
 //! Merges a backup into the table, beside live deliveries.
 //!
-//! A restore has four steps. Each can be done again, and then changes nothing:
+//! A restore has these steps. Each can be done again:
 //!
-//! 1. [`Restore::partition`] for each order.
-//! 2. The same for every other partition, since an order's erasure covers some of those.
-//! 3. [`Restore::match_unmatched`], for deliveries that came while their order was missing.
-//! 4. [`Restore::link_doubles`] for each order, since a basket may have been paid on both sides.
+//! 1. [`Restore::begin`], since the shipments after the backup are lost.
+//! 2. [`Restore::partition`] for each order.
+//! 3. The same for every other partition, since an order's erasure covers some of those.
+//! 4. [`Restore::match_unmatched`], for deliveries that came while their order was missing.
+//! 5. [`Restore::link_doubles`] for each order, since a sale may have payments on both sides.
+//! 6. [`Restore::finish`], for the sales that only the table has.
 
 mod joining;
 mod ledger;
@@ -15,14 +17,14 @@ mod sides;
 use joining::Joining;
 
 use crate::{
-    aws::Fault,
+    aws::{Deadline, Fault},
     context::Context,
     order::Order,
-    store::{Partition, Store},
+    store::{List, Partition, Store},
     update::{
         self, Mode,
-        duplicate_payments::{self, Support},
         late_match::{self, LateMatches},
+        sale::{self, Support},
     },
     values::time::Time,
 };
@@ -65,6 +67,15 @@ pub enum OrderOutcome {
 }
 
 impl Restore<'_> {
+    /// From now on, a sale that was made before `now` is `check_first` whenever it is ready.
+    pub async fn begin(self, now: Time) -> Result<(), Fault> {
+        if self.dry_run {
+            Ok(())
+        } else {
+            self.store.note_restore(now, Deadline::interactive()).await
+        }
+    }
+
     /// Merges the backup's items of one partition with the table's.
     pub async fn partition(self, backup: &Partition, now: Time) -> Result<Restored, Fault> {
         let context = Context::interactive(self.store, now);
@@ -81,15 +92,23 @@ impl Restore<'_> {
         faults.into_iter().find(|fault| !fault.is_of_one_item()).map_or(Ok(matched), Err)
     }
 
-    /// Looks for another payment for the order's basket. Support sees the case, and gets no email.
+    /// Works out the order's sale. Support sees the case of a second payment, and gets no email.
     pub async fn link_doubles(self, order_id: &str, now: Time) -> Result<(), Fault> {
-        if !self.dry_run {
-            duplicate_payments::link(
-                Context::interactive(self.store, now),
-                order_id,
-                Support::SeesOnlyTheCase,
-            )
-            .await?;
+        if self.dry_run {
+            return Ok(());
+        }
+        sale::refresh(Context::interactive(self.store, now), order_id, Support::SeesOnlyTheCase)
+            .await
+    }
+
+    /// Works out again each sale that is still `to_ship`. The lost table may have shipped it.
+    pub async fn finish(self, now: Time) -> Result<(), Fault> {
+        let mut to_ship = self.store.list(List::ToShip, None, None);
+        while let Some(order_id) = to_ship.next_order_id().await? {
+            match self.link_doubles(&order_id, now).await {
+                Err(fault) if !fault.is_of_one_item() => return Err(fault),
+                _ => {}
+            }
         }
         Ok(())
     }

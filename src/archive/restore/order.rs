@@ -26,6 +26,9 @@ impl Sides {
         let (live, backup, applied) = (&self.live, &self.backup, self.archive.applied());
         let mut order = live.order.clone().joined(&backup.order);
         order.casework.join(&backup.order.casework);
+        if !live.stored.exists() {
+            order.sale = backup.order.sale.clone();
+        }
         let deliveries = live.stored.deliveries.max(backup.stored.deliveries).max(applied);
         let mut item = live.stored.next(order, deliveries).carrying_along(&backup.stored);
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CaseKind, FactFingerprints};
 use crate::{
+    order::Shipment,
     values::{newer::NewerWord, time::Time},
     words::say,
 };
@@ -31,6 +32,9 @@ pub struct Act {
     pub until: Option<Time>,
     /// When the note's text was erased.
     pub erased_at: Option<Time>,
+    /// The shipment that it records or undoes.
+    #[serde(flatten)]
+    pub shipment: Option<Box<Shipment>>,
     #[serde(default, skip_serializing_if = "FactFingerprints::is_empty")]
     pub(crate) seen: FactFingerprints,
     /// The time of the latest report behind `seen`. Earlier releases did not keep it.
@@ -60,6 +64,10 @@ pub enum Action {
     Release,
     /// Records that a chargeback's evidence was sent.
     Answered,
+    /// Records that the sale's goods have left.
+    Ship,
+    /// Takes back the record of a shipment.
+    UndoShipment,
     /// An action that only a newer release knows. It changes nothing here.
     #[serde(untagged)]
     #[strum(transparent)]
@@ -67,21 +75,28 @@ pub enum Action {
 }
 
 impl Act {
-    /// Stands for the act of a hold that an order shows, where a backup has missed that act.
-    pub(crate) fn of_restored_hold(at: Time) -> Self {
+    /// An act that follows from another, and that no person made on this order.
+    pub(crate) fn of_nobody(action: Action, at: Time, by: String) -> Self {
         Self {
-            act_id: format!("hold-{}", at.micros()),
-            action: Action::Hold,
+            act_id: format!("{action}-{}", at.micros()),
+            action,
             kind: None,
             at,
-            by: "restore".into(),
+            by,
             link_for: None,
-            note: Some(say("note-of-restored-hold").into()),
+            note: None,
             until: None,
             erased_at: None,
+            shipment: None,
             seen: FactFingerprints::default(),
             seen_until: None,
         }
+    }
+
+    /// Stands for the act of a hold that an order shows, where a backup has missed that act.
+    pub(crate) fn of_restored_hold(at: Time) -> Self {
+        let note = Some(say("note-of-restored-hold").into());
+        Self { note, ..Self::of_nobody(Action::Hold, at, "restore".into()) }
     }
 
     /// Who did it, such as `Accounts (link for the summary of 2026-05-01)`.
@@ -107,6 +122,8 @@ impl Act {
             Action::Hold => say("did-hold"),
             Action::LiftHold => say("did-lift-hold"),
             Action::Release => say("did-release"),
+            Action::Ship => say("did-ship"),
+            Action::UndoShipment => say("did-undo-shipment"),
             Action::Newer(word) => return word.to_string(),
         };
         words.with("kind", kind).into()

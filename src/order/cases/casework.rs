@@ -1,14 +1,23 @@
 //! What an order remembers that no delivery of its own has said. Most of it is the sum of people's
 //! acts, and can be worked out from those again.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Duration,
+};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     Act, Action, CaseKind, DuplicatePayments, FactFingerprints, ReadinessChange, handling::Handling,
 };
-use crate::{order::Order, values::time::Time};
+use crate::{
+    order::{Order, Shipment},
+    values::time::Time,
+};
+
+/// Keeps the order's item small. Its acts have any older ones.
+const MAX_SHIPMENTS: usize = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -17,6 +26,9 @@ pub(crate) struct Casework {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     handling: BTreeMap<String, Handling>,
     pub(super) overruling: Option<Overruling>,
+    /// Oldest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shipments: Vec<Shipment>,
     pub last_act_at: Option<Time>,
     /// How many acts were made at the desk. `None` if none was.
     pub acts_by_link: Option<u32>,
@@ -130,6 +142,7 @@ impl Casework {
                 return;
             }
             Action::Release => return,
+            Action::Ship | Action::UndoShipment => return self.apply_to_shipments(act),
             // These are about one case.
             Action::Close
             | Action::Snooze
@@ -140,6 +153,16 @@ impl Casework {
         }
         self.overruling = holds.pop_last().map(|since| Overruling::Hold { since, earlier: holds });
     }
+
+    fn apply_to_shipments(&mut self, act: &Act) {
+        let Some(shipment) = &act.shipment else { return };
+        self.shipments.retain(|other| other.shipment_id != shipment.shipment_id);
+        if act.action == Action::Ship {
+            self.shipments.push(Shipment::clone(shipment));
+            self.shipments.sort_by_key(|shipment| shipment.recorded_at);
+            self.shipments.drain(..self.shipments.len().saturating_sub(MAX_SHIPMENTS));
+        }
+    }
 }
 
 fn fingerprint_of_hold(since: Time) -> String {
@@ -147,6 +170,13 @@ fn fingerprint_of_hold(since: Time) -> String {
 }
 
 impl Order {
+    /// People's clocks differ, and a replay must find the acts in their true sequence.
+    pub(crate) fn time_of_next_act(&self, now: Time) -> Time {
+        let after_last_act =
+            self.casework.last_act_at.map(|last| last.plus(Duration::from_micros(1)));
+        after_last_act.unwrap_or(now).max(now)
+    }
+
     /// The order after one more act.
     pub(crate) fn with_act(mut self, act: &Act) -> Self {
         self.casework.apply(act);

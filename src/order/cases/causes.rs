@@ -155,17 +155,12 @@ impl Order {
     }
 
     fn paid_twice_facts(&self) -> Vec<CauseFact> {
-        if self.account().payment.is_undone() {
-            return Vec::new();
-        }
-        let earlier = self.casework.duplicate_payments.earlier_that_stand();
-        let paid_at = self.paid_at().unwrap_or_default();
-        earlier
+        self.open_earlier_payments()
             .map(|id| {
                 CauseFact::new(
                     format!("first paid as order {id}"),
                     say("fact-first-payment").with("id", id),
-                    paid_at,
+                    self.paid_at().unwrap_or_default(),
                 )
             })
             .collect()

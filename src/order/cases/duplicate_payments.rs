@@ -1,18 +1,12 @@
-//! Two payments for one basket. Each of the two orders keeps a note of the other, its duplicate payment.
+//! Two payments of one sale that have the same total, and were made within days of each other.
+//!
+//! Each of the two orders keeps a note of the other, in the form that b6fd223 reads after a rollback.
 
-use std::{collections::BTreeMap, time::Duration};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    order::{Order, PaymentState},
-    values::time::DAY,
-};
-
-/// A customer who comes back later than this is more likely buying the same thing again.
-const MADE_WITHIN: Duration = DAY.saturating_mul(7);
-/// Keeps the order's item small. Only the nearest in time are kept.
-const MAX_DUPLICATES: usize = 10;
+use crate::order::{Order, PaymentState};
 
 /// An order's duplicate payments, by their ids.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,6 +20,17 @@ struct DuplicatePayment {
 }
 
 impl DuplicatePayments {
+    pub fn of(order: &Order, duplicates: &[&Order]) -> Self {
+        let note_of = |other: &&Order| {
+            let is_earlier = other.place_in_time() < order.place_in_time();
+            (
+                other.order_id.clone(),
+                DuplicatePayment { is_earlier, payment: other.account().payment },
+            )
+        };
+        Self(duplicates.iter().map(note_of).collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -48,68 +53,25 @@ impl DuplicatePayments {
 }
 
 impl Order {
-    /// The id of an earlier payment for the same basket, whatever has become of it. Its goods may
-    /// have gone out already.
+    /// The id of an earlier payment for the same sale. Its goods may have gone out already.
     pub fn second_payment_of(&self) -> Option<&str> {
-        let (order_id, _) = self
-            .casework
-            .duplicate_payments
-            .0
-            .iter()
-            .find(|(_, duplicate)| duplicate.is_earlier)?;
-        Some(order_id)
+        self.earlier_duplicates().chain(&self.sale.follows).next().map(String::as_str)
     }
 
-    /// The shop's name for the basket, if this is a payment that could have a double.
-    pub(crate) fn basket(&self) -> Option<&str> {
-        let name = self.shop_order.as_deref().or(self.ref_id.as_deref());
-        let account = self.account();
-        name.filter(|_| account.is_paid && account.price.is_some())
+    /// The earlier payments for which this one may be a second, whatever has become of them.
+    pub(crate) fn earlier_payments(&self) -> impl Iterator<Item = &String> {
+        self.earlier_duplicates().chain(&self.sale.follows).chain(&self.sale.resembles)
     }
 
-    fn is_for_same_basket_as(&self, other: &Self) -> bool {
-        self.basket().is_some()
-            && self.basket() == other.basket()
-            && self.shop_order == other.shop_order
-            && self.merchant_id == other.merchant_id
-            && self.store == other.store
-            && self.environment == other.environment
-            && self.account().price == other.account().price
-            && self.currency == other.currency
+    /// Those of them that give it a `paid_twice` case.
+    pub(crate) fn open_earlier_payments(&self) -> impl Iterator<Item = &String> {
+        let duplicates = self.casework.duplicate_payments.earlier_that_stand();
+        let earlier = duplicates.chain(&self.sale.follows).chain(&self.sale.resembles);
+        earlier.filter(|_| !self.account().payment.is_undone())
     }
 
-    /// Which of these orders are its duplicate payments.
-    pub(crate) fn duplicate_payments_among(&self, others: &[Order]) -> DuplicatePayments {
-        let apart = |other: &Order| self.date().distance(other.date());
-        let mut duplicate_payments: Vec<&Order> = others
-            .iter()
-            .filter(|other| other.order_id != self.order_id)
-            .filter(|other| self.is_for_same_basket_as(other) && apart(other) <= MADE_WITHIN)
-            .collect();
-        duplicate_payments.sort_by_key(|other| (apart(other), &other.order_id));
-
-        let mut by_id = BTreeMap::new();
-        for other in duplicate_payments.into_iter().take(MAX_DUPLICATES) {
-            let is_earlier = (other.date(), &other.order_id) < (self.date(), &self.order_id);
-            by_id.insert(
-                other.order_id.clone(),
-                DuplicatePayment { is_earlier, payment: other.account().payment },
-            );
-        }
-        DuplicatePayments(by_id)
-    }
-
-    /// Whether this order has changed since `before` in a way that it, or a double, must hear of.
-    pub(crate) fn concerns_duplicate_payments_since(&self, before: &Self) -> bool {
-        if self.basket().is_none() {
-            return !self.casework.duplicate_payments.is_empty();
-        }
-        // An order that only gains the names that an earlier release left out is no new payment.
-        let is_same_payment = if before.lacks_its_records() {
-            before.account().is_paid
-        } else {
-            before.is_for_same_basket_as(self) && before.date() == self.date()
-        };
-        !is_same_payment || before.account().payment != self.account().payment
+    fn earlier_duplicates(&self) -> impl Iterator<Item = &String> {
+        let duplicates = self.casework.duplicate_payments.0.iter();
+        duplicates.filter(|(_, duplicate)| duplicate.is_earlier).map(|(order_id, _)| order_id)
     }
 }

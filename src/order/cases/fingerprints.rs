@@ -32,6 +32,14 @@ impl FactFingerprints {
         self.0.contains(&hashed(fingerprint))
     }
 
+    pub fn add(&mut self, fingerprint: &str) {
+        self.0.insert(hashed(fingerprint));
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        self.0.extend(other.0.iter().cloned());
+    }
+
     /// Whether `present` has no news for somebody who has seen these.
     pub fn cover(&self, present: &Self) -> bool {
         self.0.is_superset(&present.0)

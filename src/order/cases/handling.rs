@@ -84,7 +84,11 @@ impl Handling {
             }
             Action::Note | Action::Newer(_) => self.other_act = Some(decision),
             // These are about the goods, and not about any case.
-            Action::Hold | Action::LiftHold | Action::Release => {}
+            Action::Hold
+            | Action::LiftHold
+            | Action::Release
+            | Action::Ship
+            | Action::UndoShipment => {}
         }
         if act.note.is_some() || act.erased_at.is_some() {
             self.last_note_id = Some(act.act_id.clone());

@@ -52,7 +52,7 @@ pub enum CaseKind {
     Chargeback,
     /// More money goes back to the customer than they paid.
     Overpaid,
-    /// It is the later of two payments for one basket.
+    /// It is the later of two payments for one sale, or of two that look like one checkout.
     PaidTwice,
     /// A refund failed, or was taken back.
     RefundFailed,
@@ -216,6 +216,7 @@ impl Order {
             self.bad_news(),
             self.fulfillment_reason,
             self.casework.last_act_at,
+            (self.sale.state, &self.sale.other_payments),
         );
         let mut view = text::hash(serde_json::json!(seen).to_string().as_bytes());
         view.truncate(8);

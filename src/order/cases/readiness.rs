@@ -49,6 +49,11 @@ impl Order {
         }
     }
 
+    /// Since when it has been stopped, unless its sale has another payment that is `ready`.
+    pub(crate) fn stops_its_sale_since(&self) -> Option<Time> {
+        self.stopped_since().filter(|_| !self.sale.another_is_ready)
+    }
+
     /// Since when an order that was `ready` no longer is.
     pub fn stopped_since(&self) -> Option<Time> {
         match self.casework.readiness_change {

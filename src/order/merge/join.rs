@@ -13,6 +13,7 @@ impl Order {
         self.first_event_at = earliest(self.first_event_at, other.first_event_at);
         self.last_event_at = self.last_event_at.max(other.last_event_at);
         self.join_dispute(other);
+        self.sale_memory.join(&other.sale_memory);
         self.evidence.join_times_and_sums(&other.evidence);
         self.evidence.reports.join(&other.evidence.reports);
         for (id, theirs) in &other.refunds {

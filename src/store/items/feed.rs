@@ -42,9 +42,11 @@ impl FeedMessage {
             change.refund_id().is_none() || refunds <= MAX_REFUND_CHANGES
         });
         (message["version"], message["changes"]) = (next.version.into(), json!(changes));
-        // These two are not in `state`, so that an upgrade which adds them publishes nothing.
+        // These are not in `state`, so that none of them ever causes a message.
         message["returned_total"] = json!(after.returned_total);
         message["payment_link_id"] = json!(after.payment_link_id);
+        message["sale_state"] = json!(after.sale_state());
+        message["shipped_at"] = json!(after.shipped_at());
         Self {
             order_id: after.order_id.clone(),
             version: next.version,

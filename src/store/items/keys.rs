@@ -4,6 +4,8 @@ use crate::{order::Order, values::time::Time};
 
 pub const ORDER: &str = "ORDER#";
 pub const UNMATCHED: &str = "UNMATCHED#";
+/// The item of a name that sales go by.
+pub const SALE: &str = "SALE#";
 /// The partition of what is about the table as a whole.
 pub const SYSTEM: &str = "SYSTEM";
 pub const STATE: &str = "STATE";

@@ -16,8 +16,8 @@ use crate::{
 
 /// Raise this when an order gains something that only its archive can supply. An order that was
 /// written under other rules is then rebuilt before it is next changed.
-const RULES: u32 = 2;
-const PREVIOUS_RULES: u32 = 1;
+const RULES: u32 = 3;
+const PREVIOUS_RULES: [u32; 2] = [1, 2];
 
 #[derive(Clone, Default, Serialize)]
 pub(crate) struct StoredOrder {
@@ -123,7 +123,7 @@ impl StoredOrder {
         let rebuilt = item.contains_key("rebuilt");
         let provenance = match item.get("rules") {
             Some(rules) if *rules == number(RULES) => Provenance::TheseRules,
-            Some(rules) if *rules == number(PREVIOUS_RULES) => Provenance::PreviousRules,
+            Some(rules) if PREVIOUS_RULES.map(number).contains(rules) => Provenance::PreviousRules,
             _ => Provenance::OtherRules,
         };
 

@@ -2,7 +2,7 @@
 //!
 //! Three releases matter here. The first, 4fea26b, stored no `fulfillment_reason` and knew three
 //! kinds of alert. The second, 7e871d3, stored no `rules`. The third, b6fd223, stored no
-//! `returned_total`.
+//! `returned_total`, and knew no sales.
 
 mod alert;
 mod lists;

@@ -14,6 +14,7 @@ pub(in crate::store) fn brought_up_to_date(mut order: Order) -> Order {
     if order.needs_replay() {
         // That release has no such attribute, or has carried an old value along.
         order.returned_total = order.account().returned;
+        order.distrust_sale_note();
     }
     if order.fulfillment_reason.is_some() {
         return order;

@@ -3,7 +3,7 @@
 use super::index::{self, IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, partition};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},
+    order::{Financing, Fulfillment, FulfillmentReason, Order, Refund, SaleState},
     store::{items::attributes::Item, keys},
     values::time::Time,
 };
@@ -50,7 +50,8 @@ pub enum List {
     Cases,
     /// Orders that are `ready`, by when they became so.
     Ready,
-    /// Orders that were `ready` and no longer are, by when they stopped.
+    /// Orders that were `ready` and no longer are, by when they stopped. One whose sale has another
+    /// payment that is `ready` has no row.
     Stopped,
     /// Orders that a person has put on hold.
     Holds,
@@ -58,6 +59,12 @@ pub enum List {
     Deadlines,
     /// Orders with a case that was put off, by when the last one comes back.
     PutOff,
+    /// Sales that are `to_ship`, each as its payment that stands, by when that became `ready`.
+    ToShip,
+    /// The same for sales that are `check_first`.
+    CheckFirst,
+    /// Sales that have shipped, each as one of its payments, by when that was recorded.
+    Shipped,
 }
 
 /// One row of a list: an order, or one of its refunds.
@@ -90,6 +97,9 @@ impl List {
             Self::Holds => partition("list", "holds"),
             Self::Deadlines => partition("list", "deadlines"),
             Self::PutOff => partition("list", "put_off"),
+            Self::ToShip => partition("list", "to_ship"),
+            Self::CheckFirst => partition("list", "check_first"),
+            Self::Shipped => partition("list", "shipped"),
             Self::Unsent => UNSENT_ALERTS,
             Self::OpenDisputes => partition("dispute", "open"),
             Self::ResolvedDisputes => partition("dispute", "resolved"),
@@ -133,7 +143,10 @@ impl List {
         match self {
             Self::Orders => row_of_order(Some(order.date()), order.last_event_at),
             Self::Ready => row_of_order(order.ready_since(), order.last_event_at),
-            Self::Stopped => row_of_order(order.stopped_since(), order.last_event_at),
+            Self::Stopped => row_of_order(order.stops_its_sale_since(), order.last_event_at),
+            Self::ToShip => row_of_order(order.sale_listed_at(SaleState::ToShip), None),
+            Self::CheckFirst => row_of_order(order.sale_listed_at(SaleState::CheckFirst), None),
+            Self::Shipped => row_of_order(order.sale_listed_at(SaleState::Shipped), None),
             Self::Holds => row_of_order(order.casework.held_by_person_since(), order.last_event_at),
             Self::Held => row_of_order(order.held_since(), order.last_event_at),
             Self::Refunds => order

@@ -28,7 +28,7 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    pub fn all_of(order: &Order, now: Time) -> [Self; 7] {
+    pub fn all_of(order: &Order, now: Time) -> [Self; 8] {
         let listing = |name, partition, time: Option<Time>| Self {
             name,
             entry: time.map(|time| (partition, time)),
@@ -48,7 +48,16 @@ impl Listing {
             listing("put_off", List::PutOff.home(), order.put_off_until()),
             Self { name: "waited", entry: waited },
             listing("doubts", UNCERTAIN_MOVEMENTS, last_doubt),
+            Self::of_sale(order),
         ]
+    }
+
+    pub fn of_sale(order: &Order) -> Self {
+        let entry_in = |list: List| Some((list.home(), list.rows(order).first()?.since));
+        Self {
+            name: "sale",
+            entry: [List::ToShip, List::CheckFirst, List::Shipped].into_iter().find_map(entry_in),
+        }
     }
 
     /// The same listing, for an order that stands in no list.

@@ -21,9 +21,10 @@ use crate::{
 pub(crate) enum ChoreKind {
     /// Write the lookup items that did not fit the transaction.
     Lookups,
-    /// Look for another payment for the same basket, and tell each of the other.
+    /// Write the orders of a sale that did not fit the transaction. Under this name, b6fd223 asks
+    /// for a look at every payment's sale.
     #[strum(serialize = "doubles")]
-    DuplicatePayments,
+    Sale,
 }
 
 /// A chore that is still to be done, with its order as it is now.

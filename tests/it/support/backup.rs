@@ -48,6 +48,7 @@ impl App {
         let (restore, partitions) =
             (Restore { store: &store, dry_run: false }, backup.partitions());
         let mut restored = Vec::new();
+        restore.begin(self.now()).await.unwrap();
         for partition in &partitions {
             restored.push(Box::pin(restore.partition(partition, self.now())).await.unwrap());
         }
@@ -58,6 +59,7 @@ impl App {
             let linked = Box::pin(restore.link_doubles(order_id, self.now())).await;
             assert!(linked.err().is_none_or(|fault| fault.is_of_one_item()));
         }
+        Box::pin(restore.finish(self.now())).await.unwrap();
         restored
     }
 }

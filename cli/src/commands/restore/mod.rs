@@ -128,6 +128,7 @@ async fn merge(staging: &Staging, restore: Restore<'_>, report: &mut Report) -> 
     let steps =
         async { anyhow::Ok(2 * staging.count(Part::Orders)? + staging.count(Part::TheRest)?) };
     let progress = progress::bar(steps).await?;
+    restore.begin(Time::now()).await?;
     merge_part(staging, Part::Orders, restore, report, &progress).await?;
     merge_part(staging, Part::TheRest, restore, report, &progress).await?;
     report.matched = restore.match_unmatched(Time::now()).await?;
@@ -143,7 +144,8 @@ async fn merge(staging: &Staging, restore: Restore<'_>, report: &mut Report) -> 
             result => Ok(result?),
         }
     };
-    stream::iter(staging.keys(Part::Orders)).try_for_each_concurrent(AT_ONCE, link).await
+    stream::iter(staging.keys(Part::Orders)).try_for_each_concurrent(AT_ONCE, link).await?;
+    Ok(restore.finish(Time::now()).await?)
 }
 
 async fn merge_part(

@@ -1,0 +1,150 @@
+//! What an order keeps of its sale, so that its cases, its advice and its rows need no other order.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    order::{FactFingerprints, Fulfillment, Order, Overruled},
+    values::{money::Money, time::Time},
+};
+
+/// Whether a sale's goods may go out. `docs/shipping.md` has the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum SaleState {
+    /// A shipment is recorded.
+    Shipped,
+    /// A person holds it, or a payment is still open.
+    Waiting,
+    /// A payment is `ready`, but the goods may have left without a record.
+    CheckFirst,
+    /// A payment is `ready`.
+    ToShip,
+    /// No payment stands.
+    Blocked,
+}
+
+/// It is worked out again, for each payment of the sale, in every transaction that changes one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct SaleNote {
+    /// `None` until a release that knows sales has written the order.
+    #[serde(deserialize_with = "crate::values::newer::or_default")]
+    pub state: Option<SaleState>,
+    /// The payment that has the sale's row in the lists, if that is another.
+    pub listed_as: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub another_is_ready: bool,
+    /// Another payment is good, and keeps as much as this one was for.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub another_covers_it: bool,
+    /// The sale's other paid orders.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub other_payments: BTreeSet<String>,
+    /// The earlier ones of those, where this may be a part payment or a new order.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub follows: BTreeSet<String>,
+    /// The earlier payments of other sales that look like the same checkout.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub resembles: BTreeSet<String>,
+    pub surplus: Option<Surplus>,
+}
+
+/// Which of a sale's duplicate payments is the one too many.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Surplus {
+    pub order_id: String,
+    pub made_at: Time,
+    /// What can go back while the merchant still keeps the price.
+    pub amount: Money,
+    /// Whether the payment that is kept is `ready`, a hold aside.
+    pub kept_one_is_good: bool,
+    pub may_count_a_refund_twice: bool,
+}
+
+/// What no delivery and no act can tell again. A replay, an erasure and a restore all keep it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct SaleMemory {
+    pub first_ready_at: Option<Time>,
+    /// It was ready under an earlier release, or its table was lost.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub may_have_left: bool,
+    /// Its name had no room for it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_past_the_limit: bool,
+    /// The ids of the orders of its reference that were found to be another customer's.
+    #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
+    pub other_customers: FactFingerprints,
+}
+
+impl SaleMemory {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        self.first_ready_at = self.first_ready_at.into_iter().chain(other.first_ready_at).min();
+        self.may_have_left |= other.may_have_left;
+        self.is_past_the_limit |= other.is_past_the_limit;
+        self.other_customers.join(&other.other_customers);
+    }
+}
+
+impl Order {
+    /// Where its sale stands. An order that awaits a replay is never `to_ship`.
+    pub fn sale_state(&self) -> SaleState {
+        self.sale.state.unwrap_or(match self.fulfillment {
+            Fulfillment::Ready => SaleState::CheckFirst,
+            Fulfillment::Waiting => SaleState::Waiting,
+            Fulfillment::Blocked => SaleState::Blocked,
+        })
+    }
+
+    /// When it first became `ready`, if it ever has.
+    pub fn first_ready_at(&self) -> Option<Time> {
+        self.sale_memory.first_ready_at.or(self.ready_since())
+    }
+
+    /// Whether it has become `ready` again, after it had stopped being so.
+    pub fn was_ready_before(&self) -> bool {
+        self.ready_since().is_some_and(|since| self.first_ready_at() < Some(since))
+    }
+
+    /// The time of its sale's row in the list of that state. Only one payment of a sale has the row.
+    pub(crate) fn sale_listed_at(&self, state: SaleState) -> Option<Time> {
+        if self.sale.state != Some(state) || self.sale.listed_as.is_some() {
+            return None;
+        }
+        match state {
+            SaleState::Shipped => self.shipments().last().map(|shipment| shipment.recorded_at),
+            SaleState::ToShip | SaleState::CheckFirst => self.ready_since().or(Some(self.date())),
+            SaleState::Waiting | SaleState::Blocked => None,
+        }
+    }
+
+    /// For an order that was written without a look at its sale: by an earlier release, or by a restore.
+    pub(crate) fn distrust_sale_note(&mut self) {
+        if self.sale.state.take_if(|state| *state != SaleState::Shipped).is_some() {
+            self.sale.state = Some(self.sale_state());
+        }
+    }
+
+    pub(crate) fn is_held(&self) -> bool {
+        self.overruled == Some(Overruled::Held)
+    }
+
+    /// A person may release an order that Amwal has not called paid.
+    pub(super) fn counts_as_payment(&self) -> bool {
+        self.fulfillment == Fulfillment::Ready || self.account().is_paid
+    }
+
+    /// The other orders that its notes name.
+    pub(crate) fn related_order_ids(&self) -> impl Iterator<Item = &String> {
+        let SaleNote { other_payments, resembles, .. } = &self.sale;
+        self.casework.duplicate_payments.order_ids().chain(other_payments).chain(resembles)
+    }
+}

@@ -1,0 +1,187 @@
+//! What a sale's payments are to one another: which one stands, and which is one too many.
+
+use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
+
+use super::{
+    name::MADE_WITHIN,
+    note::{SaleNote, SaleState, Surplus},
+};
+use crate::{
+    order::{DuplicatePayments, Fulfillment, FulfillmentReason, Order},
+    values::{
+        money::Money,
+        time::{DAY, HOUR, Time},
+    },
+};
+
+/// If the first delivery comes later than this, the shop may have shipped without asking.
+const HEARD_IN_TIME: Duration = DAY;
+/// A checkout that is sent twice gets two numbers from the shop, minutes apart.
+const SAME_CHECKOUT_WITHIN: Duration = HOUR;
+
+/// Every order of one sale. There is at least one.
+pub(super) struct Payments<'a> {
+    pub orders: Vec<&'a Order>,
+    /// Whether it is in doubt which orders belong to it.
+    pub is_unsure: bool,
+    pub restored_at: Option<Time>,
+}
+
+impl Payments<'_> {
+    /// The first row that fits decides.
+    fn state(&self) -> SaleState {
+        let any = |test: fn(&Order) -> bool| self.orders.iter().any(|order| test(order));
+        let is_ready = any(|order| order.fulfillment == Fulfillment::Ready);
+        let table = [
+            (any(|order| !order.shipments().is_empty()), SaleState::Shipped),
+            (any(Order::is_held), SaleState::Waiting),
+            (is_ready && self.may_have_left_without_a_record(), SaleState::CheckFirst),
+            (is_ready, SaleState::ToShip),
+            (any(|order| order.fulfillment == Fulfillment::Waiting), SaleState::Waiting),
+        ];
+        table
+            .into_iter()
+            .find_map(|(fits, state)| fits.then_some(state))
+            .unwrap_or(SaleState::Blocked)
+    }
+
+    fn may_have_left_without_a_record(&self) -> bool {
+        let orders = || self.orders.iter();
+        let made_at = orders().map(|order| order.date()).min().unwrap_or_default();
+        let heard_at =
+            orders().filter_map(|order| order.first_heard_at()).min().unwrap_or_default();
+        // A `created_at` can be ahead of the clock.
+        let is_older_than_restore = self.restored_at.is_some_and(|at| made_at.min(heard_at) <= at);
+        self.is_unsure
+            || heard_at > made_at.plus(HEARD_IN_TIME)
+            || is_older_than_restore
+            || orders().any(|order| order.sale_memory.may_have_left)
+    }
+
+    /// What `order`, which is one of them, is to keep. `all_read` also has the orders of other sales.
+    pub fn notes_for(&self, order: &Order, all_read: &[Order]) -> (SaleNote, DuplicatePayments) {
+        let is_other_payment =
+            |other: &&Order| other.order_id != order.order_id && other.counts_as_payment();
+        let others: Vec<&Order> = self.orders.iter().copied().filter(is_other_payment).collect();
+        let duplicates: Vec<&Order> =
+            others.iter().copied().filter(|other| order.is_duplicate_of(other)).collect();
+        let is_of_another_sale =
+            |other: &&Order| !self.orders.iter().any(|own| own.order_id == other.order_id);
+
+        let note = SaleNote {
+            state: Some(self.state()),
+            listed_as: best_of(self.orders.iter().copied())
+                .map(|best| best.order_id.clone())
+                .filter(|best| *best != order.order_id),
+            another_is_ready: others.iter().any(|other| other.fulfillment == Fulfillment::Ready),
+            another_covers_it: others.iter().any(|other| other.covers(order)),
+            other_payments: ids(others.iter().copied()),
+            follows: ids(others.iter().copied().filter(|other| order.follows(other))),
+            resembles: ids(all_read
+                .iter()
+                .filter(is_of_another_sale)
+                .filter(|other| order.resembles(other))),
+            surplus: surplus(order, &duplicates),
+        };
+        (note, DuplicatePayments::of(order, &duplicates))
+    }
+}
+
+fn ids<'a>(orders: impl Iterator<Item = &'a Order>) -> BTreeSet<String> {
+    orders.map(|order| order.order_id.clone()).collect()
+}
+
+/// The payment that stands is the `ready` one that keeps the most money, and of equals the earliest.
+/// Where none is ready, this is the one that is most likely to stand.
+fn best_of<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<&'a Order> {
+    orders.max_by_key(|order| {
+        (
+            order.fulfillment == Fulfillment::Ready,
+            order.is_good(),
+            order.account().is_paid,
+            order.fulfillment == Fulfillment::Waiting,
+            order.money_kept(),
+            Reverse(order.place_in_time()),
+        )
+    })
+}
+
+/// The best of the duplicates is kept. If that is `order` itself, the earliest other one goes back.
+fn surplus(order: &Order, duplicates: &[&Order]) -> Option<Surplus> {
+    let others = duplicates.iter().copied().filter(|other| !other.account().payment.is_undone());
+    let earliest_other = others.clone().min_by_key(|other| other.place_in_time())?;
+    let kept = best_of(others.chain([order]))?;
+    let surplus = if kept.order_id == order.order_id { earliest_other } else { order };
+    let short_of_price = kept.account().paid?.less(kept.money_kept());
+    Some(Surplus {
+        order_id: surplus.order_id.clone(),
+        made_at: surplus.date(),
+        amount: surplus.money_kept().less(short_of_price),
+        kept_one_is_good: kept.is_good(),
+        may_count_a_refund_twice: kept.may_count_a_refund_twice()
+            || surplus.may_count_a_refund_twice(),
+    })
+}
+
+impl Order {
+    /// Whether it is `ready`, or would be without a hold.
+    fn is_good(&self) -> bool {
+        self.fulfillment == Fulfillment::Ready
+            || self.fulfillment_reason.map(FulfillmentReason::fulfillment)
+                == Some(Fulfillment::Ready)
+    }
+
+    fn money_kept(&self) -> Money {
+        self.account().left_to_refund().unwrap_or_default()
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        let is_enough = other.account().price.is_some_and(|price| self.money_kept() >= price);
+        self.is_good() && is_enough && self.currency == other.currency
+    }
+
+    pub(in crate::order) fn place_in_time(&self) -> (Time, &str) {
+        (self.date(), &self.order_id)
+    }
+
+    fn first_heard_at(&self) -> Option<Time> {
+        self.evidence.first_received_at.or(self.first_event_at)
+    }
+
+    fn is_paid_after(&self, other: &Self) -> bool {
+        self.account().is_paid
+            && other.account().is_paid
+            && other.place_in_time() < self.place_in_time()
+    }
+
+    fn is_duplicate_of(&self, other: &Self) -> bool {
+        self.account().is_paid
+            && other.account().is_paid
+            && self.has_total_of(other)
+            && self.date().distance(other.date()) <= MADE_WITHIN
+    }
+
+    fn follows(&self, other: &Self) -> bool {
+        if !self.is_paid_after(other) {
+            return false;
+        }
+        match other.undone_at() {
+            None => !self.is_duplicate_of(other),
+            // The goods went and the money came back, so this is a new order. No list would show it.
+            Some(undone_at) => {
+                let had_shipped =
+                    self.shipments().iter().any(|shipment| shipment.recorded_at < self.date());
+                had_shipped && undone_at < self.date()
+            }
+        }
+    }
+
+    fn resembles(&self, other: &Self) -> bool {
+        self.has_reference_and_total_of(other)
+            && self.may_be_of_same_shop_as(other)
+            && self.is_paid_after(other)
+            && self.date().distance(other.date()) <= SAME_CHECKOUT_WITHIN
+            && self.evidence.customer.is_same_as(&other.evidence.customer) == Some(true)
+            && !other.account().payment.is_undone()
+    }
+}

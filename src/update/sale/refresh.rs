@@ -1,0 +1,60 @@
+//! Works an order's sale out again with no news of its own: after a restore, and for a chore.
+
+use super::{Relatives, SaleChange, Support};
+use crate::{
+    aws::Fault,
+    context::Context,
+    store::{SaleItems, StoredOrder, Transaction},
+    update::{self, CommitEvidence, Feed, Mode, Plan, PlanInputs, Update, rebuild},
+};
+
+pub(crate) async fn refresh(
+    context: Context<'_>,
+    order_id: &str,
+    support: Support,
+) -> Result<(), Fault> {
+    update::run(context, &Refresh { order_id, support }, Mode::Commit).await
+}
+
+struct Refresh<'a> {
+    order_id: &'a str,
+    support: Support,
+}
+
+struct Loaded {
+    stored: StoredOrder,
+    current: StoredOrder,
+    relatives: Relatives,
+}
+
+impl Update for Refresh<'_> {
+    /// `None` if the order is gone.
+    type Loaded = Option<Loaded>;
+    type Outcome = ();
+
+    async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
+        let Some(stored) = context.store.stored_order(self.order_id, context.deadline).await?
+        else {
+            return Ok(None);
+        };
+        let current = rebuild::up_to_date(context, &stored).await?;
+        let relatives =
+            Relatives::of_order(context, SaleItems::default(), &[&stored.order, &current.order])
+                .await?;
+        Ok(Some(Loaded { stored, current, relatives }))
+    }
+
+    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
+        let Some(Loaded { stored, current, relatives }) = loaded else {
+            return Plan::Refuse { outcome: () };
+        };
+        let next = stored.next(current.order, current.deliveries).owing(current.owed_postings);
+        let change = SaleChange::new(&relatives, &stored, next, inputs.now);
+        if change.changes_nothing() {
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
+        }
+        let mut transaction = Transaction::new(inputs.now);
+        change.add_to(&mut transaction, Feed::IfItIsNews, self.support, inputs);
+        Plan::Commit { transaction, outcome: () }
+    }
+}

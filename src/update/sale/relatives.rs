@@ -1,0 +1,136 @@
+//! Loads the orders that may be of one sale with an order, by way of the items of its names.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::{Circumstances, NamedOrder, Order, Sales},
+    store::{SaleItems, StoredOrder, Wanted},
+    update::rebuild,
+    values::time::Time,
+};
+
+/// An order's names lead to the orders whose sales it can change. Their numbers lead to the rest of
+/// those sales, and the references of the rest to the orders that have no number.
+const STEPS_TO_WHOLE_SALES: usize = 3;
+
+#[derive(Default)]
+pub(crate) struct Relatives {
+    pub(super) items: SaleItems,
+    /// The near ones come first.
+    pub(super) orders: Vec<Relative>,
+    near: usize,
+}
+
+pub(super) struct Relative {
+    pub stored: StoredOrder,
+    /// The same order under today's rules.
+    pub current: StoredOrder,
+}
+
+/// All that the names which have been read so far lead to.
+#[derive(Default)]
+struct Reach {
+    wanted: Wanted,
+    /// The orders of the first step.
+    near: BTreeSet<String>,
+}
+
+impl Relatives {
+    /// `states` are one order as it was and as it is to be. `items` is what has been read already.
+    pub async fn of_order(
+        context: Context<'_>,
+        items: SaleItems,
+        states: &[&Order],
+    ) -> Result<Self, Fault> {
+        let start: Vec<NamedOrder> = states.iter().copied().map(NamedOrder::of).collect();
+        let noted = states.iter().flat_map(|order| order.related_order_ids()).cloned().collect();
+        Self::load(context, items, |items| reach(items, &start, Vec::new(), &noted)).await
+    }
+
+    async fn load(
+        context: Context<'_>,
+        mut items: SaleItems,
+        reach_of: impl Fn(&SaleItems) -> Reach,
+    ) -> Result<Self, Fault> {
+        let near = loop {
+            let Reach { wanted, near } = reach_of(&items);
+            let Some(unread) = items.unread_part_of(wanted) else { break near };
+            context.store.read_sale_items(&mut items, unread, context.deadline).await?;
+        };
+
+        let mut orders = Vec::new();
+        for stored in std::mem::take(&mut items.orders).into_values().flatten() {
+            orders.push(Relative { current: rebuild::up_to_date(context, &stored).await?, stored });
+        }
+        let is_near = |relative: &Relative| near.contains(&relative.stored.order.order_id);
+        orders.sort_by_key(|relative| !is_near(relative));
+        let near = orders.iter().filter(|relative| is_near(relative)).count();
+        Ok(Self { items, orders, near })
+    }
+
+    /// Their sales. An order that is being changed is given as `subject`, and takes the first place.
+    pub fn sales(&self, subject: Option<Order>, now: Time) -> Sales {
+        let near = self.near + usize::from(subject.is_some());
+        let relatives = self.orders.iter().map(|relative| relative.current.order.clone());
+        let SaleItems { restored_at, has_unreadable_order, .. } = self.items;
+        let circumstances =
+            Circumstances { now, restored_at, lacks_an_order: has_unreadable_order };
+        Sales::among(subject.into_iter().chain(relatives).collect(), near, circumstances)
+    }
+}
+
+/// `subject` is in the caller's hands already. `first_step` are orders that are wanted in any case.
+fn reach(
+    items: &SaleItems,
+    subject: &[NamedOrder],
+    mut first_step: Vec<NamedOrder>,
+    noted: &BTreeSet<String>,
+) -> Reach {
+    let mut wanted = Wanted::default();
+    wanted.order_ids.extend(subject.iter().chain(&first_step).map(|order| order.order_id.clone()));
+    first_step.extend(next_step(items, subject, &mut wanted));
+
+    // No name lists an order that awaits a replay, or that found no room. A note may still have it.
+    let has_read_the_names =
+        subject.iter().flat_map(NamedOrder::names).all(|name| items.names.contains_key(&name));
+    for order_id in noted.iter().filter(|_| has_read_the_names) {
+        if wanted.order_ids.insert(order_id.clone()) {
+            first_step.extend(
+                items
+                    .orders
+                    .get(order_id)
+                    .into_iter()
+                    .flatten()
+                    .map(|stored| NamedOrder::of(&stored.order)),
+            );
+        }
+    }
+    let near = wanted.order_ids.clone();
+
+    let mut step = first_step;
+    for _ in 1..STEPS_TO_WHOLE_SALES {
+        step = next_step(items, &step, &mut wanted);
+    }
+    subject.iter().for_each(|order| _ = wanted.order_ids.remove(&order.order_id));
+    Reach { wanted, near }
+}
+
+/// The orders that these depend on, and that were not wanted yet.
+fn next_step(items: &SaleItems, from: &[NamedOrder], wanted: &mut Wanted) -> Vec<NamedOrder> {
+    let mut reached = Vec::new();
+    for order in from {
+        for name in order.names() {
+            let listed =
+                items.names.get(&name).into_iter().flat_map(|stored| &stored.listed.orders);
+            for other in listed.filter(|other| order.depends_on(other, &name)) {
+                if wanted.order_ids.insert(other.order_id.clone()) {
+                    reached.push(other.clone());
+                }
+            }
+            wanted.names.insert(name);
+        }
+    }
+    reached
+}
