@@ -37,6 +37,7 @@ struct OrderPage<'a> {
     name: String,
     notice: Option<Notice>,
     fulfillment: Fulfillment,
+    decision: Message,
     meaning: &'static str,
     warnings: Vec<Message>,
     cases: Vec<CaseCard<'a>>,
@@ -126,10 +127,13 @@ pub(super) async fn page(
         Some(refusal) => Some(Notice::of_refusal(refusal, &cards, &moments)),
         None => Notice::of_act(visit, &history),
     };
-    let (fulfillment, meaning) = match order.unmatched_body_id() {
+    let ((fulfillment, decision), meaning) = match order.unmatched_body_id() {
         // One delivery alone does not show where an order stands.
-        Some(_) => (Fulfillment::Waiting, say("desk-unmatched-meaning").as_str()),
-        None => (order.fulfillment, order.meaning()),
+        Some(_) => (
+            (Fulfillment::Waiting, words::decision(Fulfillment::Waiting)),
+            say("desk-unmatched-meaning").as_str(),
+        ),
+        None => (words::decision_of_sale(&order), order.meaning()),
     };
     let name = words::name(&order);
     let page = OrderPage {
@@ -137,6 +141,7 @@ pub(super) async fn page(
         name,
         notice,
         fulfillment,
+        decision,
         meaning,
         warnings,
         cases: cards,
@@ -184,6 +189,7 @@ fn facts(order: &Order) -> Vec<(Message, String)> {
     let tracker = order.installment().map(|(_, tracker)| tracker);
     let rejected = tracker.filter(|tracker| tracker.is_rejected());
     let is_an_order = order.unmatched_body_id().is_none();
+    let shipment = order.shipments().last();
     let facts = [
         (say("label-shop-order"), order.shop_order.clone()),
         (say("label-reference"), order.ref_id.clone()),
@@ -206,6 +212,9 @@ fn facts(order: &Order) -> Vec<(Message, String)> {
             order.disputed_status.as_ref().map(|status| status.as_str().to_lowercase()),
         ),
         (say("label-first-paid-as"), order.second_payment_of().map(str::to_owned)),
+        (say("label-shipped"), order.shipped_at().map(words::time)),
+        (say("label-carrier"), shipment.and_then(|shipment| shipment.carrier.clone())),
+        (say("label-tracking"), shipment.and_then(|shipment| shipment.tracking.clone())),
     ];
     facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }

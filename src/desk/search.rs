@@ -54,7 +54,7 @@ fn line(order: &Order) -> Line {
     let (title, text) = match order.unmatched_body_id() {
         Some(_) => (say("case-unmatched"), String::new()),
         None => (
-            words::decision(order.fulfillment),
+            words::decision_of_sale(order).1,
             say("search-order")
                 .with("id", &order.order_id)
                 .with("time", words::time(order.date()))

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use crate::{
-    order::{Act, Action, Case, CaseKind, CaseState, Fulfillment, Order},
+    order::{Act, Action, Case, CaseKind, CaseState, Fulfillment, Order, SaleState},
     values::time::{DAY, Time},
     words::{Message, say},
 };
@@ -66,6 +66,13 @@ pub(super) fn decision(fulfillment: Fulfillment) -> Message {
     }
 }
 
+/// The decision for the order's whole sale.
+pub(super) fn decision_of_sale(order: &Order) -> (Fulfillment, Message) {
+    let fulfillment =
+        if order.sale.another_is_ready { Fulfillment::Ready } else { order.fulfillment };
+    (fulfillment, if order.has_shipped() { say("desk-shipped") } else { decision(fulfillment) })
+}
+
 /// What somebody must know before they act on the order's decision.
 pub(super) fn warnings(order: &Order) -> Vec<Message> {
     let mut warnings = Vec::new();
@@ -74,6 +81,9 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
     }
     if order.second_payment_of().is_some() {
         warnings.push(say("desk-warning-second-payment"));
+    }
+    if order.sale.state == Some(SaleState::CheckFirst) {
+        warnings.push(say("may-have-left"));
     }
     if order.needs_replay() {
         warnings.push(say("desk-warning-needs-replay"));

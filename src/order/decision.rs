@@ -128,4 +128,21 @@ impl FulfillmentReason {
         };
         meaning.as_str()
     }
+
+    /// The same for an order that is not `ready`, though its goods have left.
+    pub(super) fn meaning_after_shipment(self) -> &'static str {
+        let meaning = match self {
+            Self::PaymentFailed => say("shipped-but-payment-failed"),
+            Self::ChargebackLost => say("shipped-but-chargeback-lost"),
+            Self::Refunded => say("shipped-but-refunded"),
+            Self::InstallmentRejected => say("shipped-but-installment-rejected"),
+            Self::ChargebackOpen => say("shipped-but-chargeback-open"),
+            Self::RefundOpen => say("shipped-but-refund-open"),
+            Self::NotPaid => say("shipped-but-not-paid"),
+            Self::InstallmentPending => say("shipped-but-installment-pending"),
+            Self::InstallmentApproved | Self::Paid => say("shipped-but-held"),
+            Self::Newer(_) => say("reason-newer"),
+        };
+        meaning.as_str()
+    }
 }

@@ -35,7 +35,8 @@ pub(crate) use merge::{
 };
 pub use refund::Refund;
 pub(crate) use sale::{
-    Circumstances, NamedOrder, NamedOrders, SaleMemory, SaleName, SaleNote, Sales,
+    Circumstances, GoodsLeft, NamedOrder, NamedOrders, SaleMemory, SaleName, SaleNote, Sales,
+    Surplus,
 };
 pub use sale::{SaleState, Shipment};
 use serde::{Deserialize, Serialize};

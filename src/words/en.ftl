@@ -54,6 +54,21 @@ reason-paid = The goods may go out: the order is paid.
 reason-newer = A newer release decided this. Ask an engineer what it means.
 reason-held-by-person = Hold the goods: a person has put them on hold.
 reason-released-by-person = The goods may go out: a person has released them.
+reason-another-payment-is-ready = Another payment of the same sale is good, so that one decides.
+
+## The same, once a shipment is recorded
+
+shipped-and-paid = The goods have left already. Do not send them again.
+shipped-but-payment-failed = The goods have left, but the payment failed.
+shipped-but-chargeback-lost = The goods have left, and the chargeback was lost.
+shipped-but-refunded = The goods have left, and the whole total was refunded.
+shipped-but-installment-rejected = The goods have left, but the bank said no.
+shipped-but-chargeback-open = The goods have left, and a chargeback is open.
+shipped-but-refund-open = The goods have left, and open refunds may cover the whole total.
+shipped-but-not-paid = The goods have left, but the payment is not complete.
+shipped-but-installment-pending = The goods have left, but the bank has not answered.
+shipped-but-held = The goods have left, but a person has asked to stop them.
+may-have-left = The goods may have left already, with no record. Check that before you send them.
 
 ## Which part of an order a case is about
 
@@ -96,15 +111,27 @@ advice-check-released-goods = A person has released the goods, so they may have 
 advice-let-goods-go = The rejection needs nothing more. Let the goods go out.
 advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason above.
 
+advice-leave-the-rejection = The rejection needs nothing more.
+advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list. Send them, and ask an engineer to record that with ship --anyway.
+advice-ask-whether-one-checkout = Do not refund yet. The same customer made two orders of this amount within an hour, and both may ship. Ask the customer whether they meant to order twice.
+advice-ask-where-payment-stands = Ask Amwal where the payment stands.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
 advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
 advice-ask-an-engineer = Ask an engineer.
 
+## Once a shipment is recorded, every advice begins with one of these
+
+goods-left = The goods left on { $date }.
+goods-left-lately = The goods left on { $date }, so ask the carrier to stop the parcel.
+goods-left-some-day = The goods have left, on a day that was not recorded.
+
 ## Advice that suggests a refund. $limit is refund-limit, or nothing
 
 refund-limit = , but no more than { $amount } { $currency }
-refund-second-payment = Send the goods only once. If the shop confirms that it is one basket, refund this later payment{ $limit }.
+refund-second-payment = Send the goods only once. If the shop confirms that it is one basket, refund this later payment{ $limit }. First look at both payments in Amwal's portal, in case a refund was just sent.
+refund-named-payment = Send the goods only once. If the shop confirms that it is one basket, refund order { $order }{ $limit }. Keep the other payment. First look at both in Amwal's portal, in case a refund was just sent.
+refund-rejection-paid-again = The customer has another payment for the same sale. Keep that one. Look at both in Amwal's portal first. If this rejected payment was charged, and no refund was just sent, refund it{ $limit }.
 refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Count any refund that you have sent since, and tell them of the delay.
 refund-cancelled-refund = A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{ $limit }.
 refund-rejection = The customer's card has probably been charged in full, so look at that in Amwal's portal first. Then tell the customer the bank's reason. If they agree to that charge, ask an engineer to release the goods. If they do not, refund it before they pay again{ $limit }.
@@ -122,6 +149,7 @@ bar-disputed = Do not refund: this payment also has a chargeback. Speak to finan
 bar-refund-may-count-twice = Do not move any money yet: Amwal gave a refund no id, so it may be counted twice here. Count this order's refunds in Amwal's portal.
 bar-all-is-refunded = Do not refund: other refunds cover the whole total already.
 bar-paid-twice = Do not refund yet: this basket was paid twice. Go through both payments with finance.
+bar-goods-have-left = Do not refund: no other payment covers the goods. Ask the customer to accept the charge or to return the goods, and tell finance.
 bar-other-payment-disputed = Do not refund: the other payment has a chargeback. Speak to finance.
 bar-other-payment-being-refunded = Do not refund: the other payment is being refunded already.
 
@@ -145,6 +173,7 @@ title-overpaid = Refunded too much
 news-overpaid = With this refund, more goes back to the customer than they paid.
 title-paid-twice = Paid twice
 news-paid-twice = The customer seems to have paid twice for one basket. This is the later payment.
+news-ordered-twice = The customer may have sent one checkout twice. This is the later order.
 title-chargeback-open = Chargeback open
 news-chargeback-open = A chargeback dispute is open on this payment.
 title-chargeback-resolved = Chargeback resolved
@@ -227,6 +256,9 @@ label-refund-amount = Refund amount
 label-bank-reference = Bank reference (RRN)
 label-replaced-by = Replaced by refund
 label-other-refund = Other refund of this amount
+label-shipped = Shipped
+label-carrier = Carrier
+label-tracking = Tracking number
 label-status = Status
 label-rrn = RRN
 
@@ -319,6 +351,7 @@ desk-what-you-typed = What you typed
 ## The desk: an order
 
 desk-order = Order { $name }
+desk-shipped = Shipped
 desk-may-ship = May ship
 desk-do-not-ship-yet = Do not ship yet
 desk-do-not-ship = Do not ship

@@ -11,7 +11,9 @@ use super::{
 };
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
-    order::{CaseKind, Change, Financing, Fulfillment, Order, Overruled},
+    order::{
+        Advice, CaseKind, Change, Financing, Fulfillment, Order, Overruled, SaleState, Shipment,
+    },
     store::{About, Alert, AlertKind},
     values::{money::Money, text, time::Time},
     words::{Message, say},
@@ -60,6 +62,7 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
         return;
     };
     advice.confirm_first |= certainty == Certainty::ToBeConfirmed;
+    advice.goods_left = order.goods_left(now);
     if certainty == Certainty::Superseded {
         happened = say("email-superseded");
     }
@@ -71,6 +74,7 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
         paragraphs.push(ended.iter().map(|change| status_now(order, change).into()).collect());
     }
     if alert.kind == AlertKind::DisputeChanged {
+        paragraphs.extend(order.shipments().iter().filter_map(shipment_as_defence));
         paragraphs.extend(refunds_as_defence(order, now));
     }
     if certainty != Certainty::Superseded {
@@ -114,8 +118,9 @@ fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
 
     // One delivery alone does not show where an order stands.
     if let Topic::Order(order) = topic {
-        facts
-            .extend(order.second_payment_of().map(|first| line(say("label-first-paid-as"), first)));
+        facts.extend(
+            order.earlier_payments().next().map(|first| line(say("label-first-paid-as"), first)),
+        );
         if let (AlertKind::Overpaid, Some(status)) = (kind, &order.disputed_status) {
             facts.push(line(say("label-chargeback"), status));
         }
@@ -128,6 +133,9 @@ fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
             ));
         }
         facts.extend(fulfillment(order, certainty));
+        facts.extend(
+            (order.sale.state == Some(SaleState::CheckFirst)).then(|| say("may-have-left").into()),
+        );
     }
     facts
 }
@@ -135,6 +143,7 @@ fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
 fn fulfillment(order: &Order, certainty: Certainty) -> Option<String> {
     // A late or doubtful email must not be the one that lets goods go.
     let meaning = match (order.fulfillment, certainty) {
+        _ if order.has_shipped() => order.meaning(),
         (Fulfillment::Ready, Certainty::Superseded) => say("email-read-newer-first").as_str(),
         (Fulfillment::Ready, Certainty::ToBeConfirmed) => say("email-ask-before-goods-go").as_str(),
         _ => order.meaning(),
@@ -192,6 +201,14 @@ fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragr
     }
 }
 
+/// A shipment without a date proves nothing.
+fn shipment_as_defence(shipment: &Shipment) -> Option<Paragraph> {
+    let mut lines = vec![line(say("label-shipped"), shipment.shipped_at?.in_riyadh().date())];
+    lines.extend(shipment.carrier.as_ref().map(|carrier| line(say("label-carrier"), carrier)));
+    lines.extend(shipment.tracking.as_ref().map(|tracking| line(say("label-tracking"), tracking)));
+    Some(lines)
+}
+
 /// The money that has gone back is the merchant's answer to a chargeback.
 fn refunds_as_defence(order: &Order, now: Time) -> Option<Paragraph> {
     let (account, mut lines) = (order.account(), Vec::new());
@@ -219,9 +236,8 @@ fn refunds_as_defence(order: &Order, now: Time) -> Option<Paragraph> {
     lines.insert(0, say("email-refunds"));
     if account.is_overpaid() {
         lines.push(say("email-may-be-paid-twice"));
-        lines.push(
-            say("email-about-the-refunds").with("advice", order.advice(CaseKind::Overpaid, now)),
-        );
+        let advice = Advice { goods_left: None, ..order.advice(CaseKind::Overpaid, now) };
+        lines.push(say("email-about-the-refunds").with("advice", advice));
     }
     Some(lines.into_iter().map(String::from).collect())
 }

@@ -38,7 +38,7 @@ pub(super) fn news(
             CaseKind::InstallmentRejected,
         ),
         (AlertKind::InstallmentCleared, Some(Change::Installment { to, .. })) => {
-            installment_cleared(order, to)
+            installment_cleared(order, to, now)
         }
         (AlertKind::RefundFailed, _)
             if refunds_put_in(RefundStatus::Failed, changes).is_empty() =>
@@ -55,6 +55,9 @@ pub(super) fn news(
         (AlertKind::RefundCleared, _) => refund_cleared(order, changes, second_tries, now),
         (AlertKind::Overpaid, _) => {
             of_case(say("title-overpaid"), say("news-overpaid"), CaseKind::Overpaid)
+        }
+        (AlertKind::PaidTwice, _) if order.second_payment_of().is_none() => {
+            of_case(say("title-paid-twice"), say("news-ordered-twice"), CaseKind::PaidTwice)
         }
         (AlertKind::PaidTwice, _) => {
             of_case(say("title-paid-twice"), say("news-paid-twice"), CaseKind::PaidTwice)
@@ -76,21 +79,25 @@ fn refunds_put_in(status: RefundStatus, changes: &[Change]) -> Vec<&str> {
     changes.iter().filter(is_so).filter_map(Change::refund_id).collect()
 }
 
-fn installment_cleared(order: &Order, status: &InstallmentStatus) -> News {
+fn installment_cleared(order: &Order, status: &InstallmentStatus, now: Time) -> News {
     let is_approved = *status == InstallmentStatus::Approved;
-    let step = if is_approved && order.was_paid_after_any_rejection() {
-        Step::CancelOnePayment
+    let advice = if is_approved && order.was_paid_after_any_rejection() {
+        Step::CancelOnePayment.into()
+    } else if order.sale.surplus.is_some() {
+        order.advice(CaseKind::PaidTwice, now)
+    } else if order.has_shipped() || order.sale.another_is_ready {
+        Step::LeaveTheRejection.into()
     } else if order.fulfillment == Fulfillment::Ready {
-        Step::LetGoodsGo
+        Step::LetGoodsGo.into()
     } else {
-        Step::KeepHoldingGoods
+        Step::KeepHoldingGoods.into()
     };
     let (title, happened) = if is_approved {
         (say("title-installment-approved"), say("news-installment-approved"))
     } else {
         (say("title-paid-another-way"), say("news-paid-another-way"))
     };
-    News { title, happened, advice: step.into() }
+    News { title, happened, advice }
 }
 
 fn refund_cleared(

@@ -1,28 +1,24 @@
 //! What to do about each case, as a value that is worked out from the whole order.
 //!
 //! The email, the summary, the desk and `amwalctl` all show the same value, in the words of
-//! `advice_words.rs`. Support sends money on it, so only [`Order::refund_of`] can suggest a refund.
+//! `advice_words.rs`. Support sends money on it, so only `refunding.rs` can suggest a refund.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::collections::BTreeSet;
 
-use serde::Serialize;
-
-use super::CaseKind;
+use super::{
+    CaseKind,
+    refunding::{Bar, Refunding, SuggestedRefund},
+};
 use crate::{
     amwal::DisputeStatus,
-    order::{Financing, Order, Overruled, PaymentState},
-    values::{
-        money::Money,
-        time::{DAY, Time},
-    },
+    order::{Financing, GoodsLeft, Order, Overruled},
+    values::{money::Money, time::Time},
 };
-
-/// Amwal refuses a refund on a mada card after this long.
-const MADA_REFUND_WINDOW: Duration = DAY.saturating_mul(30);
 
 pub(crate) struct Advice {
     /// It rests on a report that reverses another, which a late copy of an old one does too.
     pub confirm_first: bool,
+    pub goods_left: Option<GoodsLeft>,
     pub step: Step,
 }
 
@@ -39,8 +35,11 @@ pub(crate) enum Step {
     AnswerWithRefunds,
     RecoverTheDifference,
     CountRefundsAtAmwal,
-    // A basket is paid twice.
+    // A sale is paid twice.
     SettleSecondPayment(Refunding),
+    SettleNamedPayment(Refunding),
+    AskWhatSecondPaymentIsFor,
+    AskWhetherOneCheckout,
     CancelOnePayment,
     // A refund has not reached the customer.
     SettleFailedRefund(Refunding),
@@ -52,55 +51,27 @@ pub(crate) enum Step {
     AskWhereRefundIs,
     // The bank has rejected installments.
     SettleRejection(Refunding),
+    SettleRejectionThatWasPaidAgain(Refunding),
     RelyOnNewerApproval,
     WaitForNewerRequest,
     RelyOnOtherPayment,
     CheckHowReleasedGoodsWerePaid,
     LetGoodsGo,
     KeepHoldingGoods,
+    LeaveTheRejection,
     // The rest.
     AskWhoeverHolds,
     AskWhereOrderStands,
+    AskWherePaymentStands,
     FindTheOrder,
     AskAnEngineer,
-}
-
-/// Whether support may send a refund.
-pub(crate) enum Refunding {
-    Suggested(SuggestedRefund),
-    Barred(Bar),
-}
-
-/// A refund that an advice suggests, on whatever condition.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct SuggestedRefund {
-    /// The payment to refund.
-    pub order_id: String,
-    /// The most that may go back. `None` if Amwal has given no amount.
-    pub up_to: Option<Money>,
-    #[serde(skip)]
-    pub(super) currency: String,
-    /// The payment is so old that Amwal may refuse.
-    #[serde(skip)]
-    pub(super) may_be_too_late: bool,
-}
-
-/// Why support must not send a refund now.
-#[derive(Clone, Copy)]
-pub(crate) enum Bar {
-    ChargedBack,
-    Disputed,
-    RefundMayCountTwice,
-    AllIsRefunded,
-    BasketWasPaidTwice,
-    OtherPaymentIsDisputed,
-    OtherPaymentIsBeingRefunded,
 }
 
 impl Advice {
     pub fn suggested_refund(&self) -> Option<&SuggestedRefund> {
         let (Step::SettleSecondPayment(refunding)
+        | Step::SettleNamedPayment(refunding)
+        | Step::SettleRejectionThatWasPaidAgain(refunding)
         | Step::SettleFailedRefund(refunding)
         | Step::SettleCancelledRefund(refunding)
         | Step::SettleRejection(refunding)) = &self.step
@@ -116,7 +87,7 @@ impl Advice {
 
 impl From<Step> for Advice {
     fn from(step: Step) -> Self {
-        Self { confirm_first: false, step }
+        Self { confirm_first: false, goods_left: None, step }
     }
 }
 
@@ -134,41 +105,13 @@ impl Order {
             CaseKind::InstallmentRejected => self.step_for_rejection(now),
             CaseKind::RefundSlow => Step::AskWhereRefundIs,
             CaseKind::Held if self.overruled == Some(Overruled::Held) => Step::AskWhoeverHolds,
+            CaseKind::Held if self.has_shipped() => Step::AskWherePaymentStands,
             CaseKind::Held => Step::AskWhereOrderStands,
             CaseKind::Unmatched => Step::FindTheOrder,
             CaseKind::Newer(_) => Step::AskAnEngineer,
         };
         let confirm_first = cause.is_some_and(|cause| handling.has_unconfirmed_reversal(&cause));
-        Advice { confirm_first, step }
-    }
-
-    /// A refund of what the customer is `owed`, or else of all that is left, unless something bars it.
-    pub(crate) fn refund_of(&self, owed: Option<Money>, now: Time) -> Refunding {
-        // What an order knows of its duplicate payment can be a minute old, so any duplicate payment is reason enough.
-        let was_paid_twice = !self.casework.duplicate_payments.is_empty();
-        self.refund_unless(was_paid_twice.then_some(Bar::BasketWasPaidTwice), owed, now)
-    }
-
-    fn refund_unless(&self, other_bar: Option<Bar>, owed: Option<Money>, now: Time) -> Refunding {
-        if let Some(bar) = self.own_bar_to_refunding().or(other_bar) {
-            return Refunding::Barred(bar);
-        }
-        Refunding::Suggested(SuggestedRefund {
-            order_id: self.order_id.clone(),
-            up_to: self.account().left_to_refund().into_iter().chain(owed).min(),
-            currency: self.currency.clone().unwrap_or_default(),
-            may_be_too_late: now > self.date().plus(MADA_REFUND_WINDOW),
-        })
-    }
-
-    fn own_bar_to_refunding(&self) -> Option<Bar> {
-        match self.account().payment {
-            PaymentState::ChargedBack => Some(Bar::ChargedBack),
-            _ if self.is_disputed() => Some(Bar::Disputed),
-            _ if self.may_count_a_refund_twice() => Some(Bar::RefundMayCountTwice),
-            PaymentState::Stands => None,
-            _ => Some(Bar::AllIsRefunded),
-        }
+        Advice { confirm_first, goods_left: self.goods_left(now), step }
     }
 
     fn step_for_chargeback(&self) -> Step {
@@ -192,15 +135,19 @@ impl Order {
     }
 
     fn step_for_second_payment(&self, now: Time) -> Step {
-        let other_is = |state| self.casework.duplicate_payments.any_is(state);
-        let bar = if other_is(PaymentState::Disputed) || other_is(PaymentState::ChargedBack) {
-            Some(Bar::OtherPaymentIsDisputed)
-        } else if other_is(PaymentState::BeingReturned) {
-            Some(Bar::OtherPaymentIsBeingRefunded)
-        } else {
-            None
-        };
-        Step::SettleSecondPayment(self.refund_unless(bar, None, now))
+        let is_the_later = self.casework.duplicate_payments.earlier_that_stand().next().is_some();
+        if !is_the_later && !self.sale.follows.is_empty() {
+            return Step::AskWhatSecondPaymentIsFor;
+        }
+        if !is_the_later && !self.sale.resembles.is_empty() {
+            return Step::AskWhetherOneCheckout;
+        }
+        match self.refund_of_surplus(now) {
+            Refunding::Suggested(refund) if refund.order_id != self.order_id || !is_the_later => {
+                Step::SettleNamedPayment(Refunding::Suggested(refund))
+            }
+            refunding => Step::SettleSecondPayment(refunding),
+        }
     }
 
     fn step_for_failed_refund(&self, now: Time) -> Step {
@@ -237,10 +184,19 @@ impl Order {
     }
 
     fn step_for_rejection(&self, now: Time) -> Step {
+        let is_one_too_many =
+            self.sale.surplus.as_ref().is_some_and(|surplus| surplus.order_id == self.order_id);
+        let pays_for_goods_that_left = self.has_shipped() && !self.sale.another_covers_it;
         match (self.financing(), self.refund_of(None, now)) {
             (Financing::Approved, _) => Step::RelyOnNewerApproval,
             (Financing::Pending, _) => Step::WaitForNewerRequest,
             (Financing::PaidAnotherWay, _) => Step::RelyOnOtherPayment,
+            _ if is_one_too_many => {
+                Step::SettleRejectionThatWasPaidAgain(self.refund_of_surplus(now))
+            }
+            (_, Refunding::Suggested(_)) if pays_for_goods_that_left => {
+                Step::SettleRejection(Refunding::Barred(Bar::GoodsHaveLeft))
+            }
             (_, Refunding::Suggested(_)) if self.overruled == Some(Overruled::Released) => {
                 Step::CheckHowReleasedGoodsWerePaid
             }

@@ -2,14 +2,23 @@
 
 use std::fmt;
 
-use super::advice::{Advice, Bar, Refunding, Step};
-use crate::words::{Message, say};
+use super::{
+    advice::{Advice, Step},
+    refunding::{Bar, Refunding},
+};
+use crate::{
+    order::GoodsLeft,
+    words::{Message, say},
+};
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut words = self.step.message();
         if self.confirm_first {
             words = say("advice-confirm-first").with("advice", words);
+        }
+        if let Some(goods_left) = self.goods_left {
+            write!(f, "{} ", goods_left.message())?;
         }
         match self.suggested_refund() {
             Some(refund) if refund.may_be_too_late => {
@@ -20,11 +29,26 @@ impl fmt::Display for Advice {
     }
 }
 
+impl GoodsLeft {
+    fn message(self) -> Message {
+        let Some(at) = self.at else { return say("goods-left-some-day") };
+        let words =
+            if self.should_be_stopped { say("goods-left-lately") } else { say("goods-left") };
+        words.with("date", at.in_riyadh().date())
+    }
+}
+
 impl Step {
     fn message(&self) -> Message {
         match self {
             Self::SettleSecondPayment(refunding) => {
                 refunding.message(say("refund-second-payment"), say("no-refund-second-payment"))
+            }
+            Self::SettleNamedPayment(refunding) => {
+                refunding.message(say("refund-named-payment"), say("no-refund-second-payment"))
+            }
+            Self::SettleRejectionThatWasPaidAgain(refunding) => {
+                refunding.message(say("refund-rejection-paid-again"), say("no-refund-rejection"))
             }
             Self::SettleFailedRefund(refunding) => {
                 refunding.message(say("refund-failed-refund"), say("no-refund-failed-refund"))
@@ -56,6 +80,10 @@ impl Step {
             Self::CheckHowReleasedGoodsWerePaid => say("advice-check-released-goods"),
             Self::LetGoodsGo => say("advice-let-goods-go"),
             Self::KeepHoldingGoods => say("advice-keep-holding-goods"),
+            Self::LeaveTheRejection => say("advice-leave-the-rejection"),
+            Self::AskWhatSecondPaymentIsFor => say("advice-ask-what-second-payment-is-for"),
+            Self::AskWhetherOneCheckout => say("advice-ask-whether-one-checkout"),
+            Self::AskWherePaymentStands => say("advice-ask-where-payment-stands"),
             Self::AskWhoeverHolds => say("advice-ask-whoever-holds"),
             Self::AskWhereOrderStands => say("advice-ask-where-order-stands"),
             Self::FindTheOrder => say("advice-find-the-order"),
@@ -71,7 +99,9 @@ impl Refunding {
                 let limit = refund.up_to.map(|most| {
                     say("refund-limit").with("amount", most).with("currency", &refund.currency)
                 });
-                if_suggested.with("limit", limit.map(String::from).unwrap_or_default())
+                if_suggested
+                    .with("order", &refund.order_id)
+                    .with("limit", limit.map(String::from).unwrap_or_default())
             }
             Self::Barred(bar) => if_barred.with("bar", bar.message()),
         }
@@ -85,7 +115,8 @@ impl Bar {
             Self::Disputed => say("bar-disputed"),
             Self::RefundMayCountTwice => say("bar-refund-may-count-twice"),
             Self::AllIsRefunded => say("bar-all-is-refunded"),
-            Self::BasketWasPaidTwice => say("bar-paid-twice"),
+            Self::SaleWasPaidTwice => say("bar-paid-twice"),
+            Self::GoodsHaveLeft => say("bar-goods-have-left"),
             Self::OtherPaymentIsDisputed => say("bar-other-payment-disputed"),
             Self::OtherPaymentIsBeingRefunded => say("bar-other-payment-being-refunded"),
         }

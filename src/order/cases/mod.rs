@@ -14,9 +14,9 @@ mod fingerprints;
 mod handling;
 mod overruling;
 mod readiness;
+mod refunding;
 
 pub use act::{Act, Action};
-pub use advice::SuggestedRefund;
 pub(crate) use advice::{Advice, Step};
 pub(crate) use casework::{Casework, Unmatched};
 use cause_fact::CaseCause;
@@ -25,6 +25,7 @@ pub(crate) use fingerprints::FactFingerprints;
 pub(crate) use handling::wakes_at;
 pub use overruling::Overruled;
 pub(crate) use readiness::ReadinessChange;
+pub use refunding::SuggestedRefund;
 use serde::{Deserialize, Serialize};
 
 use super::Order;

@@ -12,8 +12,9 @@ mod shipment;
 use grouping::Group;
 pub(crate) use name::{NamedOrder, NamedOrders, SaleName};
 pub use note::SaleState;
-pub(crate) use note::{SaleMemory, SaleNote};
+pub(crate) use note::{SaleMemory, SaleNote, Surplus};
 use payments::Payments;
+pub(crate) use shipment::GoodsLeft;
 pub use shipment::Shipment;
 
 use super::{Act, Action, Order};

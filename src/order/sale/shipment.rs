@@ -1,8 +1,17 @@
 //! The record that a sale's goods have left.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{order::Order, values::time::Time};
+use super::note::SaleState;
+use crate::{
+    order::{Fulfillment, Order},
+    values::time::{DAY, Time},
+};
+
+/// For this long, a parcel may still be with the carrier.
+const MAY_BE_STOPPED_FOR: Duration = DAY.saturating_mul(3);
 
 /// One parcel of a sale. Each payment of the sale has a copy.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +29,13 @@ pub struct Shipment {
     pub tracking: Option<String>,
 }
 
+/// What every advice must say first, once the goods have left.
+#[derive(Clone, Copy)]
+pub(crate) struct GoodsLeft {
+    pub at: Option<Time>,
+    pub should_be_stopped: bool,
+}
+
 impl Order {
     /// The shipments of its sale that were not undone, oldest first. There is nearly always one at most.
     pub fn shipments(&self) -> &[Shipment] {
@@ -31,7 +47,21 @@ impl Order {
         self.shipments().last()?.shipped_at
     }
 
+    /// It holds after a rollback too, when the order's shipments are only among its acts.
+    pub(crate) fn has_shipped(&self) -> bool {
+        self.sale.state == Some(SaleState::Shipped)
+    }
+
     pub(crate) fn has_shipment(&self, shipment: &Shipment) -> bool {
         self.shipments().iter().any(|own| own.shipment_id == shipment.shipment_id)
+    }
+
+    /// `None` if no shipment is recorded.
+    pub(crate) fn goods_left(&self, now: Time) -> Option<GoodsLeft> {
+        let at = self.shipped_at();
+        let was_lately = at.is_some_and(|at| now < at.plus(MAY_BE_STOPPED_FOR));
+        let is_paid_for = self.fulfillment == Fulfillment::Ready || self.sale.another_is_ready;
+        self.has_shipped()
+            .then_some(GoodsLeft { at, should_be_stopped: was_lately && !is_paid_for })
     }
 }
