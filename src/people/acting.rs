@@ -1,6 +1,6 @@
 //! Loads the order, judges the request against it, and plans the act.
 
-use super::{Deed, Done, Refused, Request, request::MAX_ACTS_BY_LINK};
+use super::{Deed, Done, Refused, Request, request::MAX_ACTS_BY_LINK, shipping};
 use crate::{
     aws::Fault,
     context::Context,
@@ -101,6 +101,14 @@ impl Acting<'_> {
             Deed::Answered => (Action::Answered, Some(CaseKind::Chargeback), None),
             Deed::Hold => (hold(current)?, None, None),
             Deed::Release => (release(current)?, None, None),
+            Deed::Ship | Deed::ShipAnyway | Deed::MarkShippedEarlier => (Action::Ship, None, None),
+            Deed::UndoShipment => (Action::UndoShipment, None, None),
+        };
+        let at = current.time_of_next_act(now);
+        let shipment = match action {
+            Action::Ship => Some(shipping::shipment(self.request, current, at)?),
+            Action::UndoShipment => Some(shipping::shipment_to_undo(current)?),
+            _ => None,
         };
         if let Some(link) = link {
             check_link(link, current, kind, now)?;
@@ -118,13 +126,13 @@ impl Acting<'_> {
             act_id: act_id.clone(),
             action,
             kind,
-            at: current.time_of_next_act(now),
+            at,
             by: by.clone(),
             link_for: link.as_ref().map(|link| link.made_for.clone()),
             note: note.clone(),
             until,
             erased_at: None,
-            shipment: None,
+            shipment: shipment.map(Box::new),
             seen,
             seen_until,
         })
@@ -170,7 +178,11 @@ fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<()
         | Deed::Reopen(_)
         | Deed::Answered
         | Deed::Hold
-        | Deed::Release => Ok(()),
+        | Deed::Release
+        | Deed::Ship
+        | Deed::ShipAnyway
+        | Deed::MarkShippedEarlier
+        | Deed::UndoShipment => Ok(()),
     }
 }
 

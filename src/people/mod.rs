@@ -1,5 +1,5 @@
-//! What people do: close a case, put it off, note on it, answer it or reopen it, and hold or
-//! release goods.
+//! What people do: close a case, put it off, note on it, answer it or reopen it, hold or
+//! release goods, and record that they have left.
 //!
 //! ```no_run
 //! use amwal_webhooks::{order::CaseKind, people::{self, Deed, Request}, store::Store, values::time::Time};
@@ -15,10 +15,13 @@
 
 mod acting;
 mod request;
+mod sale;
+mod shipping;
 
 use acting::Acting;
 pub(crate) use request::MAX_PUT_OFF;
-pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, Refused, Request};
+pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PARCEL_CHARS, Refused, Request};
+pub use sale::{FindError, Sale, SaleQuery, find_sale, sale_of};
 
 use crate::{
     aws::Fault,

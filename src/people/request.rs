@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     link::Link,
-    order::{CaseKind, FulfillmentReason, Order},
+    order::{CaseKind, FulfillmentReason, Order, SaleState},
     store::keys,
     values::{
         text,
@@ -17,6 +17,8 @@ use crate::{
 pub const MAX_NOTE_CHARS: usize = 500;
 /// The longest name of a person.
 pub const MAX_NAME_CHARS: usize = 200;
+/// The longest name of a carrier, and the longest tracking number.
+pub const MAX_PARCEL_CHARS: usize = 100;
 /// How often links may act on one order, so that a leaked link cannot fill the table.
 pub(crate) const MAX_ACTS_BY_LINK: u32 = 50;
 pub(crate) const MAX_PUT_OFF: Duration = DAY.saturating_mul(30);
@@ -39,6 +41,14 @@ pub enum Deed {
     Release,
     /// Record that the chargeback's evidence was sent.
     Answered,
+    /// Record a shipment, if the sale is `to_ship` or `check_first`.
+    Ship,
+    /// Record that the goods have left all the same, or leave a second time.
+    ShipAnyway,
+    /// Record that the goods left before the merchant began to record. It has no date.
+    MarkShippedEarlier,
+    /// Take back the sale's last shipment.
+    UndoShipment,
 }
 
 /// One deed, by one person, on the order as they saw it. It acts once, however often it is made.
@@ -46,11 +56,13 @@ pub enum Deed {
 pub struct Request {
     pub(super) act_id: String,
     pub(super) pk: String,
-    /// `None` for a hold that is to be placed whatever the news.
+    /// `None` for a deed that is judged on the order as it is, whatever the news.
     pub(super) view: Option<String>,
     pub(super) deed: Deed,
     pub(super) by: String,
     pub(super) note: Option<String>,
+    pub(super) carrier: Option<String>,
+    pub(super) tracking: Option<String>,
     /// The link that let the person in, at the desk.
     pub(super) link: Option<Link>,
 }
@@ -100,6 +112,18 @@ pub enum Refused {
     BeyondTheLink,
     #[error("{}", say("refused-too-many-acts").with("most", MAX_ACTS_BY_LINK))]
     TooManyActsByLink,
+    #[error("{}", say("refused-carrier-too-long").with("length", .0).with("most", MAX_PARCEL_CHARS))]
+    CarrierTooLong(usize),
+    #[error("{}", say("refused-tracking-too-long").with("length", .0).with("most", MAX_PARCEL_CHARS))]
+    TrackingTooLong(usize),
+    #[error("{}", say("refused-shipped-already"))]
+    ShippedAlready,
+    #[error("{}", say("refused-sale-is-held"))]
+    SaleIsHeld,
+    #[error("{}", say("refused-not-ready").with("state", .0).with("reason", .1))]
+    NotReady(SaleState, FulfillmentReason),
+    #[error("{}", say("refused-not-shipped"))]
+    NotShipped,
 }
 
 impl Request {
@@ -112,6 +136,8 @@ impl Request {
             deed,
             by: by.trim().to_owned(),
             note: None,
+            carrier: None,
+            tracking: None,
             link: None,
         }
     }
@@ -131,12 +157,28 @@ impl Request {
             text::hash(format!("{:?}", (view, deed, by, &link.made_for, note)).as_bytes());
         act_id.truncate(16);
         let (pk, view, by) = (pk.to_owned(), Some(view.to_owned()), by.to_owned());
-        Self { act_id, pk, view, deed, by, note: None, link: Some(link.clone()) }.with_note(note)
+        Self {
+            act_id,
+            pk,
+            view,
+            deed,
+            by,
+            note: None,
+            carrier: None,
+            tracking: None,
+            link: Some(link.clone()),
+        }
+        .with_note(note)
     }
 
     /// With the reason. A blank one counts as none.
     pub fn with_note(self, note: &str) -> Self {
-        Self { note: Some(note.trim().to_owned()).filter(|note| !note.is_empty()), ..self }
+        Self { note: unless_blank(note), ..self }
+    }
+
+    /// For a shipment. A blank one of the two counts as none.
+    pub fn with_parcel(self, carrier: &str, tracking: &str) -> Self {
+        Self { carrier: unless_blank(carrier), tracking: unless_blank(tracking), ..self }
     }
 
     /// For a person who looked earlier, and was then given this [`Order::view`].
@@ -144,10 +186,11 @@ impl Request {
         Self { view: Some(view.trim().to_ascii_lowercase()), ..self }
     }
 
-    /// For a person who has named no view. No news makes a hold unsafe, so that is then placed on
-    /// the order as it is. Any other deed is still refused if news overtakes it.
+    /// For a person who has named no view. No news makes a hold unsafe, and a plain shipment is
+    /// judged on the sale as it is. Any other deed is still refused if news overtakes it.
     pub fn holding_whatever_the_news(self) -> Self {
-        Self { view: self.view.filter(|_| self.deed != Deed::Hold), ..self }
+        let needs_no_view = matches!(self.deed, Deed::Hold | Deed::Ship | Deed::MarkShippedEarlier);
+        Self { view: self.view.filter(|_| !needs_no_view), ..self }
     }
 
     /// Refuses what is wrong whatever the order.
@@ -157,10 +200,16 @@ impl Request {
         }
         match self.note.as_ref().map(|note| note.chars().count()) {
             Some(length) if length > MAX_NOTE_CHARS => return Err(Refused::NoteTooLong(length)),
-            None if !matches!(self.deed, Deed::Snooze(..) | Deed::Reopen(_)) => {
+            None if !matches!(self.deed, Deed::Snooze(..) | Deed::Reopen(_) | Deed::Ship) => {
                 return Err(Refused::NoNote);
             }
             _ => {}
+        }
+        if let Some(length) = length_past_limit(&self.carrier) {
+            return Err(Refused::CarrierTooLong(length));
+        }
+        if let Some(length) = length_past_limit(&self.tracking) {
+            return Err(Refused::TrackingTooLong(length));
         }
         match self.deed {
             Deed::Snooze(_, until) if until <= now => Err(Refused::PutOffToThePast),
@@ -169,4 +218,12 @@ impl Request {
             _ => Ok(()),
         }
     }
+}
+
+fn length_past_limit(of_parcel: &Option<String>) -> Option<usize> {
+    Some(of_parcel.as_ref()?.chars().count()).filter(|length| *length > MAX_PARCEL_CHARS)
+}
+
+fn unless_blank(text: &str) -> Option<String> {
+    Some(text.trim().to_owned()).filter(|text| !text.is_empty())
 }

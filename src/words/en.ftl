@@ -432,9 +432,21 @@ refused-held-already = the order is on hold already
 refused-held-by-another-sale = another sale of the same name is on hold, and this order may belong to it. Release that one first
 refused-ready-already = the order is ready already
 refused-money-is-gone = the order's money is gone ({ $reason }), so its goods cannot be released
-refused-no-goods = this delivery has no order, so there are no goods to hold or release
+refused-no-goods = this delivery has no order, so there are no goods to hold, release or ship
+refused-carrier-too-long = the carrier's name has { $length } characters, and may have at most { $most }
+refused-tracking-too-long = the tracking number has { $length } characters, and may have at most { $most }
+refused-shipped-already = the sale has shipped already
+refused-sale-is-held = a person has put the sale on hold
+refused-not-ready = the sale is { $state }, since no payment of it is ready ({ $reason })
+refused-not-shipped = no shipment is recorded for the sale
 refused-beyond-the-link = this link cannot do that. Use the link in a newer email, or ask an engineer for one
 refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one
+
+## Why a name means no one sale
+
+sale-unknown = no sale has exactly this shop's number, Amwal id or reference
+sale-of-other-environment = this sale is of the other environment
+sale-ambiguous = several sales have this name
 
 ## The desk: an order's timeline. $case is one of the messages that begin with case-
 

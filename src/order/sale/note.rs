@@ -34,6 +34,8 @@ pub(crate) struct SaleNote {
     /// `None` until a release that knows sales has written the order.
     #[serde(deserialize_with = "crate::values::newer::or_default")]
     pub state: Option<SaleState>,
+    /// The sale's number, if only another payment has brought it.
+    pub shop_order: Option<String>,
     /// The payment that has the sale's row in the lists, if that is another.
     pub listed_as: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -102,6 +104,11 @@ impl Order {
             Fulfillment::Waiting => SaleState::Waiting,
             Fulfillment::Blocked => SaleState::Blocked,
         })
+    }
+
+    /// The shop's number for its sale, which any one payment of the sale may have brought.
+    pub fn sale_shop_order(&self) -> Option<&str> {
+        self.shop_order.as_deref().or(self.sale.shop_order.as_deref())
     }
 
     /// When it first became `ready`, if it ever has.

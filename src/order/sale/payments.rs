@@ -70,6 +70,11 @@ impl Payments<'_> {
 
         let note = SaleNote {
             state: Some(self.state()),
+            shop_order: self
+                .orders
+                .iter()
+                .find_map(|other| other.shop_order.clone())
+                .filter(|_| order.shop_order.is_none()),
             listed_as: best_of(self.orders.iter().copied())
                 .map(|best| best.order_id.clone())
                 .filter(|best| *best != order.order_id),

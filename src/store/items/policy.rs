@@ -31,6 +31,13 @@ pub struct Policy {
     pub publishes_changes: bool,
 }
 
+impl Policy {
+    /// The environment whose goods are shipped: the table's own, or production where it takes both.
+    pub fn shipping_environment(&self) -> Environment {
+        self.environment.clone().unwrap_or(Environment::Production)
+    }
+}
+
 impl Store {
     /// The same table, written under this policy.
     pub fn with_policy(self, policy: Policy) -> Self {

@@ -49,6 +49,22 @@ impl Relatives {
         Self::load(context, items, |items| reach(items, &start, Vec::new(), &noted)).await
     }
 
+    /// These orders themselves, and their relatives.
+    pub async fn with_orders(
+        context: Context<'_>,
+        items: SaleItems,
+        orders: Vec<NamedOrder>,
+    ) -> Result<Self, Fault> {
+        Self::load(context, items, |items| {
+            let loaded =
+                orders.iter().filter_map(|order| items.orders.get(&order.order_id)?.as_ref());
+            let noted =
+                loaded.flat_map(|stored| stored.order.related_order_ids()).cloned().collect();
+            reach(items, &[], orders.clone(), &noted)
+        })
+        .await
+    }
+
     async fn load(
         context: Context<'_>,
         mut items: SaleItems,
