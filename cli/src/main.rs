@@ -85,6 +85,7 @@ enum Command {
         after_help = "Example:\n  amwalctl --stack amwal-production case close 000000412 --note 'Paid by bank transfer'"
     )]
     Case(act::case::Command),
+    Ship(act::ship::Args),
     Hold(act::goods::HoldArgs),
     Release(act::goods::ReleaseArgs),
     Link(link::Args),
@@ -130,6 +131,7 @@ async fn run(command: Command, options: &Options) -> Result<()> {
         Command::Show(args) => show::run(args, options).await,
         Command::List(args) => list::run(args, options).await,
         Command::Case(command) => act::case::run(command, options).await,
+        Command::Ship(args) => act::ship::run(args, options).await,
         Command::Hold(args) => act::goods::hold(args, options).await,
         Command::Release(args) => act::goods::release(args, options).await,
         Command::Link(args) => link::run(args, options).await,

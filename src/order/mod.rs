@@ -244,6 +244,11 @@ impl Order {
         self.environment() == Some(Environment::Sandbox)
     }
 
+    /// Whether its goods are this environment's to ship. An order with no `type` is production's.
+    pub fn is_in(&self, environment: &Environment) -> bool {
+        self.is_sandbox() == (*environment == Environment::Sandbox)
+    }
+
     /// Whether a delivery that names no order can be about this one: it is not known to be from
     /// another merchant or the other environment.
     pub(crate) fn may_own(&self, envelope: &Envelope) -> bool {

@@ -72,10 +72,6 @@ impl SaleQuery {
         Self { id: order_key(id), store: None, environment: store.policy().shipping_environment() }
     }
 
-    fn is_in_its_environment(&self, sale: &Sale) -> bool {
-        sale.main_payment.is_sandbox() == (self.environment == Environment::Sandbox)
-    }
-
     fn is_in_its_store(&self, sale: &Sale) -> bool {
         let is_of_another =
             |payment: &Order| payment.store.is_some() && payment.store != self.store;
@@ -91,7 +87,7 @@ pub async fn find_sale(store: &Store, query: &SaleQuery, now: Time) -> Result<Sa
     if sales.is_empty() && !has_more {
         return Err(FindError::Unknown);
     }
-    sales.retain(|sale| query.is_in_its_environment(sale));
+    sales.retain(|sale| sale.main_payment.is_in(&query.environment));
     if sales.len() > 1 || has_more {
         return Err(FindError::Ambiguous(sales));
     }

@@ -142,6 +142,8 @@ fn act(act: &Act, zone: &TimeZone) -> Vec<String> {
     if let Some(until) = act.until {
         what += &format!(", until {}", dates::short(until, zone));
     }
+    let parcel = act.shipment.iter().flat_map(|shipment| [&shipment.carrier, &shipment.tracking]);
+    parcel.flatten().for_each(|text| what += &format!(", {text}"));
     match (&act.note, act.erased_at) {
         (Some(note), _) => what += &format!(": {note}"),
         (None, Some(_)) => what += " (the note is erased)",

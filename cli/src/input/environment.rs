@@ -1,6 +1,6 @@
 //! `--environment`: live orders or sandbox orders alone.
 
-use amwal_webhooks::amwal::Environment;
+use amwal_webhooks::{amwal::Environment, store::Store};
 
 #[derive(clap::Args)]
 pub struct EnvironmentArgs {
@@ -18,6 +18,15 @@ enum Choice {
 impl EnvironmentArgs {
     pub fn asks_for_sandbox(&self) -> bool {
         self.environment == Some(Choice::Sandbox)
+    }
+
+    /// Goods are shipped in one environment: the stack's own, unless the other is asked for.
+    pub fn for_shipping(&self, store: &Store) -> Environment {
+        match self.environment {
+            Some(Choice::Production) => Environment::Production,
+            Some(Choice::Sandbox) => Environment::Sandbox,
+            None => store.policy().shipping_environment(),
+        }
     }
 
     /// Whether to keep a record that has this `environment`. The two choices together keep all.

@@ -55,6 +55,7 @@ pub fn act(act: &Act) -> Row {
         ("until", Cell::Time(act.until)),
         ("erased_at", Cell::Time(act.erased_at)),
         ("link_for", Cell::maybe(&act.link_for)),
+        ("shipment", Cell::Nested(json!(act.shipment))),
     ])
 }
 

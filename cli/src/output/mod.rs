@@ -5,6 +5,7 @@ pub mod failure;
 mod json_array;
 pub mod progress;
 pub mod rows;
+pub mod sale_rows;
 pub mod table;
 
 use std::io::{self, Write};

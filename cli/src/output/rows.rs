@@ -122,13 +122,18 @@ pub fn order(order: &Order) -> Row {
 
 /// The exported columns, and those that only a person who has to decide needs.
 pub fn order_in_full(order: &Order) -> Row {
-    let Row(mut cells) = self::order(order);
+    let (Row(mut cells), shipment) = (self::order(order), order.shipments().last());
     cells.extend([
         ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
         ("disputed_status_since", Cell::Time(order.disputed_status_since)),
         ("payment_amount", Cell::money(order.payment_amount)),
         ("payment_link_id", Cell::maybe(&order.payment_link_id)),
         ("second_payment_of", Cell::maybe(&order.second_payment_of())),
+        ("sale_state", Cell::text(order.sale_state())),
+        ("shipped_at", Cell::Time(order.shipped_at())),
+        ("carrier", Cell::Text(shipment.and_then(|shipment| shipment.carrier.clone()))),
+        ("tracking", Cell::Text(shipment.and_then(|shipment| shipment.tracking.clone()))),
+        ("was_ready_at", Cell::Time(order.first_ready_at().filter(|_| order.was_ready_before()))),
     ]);
     Row(cells).with_first("shop_order")
 }

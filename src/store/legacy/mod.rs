@@ -31,7 +31,7 @@ pub(crate) fn was_mismatched(envelope: &Envelope, order: &Order) -> bool {
 impl Store {
     /// Whether `replay --all` is plainly still to be run. An upgrade leaves the oldest order as
     /// another release wrote it, and a rollback the newest.
-    pub(crate) async fn awaits_replay(&self, deadline: Deadline) -> Result<bool, Fault> {
+    pub async fn awaits_replay(&self, deadline: Deadline) -> Result<bool, Fault> {
         let all_orders = || self.pages_between(List::Orders.home(), None, None).of(1);
         for mut from_one_end in [all_orders(), all_orders().backwards()] {
             let Some(listed) = from_one_end.next(deadline).await? else { continue };

@@ -1,7 +1,7 @@
 //! `hold` and `release`: a person's word on whether the goods may go out.
 
 use amwal_webhooks::{
-    order::{Action, Fulfillment},
+    order::{Action, Fulfillment, SaleState},
     people::Deed,
 };
 use anyhow::Result;
@@ -12,7 +12,7 @@ use crate::{
     output::{self, rows},
 };
 
-/// Keep an order's goods from going out, until `release` lifts the hold
+/// Keep a sale's goods from going out, until `release` lifts the hold
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  amwalctl --stack amwal-production hold 000000412 --note 'The address looks wrong'"
@@ -59,14 +59,19 @@ async fn overrule(
     options: &Options,
 ) -> Result<()> {
     let actor = Actor::connect(act, options).await?;
-    let before = actor.find(&id).await?;
+    let before = actor.find_goods(&id, deed).await?;
     let done = actor.act(&before, deed, Some(&note)).await?;
     if options.json {
         return output::json(&super::as_json(&done));
     }
     output::line(&super::headline(&done))?;
     output::line(&format!("  It is now {}", rows::verdict(&done.order)))?;
-    if done.act.action == Action::Hold && before.fulfillment == Fulfillment::Ready {
+    if done.order.sale_state() == SaleState::Shipped {
+        return Ok(());
+    }
+    if done.act.action == Action::Hold
+        && matches!(before.sale_state(), SaleState::ToShip | SaleState::CheckFirst)
+    {
         output::line("  It was ready until now. Check whether the goods have gone out already.")?;
     }
     if let Some(first) =

@@ -1,12 +1,14 @@
-//! The commands by which a person acts on an order: `case`, `hold` and `release`.
+//! The commands by which a person acts on an order: `case`, `ship`, `hold` and `release`.
 
 mod backlog;
 pub mod case;
 pub mod goods;
+pub mod ship;
+mod ship_earlier;
 
 use amwal_webhooks::{
-    order::Order,
-    people::{self, ActError, Deed, Done, Request},
+    order::{Order, Overruled},
+    people::{self, ActError, Deed, Done, Request, Sale},
     store::{History, Store},
     values::time::Time,
 };
@@ -70,23 +72,86 @@ impl Actor {
     }
 
     async fn act(&self, order: &Order, deed: Deed, note: Option<&str>) -> Result<Done> {
-        match people::act(&self.store, &self.request(order, deed, note), Time::now()).await {
-            Ok(done) => Ok(done),
-            Err(ActError::Refused(refused)) => {
-                bail!("{}: {refused}. Nothing was written", name(order))
-            }
-            Err(ActError::Store(fault)) => Err(anyhow::Error::new(fault).context(format!(
-                "it may not be done. Check with `amwalctl show {}`",
-                case_rows::id(order)
-            ))),
-        }
+        explained(
+            order,
+            people::act(&self.store, &self.request(order, deed, note), Time::now()).await,
+        )
     }
+
+    /// The payment whose view the person has given, or else the one that stands.
+    fn payment_seen_of<'a>(&self, sale: &'a Sale) -> &'a Order {
+        let was_seen = |payment: &&Order| {
+            self.view
+                .as_ref()
+                .is_some_and(|view| view.trim().eq_ignore_ascii_case(&payment.view(self.looked_at)))
+        };
+        sale.payments.iter().find(was_seen).unwrap_or(&sale.main_payment)
+    }
+
+    /// A hold covers a sale, so its name may lead to several payments. Only one payment is released.
+    async fn find_goods(&self, id: &str, deed: Deed) -> Result<Order> {
+        let found = subjects(&self.target, id).await?;
+        let is_held = found.iter().any(|order| order.overruled == Some(Overruled::Held));
+        if found.len() > 1
+            && (deed == Deed::Hold || is_held)
+            && let Some(sale) = self.sale_of_all(&found).await?
+        {
+            return Ok(self.payment_seen_of(&sale).clone());
+        }
+        only_one(found, id, self.looked_at)
+    }
+
+    async fn sale_of_all(&self, orders: &[Order]) -> Result<Option<Sale>> {
+        let mut common: Option<Sale> = None;
+        for order in orders {
+            if common
+                .iter()
+                .flat_map(|sale| &sale.payments)
+                .any(|payment| payment.order_id == order.order_id)
+            {
+                continue;
+            }
+            let Some(sale) = people::sale_of(&self.store, &order.order_id, self.looked_at).await?
+            else {
+                return Ok(None);
+            };
+            // A sale does not list its oldest failed attempts, but each of those leads to it.
+            let is_the_same = |other: &Sale| {
+                other
+                    .payments
+                    .iter()
+                    .any(|one| sale.payments.iter().any(|own| own.order_id == one.order_id))
+            };
+            if !common.as_ref().is_none_or(is_the_same) {
+                return Ok(None);
+            }
+            common = Some(sale);
+        }
+        Ok(common)
+    }
+}
+
+fn explained(order: &Order, result: Result<Done, ActError>) -> Result<Done> {
+    match result {
+        Ok(done) => Ok(done),
+        Err(ActError::Refused(refused)) => bail!("{}: {refused}. Nothing was written", name(order)),
+        Err(ActError::Store(fault)) => Err(anyhow::Error::new(fault).context(format!(
+            "it may not be done. Check with `amwalctl show {}`",
+            case_rows::id(order)
+        ))),
+    }
+}
+
+async fn subjects(target: &Target, id: &str) -> Result<Vec<Order>> {
+    Ok(target.look_up(id).await?.iter().filter_map(History::subject).collect())
 }
 
 /// The one order, or unmatched delivery, that has this name. It never guesses.
 pub async fn only_subject(target: &Target, id: &str, now: Time) -> Result<Order> {
-    let histories = target.look_up(id).await?;
-    let mut found: Vec<Order> = histories.iter().filter_map(History::subject).collect();
+    only_one(subjects(target, id).await?, id, now)
+}
+
+fn only_one(mut found: Vec<Order>, id: &str, now: Time) -> Result<Order> {
     if found.len() > 1 {
         output::note(&format!("These have the name {id}:"));
         for order in &found {

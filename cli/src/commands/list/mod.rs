@@ -2,6 +2,7 @@
 
 mod cases;
 mod printer;
+mod sales;
 
 use amwal_webhooks::{
     amwal::{DisputeStatus, Environment},
@@ -27,7 +28,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production list cases
-  amwalctl --stack amwal-production list ready --since 12h
+  amwalctl --stack amwal-production list to-ship
   amwalctl --stack amwal-production list disputes --status LOST --since 2026-01-01
   amwalctl --local list failed-refunds --since 7d --json")]
 pub struct Args {
@@ -49,7 +50,13 @@ pub struct Args {
 enum What {
     /// Cases that are open or put off: the nearest deadline first, and then the newest
     Cases,
-    /// Orders whose goods may go out, dated by when they became ready
+    /// Sales whose goods are to be sent, one row for each
+    ToShip,
+    /// Sales that are paid for, but whose goods may have left without a record
+    CheckFirst,
+    /// Sales that have shipped, dated by when that was recorded
+    Shipped,
+    /// Orders that are ready, whether or not their goods have left, dated by when they became ready
     Ready,
     /// Orders that were ready and no longer are, dated by when they stopped
     Stopped,
@@ -96,6 +103,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let mut printer = Printer::new(options, args.limit);
     let list = match args.what {
         What::Cases => return cases::print(range, &args.environment, printer, options).await,
+        What::ToShip => List::ToShip,
+        What::CheckFirst => List::CheckFirst,
+        What::Shipped => List::Shipped,
         What::Ready => List::Ready,
         What::Stopped => List::Stopped,
         What::Holds => List::Holds,
@@ -113,6 +123,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         What::Unsent => List::Unsent,
     };
 
+    if matches!(list, List::ToShip | List::CheckFirst | List::Shipped) {
+        return sales::print(list, range, &args.environment, printer, options).await;
+    }
     let store = Target::connect(options).await?.store();
     // An item stands under its newest row, so the index has no upper bound. A held order may
     // stand under the time of a refund, so that list has no bound at all, and is sorted whole.
@@ -198,7 +211,16 @@ fn order_row(order: &Order, list: List, listed: &Listed) -> Row {
         }
         (None, List::Ready | List::Stopped) => (
             rows::order_in_full(order),
-            &["store", "total_amount", "currency", "second_payment_of", "overruled"],
+            &[
+                "store",
+                "total_amount",
+                "currency",
+                "second_payment_of",
+                "overruled",
+                "sale_state",
+                "shipped_at",
+                "was_ready_at",
+            ],
         ),
         (None, _) => (rows::order(order), &["total_amount", "currency", "disputed_status"]),
     };

@@ -1,0 +1,54 @@
+//! `list to-ship`, `check-first` and `shipped`: one row for each sale.
+
+use amwal_webhooks::{
+    aws::Deadline,
+    store::{Entry, List},
+    values::time::Time,
+};
+use anyhow::Result;
+
+use super::printer::Printer;
+use crate::{
+    Options,
+    connect::target::Target,
+    input::{dates::Range, environment::EnvironmentArgs},
+    output::{self, failure, rows::Cell, sale_rows},
+};
+
+pub async fn print(
+    list: List,
+    range: Range,
+    environment: &EnvironmentArgs,
+    mut printer: Printer<'_>,
+    options: &Options,
+) -> Result<()> {
+    // The store's policy says which environment the stack ships in.
+    let store = Target::connect(options).await?.writer().await?;
+    let (environment, now) = (environment.for_shipping(&store), Time::now());
+    let mut cursor = store.list(list, range.from, range.to).backwards();
+    let mut unreadable = Vec::new();
+    while !printer.is_full()
+        && let Some(Entry::Order(payment)) =
+            cursor.next_readable(Deadline::interactive(), &mut unreadable).await?
+    {
+        // The index lags, so the payment itself says whether its sale is still in this list.
+        let Some(listed) = list.rows(&payment).pop().filter(|_| payment.is_in(&environment)) else {
+            continue;
+        };
+        let row = if list == List::Shipped {
+            sale_rows::shipped(&payment)
+        } else {
+            sale_rows::sale(&payment)
+        };
+        let row =
+            row.with("status_since", Cell::Time(Some(listed.since))).with_first("status_since");
+        printer.print(row.with("view", Cell::text(payment.view(now))))?;
+    }
+    printer.finish()?;
+    if store.awaits_replay(Deadline::interactive()).await? {
+        output::note(
+            "note: this list lacks the sales that an earlier release wrote last. Run `amwalctl replay --all`.",
+        );
+    }
+    failure::if_any_is_unreadable(unreadable)
+}
