@@ -1,15 +1,16 @@
-//! Removes a customer's personal data from the archive and from people's notes, and keeps the
-//! record of the money.
+//! Removes a customer's personal data from the archive, from people's notes and from shipments, and
+//! keeps the record of the money.
 
 use std::collections::BTreeSet;
 
+pub use super::traces::Traces;
 use crate::{
     amwal::order_key,
     aws::{Deadline, Fault},
     context::Context,
-    order::Act,
-    store::{Archived, Entry, History, List, Store, Transaction, Write, keys},
-    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
+    order::{Act, Order},
+    store::{Archived, Entry, History, List, SaleItems, Store, Transaction, Write, keys},
+    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update, sale::Relatives},
     values::time::Time,
 };
 
@@ -23,9 +24,10 @@ pub struct Customer {
     found: Vec<Archived>,
     /// Those of the orders and unmatched deliveries that were found.
     partitions: BTreeSet<String>,
+    orders_with_shipments: Vec<Order>,
 }
 
-/// An act whose note is still to be erased.
+/// An act whose note or tracking number is still to be erased.
 pub struct Note {
     pk: String,
     /// The act.
@@ -41,7 +43,9 @@ impl Customer {
         for history in histories {
             self.partitions.extend(history.order_id.as_deref().map(keys::order));
             self.partitions.extend(history.subject().as_ref().map(keys::partition_of));
-            let History { order_id, order, deliveries, .. } = history;
+            let History { order_id, order, deliveries, acts, .. } = history;
+            let has_shipped = acts.iter().any(|act| act.shipment.is_some());
+            self.orders_with_shipments.extend(order.clone().filter(|_| has_shipped));
             self.order_ids.extend(order_id.map(|id| id.to_ascii_lowercase()));
             self.references.extend(order.and_then(|order| order.ref_id));
             self.references
@@ -88,11 +92,41 @@ impl Customer {
         let mut notes = Vec::new();
         for pk in partitions {
             let acts = store.acts(&pk, Deadline::interactive()).await?.into_iter();
-            notes.extend(
-                acts.filter(|act| act.note.is_some()).map(|act| Note { pk: pk.clone(), act }),
-            );
+            notes.extend(acts.filter(Act::has_text).map(|act| Note { pk: pk.clone(), act }));
+        }
+        for pk in self.other_payments(store).await? {
+            let acts = store.acts(&pk, Deadline::interactive()).await?.into_iter();
+            notes.extend(acts.filter(Act::has_tracking).map(|act| Note { pk: pk.clone(), act }));
         }
         Ok(notes)
+    }
+
+    /// The orders that still have a hash of their contact or a tracking number, in their own item or
+    /// in a stored email.
+    pub async fn traces(&self, store: &Store) -> Result<Vec<Traces>, Fault> {
+        let own = self.partitions.iter().map(|pk| Traces::of_own_order(pk.clone()));
+        let others = self.other_payments(store).await?.into_iter().map(Traces::of_other_payment);
+        let mut left = Vec::new();
+        for traces in own.chain(others) {
+            let context = Context::interactive(store, Time::now());
+            if update::run(context, &traces, Mode::DryRun).await? {
+                left.push(traces);
+            }
+        }
+        Ok(left)
+    }
+
+    /// The partitions of the other payments of their sales, which have copies of each shipment.
+    async fn other_payments(&self, store: &Store) -> Result<BTreeSet<String>, Fault> {
+        let mut partitions = BTreeSet::new();
+        for order in &self.orders_with_shipments {
+            let context = Context::interactive(store, Time::now());
+            let relatives = Relatives::of_order(context, SaleItems::default(), &[order]).await?;
+            let sales = relatives.sales(Some(order.clone()), context.now());
+            let own_sale = sales.places().find(|places| places.contains(&0)).unwrap_or_default();
+            partitions.extend(own_sale.iter().map(|place| keys::partition_of(sales.order(*place))));
+        }
+        Ok(&partitions - &self.partitions)
     }
 
     fn owns(&self, archived: &Archived) -> bool {
@@ -121,9 +155,14 @@ pub async fn payload(store: &Store, archived: &Archived, now: Time) -> Result<()
     update::run(Context::interactive(store, now), &Erasure { archived }, Mode::Commit).await
 }
 
-/// Takes the text out of a note. Who did what, and when, stays.
+/// Takes the note and the tracking number out of an act. Who did what, and when, stays.
 pub async fn note(store: &Store, note: &Note, now: Time) -> Result<(), Fault> {
     update::run(Context::interactive(store, now), note, Mode::Commit).await
+}
+
+/// Do this last, since a replay would take the traces from the payloads and the acts again.
+pub async fn traces(store: &Store, traces: &Traces, now: Time) -> Result<(), Fault> {
+    update::run(Context::interactive(store, now), traces, Mode::Commit).await.map(drop)
 }
 
 impl Update for Note {
@@ -137,7 +176,7 @@ impl Update for Note {
     }
 
     fn plan(&self, act: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
-        let Some(Act { act_id, note: Some(_), .. }) = act else {
+        let Some(Act { act_id, .. }) = act.filter(Act::has_text) else {
             return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
         let mut transaction = Transaction::new(inputs.now);

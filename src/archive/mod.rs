@@ -4,3 +4,4 @@
 pub mod erase;
 pub mod replay;
 pub mod restore;
+mod traces;

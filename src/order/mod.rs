@@ -143,6 +143,8 @@ pub struct Order {
     pub(crate) sale: SaleNote,
     #[serde(default, skip_serializing_if = "SaleMemory::is_empty")]
     pub(crate) sale_memory: SaleMemory,
+    /// When the hashes of the customer's contact were last removed.
+    pub(crate) erased_at: Option<Time>,
     #[serde(skip)]
     pub(crate) provenance: Provenance,
 }

@@ -2,6 +2,7 @@
 //! `docs/table.md` describes the format, which every later release must still read.
 
 mod entry;
+mod erasure;
 mod items;
 pub(crate) mod legacy;
 mod lists;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{
-    Archived, History, Outcome, Store, StoredOrder, Write,
+    Alert, Archived, History, Outcome, Store, StoredOrder, Write,
     items::{
         acts,
         attributes::{FORMAT, Item, string},
@@ -117,16 +117,18 @@ impl Partition {
         joined
     }
 
-    /// A backup reads one item after another, so it can have a held order and miss the hold's act.
-    /// Every release finds a hold among the acts, so this adds one for each that has none.
-    pub(crate) fn add_missing_holds_of(&mut self, backup: &Self) -> Result<(), Fault> {
-        let holds = backup.subject()?.unwrap_or_default().order.casework.holds();
-        for since in holds {
-            let is_its_act = |(sk, item): (&String, &Item)| {
-                sk.starts_with(keys::ACT) && time(item, "at") == Some(since)
+    /// A backup reads one item after another, so it can have a held or shipped order and miss the act.
+    /// Every release finds both among the acts, so this adds one for each that has none.
+    pub(crate) fn add_missing_acts_of(&mut self, backup: &Self) -> Result<(), Fault> {
+        let casework = backup.subject()?.unwrap_or_default().order.casework;
+        let holds = casework.holds().into_iter().map(Act::of_restored_hold);
+        for act in holds.chain(casework.shipments.into_iter().map(Act::of_restored_shipment)) {
+            let is_that_act = |(sk, item): (&String, &Item)| match &act.shipment {
+                Some(shipment) => string(item, "shipment_id") == Some(&shipment.shipment_id),
+                None => sk.starts_with(keys::ACT) && time(item, "at") == Some(act.at),
             };
-            if !self.items.iter().any(is_its_act) {
-                let item = acts::item(&self.pk, &Act::of_restored_hold(since))?;
+            if !self.items.iter().any(is_that_act) {
+                let item = acts::item(&self.pk, &act)?;
                 self.items.insert(Key::of(&item).sk, item);
             }
         }
@@ -138,7 +140,7 @@ impl Partition {
         self.items.values().filter_map(|item| time(item, "erased_at")).max()
     }
 
-    /// Erases every payload and note that came before that time, as if they had been there then.
+    /// Erases every payload, note and tracking number that came before that time, as if they had been there then.
     pub(crate) fn erase_up_to(&mut self, erased_at: Time) -> Result<(), Fault> {
         for (sk, item) in self.items.iter_mut().filter(|(_, item)| !item.contains_key("erased_at"))
         {
@@ -149,11 +151,19 @@ impl Partition {
                 item.insert("payload".into(), AttributeValue::S(redacted));
                 item.retain(|name, _| name != "signature" && name != "signed_form");
             } else if sk.starts_with(keys::ACT)
-                && item.contains_key("note")
+                && (item.contains_key("note") || item.contains_key("tracking"))
                 && time(item, "at") <= Some(erased_at)
             {
-                item.remove("note");
+                item.retain(|name, _| name != "note" && name != "tracking");
             } else {
+                let is_old_alert =
+                    sk.starts_with(keys::ALERT) && time(item, "created_at") <= Some(erased_at);
+                if let Some(kept) = string(item, "message")
+                    .filter(|_| is_old_alert)
+                    .and_then(Alert::without_tracking)
+                {
+                    item.insert("message".into(), AttributeValue::S(kept));
+                }
                 continue;
             }
             item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));

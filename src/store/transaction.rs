@@ -3,7 +3,7 @@
 use aws_sdk_dynamodb::{
     error::SdkError,
     operation::transact_write_items::TransactWriteItemsError,
-    types::{AttributeValue, Delete, Put, TransactWriteItem, Update},
+    types::{AttributeValue, Delete, Put, TransactWriteItem},
 };
 
 use super::{
@@ -61,8 +61,10 @@ pub(crate) enum Write {
     Erasure { archived: Box<Archived>, redacted: String },
     /// A person's act, which must be new.
     Act { pk: String, act: Box<Act> },
-    /// Takes the note's text out of an act.
+    /// Takes the note's text and the tracking number out of an act.
     NoteErasure { pk: String, act_id: String },
+    /// A stored email's text without its tracking numbers.
+    AlertErasure { key: Key, message: String },
     /// Rows of the ledger, which must be new.
     Posting(Box<Posting>),
     /// A posting from which a restore has taken what an earlier one has.
@@ -189,6 +191,9 @@ impl Store {
             Write::NoteErasure { pk, act_id } => {
                 return self.note_erasure(Key::act(pk, act_id), now);
             }
+            Write::AlertErasure { key, message } => {
+                return self.alert_erasure(key.clone(), message);
+            }
             Write::Act { pk, act } => (acts::item(pk, act), Expect::Version(0)),
             Write::Posting(posting) => (ledger::item(posting), Expect::Version(0)),
             Write::InPlaceOfPosting(posting) => (ledger::item(posting), Expect::Anything),
@@ -253,42 +258,6 @@ impl Store {
         let delete = Delete::builder().table_name(&self.table).set_key(Some(key.into_item()));
         let delete = delete.build().map_err(|error| Fault::invalid("Delete", error))?;
         Ok(TransactWriteItem::builder().delete(delete).build())
-    }
-
-    /// An update, so that the item keeps its expiry. The signature goes too, because it was made
-    /// from the customer's name.
-    fn erasure(
-        &self,
-        archived: &Archived,
-        redacted: &str,
-        now: Time,
-    ) -> Result<TransactWriteItem, Fault> {
-        let update = Update::builder()
-            .table_name(&self.table)
-            .set_key(Some(archived.key(&archived.home()).into_item()))
-            .update_expression(
-                "SET payload = :payload, erased_at = :now REMOVE signature, signed_form",
-            )
-            .condition_expression("outcome = :outcome")
-            .expression_attribute_values(":payload", AttributeValue::S(redacted.into()))
-            .expression_attribute_values(":now", AttributeValue::S(now.into()))
-            .expression_attribute_values(
-                ":outcome",
-                AttributeValue::S(archived.outcome.to_string()),
-            );
-        let update = update.build().map_err(|error| Fault::invalid("Update", error))?;
-        Ok(TransactWriteItem::builder().update(update).build())
-    }
-
-    fn note_erasure(&self, act: Key, now: Time) -> Result<TransactWriteItem, Fault> {
-        let update = Update::builder()
-            .table_name(&self.table)
-            .set_key(Some(act.into_item()))
-            .update_expression("SET erased_at = :now REMOVE note")
-            .condition_expression("attribute_exists(pk)")
-            .expression_attribute_values(":now", AttributeValue::S(now.into()));
-        let update = update.build().map_err(|error| Fault::invalid("Update", error))?;
-        Ok(TransactWriteItem::builder().update(update).build())
     }
 
     /// Writes every lookup item of an order. It is safe to do so again.

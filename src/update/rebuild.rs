@@ -136,6 +136,7 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
     }
     let mut order = order.with_casework_from(&archive.acts, casework);
     (order.sale, order.sale_memory) = (stored.order.sale.clone(), stored.order.sale_memory.clone());
+    order.erased_at = stored.order.erased_at;
     if !stored.exists() || stored.order.needs_replay() {
         note_unseen_readiness(&mut order, archive);
     }

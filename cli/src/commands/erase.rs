@@ -1,9 +1,9 @@
-//! `erase`: removes a customer's personal data from the archive, and the text of people's notes.
+//! `erase`: removes a customer's personal data from the archive, the text of people's notes, and tracking numbers.
 
 use std::io;
 
 use amwal_webhooks::{
-    archive::erase::{self, Customer, Note},
+    archive::erase::{self, Customer, Note, Traces},
     store::{Archived, Outcome, Store},
     values::time::Time,
 };
@@ -21,7 +21,7 @@ use crate::{
     },
 };
 
-/// Remove the customer's personal data and people's notes from orders, and keep the record of the money
+/// Remove the customer's personal data, people's notes and tracking numbers from orders, and keep the record of the money
 ///
 /// It cannot be undone. It shows what it will erase, and asks first.
 #[derive(clap::Args)]
@@ -46,11 +46,16 @@ const NOT_REACHED: &str = "This does not reach point-in-time recovery, the spool
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let store = Target::connect(options).await?.store();
     let found = find(&store, &args.ids).await?;
-    let Found { payloads, notes, erased_before } = &found;
+    let Found { payloads, notes, traces, erased_before } = &found;
     let mut count = counted(payloads.len(), "payload", "payloads");
     if !notes.is_empty() {
         count += &format!(" and {}", counted(notes.len(), "note", "notes"));
     }
+    if payloads.is_empty() && notes.is_empty() {
+        count =
+            format!("what {} of the customer", counted(traces.len(), "order keeps", "orders keep"));
+    }
+
     let row = |archived: &Archived| {
         let envelope = rows::delivery(archived).only(&[
             "received_at",
@@ -71,7 +76,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         );
     }
 
-    let is_all_erased = payloads.is_empty() && notes.is_empty();
+    let is_all_erased = payloads.is_empty() && notes.is_empty() && traces.is_empty();
     let will_erase = !args.dry_run && !is_all_erased;
     if will_erase {
         if !args.yes {
@@ -104,6 +109,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 struct Found {
     payloads: Vec<Archived>,
     notes: Vec<Note>,
+    traces: Vec<Traces>,
     /// How many other payloads are erased already.
     erased_before: usize,
 }
@@ -114,6 +120,9 @@ async fn erase_all(store: &Store, found: &Found) -> Result<()> {
     }
     for archived in &found.payloads {
         erase::payload(store, archived, Time::now()).await?;
+    }
+    for traces in &found.traces {
+        erase::traces(store, traces, Time::now()).await?;
     }
     Ok(())
 }
@@ -133,13 +142,13 @@ async fn find(store: &Store, names: &[String]) -> Result<Found> {
         }
         customer.add(&name, histories);
     }
-    let notes = customer.notes(store).await?;
+    let (notes, traces) = (customer.notes(store).await?, customer.traces(store).await?);
     let (erased, payloads): (Vec<_>, _) = customer
         .payloads(store)
         .await?
         .into_iter()
         .partition(|archived| archived.erased_at.is_some());
-    Ok(Found { payloads, notes, erased_before: erased.len() })
+    Ok(Found { payloads, notes, traces, erased_before: erased.len() })
 }
 
 fn confirmed(count: &str) -> Result<bool> {

@@ -77,7 +77,7 @@ impl Joining<'_> {
         inputs: &PlanInputs,
     ) -> Result<Restored, Fault> {
         let mut joined = live.joined_with(backup);
-        joined.add_missing_holds_of(backup)?;
+        joined.add_missing_acts_of(backup)?;
         if let Some(erased_at) = live.erased_at().max(self.backup.erased_at()).max(*order_erased_at)
         {
             joined.erase_up_to(erased_at)?;

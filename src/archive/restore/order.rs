@@ -26,6 +26,10 @@ impl Sides {
         let (live, backup, applied) = (&self.live, &self.backup, self.archive.applied());
         let mut order = live.order.clone().joined(&backup.order);
         order.casework.join(&backup.order.casework);
+        if self.was_erased {
+            // Only a payload that came after the erasure gives the hashes again.
+            order.evidence.customer = Default::default();
+        }
         if !live.stored.exists() {
             order.sale = backup.order.sale.clone();
         }

@@ -13,6 +13,8 @@ pub(super) struct Sides {
     pub backup: Side,
     /// The payloads and the acts of both.
     pub archive: Archive,
+    /// Whether the customer was erased on either side.
+    pub was_erased: bool,
 }
 
 pub(super) struct Side {
@@ -55,6 +57,7 @@ impl Sides {
             live: Side::read(order_id, live, now)?,
             backup: Side::read(order_id, backup, now)?,
             archive: Archive::of(joined.history()?, now),
+            was_erased: joined.erased_at().or(backup.erased_at()).is_some(),
         })
     }
 }

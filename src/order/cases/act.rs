@@ -30,7 +30,7 @@ pub struct Act {
     pub note: Option<String>,
     /// The time until which the case was put off, or the deadline that the note gave it.
     pub until: Option<Time>,
-    /// When the note's text was erased.
+    /// When the note's text and the tracking number were erased.
     pub erased_at: Option<Time>,
     /// The shipment that it records or undoes.
     #[serde(flatten)]
@@ -97,6 +97,21 @@ impl Act {
     pub(crate) fn of_restored_hold(at: Time) -> Self {
         let note = Some(say("note-of-restored-hold").into());
         Self { note, ..Self::of_nobody(Action::Hold, at, "restore".into()) }
+    }
+
+    /// The same for a shipment.
+    pub(crate) fn of_restored_shipment(shipment: Shipment) -> Self {
+        let act = Self::of_nobody(Action::Ship, shipment.recorded_at, "restore".into());
+        Self { shipment: Some(shipment.into()), ..act }
+    }
+
+    /// Whether it has anything that erasing removes.
+    pub(crate) fn has_text(&self) -> bool {
+        self.note.is_some() || self.has_tracking()
+    }
+
+    pub(crate) fn has_tracking(&self) -> bool {
+        self.shipment.as_ref().is_some_and(|shipment| shipment.tracking.is_some())
     }
 
     /// Who did it, such as `Accounts (link for the summary of 2026-05-01)`.

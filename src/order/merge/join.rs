@@ -12,6 +12,7 @@ impl Order {
         self.join_ranked_fields(other);
         self.first_event_at = earliest(self.first_event_at, other.first_event_at);
         self.last_event_at = self.last_event_at.max(other.last_event_at);
+        self.erased_at = self.erased_at.max(other.erased_at);
         self.join_dispute(other);
         self.sale_memory.join(&other.sale_memory);
         self.evidence.join_times_and_sums(&other.evidence);

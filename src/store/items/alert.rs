@@ -116,6 +116,14 @@ impl Alert {
         say("alert-id").with("id", &self.alert_id).into()
     }
 
+    /// An email's text without its tracking numbers. `None` if it has none.
+    pub(crate) fn without_tracking(message: &str) -> Option<String> {
+        let label = format!("{}: ", say("label-tracking"));
+        let kept: String =
+            message.split_inclusive('\n').filter(|line| !line.starts_with(&label)).collect();
+        (kept != message).then_some(kept)
+    }
+
     /// Whether it is about a sandbox order.
     pub fn is_sandbox(&self) -> bool {
         match &self.environment {

@@ -1,0 +1,73 @@
+//! Erases what an order's own item and its stored emails have of the customer.
+
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::Order,
+    store::{Alert, StoredOrder, Transaction, Write},
+    update::{CommitEvidence, Plan, PlanInputs, Update},
+};
+
+/// One order's tracking numbers, and perhaps the hashes of its customer's contact.
+pub struct Traces {
+    pk: String,
+    /// Not so for an order that only shares a shipment with the erased one.
+    is_of_erased_order: bool,
+}
+
+impl Traces {
+    pub(super) fn of_own_order(pk: String) -> Self {
+        Self { pk, is_of_erased_order: true }
+    }
+
+    pub(super) fn of_other_payment(pk: String) -> Self {
+        Self { pk, is_of_erased_order: false }
+    }
+
+    fn erased_from(&self, order: &Order) -> Order {
+        let mut order = order.clone();
+        order.casework.shipments.iter_mut().for_each(|shipment| shipment.tracking = None);
+        if self.is_of_erased_order {
+            order.evidence.customer = Default::default();
+        }
+        order
+    }
+}
+
+impl Update for Traces {
+    type Loaded = (Option<StoredOrder>, Vec<Alert>);
+    /// Whether there were any.
+    type Outcome = bool;
+
+    async fn load(
+        &self,
+        Context { store, deadline, .. }: Context<'_>,
+    ) -> Result<Self::Loaded, Fault> {
+        let partition = store.partition(&self.pk, deadline).await?;
+        Ok((partition.subject()?, partition.history()?.alerts))
+    }
+
+    fn plan(&self, (stored, alerts): Self::Loaded, inputs: &PlanInputs) -> Plan<bool> {
+        let mut transaction = Transaction::new(inputs.now);
+        for alert in alerts {
+            if let Some(message) = Alert::without_tracking(&alert.message) {
+                transaction.add_record(Write::AlertErasure { key: alert.key(&self.pk), message });
+            }
+        }
+        if let Some(stored) = stored {
+            let mut order = self.erased_from(&stored.order);
+            if order != stored.order {
+                // A restore goes by this, where no payload is left to show the erasure.
+                order.erased_at =
+                    Some(inputs.now).filter(|_| self.is_of_erased_order).or(order.erased_at);
+                // Nothing that decides has changed, so neither the sale nor any list needs a write.
+                let next = stored.next(order, stored.deliveries).into();
+                transaction.add(Write::Order { next, replaces: stored.version });
+            }
+        }
+        if transaction.is_empty() {
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: false };
+        }
+        Plan::Commit { transaction, outcome: true }
+    }
+}
