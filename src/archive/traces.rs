@@ -60,9 +60,7 @@ impl Update for Traces {
                 // A restore goes by this, where no payload is left to show the erasure.
                 order.erased_at =
                     Some(inputs.now).filter(|_| self.is_of_erased_order).or(order.erased_at);
-                // Nothing that decides has changed, so neither the sale nor any list needs a write.
-                let next = stored.next(order, stored.deliveries).into();
-                transaction.add(Write::Order { next, replaces: stored.version });
+                transaction.add(Write::OrderErasure(stored.next(order, stored.deliveries).into()));
             }
         }
         if transaction.is_empty() {

@@ -68,9 +68,16 @@ pub(super) fn decision(fulfillment: Fulfillment) -> Message {
 
 /// The decision for the order's whole sale.
 pub(super) fn decision_of_sale(order: &Order) -> (Fulfillment, Message) {
-    let fulfillment =
-        if order.sale.another_is_ready { Fulfillment::Ready } else { order.fulfillment };
-    (fulfillment, if order.has_shipped() { say("desk-shipped") } else { decision(fulfillment) })
+    match order.fulfillment {
+        _ if order.has_shipped() && order.sale.another_is_ready => {
+            (Fulfillment::Ready, say("desk-shipped"))
+        }
+        own if order.has_shipped() => (own, say("desk-shipped")),
+        Fulfillment::Waiting | Fulfillment::Blocked if order.sale.another_is_ready => {
+            (Fulfillment::Waiting, say("desk-see-the-other-payment"))
+        }
+        own => (own, decision(own)),
+    }
 }
 
 /// What somebody must know before they act on the order's decision.

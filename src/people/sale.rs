@@ -123,7 +123,8 @@ async fn sales_named(context: Context<'_>, id: &str) -> Result<(Vec<Sale>, bool)
         None => named().flat_map(|listed| listed.orders.clone()).collect(),
     };
 
-    let sales = Relatives::with_orders(context, items, orders).await?.sales(None, context.now());
+    let sales =
+        Box::pin(Relatives::with_orders(context, items, orders)).await?.sales(None, context.now());
     let as_sale = |places: &[usize]| {
         let mut payments: Vec<Order> =
             places.iter().map(|place| sales.order(*place).clone()).collect();

@@ -1,9 +1,9 @@
 //! The writes that take personal data out of an item. Each is an update, so that the item keeps its
-//! expiry and its place in any list.
+//! expiry and its place in any list, and so that erasing needs no other permission.
 
 use aws_sdk_dynamodb::types::{AttributeValue, TransactWriteItem, Update, builders::UpdateBuilder};
 
-use super::{Archived, Store, keys::Key};
+use super::{Archived, Store, StoredOrder, items::attributes::number, keys::Key};
 use crate::{aws::Fault, values::time::Time};
 
 impl Store {
@@ -33,6 +33,26 @@ impl Store {
         let update =
             self.update_of(act).update_expression("SET erased_at = :now REMOVE note, tracking");
         as_item(update.expression_attribute_values(":now", AttributeValue::S(now.into())))
+    }
+
+    /// Nothing that decides changes, so neither the order's sale nor any list needs a write.
+    pub(super) fn order_erasure(
+        &self,
+        next: &StoredOrder,
+        now: Time,
+    ) -> Result<TransactWriteItem, Fault> {
+        let mut item = next.encode(now)?;
+        let mut update = self
+            .update_of(Key::of(&item))
+            .condition_expression("version = :read")
+            .expression_attribute_values(":read", number(next.version - 1));
+        let mut assignments = Vec::new();
+        for name in ["version", "evidence", "casework", "erased_at"] {
+            let Some(value) = item.remove(name) else { continue };
+            assignments.push(format!("{name} = :{name}"));
+            update = update.expression_attribute_values(format!(":{name}"), value);
+        }
+        as_item(update.update_expression(format!("SET {}", assignments.join(", "))))
     }
 
     pub(super) fn alert_erasure(

@@ -63,6 +63,8 @@ pub(crate) enum Write {
     Act { pk: String, act: Box<Act> },
     /// Takes the note's text and the tracking number out of an act.
     NoteErasure { pk: String, act_id: String },
+    /// An order without its customer's hashes and its tracking numbers, in place of the version before.
+    OrderErasure(Box<StoredOrder>),
     /// A stored email's text without its tracking numbers.
     AlertErasure { key: Key, message: String },
     /// Rows of the ledger, which must be new.
@@ -194,6 +196,7 @@ impl Store {
             Write::AlertErasure { key, message } => {
                 return self.alert_erasure(key.clone(), message);
             }
+            Write::OrderErasure(next) => return self.order_erasure(next, now),
             Write::Act { pk, act } => (acts::item(pk, act), Expect::Version(0)),
             Write::Posting(posting) => (ledger::item(posting), Expect::Version(0)),
             Write::InPlaceOfPosting(posting) => (ledger::item(posting), Expect::Anything),

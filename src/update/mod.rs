@@ -110,7 +110,8 @@ pub(crate) async fn run<U: Update>(
     let mut backoff = Backoff::new(context.deadline, MANY_TRIES);
     let mut unconfirmed = Vec::new();
     loop {
-        match try_once(context, update, mode, &mut unconfirmed).await {
+        // A try holds several orders, which is too much for its callers to carry inline.
+        match Box::pin(try_once(context, update, mode, &mut unconfirmed)).await {
             Ok(outcome) => return Ok(outcome),
             Err(fault) => backoff.pause_after(fault).await?,
         }

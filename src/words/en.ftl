@@ -352,6 +352,7 @@ desk-what-you-typed = What you typed
 
 desk-order = Order { $name }
 desk-shipped = Shipped
+desk-see-the-other-payment = See the other payment
 desk-may-ship = May ship
 desk-do-not-ship-yet = Do not ship yet
 desk-do-not-ship = Do not ship

@@ -18,6 +18,11 @@ impl Sides {
         let (elder, younger) = ledger::by_age(self);
         next.order.casework.readiness_change =
             self.last_readiness_change(elder, younger, &next.order);
+        let first_ready_at =
+            [elder, younger].iter().filter_map(|side| side.order.first_ready_at()).min();
+        if first_ready_at != next.order.ready_since() {
+            next.order.sale_memory.first_ready_at = first_ready_at;
+        }
         let ledger_writes = ledger::join(self, &next.order, now);
         (next, ledger_writes)
     }

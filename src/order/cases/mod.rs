@@ -217,9 +217,12 @@ impl Order {
             self.bad_news(),
             self.fulfillment_reason,
             self.casework.last_act_at,
-            (self.sale.state, &self.sale.other_payments),
         );
-        let mut view = text::hash(serde_json::json!(seen).to_string().as_bytes());
+        let mut seen = serde_json::json!(seen).to_string();
+        if !self.sale.other_payments.is_empty() {
+            seen += &serde_json::json!(self.sale).to_string();
+        }
+        let mut view = text::hash(seen.as_bytes());
         view.truncate(8);
         view
     }

@@ -21,8 +21,8 @@ use crate::{
 pub(crate) enum ChoreKind {
     /// Write the lookup items that did not fit the transaction.
     Lookups,
-    /// Write the orders of a sale that did not fit the transaction. Under this name, b6fd223 asks
-    /// for a look at every payment's sale.
+    /// Write the orders of a sale that did not fit the transaction. The stored name is one that
+    /// b6fd223 knows.
     #[strum(serialize = "doubles")]
     Sale,
 }

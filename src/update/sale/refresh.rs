@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{SaleItems, StoredOrder, Transaction},
-    update::{self, CommitEvidence, Feed, Mode, Plan, PlanInputs, Update, rebuild},
+    update::{self, CommitEvidence, Feed, Mode, Plan, PlanInputs, Update},
 };
 
 pub(crate) async fn refresh(
@@ -21,34 +21,24 @@ struct Refresh<'a> {
     support: Support,
 }
 
-struct Loaded {
-    stored: StoredOrder,
-    current: StoredOrder,
-    relatives: Relatives,
-}
-
 impl Update for Refresh<'_> {
-    /// `None` if the order is gone.
-    type Loaded = Option<Loaded>;
+    /// `None` if the order is gone, or is left to the replay that it awaits.
+    type Loaded = Option<(StoredOrder, Relatives)>;
     type Outcome = ();
 
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
-        let Some(stored) = context.store.stored_order(self.order_id, context.deadline).await?
-        else {
+        let stored = context.store.stored_order(self.order_id, context.deadline).await?;
+        let Some(stored) = stored.filter(|stored| !stored.order.needs_replay()) else {
             return Ok(None);
         };
-        let current = rebuild::up_to_date(context, &stored).await?;
         let relatives =
-            Relatives::of_order(context, SaleItems::default(), &[&stored.order, &current.order])
-                .await?;
-        Ok(Some(Loaded { stored, current, relatives }))
+            Relatives::of_order(context, SaleItems::default(), &[&stored.order]).await?;
+        Ok(Some((stored, relatives)))
     }
 
     fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
-        let Some(Loaded { stored, current, relatives }) = loaded else {
-            return Plan::Refuse { outcome: () };
-        };
-        let next = stored.next(current.order, current.deliveries).owing(current.owed_postings);
+        let Some((stored, relatives)) = loaded else { return Plan::Refuse { outcome: () } };
+        let next = stored.next(stored.order.clone(), stored.deliveries);
         let change = SaleChange::new(&relatives, &stored, next, inputs.now);
         if change.changes_nothing() {
             return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };

@@ -78,7 +78,10 @@ impl Relatives {
 
         let mut orders = Vec::new();
         for stored in std::mem::take(&mut items.orders).into_values().flatten() {
-            orders.push(Relative { current: rebuild::up_to_date(context, &stored).await?, stored });
+            orders.push(Relative {
+                current: Box::pin(rebuild::up_to_date(context, &stored)).await?,
+                stored,
+            });
         }
         let is_near = |relative: &Relative| near.contains(&relative.stored.order.order_id);
         orders.sort_by_key(|relative| !is_near(relative));
