@@ -1,4 +1,4 @@
-//! The short histories in `tests/fixtures/money.json`, told through `amwalctl` as people would.
+//! The short histories in `tests/fixtures/money.json` and `sales.json`, told through `amwalctl` as people would.
 
 use std::collections::BTreeMap;
 
@@ -14,31 +14,50 @@ use crate::support::*;
 struct History {
     name: String,
     steps: Vec<Step>,
-    /// Attributes of order `o1`.
+    /// Attributes of the last delivery's order.
     #[serde(default)]
     order: Map<String, Value>,
     /// The kind and the state of each case that is listed.
     cases: Option<Vec<String>>,
     states: Option<Vec<String>>,
-    /// Each as an order and an amount.
+    /// Each as an order and an amount. Two cases may suggest the same one.
     suggested_refunds: Option<Value>,
     /// Each as its day, its kind and its gross amount.
     rows: Option<Value>,
     /// Whether that month's To check names the order, for anything but a late row.
     #[serde(default)]
     to_check: BTreeMap<String, bool>,
+    /// Text that some email has, and text that none has.
+    #[serde(default)]
+    says: Vec<String>,
+    #[serde(default)]
+    never: Vec<String>,
+    /// How many rows that list has.
+    to_ship: Option<usize>,
+    check_first: Option<usize>,
+    stopped: Option<usize>,
 }
 
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Step {
     Command { amwalctl: Vec<String>, exit: i32 },
+    Sweep { sweep: bool },
     Delivery(Value),
 }
 
 #[test]
 fn every_history_of_money_ends_as_it_says_and_a_replay_agrees() {
-    let fixture = std::fs::read("../tests/fixtures/money.json").unwrap();
+    tell_all_in("../tests/fixtures/money.json");
+}
+
+#[test]
+fn every_history_of_sales_ends_as_it_says_and_a_replay_agrees() {
+    tell_all_in("../tests/fixtures/sales.json");
+}
+
+fn tell_all_in(fixture: &str) {
+    let fixture = std::fs::read(fixture).unwrap();
     // One key serves them all, since making one is slow.
     let shell = Shell::new();
     for history in serde_json::from_slice::<Vec<History>>(&fixture).unwrap() {
@@ -47,6 +66,8 @@ fn every_history_of_money_ends_as_it_says_and_a_replay_agrees() {
         for step in &history.steps {
             match step {
                 Step::Delivery(payload) => shell.send([payload.clone()]),
+                // A sale waits for no sweep, so each history must end rightly without one.
+                Step::Sweep { sweep } => assert!(sweep),
                 Step::Command { amwalctl, exit } => {
                     let output = shell.command("--local").args(amwalctl).output().unwrap();
                     assert_eq!(output.status.code(), Some(*exit), "{output:?}");
@@ -63,7 +84,30 @@ fn every_history_of_money_ends_as_it_says_and_a_replay_agrees() {
 
 impl History {
     fn check(&self, shell: &Shell) {
-        let order = &shell.json("--local show o1")[0]["order"];
+        let mut ids = Vec::from_iter(self.steps.iter().filter_map(|step| match step {
+            Step::Delivery(payload) => payload["data"]["id"].as_str(),
+            _ => None,
+        }));
+        ids.dedup();
+        let shown = Vec::from_iter(
+            ids.iter().map(|id| shell.json(&format!("--local show {id}"))[0].take()),
+        );
+        let emails: String =
+            shown.iter().flat_map(|shown| column(&shown["alerts"], "message")).collect();
+        assert!(self.says.iter().all(|words| emails.contains(words)), "{emails}");
+        assert!(!self.never.iter().any(|words| emails.contains(words)), "{emails}");
+
+        for (list, count) in [
+            ("to-ship", self.to_ship),
+            ("check-first", self.check_first),
+            ("stopped", self.stopped),
+        ] {
+            let Some(count) = count else { continue };
+            let rows = shell.json(&format!("--local list {list}"));
+            assert_eq!(rows.as_array().unwrap().len(), count, "{list}: {rows}");
+        }
+
+        let order = &shown.last().unwrap()["order"];
         for (name, value) in &self.order {
             assert_eq!(&order[name], value, "{name}");
         }
@@ -76,12 +120,10 @@ impl History {
             let suggested =
                 cases.as_array().unwrap().iter().map(|case| case.get("suggested_refund").unwrap());
             let refunds = suggested.filter(|refund| !refund.is_null());
-            assert_eq!(
-                &refunds
-                    .map(|refund| json!([refund["order_id"], refund["up_to"]]))
-                    .collect::<Value>(),
-                expected
-            );
+            let mut refunds =
+                Vec::from_iter(refunds.map(|refund| json!([refund["order_id"], refund["up_to"]])));
+            refunds.dedup();
+            assert_eq!(&json!(refunds), expected);
         }
 
         if let Some(expected) = &self.rows {
