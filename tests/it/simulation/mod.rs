@@ -7,6 +7,7 @@ mod model;
 mod money;
 mod people;
 mod recovery;
+mod sales;
 mod world;
 
 use std::{
@@ -162,6 +163,11 @@ fn every_change_is_published(app: &App) -> usize {
         let mut highest =
             of_order.max_by_key(|message| message["version"].as_u64()).unwrap().clone();
         highest.as_object_mut().unwrap().retain(|name, _| name != "version" && name != "changes");
+        // The sale's own fields come along, and cause no message.
+        highest
+            .as_object_mut()
+            .unwrap()
+            .retain(|name, _| name != "sale_state" && name != "shipped_at");
         assert_has(&order, highest);
     }
     published.len()

@@ -90,3 +90,15 @@ pub fn unreadable_alert() -> Value {
         "list_pk": { "S": "unsent" }, "list_sk": { "S": "2026-01-01T00:00:00.000000Z" },
     })
 }
+
+/// The payload for another order, with these fields of `data` changed.
+pub fn of_order(id: &str, mut payload: Value, changed: Value) -> Value {
+    payload["data"]["id"] = id.into();
+    payload["data"].as_object_mut().unwrap().extend(changed.as_object().unwrap().clone());
+    payload
+}
+
+/// A card payment of 250.00 under the reference `r1`, with these fields of `data` changed.
+pub fn payment(id: &str, changed: Value) -> Value {
+    of_order(id, event("order.success", json!({})), changed)
+}

@@ -6,7 +6,7 @@ use amwal_webhooks::{
     notify::summary,
     order::{CaseState, Order},
     people::{
-        ActError, Deed, Refused, Request, {self},
+        ActError, Deed, Refused, Request, SaleQuery, {self},
     },
     store::{CaseFile, Entry, List},
     values::time::Time,
@@ -35,6 +35,22 @@ impl App {
     /// Acts on order `o1`.
     pub async fn act(&self, deed: Deed) -> Result<(), Refused> {
         self.submit(&self.request("o1", deed).await).await
+    }
+
+    /// Acts on the sale of this name, as `amwalctl` does.
+    pub async fn act_on_sale(&self, name: &str, deed: Deed) -> Result<(), Refused> {
+        let sale =
+            people::find_sale(&self.store(), &SaleQuery::new(name, &self.store()), self.now())
+                .await
+                .unwrap();
+        let request =
+            Request::new(&sale.main_payment, self.now(), deed, "warehouse").with_note("Handled.");
+        self.submit(&request.with_parcel("Post", "RR77").holding_whatever_the_news()).await
+    }
+
+    /// The state of each order's sale, as the order's own item has it.
+    pub fn sale_states<const N: usize>(&self, ids: [&str; N]) -> [String; N] {
+        ids.map(|id| self.order(id)["sale"]["state"].as_str().unwrap().to_owned())
     }
 
     pub async fn case_files_at(&self, time: Time) -> Vec<CaseFile> {

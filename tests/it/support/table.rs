@@ -16,7 +16,11 @@ const FIELDS_OF_THE_LEDGER: [&str; 8] = [
     "payout_rank",
 ];
 
-const FIELDS_OF_THE_FOURTH_RELEASE: [&str; 14] = [
+const FIELDS_OF_THE_FOURTH_RELEASE: [&str; 18] = [
+    "sale",
+    "sale_memory",
+    "first_received_at",
+    "customer",
     "returned_total",
     "payment_link_id",
     "taxes",
@@ -50,6 +54,12 @@ impl App {
         }
     }
 
+    pub fn raw_order(&self, id: &str) -> Value {
+        let is_the_order =
+            |item: &Value| item["pk"]["S"] == format!("ORDER#{id}") && item["sk"]["S"] == "STATE";
+        self.raw_items().into_iter().find(is_the_order).unwrap()
+    }
+
     pub fn put_raw(&self, item: &Value) {
         let request = json!({ "TableName": local::TABLE, "Item": item });
         self.database.put_item(serde_json::from_value(request).unwrap()).unwrap();
@@ -67,7 +77,7 @@ impl App {
         self.drop_from_orders(&["rules", "shop_order", "merchant_id", "store", "payment_amount"]);
         self.drop_from_orders(&["casework", "overruled"]);
         self.drop_from_orders(&FIELDS_OF_THE_LEDGER);
-        for newer_item in ["ORDER#", "LISTED#", "CASE", "LEDGER"]
+        for newer_item in ["ORDER#", "LISTED#", "CASE", "LEDGER", "NAME"]
             .into_iter()
             .flat_map(|prefix| self.items(prefix))
         {
@@ -84,7 +94,9 @@ impl App {
     /// Makes the orders and the acts as the third release leaves them.
     pub fn roll_back_to_third_release(&self) {
         self.drop_from_orders(&FIELDS_OF_THE_FOURTH_RELEASE);
-        self.items("LISTED#doubts").iter().for_each(|listing| self.delete(listing));
+        for prefix in ["LISTED#doubts", "LISTED#sale", "NAME"] {
+            self.items(prefix).iter().for_each(|item| self.delete(item));
+        }
         for mut item in self.raw_items() {
             if item["rules"].is_object() {
                 item["rules"] = json!({ "N": "1" });
@@ -92,6 +104,19 @@ impl App {
             item.as_object_mut().unwrap().remove("seen_until");
             self.put_raw(&item);
         }
+    }
+
+    /// Makes one order as the third release leaves it when it writes it during a rollback.
+    pub fn let_third_release_rewrite(&self, id: &str) {
+        let mut item = self.raw_order(id);
+        item["rules"] = json!({ "N": "1" });
+        for part in ["/evidence/M", "/casework/M"] {
+            let Some(Value::Object(part)) = item.pointer_mut(part) else { continue };
+            part.retain(|name, _| {
+                name != "shipments" && !FIELDS_OF_THE_FOURTH_RELEASE.contains(&name.as_str())
+            });
+        }
+        self.put_raw(&item);
     }
 
     /// Lets every archived payload expire.
