@@ -216,10 +216,13 @@ async fn search_takes_any_name_and_never_guesses() {
     let app = App::with(WITH_DESK).await;
     app.post(&event("order.success", json!({ "id": "a", "order_details": { "order_id": "412" } })))
         .await;
-    app.post(&event("order.failed", json!({ "id": "b", "status": "fail" }))).await;
+    app.post(&event("order.failed", json!({ "id": "b", "status": "fail", "total_amount": "9" })))
+        .await;
+    app.post(&event("order.failed", json!({ "id": "c", "status": "fail" }))).await;
     assert!(page(&app, "search?q=%23%D9%A4%D9%A1%D9%A2").await.location().ends_with("/order?id=a"));
     let both = page(&app, "search?q=r1").await.text();
     assert!(both.contains("May ship Order a") && both.contains("Do not ship Order b"), "{both}");
+    assert!(both.contains("See the other payment Order c"), "{both}");
     page(&app, &format!("search?q={}", "%F0%9F%98%80".repeat(5000)))
         .await
         .assert_says(200, &["No order has that name"]);

@@ -100,7 +100,12 @@ async fn every_sample_and_case_replays_to_the_same_order_once_it_is_erased() {
         let id = order["order_id"].as_str().unwrap();
         assert!(erase(&app, id).await > 0);
         replay::order(&app.store(), id, false).await.unwrap();
-        assert_eq!(app.order(id), order);
+        // Only the hashes of the customer's contact go, which takes a write.
+        let (mut expected, replayed) = (order.clone(), app.order(id));
+        if expected["evidence"].as_object_mut().unwrap().remove("customer").is_some() {
+            expected["version"] = replayed["version"].clone();
+        }
+        assert_eq!(replayed, expected);
     }
     let table = json!(app.raw_items()).to_string();
     assert!(

@@ -144,7 +144,7 @@ async fn with_every_payload_expired_an_old_order_is_corrected_as_far_as_its_item
 async fn a_rank_that_the_first_release_stored_does_not_keep_a_failed_refund_refunded() {
     let app = App::new().await;
     app.apply(refunds("refunded", [refund("a").refunded().of("250")])).await;
-    let mut item = app.raw_items().pop().unwrap();
+    let mut item = app.raw_order("o1");
     let rank =
         item["ranks"]["M"]["status"]["S"].as_str().unwrap().replace("2001001000/", "2001001002/");
     item["ranks"]["M"]["status"]["S"] = rank.into();

@@ -69,7 +69,7 @@ async fn a_row_that_is_in_a_later_month_than_its_movement_is_named_and_a_plain_o
     assert_eq!(app.export(month(5)).await.checks(), ["o1 booked_late"]);
 
     app.apply(sent_at("2026-04-29T09:00:00Z", made_in_march("order.updated", refunded()))).await;
-    app.apply(made_in_march("order.success", json!({ "id": "paid-late" }))).await;
+    app.apply(made_in_march("order.success", json!({ "id": "paid-late", "ref_id": "r2" }))).await;
     let just_before_midnight =
         json!({ "id": "overnight", "created_at": "2026-04-30T20:00:00Z", "amwal_fee": 0 });
     app.apply(event("order.success", just_before_midnight)).await;

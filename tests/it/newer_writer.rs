@@ -60,7 +60,7 @@ async fn words_that_only_a_newer_release_knows_are_shown_and_sent_as_they_are() 
 async fn a_newer_attribute_of_an_order_survives_a_delivery_and_a_replay() {
     let app = App::new().await;
     app.apply(event("order.success", json!({}))).await;
-    let mut item = app.raw_items().pop().unwrap();
+    let mut item = app.raw_order("o1");
     item["risk"] = json!({ "M": { "score": { "N": "7" } } });
     item["rules"] = json!({ "N": "99" });
     app.put_raw(&item);

@@ -4,12 +4,6 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-fn payment(id: &str, changed: Value) -> Value {
-    let mut payload = event("order.success", changed);
-    payload["data"]["id"] = id.into();
-    payload
-}
-
 async fn after_the_sweep(payloads: impl IntoIterator<Item = Value>) -> App {
     let app = App::new().await;
     for payload in payloads {
@@ -48,7 +42,8 @@ async fn two_payments_that_differ_are_two_baskets() {
         payment("o2", json!({ "merchant_id": "another" })),
         sent_earlier(8 * DAY, payment("o2", json!({}))),
     ] {
-        let app = after_the_sweep([payment("o1", json!({})), other.clone()]).await;
+        let app =
+            after_the_sweep([payment("o1", json!({ "merchant_id": "ours" })), other.clone()]).await;
         assert!(app.emails().is_empty() && app.open_cases().await.is_empty(), "{other}");
     }
 }

@@ -173,7 +173,7 @@ async fn a_change_whose_write_was_not_acknowledged_is_still_reported() {
 async fn the_open_work_is_what_is_held_what_has_a_case_and_what_is_new() {
     let app = App::new().await;
     let with_id = |id: &str, mut payload: Value| {
-        payload["data"]["id"] = id.into();
+        (payload["data"]["id"], payload["data"]["ref_id"]) = (id.into(), id.into());
         payload
     };
     let abandoned =

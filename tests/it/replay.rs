@@ -19,7 +19,7 @@ async fn a_damaged_or_deleted_order_is_rebuilt_without_an_alert() {
     whole.as_object_mut().unwrap().remove("version");
     assert!(!replay::order(&app.store(), "o1", false).await.unwrap().differs);
 
-    let mut damaged = app.raw_items().pop().unwrap();
+    let mut damaged = app.raw_order("o1");
     damaged["disputed_status"] = json!({ "S": "ZZZ" });
     app.put_raw(&damaged);
     assert!(replay::order(&app.store(), "o1", true).await.unwrap().differs);
@@ -92,7 +92,7 @@ async fn a_replay_beside_live_deliveries_loses_none_and_reports_a_write_whose_re
     }
     assert_has(&app.order("o1"), json!({ "refund_pending_total": "8.00", "deliveries": 9 }));
 
-    let mut damaged = app.raw_items().pop().unwrap();
+    let mut damaged = app.raw_order("o1");
     damaged["fulfillment"] = json!({ "S": "blocked" });
     app.put_raw(&damaged);
     app.fail("TransactWriteItems", &[Fault::LostReply]);

@@ -67,7 +67,12 @@ impl Twins {
     /// All that people and the shop can see of the order, except the times of people's acts.
     async fn seen_in(&self, app: &App) -> Value {
         let mut order = app.order(&self.id);
-        let bookkeeping = ["version", "casework", "deliveries", "rebuilt", "pending_refund_sk"];
+        let bookkeeping =
+            ["version", "casework", "deliveries", "rebuilt", "pending_refund_sk", "sale_memory"];
+        // After a restore, no sale is known not to have shipped.
+        if order["sale"]["state"] == "to_ship" && std::ptr::eq(app, &self.unharmed) {
+            order["sale"]["state"] = "check_first".into();
+        }
         order.as_object_mut().unwrap().retain(|name, _| !bookkeeping.contains(&name.as_str()));
         let of_items = |prefix, name: &str| {
             Vec::from_iter(app.items(prefix).iter().map(|item| item[name].clone()))
@@ -101,9 +106,12 @@ fn a_restored_table_is_as_if_it_had_never_been_lost_and_a_second_restore_writes_
 
         twins.harmed.restore(&backup).await;
         twins.agree().await?;
-        let once = twins.harmed.raw_items();
+        let all_but_its_own_time = |app: &App| {
+            Vec::from_iter(app.raw_items().into_iter().filter(|item| item["sk"]["S"] != "RESTORED"))
+        };
+        let once = all_but_its_own_time(&twins.harmed);
         twins.harmed.restore(&backup).await;
-        prop_assert_eq!(twins.harmed.raw_items(), once);
+        prop_assert_eq!(all_but_its_own_time(&twins.harmed), once);
         twins.harmed.sweep().await.unwrap();
         prop_assert_eq!(twins.harmed.emails().len(), emails);
 

@@ -198,7 +198,7 @@ async fn it_shows_the_last_note_as_text_and_what_people_did_since_the_summary_be
 async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
     let app = App::with(&WITH_ROUND[..1]).await;
     app.apply(dispute("PENDING")).await;
-    let item = app.raw_items().pop().unwrap().to_string();
+    let item = app.raw_order("o1").to_string();
     let listing = app
         .raw_items()
         .into_iter()

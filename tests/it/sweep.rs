@@ -15,7 +15,7 @@ async fn with_unsent(count: usize) -> App {
     for n in 0..count {
         app.apply(event(
             "order.disputed",
-            json!({ "id": format!("d{n}"), "disputed_status": format!("status-{n}.") }),
+            json!({ "id": format!("d{n}"), "ref_id": n, "disputed_status": format!("status-{n}.") }),
         ))
         .await;
     }
