@@ -21,7 +21,9 @@ TODAY = datetime.now(UTC).strftime("%Y-%m-%dT")
 # So many sound orders are of today. The others are moved to an earlier month.
 ORDERS_OF_TODAY = 1_000
 LEDGER = "export ledger --environment sandbox"
-READERS = ["summary", "list cases", f"{LEDGER} --since 1d"]
+# So many sales are still to ship. The other sound orders are to be checked first.
+SALES_TO_SHIP = 100
+READERS = ["summary", "list cases", "list to-ship --environment sandbox", f"{LEDGER} --since 1d"]
 WALKERS = ["list ready --json", "export", "export --format xlsx", f"{LEDGER} --format xlsx"]
 WALKERS += ["replay --all"]
 
@@ -33,13 +35,15 @@ class Model:
         data = json.loads((ROOT / f"events/payloads/{name}.json").read_text())["data"]
         self.dynamodb, self.order_id, self.reference = dynamodb, data["id"], data["ref_id"]
         items = dynamodb.scan(TableName=TABLE)["Items"]
-        own = [item for item in items if item["pk"]["S"] == f"ORDER#{self.order_id}"]
-        self.text = json.dumps([item for item in own if not item["sk"]["S"].startswith("CHORE#")])
+        own = [f"ORDER#{self.order_id}", f"SALE#ref_id#{self.reference}"]
+        self.text = json.dumps([item for item in items if item["pk"]["S"] in own])
         self.copies = 1
 
     def copy(self, number: int) -> Any:
         text = self.text.replace(self.order_id, f"{number:06}{self.order_id[6:]}")
         text = text.replace(self.reference, f"{self.reference}-{number}")
+        if number <= SALES_TO_SHIP:
+            text = text.replace('"check_first"', '"to_ship"')
         return json.loads(text if number < ORDERS_OF_TODAY else text.replace(TODAY, "2025-01-15T"))
 
     def grow_to(self, count: int) -> None:

@@ -10,6 +10,7 @@ import tempfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
@@ -18,9 +19,9 @@ from cryptography.hazmat.primitives import serialization
 
 from bench.events import KEY, WRAPPER, deliver, open_page, payload, refund, signed
 from bench.large_table import LargeTable
-from bench.proxy import Proxy
+from bench.proxy import Calls, Proxy
 from bench.runtime import Function
-from scripts.harness import BOOTSTRAP, ROOT, TARGET, local_stack
+from scripts.harness import BOOTSTRAP, ROOT, TARGET, Json, local_stack
 
 AMWALCTL = TARGET / "long/amwalctl"
 COMMANDS: dict[str, list[str | Path]] = {
@@ -48,6 +49,25 @@ def zip_megabytes(binary: str) -> float:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(binary, "bootstrap")
     return packed.tell() / 1e6
+
+
+def units_of(calls: Calls) -> tuple[float, float, float]:
+    """The read units, the table's write units, and those of its indexes."""
+    reads = writes = indexed = 0.0
+    for operation, used in ((op, used) for op, each in calls for used in each):
+        if operation in ("BatchGetItem", "Query"):
+            reads += used["CapacityUnits"]
+        else:
+            writes += used["Table"]["CapacityUnits"]
+            indexed += used["CapacityUnits"] - used["Table"]["CapacityUnits"]
+    return reads, writes, indexed
+
+
+def new_sale(number: str) -> Json:
+    """A card payment that was made just now, under a shop's number."""
+    body = payload("order-success", f"sale-{number}-")
+    body["data"] |= {"merchant_order_id": number, "created_at": datetime.now(UTC).isoformat()}
+    return body
 
 
 class Bench:
@@ -234,24 +254,17 @@ class Bench:
             ("a duplicate", last),
             ("a bad signature", last | {"headers": last["headers"] | {"x-signature": "AAAA"}}),
             ("a stranger", last | {"headers": {}}),
-            ("a sweep with the chores of these two orders", {"source": "aws.events"}),
             ("an idle sweep", {"source": "aws.events"}),
         ]
         rows, without_desk = [], self.variables | {"DESK_URL": "", "DESK_SECRET_ID": ""}
         with Function([BOOTSTRAP], without_desk) as function:
             deliver(function, payload("order-success", "units-b"))
-            # A process's first sweep also reads the settings, and does the chores so far.
+            # A process's first sweep also reads the settings.
             function.invoke({"source": "aws.events"})
             for name, event in events:
                 with self.proxy.counting() as calls:
                     function.invoke(event)
-                reads = writes = indexed = 0.0
-                for operation, used in ((op, used) for op, each in calls for used in each):
-                    if operation in ("BatchGetItem", "Query"):
-                        reads += used["CapacityUnits"]
-                    else:
-                        writes += used["Table"]["CapacityUnits"]
-                        indexed += used["CapacityUnits"] - used["Table"]["CapacityUnits"]
+                reads, writes, indexed = units_of(calls)
                 cost = reads * READ_PRICE + (writes + indexed) * WRITE_PRICE
                 rows.append(
                     [
@@ -264,6 +277,20 @@ class Bench:
             ["Event", "Round trips", "Read units", "Table writes", "Index writes", "$ a million"],
             rows,
         )
+
+    def plain_payment(self) -> None:
+        """An earlier build leaves a chore, so the sweep that follows is counted apart."""
+        rows = []
+        for number, name in enumerate(["amwal-webhooks", *OTHER_BUILDS]):
+            with self.start(name) as function:
+                function.invoke({"source": "aws.events"})
+                with self.proxy.counting() as calls:
+                    deliver(function, new_sale(f"00000041{number}"))
+                with self.proxy.counting() as swept:
+                    function.invoke({"source": "aws.events"})
+            figures = [len(calls), sum(units_of(calls)[1:]), sum(units_of(swept)[1:])]
+            rows.append([name, *(f"{figure:g}" for figure in figures)])
+        table(["A plain payment", "Round trips", "Write units", "Those of the next sweep"], rows)
 
     def scale(self) -> None:
         large = LargeTable(AMWALCTL, self.folder, self.proxy)
@@ -287,7 +314,7 @@ class Bench:
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
-    parts += [Bench.desk, Bench.scale]
+    parts += [Bench.plain_payment, Bench.desk, Bench.scale]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")

@@ -1,6 +1,6 @@
 """Runs the checks in the sequence of a merchant's first days. Each builds on those before it."""
 
-from scripts.deployment import desk, going_live, operating, receiving, restoring
+from scripts.deployment import desk, going_live, operating, receiving, restoring, shipping
 from scripts.deployment.merchant import run_checks
 
 CHECKS = [
@@ -18,6 +18,7 @@ CHECKS = [
     operating.each_command_under_its_own_policy,
     operating.support_closes_a_case_and_holds_goods,
     operating.support_answers_a_chargeback,
+    shipping.a_sale_ships_once_and_is_then_disputed,
     operating.finance_closes_the_month,
     operating.a_refund_of_a_sale_from_before_the_installation,
     receiving.an_outage_of_dynamodb,

@@ -96,7 +96,6 @@ def the_change_feed(merchant: Merchant) -> None:
     for message in sorted(messages * 2, key=lambda message: -message["version"]):
         client("sqs").send_message(QueueUrl=shop.url, MessageBody=json.dumps(message))
     expect(merchant.ship(shop), ["77", "sound"], "what is shipped")
-    # The first sweep finds the second payment, and the email goes out by the next at the latest.
     stack.sweep()
     stack.sweep()
     emails = [CHARGEBACK_OPEN, ("paid_twice", "[SANDBOX] Paid twice")]

@@ -1,6 +1,7 @@
 """The runbook's drill for a deleted stack, with the commands as the runbook has them."""
 
 from scripts import manual
+from scripts.deployment import shipping
 from scripts.deployment.merchant import Merchant, order
 from scripts.emulator import Subscriber, client
 from scripts.harness import expect
@@ -45,6 +46,8 @@ def the_drill_for_a_deleted_stack(merchant: Merchant) -> None:
     expect("1 order was wrongly ready" in said, True, said)
     expect(stack.amwalctl("export", *LEDGER), rows, "the ledger")
     expect(len(stack.items("ACT#")), acts, "people's acts")
+    expect(shipping.listed(merchant, "to-ship"), [], "the sales to ship after a restore")
+    expect("second-try" in shipping.listed(merchant, "shipped"), True, "the restored shipment")
     again = stack.amwalctl("restore", "backup.json.gz")
     expect((again["copied"], again["orders_added"], again["orders_merged"]), (0, 0, 0), "the file")
 

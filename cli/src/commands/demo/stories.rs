@@ -5,7 +5,7 @@ use std::time::Duration;
 use amwal_webhooks::{
     amwal::samples,
     order::CaseKind,
-    people::{self, Deed, Request},
+    people::{self, ActError, Deed, Request},
 };
 use anyhow::{Context, Result};
 use serde::Serialize;
@@ -31,6 +31,10 @@ pub async fn play(stage: &mut Stage) -> Result<Vec<Story>> {
             steps: lost_webhook(stage).await?,
         },
         Story { title: "Support closes a case", steps: closed_case(stage).await? },
+        Story {
+            title: "A sale ships once, and is then disputed",
+            steps: shipped_and_disputed(stage).await?,
+        },
     ])
 }
 
@@ -97,6 +101,33 @@ async fn closed_case(stage: &mut Stage) -> Result<Vec<Step>> {
         ),
         emails: stage.new_emails(),
     }])
+}
+
+async fn shipped_and_disputed(stage: &mut Stage) -> Result<Vec<Step>> {
+    let mut order = payload(stage, "order-success")?;
+    for (field, value) in [("id", "5a3c9e10-0000-4000-8000-000000000412"), ("ref_id", "cart-412")] {
+        order["data"][field] = value.into();
+    }
+    order["data"]["order_details"]["order_id"] = "000000412".into();
+    let paid = stage.deliver("Amwal: another customer has paid by card.", &order).await?;
+    let first = ship(stage, "The warehouse asks to send the goods.", &order).await?;
+    let second = ship(stage, "A second warehouse asks for the same sale.", &order).await?;
+
+    order["event_type"] = "order.disputed".into();
+    order["data"]["disputed_status"] = "PENDING".into();
+    let disputed = stage.deliver("Amwal: the customer's bank opens a chargeback.", &order).await?;
+    Ok(vec![paid, first, second, disputed])
+}
+
+async fn ship(stage: &Stage, happened: &'static str, payload: &Value) -> Result<Step> {
+    let request = Request::new(&stage.order_of(payload).await?, stage.now, Deed::Ship, "warehouse")
+        .with_parcel("Demo Post", "RR123456785SA");
+    let decision = match people::act(&stage.store, &request, stage.now).await {
+        Ok(done) => format!("Yes. The sale is now {}.", done.order.sale_state()),
+        Err(ActError::Refused(refused)) => format!("No: {refused}."),
+        Err(ActError::Store(fault)) => return Err(fault.into()),
+    };
+    Ok(Step { happened, decision, emails: stage.new_emails() })
 }
 
 /// A sample's payload, for an order that was made just now.
