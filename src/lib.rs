@@ -20,6 +20,7 @@ pub mod notify;
 pub mod order;
 pub mod people;
 mod released_paths;
+mod shop;
 pub mod statement;
 pub mod store;
 mod update;

@@ -158,6 +158,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("OPERATIONS_TOPIC_ARN", OPERATIONS_TOPIC_ARN.into()),
         ("AMWAL_PUBLIC_KEY", format!("{own_key},{}", samples::PUBLIC_KEY)),
         ("AMWAL_API_KEY_SHA256", ApiKeyHash::of(samples::API_KEY).to_string()),
+        ("SHOP_API_KEY_SHA256", ApiKeyHash::of(samples::SHOP_KEY).to_string()),
         ("SPOOL_QUEUE_URL", String::new()),
         ("ARCHIVE_RETENTION_DAYS", String::new()),
         ("AMWAL_ENVIRONMENT", String::new()),

@@ -4,16 +4,21 @@
 use std::fmt;
 
 use rsa::sha2::{Digest, Sha256};
+use subtle::{Choice, ConstantTimeEq};
 
-/// The SHA-256 of a fingerprint's text. Comparing these need not take constant time: how far
-/// two hashes agree says nothing of the fingerprint.
-#[derive(PartialEq, Eq)]
+/// The SHA-256 of a fingerprint's text, or of a shop's key.
+#[derive(Clone, PartialEq, Eq)]
 pub struct ApiKeyHash([u8; 32]);
 
 impl ApiKeyHash {
     /// Hashes a fingerprint.
     pub fn of(fingerprint: &str) -> Self {
         Self(Sha256::digest(fingerprint.trim()).into())
+    }
+
+    /// It takes the same time whichever of them it is, and however near it comes to one.
+    pub(crate) fn is_among(&self, accepted: &[Self]) -> bool {
+        accepted.iter().fold(Choice::from(0), |found, hash| found | hash.0.ct_eq(&self.0)).into()
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, &'static str> {

@@ -6,6 +6,9 @@ pub const PUBLIC_KEY: &str = include_str!("../../events/sample-public-key.pem");
 /// The samples' `X-API-Key`. It is public, and must never be a deployed stack's.
 pub const API_KEY: &str = "0000000000000000000000000000000000000000000000000000000000000000";
 
+/// The local stack's key for the shop's API. It is public too.
+pub const SHOP_KEY: &str = "shop_local";
+
 macro_rules! events {
     ($($name:literal,)*) => {
         &[$(($name, include_str!(concat!("../../events/", $name, ".json")))),*]

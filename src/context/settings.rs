@@ -17,6 +17,7 @@ pub struct Settings {
     pub(crate) change_topic_arn: Option<String>,
     pub(crate) operations_topic_arn: Option<String>,
     pub(crate) api_keys: Vec<ApiKeyHash>,
+    pub(crate) shop_keys: Vec<ApiKeyHash>,
     pub(crate) spool_url: Option<String>,
     pub(crate) function_name: String,
     /// The keys that may have signed a delivery.
@@ -69,7 +70,7 @@ impl Settings {
     /// ```
     pub fn read(lookup: impl Fn(&str) -> Option<String>) -> Result<Self, SettingsError> {
         let variables = Variables(&lookup);
-        let settings = Self {
+        let mut settings = Self {
             desk: DeskSettings::read(&lookup)?,
             change_topic_arn: variables.optional("CHANGE_TOPIC_ARN", topic_arn)?,
             operations_topic_arn: variables.optional("OPERATIONS_TOPIC_ARN", topic_arn)?,
@@ -77,6 +78,7 @@ impl Settings {
             topic_arn: variables.required("ALERT_TOPIC_ARN", topic_arn)?,
             public_keys: variables.list("AMWAL_PUBLIC_KEY", PublicKey::parse)?,
             api_keys: variables.list("AMWAL_API_KEY_SHA256", ApiKeyHash::parse)?,
+            shop_keys: variables.list("SHOP_API_KEY_SHA256", ApiKeyHash::parse)?,
             spool_url: variables.optional("SPOOL_QUEUE_URL", url)?,
             retention: variables.optional("ARCHIVE_RETENTION_DAYS", retention)?.flatten(),
             environment: variables.optional("AMWAL_ENVIRONMENT", environment)?,
@@ -93,12 +95,24 @@ impl Settings {
         if settings.change_topic_arn.as_ref() == Some(&settings.topic_arn) {
             return Err(SettingsError::new("CHANGE_TOPIC_ARN", "is support's topic"));
         }
+        // Amwal's key opens only its own door. To refuse to start over this would lose deliveries.
+        settings.shop_keys.retain(|hash| !settings.api_keys.contains(hash));
         Ok(settings)
     }
 
     /// Whether a delivery with this `X-API-Key` is let in.
     pub fn accepts(&self, fingerprint: &str) -> bool {
-        self.api_keys.contains(&ApiKeyHash::of(fingerprint))
+        ApiKeyHash::of(fingerprint).is_among(&self.api_keys)
+    }
+
+    /// Whether this key opens the shop's API.
+    pub fn accepts_shop_key(&self, key: &str) -> bool {
+        ApiKeyHash::of(key).is_among(&self.shop_keys)
+    }
+
+    /// Whether any key opens the shop's API.
+    pub fn has_shop_key(&self) -> bool {
+        !self.shop_keys.is_empty()
     }
 
     /// What is sent to Amwal as `X-Amwal-Key`.

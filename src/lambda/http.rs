@@ -1,4 +1,4 @@
-//! Answers a request from API Gateway. Whatever is not for the desk is taken for a webhook.
+//! Answers a request from API Gateway. Whatever is not for the desk or the shop is taken for a webhook.
 
 use lambda_http::http::{Method, StatusCode};
 use serde_json::{Value, json};
@@ -8,6 +8,7 @@ use crate::{
     context::log::LogRecord,
     delivery::{Answer, Request},
     desk::{self, Response},
+    shop,
 };
 
 impl Receiver {
@@ -29,12 +30,28 @@ impl Receiver {
         log.set("status", response.status.as_u16());
         self.print(log, invocation);
 
-        json!({
-            "statusCode": response.status.as_u16(),
-            "headers": response.headers(),
-            "body": if method == Method::HEAD { "" } else { &response.html },
-            "isBase64Encoded": false,
-        })
+        let html = if method == Method::HEAD { "" } else { &response.html };
+        gateway_response(response.status, response.headers(), html)
+    }
+
+    pub(super) async fn serve_shop(
+        &self,
+        request: HttpRequest,
+        invocation: Invocation<'_>,
+    ) -> Value {
+        let log = LogRecord::new("shop", invocation.request_id);
+        let call = shop::Request {
+            method: &request.method,
+            path: &request.path,
+            query: &request.query,
+            authorization: request.header("authorization"),
+            idempotency_key: request.header("idempotency-key"),
+            body: &request.body,
+        };
+        let response = self.shop_api.answer(self.context(invocation, &log), &call).await;
+        log.set("status", response.status.as_u16());
+        self.print(log, invocation);
+        gateway_response(response.status, response.headers, &response.body.to_string())
     }
 
     pub(super) async fn serve_webhook(
@@ -60,11 +77,10 @@ impl Receiver {
         log.set("bytes", request.body.len());
         self.print(log, invocation);
 
-        json!({
-            "statusCode": answer.status.as_u16(),
-            "headers": headers,
-            "body": answer.body.to_string(),
-            "isBase64Encoded": false,
-        })
+        gateway_response(answer.status, headers, &answer.body.to_string())
     }
+}
+
+fn gateway_response(status: StatusCode, headers: Value, body: &str) -> Value {
+    json!({ "statusCode": status.as_u16(), "headers": headers, "body": body, "isBase64Encoded": false })
 }

@@ -19,6 +19,7 @@ use crate::{
     jobs::Sweeper,
     link::Signer,
     notify::publish::Publisher,
+    shop::{self, ShopApi},
     store::Store,
     values::time::{Clock, Time},
 };
@@ -52,6 +53,7 @@ pub struct Receiver {
     sweeper: Sweeper,
     /// `None` if it is off.
     desk: Option<Desk>,
+    shop_api: ShopApi,
     function_name: String,
     print_log_line: Box<dyn Fn(&str) + Send + Sync>,
 }
@@ -86,6 +88,7 @@ impl Receiver {
         let publisher = Arc::new(Publisher::new(aws, &settings, signer.clone()));
         Self {
             desk: signer.map(Desk::new),
+            shop_api: ShopApi { keys: settings.shop_keys.clone() },
             store: Store::new(aws, &settings.table, None).with_policy(settings.policy()),
             sweeper: Sweeper::new(&settings, aws, Arc::clone(&publisher)),
             function_name: settings.function_name.clone(),
@@ -127,6 +130,9 @@ impl Receiver {
             Event::Http(request) if desk::has_path(&request.path) => {
                 // Boxed, so that a delivery's future is no larger for it.
                 Ok(Box::pin(self.serve_page(request, invocation)).await)
+            }
+            Event::Http(request) if shop::has_path(&request.path) => {
+                Ok(Box::pin(self.serve_shop(request, invocation)).await)
             }
             Event::Http(request) => Ok(self.serve_webhook(request, invocation).await),
             Event::Schedule => self.sweep(invocation).await,

@@ -19,12 +19,12 @@ pub(super) struct Acting<'a> {
 }
 
 pub(super) struct Loaded {
-    stored: StoredOrder,
+    pub stored: StoredOrder,
     /// The same order under today's rules.
-    current: StoredOrder,
-    relatives: Relatives,
+    pub current: StoredOrder,
+    pub relatives: Relatives,
     /// This very act, if an earlier try has stored it.
-    stored_act: Option<Act>,
+    pub stored_act: Option<Act>,
 }
 
 impl Update for Acting<'_> {

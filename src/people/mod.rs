@@ -14,14 +14,17 @@
 //! ```
 
 mod acting;
+mod by_shop;
 mod request;
 mod sale;
 mod shipping;
 
 use acting::Acting;
+pub(crate) use by_shop::{ShopAnswer, ShopRequest};
 pub(crate) use request::MAX_PUT_OFF;
 pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PARCEL_CHARS, Refused, Request};
 pub use sale::{FindError, Sale, SaleQuery, find_sale, sale_of};
+pub(crate) use sale::{find_sale_within, sale_within};
 
 use crate::{
     aws::Fault,

@@ -54,7 +54,13 @@ impl Sale {
         self.main_payment.sale_state()
     }
 
-    fn has(&self, test: impl Fn(&Order) -> bool) -> bool {
+    pub(crate) fn may_be_of_store(&self, store: Option<&str>) -> bool {
+        let is_of_another =
+            |payment: &Order| payment.store.is_some() && payment.store.as_deref() != store;
+        store.is_none() || !self.has(is_of_another)
+    }
+
+    pub(super) fn has(&self, test: impl Fn(&Order) -> bool) -> bool {
         self.payments.iter().any(test)
     }
 
@@ -71,70 +77,89 @@ impl SaleQuery {
     pub fn new(id: &str, store: &Store) -> Self {
         Self { id: order_key(id), store: None, environment: store.policy().shipping_environment() }
     }
-
-    fn is_in_its_store(&self, sale: &Sale) -> bool {
-        let is_of_another =
-            |payment: &Order| payment.store.is_some() && payment.store != self.store;
-        self.store.is_none() || !sale.has(is_of_another)
-    }
 }
 
 /// The sale as all of its orders are now. It writes nothing.
 pub async fn find_sale(store: &Store, query: &SaleQuery, now: Time) -> Result<Sale, FindError> {
-    let context = Context::interactive(store, now);
-    let (mut sales, has_more) = sales_named(context, &query.id).await?;
-    sales.retain(|sale| query.is_in_its_store(sale));
-    if sales.is_empty() && !has_more {
-        return Err(FindError::Unknown);
-    }
-    sales.retain(|sale| sale.main_payment.is_in(&query.environment));
-    if sales.len() > 1 || has_more {
-        return Err(FindError::Ambiguous(sales));
-    }
-    sales.pop().ok_or(FindError::OtherEnvironment)
+    find_sale_within(Context::interactive(store, now), query).await
+}
+
+pub(crate) async fn find_sale_within(
+    context: Context<'_>,
+    query: &SaleQuery,
+) -> Result<Sale, FindError> {
+    Named::load(context, &query.id).await?.only_sale(query, context.now())
 }
 
 /// The sale of the order with this id at Amwal, in whichever environment.
 pub async fn sale_of(store: &Store, order_id: &str, now: Time) -> Result<Option<Sale>, Fault> {
-    let (sales, _) = sales_named(Context::interactive(store, now), order_id).await?;
-    Ok(sales.into_iter().find(|sale| sale.has(|payment| payment.order_id == order_id)))
+    sale_within(Context::interactive(store, now), order_id).await
 }
 
-/// The sales of this name, and whether it has more than it lists. Amwal's id wins over any other name.
-async fn sales_named(context: Context<'_>, id: &str) -> Result<(Vec<Sale>, bool), Fault> {
-    let (mut items, names) = (SaleItems::default(), SaleName::all_of(Some(id), Some(id)));
-    let wanted =
-        Wanted { names: names.iter().cloned().collect(), order_ids: [id.to_owned()].into() };
-    context.store.read_sale_items(&mut items, wanted, context.deadline).await?;
+pub(crate) async fn sale_within(
+    context: Context<'_>,
+    order_id: &str,
+) -> Result<Option<Sale>, Fault> {
+    let named = Named::load(context, order_id).await?;
+    Ok(named.sales(order_id, context.now()).pop().filter(|_| named.is_amwals_id))
+}
 
-    let with_that_id = items
-        .orders
-        .get(id)
-        .into_iter()
-        .flatten()
-        .next()
-        .map(|stored| NamedOrder::of(&stored.order));
-    let is_amwals_id = with_that_id.is_some();
-    let named =
-        || names.iter().filter_map(|name| items.names.get(name)).map(|stored| &stored.listed);
-    let has_more = !is_amwals_id && named().any(|listed| listed.has_more);
-    let orders = match with_that_id {
-        Some(order) => vec![order],
-        None => named().flat_map(|listed| listed.orders.clone()).collect(),
-    };
+/// All that one name leads to. Amwal's id wins over any other name.
+pub(crate) struct Named {
+    pub relatives: Relatives,
+    is_amwals_id: bool,
+    /// More sales have the name than it lists.
+    has_more: bool,
+}
 
-    let sales =
-        Box::pin(Relatives::with_orders(context, items, orders)).await?.sales(None, context.now());
-    let as_sale = |places: &[usize]| {
-        let mut payments: Vec<Order> =
-            places.iter().map(|place| sales.order(*place).clone()).collect();
-        payments.sort_by_key(Order::date);
-        let main_payment =
-            payments.iter().find(|payment| payment.sale.listed_as.is_none())?.clone();
-        Some(Sale { main_payment, payments })
-    };
-    let is_meant = |sale: &Sale| {
-        if is_amwals_id { sale.has(|payment| payment.order_id == id) } else { sale.goes_by(id) }
-    };
-    Ok((sales.places().filter_map(as_sale).filter(is_meant).collect(), has_more))
+impl Named {
+    pub async fn load(context: Context<'_>, id: &str) -> Result<Self, Fault> {
+        let (mut items, names) = (SaleItems::default(), SaleName::all_of(Some(id), Some(id)));
+        let wanted =
+            Wanted { names: names.iter().cloned().collect(), order_ids: [id.to_owned()].into() };
+        context.store.read_sale_items(&mut items, wanted, context.deadline).await?;
+
+        let named =
+            || names.iter().filter_map(|name| items.names.get(name)).map(|stored| &stored.listed);
+        let (orders, is_amwals_id) = match items.orders.get(id) {
+            Some(Some(stored)) => (vec![NamedOrder::of(&stored.order)], true),
+            _ => (named().flat_map(|listed| listed.orders.clone()).collect(), false),
+        };
+        let has_more = !is_amwals_id && named().any(|listed| listed.has_more);
+        let relatives = Box::pin(Relatives::with_orders(context, items, &orders)).await?;
+        Ok(Self { relatives, is_amwals_id, has_more })
+    }
+
+    pub fn only_sale(&self, query: &SaleQuery, now: Time) -> Result<Sale, FindError> {
+        let mut sales = self.sales(&query.id, now);
+        sales.retain(|sale| sale.may_be_of_store(query.store.as_deref()));
+        if sales.is_empty() && !self.has_more {
+            return Err(FindError::Unknown);
+        }
+        sales.retain(|sale| sale.main_payment.is_in(&query.environment));
+        if sales.len() > 1 || self.has_more {
+            return Err(FindError::Ambiguous(sales));
+        }
+        sales.pop().ok_or(FindError::OtherEnvironment)
+    }
+
+    fn sales(&self, id: &str, now: Time) -> Vec<Sale> {
+        let sales = self.relatives.sales(None, now);
+        let as_sale = |places: &[usize]| {
+            let mut payments: Vec<Order> =
+                places.iter().map(|place| sales.order(*place).clone()).collect();
+            payments.sort_by_key(Order::date);
+            let main_payment =
+                payments.iter().find(|payment| payment.sale.listed_as.is_none())?.clone();
+            Some(Sale { main_payment, payments })
+        };
+        let is_meant = |sale: &Sale| {
+            if self.is_amwals_id {
+                sale.has(|payment| payment.order_id == id)
+            } else {
+                sale.goes_by(id)
+            }
+        };
+        sales.places().filter_map(as_sale).filter(is_meant).collect()
+    }
 }

@@ -40,7 +40,7 @@ pub use lists::{
 };
 pub(crate) use lists::{
     cursor::PAGE,
-    list_page::{Bookmark, ListRange, PageEntry},
+    list_page::{Bookmark, ENTRIES, ListRange, PageEntry},
     listing::Listing,
 };
 pub use partition::{Origin, Partition};

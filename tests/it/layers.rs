@@ -18,7 +18,7 @@ const LAYERS: &[&[&str]] = &[
     &["notify"],
     &["update"],
     &["delivery", "archive", "people", "statement"],
-    &["desk", "jobs"],
+    &["desk", "shop", "jobs"],
     &["lambda"],
 ];
 

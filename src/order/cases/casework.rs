@@ -29,6 +29,9 @@ pub(crate) struct Casework {
     /// Oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shipments: Vec<Shipment>,
+    /// The ids of those that were undone, so that a repeat of their request records nothing.
+    #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
+    pub undone_shipments: FactFingerprints,
     pub last_act_at: Option<Time>,
     /// How many acts were made at the desk. `None` if none was.
     pub acts_by_link: Option<u32>,
@@ -157,7 +160,9 @@ impl Casework {
     fn apply_to_shipments(&mut self, act: &Act) {
         let Some(shipment) = &act.shipment else { return };
         self.shipments.retain(|other| other.shipment_id != shipment.shipment_id);
-        if act.action == Action::Ship {
+        if act.action == Action::UndoShipment {
+            self.undone_shipments.add(&shipment.shipment_id);
+        } else {
             self.shipments.push(Shipment::clone(shipment));
             self.shipments.sort_by_key(|shipment| shipment.recorded_at);
             self.shipments.drain(..self.shipments.len().saturating_sub(MAX_SHIPMENTS));

@@ -43,6 +43,9 @@ pub(crate) struct SaleNote {
     /// Another payment is good, and keeps as much as this one was for.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub another_covers_it: bool,
+    /// The sale has other orders, paid or not.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_other_orders: bool,
     /// The sale's other paid orders.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub other_payments: BTreeSet<String>,

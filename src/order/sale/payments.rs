@@ -80,6 +80,7 @@ impl Payments<'_> {
                 .filter(|best| *best != order.order_id),
             another_is_ready: others.iter().any(|other| other.fulfillment == Fulfillment::Ready),
             another_covers_it: others.iter().any(|other| other.covers(order)),
+            has_other_orders: self.orders.len() > 1,
             other_payments: ids(others.iter().copied()),
             follows: ids(others.iter().copied().filter(|other| order.follows(other))),
             resembles: ids(all_read

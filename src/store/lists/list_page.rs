@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// With an act and an order for each, a page still takes only one read of items.
-const ENTRIES: usize = 50;
+pub(crate) const ENTRIES: usize = 50;
 /// DynamoDB's limit on a sort key.
 const MAX_KEY_BYTES: usize = 1024;
 
@@ -26,6 +26,7 @@ pub(crate) struct ListRange {
     from: Option<Time>,
     to: Option<Time>,
     newest_first: bool,
+    page_size: usize,
 }
 
 /// The last entry of a page.
@@ -53,16 +54,27 @@ pub(crate) struct PageEntry {
 
 impl ListRange {
     pub fn oldest_first(list: List, from: Option<Time>, to: Option<Time>) -> Self {
-        Self { partition: list.home(), from, to, newest_first: false }
+        Self { partition: list.home(), from, to, newest_first: false, page_size: ENTRIES }
     }
 
     pub fn newest_first(list: List, from: Option<Time>, to: Option<Time>) -> Self {
-        Self { partition: list.home(), from, to, newest_first: true }
+        Self { partition: list.home(), from, to, newest_first: true, page_size: ENTRIES }
     }
 
     /// The acts that closed a case or put one off, newest first.
     pub fn of_acts_since(from: Time) -> Self {
-        Self { partition: CLOSED_OR_PUT_OFF, from: Some(from), to: None, newest_first: true }
+        Self {
+            partition: CLOSED_OR_PUT_OFF,
+            from: Some(from),
+            to: None,
+            newest_first: true,
+            page_size: ENTRIES,
+        }
+    }
+
+    /// It cannot be more than [`ENTRIES`].
+    pub fn in_pages_of(self, entries: usize) -> Self {
+        Self { page_size: entries.min(ENTRIES), ..self }
     }
 
     pub fn contains(self, time: Time) -> bool {
@@ -90,7 +102,7 @@ impl Store {
             return Ok(ListPage::default());
         }
         let mut cursor =
-            self.cursor([range.partition], range.from, range.to).in_pages_of(ENTRIES + 1);
+            self.cursor([range.partition], range.from, range.to).in_pages_of(range.page_size + 1);
         if range.newest_first {
             cursor = cursor.backwards();
         }
@@ -102,7 +114,7 @@ impl Store {
 
         let (mut keys, mut last, mut next) = (Vec::new(), None, None);
         while let Some(key) = cursor.next_key(deadline).await? {
-            if keys.len() == ENTRIES {
+            if keys.len() == range.page_size {
                 next = last;
                 break;
             }

@@ -6,4 +6,4 @@ mod relatives;
 
 pub(crate) use change::{SaleChange, Support};
 pub(crate) use refresh::refresh;
-pub(crate) use relatives::Relatives;
+pub(crate) use relatives::{Relative, Relatives};

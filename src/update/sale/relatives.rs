@@ -23,7 +23,7 @@ pub(crate) struct Relatives {
     near: usize,
 }
 
-pub(super) struct Relative {
+pub(crate) struct Relative {
     pub stored: StoredOrder,
     /// The same order under today's rules.
     pub current: StoredOrder,
@@ -46,23 +46,32 @@ impl Relatives {
     ) -> Result<Self, Fault> {
         let start: Vec<NamedOrder> = states.iter().copied().map(NamedOrder::of).collect();
         let noted = states.iter().flat_map(|order| order.related_order_ids()).cloned().collect();
-        Self::load(context, items, |items| reach(items, &start, Vec::new(), &noted)).await
+        let without_the_order = |items: &SaleItems| {
+            let mut reach = reach(items, &start, &noted);
+            reach
+                .wanted
+                .order_ids
+                .retain(|order_id| states.iter().all(|own| own.order_id != *order_id));
+            reach
+        };
+        Self::load(context, items, without_the_order).await
     }
 
     /// These orders themselves, and their relatives.
     pub async fn with_orders(
         context: Context<'_>,
         items: SaleItems,
-        orders: Vec<NamedOrder>,
+        start: &[NamedOrder],
     ) -> Result<Self, Fault> {
-        Self::load(context, items, |items| {
-            let loaded =
-                orders.iter().filter_map(|order| items.orders.get(&order.order_id)?.as_ref());
-            let noted =
-                loaded.flat_map(|stored| stored.order.related_order_ids()).cloned().collect();
-            reach(items, &[], orders.clone(), &noted)
-        })
-        .await
+        let with_the_orders = |items: &SaleItems| {
+            let read = start.iter().filter_map(|order| items.orders.get(&order.order_id)?.as_ref());
+            reach(
+                items,
+                start,
+                &read.flat_map(|stored| stored.order.related_order_ids()).cloned().collect(),
+            )
+        };
+        Self::load(context, items, with_the_orders).await
     }
 
     async fn load(
@@ -89,6 +98,14 @@ impl Relatives {
         Ok(Self { items, orders, near })
     }
 
+    /// Takes out the order that is about to be changed.
+    pub fn take(&mut self, order_id: &str) -> Option<Relative> {
+        let place =
+            self.orders.iter().position(|relative| relative.stored.order.order_id == order_id)?;
+        self.near -= usize::from(place < self.near);
+        Some(self.orders.remove(place))
+    }
+
     /// Their sales. An order that is being changed is given as `subject`, and takes the first place.
     pub fn sales(&self, subject: Option<Order>, now: Time) -> Sales {
         let near = self.near + usize::from(subject.is_some());
@@ -100,39 +117,26 @@ impl Relatives {
     }
 }
 
-/// `subject` is in the caller's hands already. `first_step` are orders that are wanted in any case.
-fn reach(
-    items: &SaleItems,
-    subject: &[NamedOrder],
-    mut first_step: Vec<NamedOrder>,
-    noted: &BTreeSet<String>,
-) -> Reach {
+/// `noted` are the orders that the notes of those in `start` name.
+fn reach(items: &SaleItems, start: &[NamedOrder], noted: &BTreeSet<String>) -> Reach {
     let mut wanted = Wanted::default();
-    wanted.order_ids.extend(subject.iter().chain(&first_step).map(|order| order.order_id.clone()));
-    first_step.extend(next_step(items, subject, &mut wanted));
+    wanted.order_ids.extend(start.iter().map(|order| order.order_id.clone()));
+    let mut step = next_step(items, start, &mut wanted);
 
     // No name lists an order that awaits a replay, or that found no room. A note may still have it.
-    let has_read_the_names =
-        subject.iter().flat_map(NamedOrder::names).all(|name| items.names.contains_key(&name));
+    let has_read_the_names = wanted.names.iter().all(|name| items.names.contains_key(name));
     for order_id in noted.iter().filter(|_| has_read_the_names) {
-        if wanted.order_ids.insert(order_id.clone()) {
-            first_step.extend(
-                items
-                    .orders
-                    .get(order_id)
-                    .into_iter()
-                    .flatten()
-                    .map(|stored| NamedOrder::of(&stored.order)),
-            );
+        if wanted.order_ids.insert(order_id.clone())
+            && let Some(Some(stored)) = items.orders.get(order_id)
+        {
+            step.push(NamedOrder::of(&stored.order));
         }
     }
     let near = wanted.order_ids.clone();
 
-    let mut step = first_step;
     for _ in 1..STEPS_TO_WHOLE_SALES {
         step = next_step(items, &step, &mut wanted);
     }
-    subject.iter().for_each(|order| _ = wanted.order_ids.remove(&order.order_id));
     Reach { wanted, near }
 }
 

@@ -1,0 +1,112 @@
+//! The shop asks to ship a sale. It is the same act as a person's, but the sale is found in the
+//! same load, and a repeat is known by the shop's idempotency key.
+
+use super::{
+    Deed, Done, FindError, Request, Sale, SaleQuery,
+    acting::{Acting, Loaded},
+    sale::Named,
+};
+use crate::{
+    aws::Fault,
+    context::Context,
+    order::{Fulfillment, Order, SaleState},
+    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update, sale::Relative},
+    values::text,
+};
+
+pub(crate) struct ShopRequest {
+    pub query: SaleQuery,
+    pub idempotency_key: String,
+    pub carrier: String,
+    pub tracking: String,
+    /// A person has made sure that the goods have not left, so a `check_first` sale may ship.
+    pub is_checked: bool,
+}
+
+pub(crate) enum ShopAnswer {
+    /// Send the goods.
+    Shipped(Sale),
+    /// This very request has shipped it before, and nothing has stopped it since.
+    Repeated(Sale),
+    AlreadyShipped(Sale),
+    NotReady(Sale),
+    NoSale(FindError),
+}
+
+impl ShopRequest {
+    pub async fn carry_out(&self, context: Context<'_>) -> Result<ShopAnswer, Fault> {
+        update::run(context, self, Mode::Commit).await
+    }
+
+    /// It is the id of the act, and so of the shipment.
+    fn shipment_id(&self) -> String {
+        format!("shop-{}", text::hash(self.idempotency_key.as_bytes()))
+    }
+
+    /// `None` if a new shipment is to be recorded.
+    fn answer_without_a_write(&self, sale: &Sale) -> Option<fn(Sale) -> ShopAnswer> {
+        let id = self.shipment_id();
+        let is_recorded = sale
+            .has(|payment| payment.shipments().iter().any(|shipment| shipment.shipment_id == id));
+        let was_undone = sale.has(|payment| payment.casework.undone_shipments.has(&id));
+        // A held sale has no `ready` payment.
+        let is_paid_for = sale.main_payment.fulfillment == Fulfillment::Ready;
+        match sale.state() {
+            SaleState::Shipped if is_recorded && is_paid_for => Some(ShopAnswer::Repeated),
+            SaleState::Shipped if !is_recorded => Some(ShopAnswer::AlreadyShipped),
+            SaleState::ToShip if !was_undone => None,
+            SaleState::CheckFirst if self.is_checked && !was_undone => None,
+            _ => Some(ShopAnswer::NotReady),
+        }
+    }
+
+    fn as_act_on(&self, payment: &Order, inputs: &PlanInputs) -> Request {
+        let request = Request::new(payment, inputs.now, Deed::Ship, "the shop");
+        Request {
+            act_id: self.shipment_id(),
+            view: None,
+            ..request.with_parcel(&self.carrier, &self.tracking)
+        }
+    }
+}
+
+impl Update for ShopRequest {
+    type Loaded = Named;
+    type Outcome = ShopAnswer;
+
+    async fn load(&self, context: Context<'_>) -> Result<Named, Fault> {
+        Named::load(context, &self.query.id).await
+    }
+
+    fn plan(&self, named: Named, inputs: &PlanInputs) -> Plan<ShopAnswer> {
+        let sale = match named.only_sale(&self.query, inputs.now) {
+            Ok(sale) => sale,
+            Err(error) => return Plan::Refuse { outcome: ShopAnswer::NoSale(error) },
+        };
+        if let Some(answer) = self.answer_without_a_write(&sale) {
+            return match answer(sale) {
+                outcome @ ShopAnswer::Repeated(_) => {
+                    Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome }
+                }
+                outcome => Plan::Refuse { outcome },
+            };
+        }
+
+        let (request, mut relatives) =
+            (self.as_act_on(&sale.main_payment, inputs), named.relatives);
+        let payment = relatives.take(&sale.main_payment.order_id);
+        let loaded = payment.map(|Relative { stored, current }| Loaded {
+            stored,
+            current,
+            relatives,
+            stored_act: None,
+        });
+        match (Acting { request: &request }).plan(loaded, inputs) {
+            Plan::Commit { transaction, outcome: Ok(Done { order, .. }) } => Plan::Commit {
+                transaction,
+                outcome: ShopAnswer::Shipped(Sale { main_payment: order, ..sale }),
+            },
+            _ => Plan::Refuse { outcome: ShopAnswer::NotReady(sale) },
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The three calls.
+
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use lambda_http::http::StatusCode;
+use serde_json::json;
+
+use super::{
+    Request,
+    fields::Fields,
+    response::{Problem, Response},
+    sale_json::sale_json,
+};
+use crate::{
+    amwal::Environment,
+    context::Context,
+    order::{Order, SaleState},
+    people::{self, MAX_PARCEL_CHARS, Sale, SaleQuery, ShopAnswer, ShopRequest},
+    store::{Bookmark, ENTRIES, List, ListRange, PageEntry},
+};
+
+const MAX_NAME_CHARS: usize = 256;
+const MAX_CURSOR_CHARS: usize = 512;
+const MAX_IDEMPOTENCY_KEY_CHARS: usize = 200;
+
+pub(super) async fn one_sale(
+    context: Context<'_>,
+    request: &Request<'_>,
+) -> Result<Response, Problem> {
+    let fields = Fields::of_query(request.query, &["id", "store", "environment"])?;
+    let sale = people::find_sale_within(context, &sale_query(context, &fields)?).await?;
+    Ok(with_sale(context, StatusCode::OK, &sale))
+}
+
+pub(super) async fn page_of_sales(
+    context: Context<'_>,
+    request: &Request<'_>,
+) -> Result<Response, Problem> {
+    let fields =
+        Fields::of_query(request.query, &["state", "limit", "cursor", "store", "environment"])?;
+    let (list, state) = match fields.text("state", MAX_NAME_CHARS)? {
+        Some("to_ship") => (List::ToShip, SaleState::ToShip),
+        Some("check_first") => (List::CheckFirst, SaleState::CheckFirst),
+        _ => return Err(Problem::invalid("state must be to_ship or check_first.")),
+    };
+    let range = ListRange::oldest_first(list, None, None).in_pages_of(limit(&fields)?);
+    let (environment, store) =
+        (environment(context, &fields)?, fields.text("store", MAX_NAME_CHARS)?);
+    let page = context.store.list_page(range, cursor(&fields)?.as_ref(), context.deadline).await?;
+    if page.unreadable > 0 {
+        context.log.error(format_args!("{} orders of the page cannot be read", page.unreadable));
+    }
+
+    let mut sales = Vec::new();
+    for PageEntry { order, .. } in page.entries {
+        // The index lags, so the order itself says whether its sale is still in this list.
+        if list.rows(&order).is_empty() || !order.is_in(&environment) {
+            continue;
+        }
+        let sale = whole_sale(context, order).await?;
+        sales.extend(sale.filter(|sale| sale.state() == state && sale.may_be_of_store(store)));
+    }
+    let next = page.next.map(|bookmark| URL_SAFE_NO_PAD.encode(bookmark.to_string()));
+    Ok(Response::json(
+        StatusCode::OK,
+        json!({ "sales": Vec::from_iter(sales.iter().map(sale_json)), "next": next }),
+    ))
+}
+
+pub(super) async fn new_shipment(
+    context: Context<'_>,
+    request: &Request<'_>,
+) -> Result<Response, Problem> {
+    let fields = Fields::of_body(
+        request.body,
+        &["id", "carrier", "tracking", "checked", "store", "environment"],
+    )?;
+    if !request.query.is_empty() {
+        return Err(Problem::invalid("This call takes its fields in the body, and no query."));
+    }
+    let shipment = ShopRequest {
+        query: sale_query(context, &fields)?,
+        idempotency_key: idempotency_key(request)?.to_owned(),
+        carrier: fields.text("carrier", MAX_PARCEL_CHARS)?.unwrap_or_default().to_owned(),
+        tracking: fields.text("tracking", MAX_PARCEL_CHARS)?.unwrap_or_default().to_owned(),
+        is_checked: fields.is_true("checked")?,
+    };
+    let (sale, is_repeated) = match shipment.carry_out(context).await? {
+        ShopAnswer::Shipped(sale) => (sale, false),
+        ShopAnswer::Repeated(sale) => (sale, true),
+        ShopAnswer::AlreadyShipped(sale) => return Err(Problem::AlreadyShipped(sale.into())),
+        ShopAnswer::NotReady(sale) => return Err(Problem::NotReady(sale.into())),
+        ShopAnswer::NoSale(error) => return Err(error.into()),
+    };
+    let mut response = with_sale(context, StatusCode::CREATED, &sale);
+    response.body["repeated"] = is_repeated.into();
+    Ok(response)
+}
+
+fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> Response {
+    context.log.set("order_id", &sale.main_payment.order_id);
+    Response::json(status, sale_json(sale))
+}
+
+/// Nearly every sale has one order, and then needs no further read.
+async fn whole_sale(context: Context<'_>, payment: Order) -> Result<Option<Sale>, Problem> {
+    if payment.sale.has_other_orders {
+        return Ok(people::sale_within(context, &payment.order_id).await?);
+    }
+    Ok(Some(Sale { payments: vec![payment.clone()], main_payment: payment }))
+}
+
+fn sale_query(context: Context<'_>, fields: &Fields) -> Result<SaleQuery, Problem> {
+    let id = fields.text("id", MAX_NAME_CHARS)?.filter(|id| !id.is_empty());
+    Ok(SaleQuery {
+        store: fields.text("store", MAX_NAME_CHARS)?.map(str::to_owned),
+        environment: environment(context, fields)?,
+        ..SaleQuery::new(id.ok_or(Problem::invalid("id is missing."))?, context.store)
+    })
+}
+
+fn environment(context: Context<'_>, fields: &Fields) -> Result<Environment, Problem> {
+    match fields.text("environment", MAX_NAME_CHARS)?.map(str::to_ascii_uppercase).as_deref() {
+        None => Ok(context.store.policy().shipping_environment()),
+        Some("PRODUCTION") => Ok(Environment::Production),
+        Some("SANDBOX") => Ok(Environment::Sandbox),
+        Some(_) => Err(Problem::invalid("environment must be PRODUCTION or SANDBOX.")),
+    }
+}
+
+fn limit(fields: &Fields) -> Result<usize, Problem> {
+    let Some(text) = fields.text("limit", MAX_NAME_CHARS)? else { return Ok(ENTRIES) };
+    let limit = text.parse().ok().filter(|limit| (1..=ENTRIES).contains(limit));
+    limit.ok_or_else(|| {
+        Problem::invalid(format!("limit must be a whole number from 1 to {ENTRIES}."))
+    })
+}
+
+/// It is only a place within the list that was asked for, so one that is made up reads nothing else.
+fn cursor(fields: &Fields) -> Result<Option<Bookmark>, Problem> {
+    let Some(text) = fields.text("cursor", MAX_CURSOR_CHARS)? else { return Ok(None) };
+    let decoded = URL_SAFE_NO_PAD.decode(text).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    let bookmark = decoded.and_then(|text| text.parse().ok());
+    bookmark.map(Some).ok_or(Problem::invalid("cursor must be the `next` of an earlier answer."))
+}
+
+fn idempotency_key<'a>(request: &Request<'a>) -> Result<&'a str, Problem> {
+    request.idempotency_key.filter(|key| key.len() <= MAX_IDEMPOTENCY_KEY_CHARS).ok_or_else(|| {
+        Problem::invalid(format!("The header Idempotency-Key must have 1 to {MAX_IDEMPOTENCY_KEY_CHARS} ASCII characters."))
+    })
+}
