@@ -66,6 +66,13 @@ Parameters:
     Description: Whether each email links to a web page, where support can see the order and close its case
     AllowedValues: ["true", "false"]
     ConstraintDescription: must be true or false
+  ShopApiKeyHashes:
+    Type: String
+    Default: ""
+    Description: The hash of each key for the shop's API, as `amwalctl shop-key` prints it. Empty or "none" and there is no such API
+    AllowedPattern: '(none)?|[0-9a-fA-F]{64}(, ?[0-9a-fA-F]{64})*'
+    MaxLength: 330
+    ConstraintDescription: must be up to five hashes of 64 hex digits, separated by commas, and never a key itself
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -91,6 +98,7 @@ Conditions:
   HasApiKeyHashes: !Not [!Equals [!Ref AmwalApiKeyHashes, none]]
   HasChangeFeed: !Equals [!Ref PublishChanges, "true"]
   HasDesk: !Equals [!Ref SupportDesk, "true"]
+  HasShopApi: !Not [!Or [!Equals [!Ref ShopApiKeyHashes, ""], !Equals [!Ref ShopApiKeyHashes, none]]]
   HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
   HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
@@ -146,6 +154,7 @@ Resources:
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           DESK_URL: !If [HasDesk, !Sub "https://${DeskApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/desk", ""]
           DESK_SECRET_ID: !If [HasDesk, !Ref DeskSecret, ""]
+          SHOP_API_KEY_SHA256: !If [HasShopApi, !Ref ShopApiKeyHashes, ""]
           # `sam local invoke --env-vars` sets only the variables that are declared here.
           AWS_ENDPOINT_URL: ""
           AMWAL_BASE_URL: ""
@@ -301,6 +310,69 @@ Resources:
       GenerateSecretString:
         PasswordLength: 64
         ExcludePunctuation: true
+
+  # The shop has an API of its own, so that its errors and its throttle are never the webhook's.
+  ShopApi:
+    Type: AWS::ApiGatewayV2::Api
+    Condition: HasShopApi
+    Properties:
+      Name: !Sub ${AWS::StackName}-shop
+      ProtocolType: HTTP
+
+  ShopStage:
+    Type: AWS::ApiGatewayV2::Stage
+    Condition: HasShopApi
+    Properties:
+      ApiId: !Ref ShopApi
+      StageName: $default
+      AutoDeploy: true
+      # Low, so that the shop cannot take the concurrency that deliveries need.
+      DefaultRouteSettings:
+        ThrottlingRateLimit: 10
+        ThrottlingBurstLimit: 10
+
+  ShopIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Condition: HasShopApi
+    Properties:
+      ApiId: !Ref ShopApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !GetAtt WebhookFunction.Arn
+      PayloadFormatVersion: "2.0"
+
+  ShopRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Condition: HasShopApi
+    Properties:
+      ApiId: !Ref ShopApi
+      RouteKey: ANY /shop/v1/{proxy+}
+      Target: !Sub integrations/${ShopIntegration}
+
+  ShopPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasShopApi
+    Properties:
+      FunctionName: !Ref WebhookFunction
+      Action: lambda:InvokeFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${ShopApi}/*
+
+  ShopErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasShopApi
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/shop-errors
+      AlarmDescription: The shop's API answered 5xx, so parcels wait. This alarm is not about deliveries. See shop-errors in docs/runbook.md.
+      Namespace: AWS/ApiGateway
+      MetricName: 5xx
+      Dimensions: [{Name: ApiId, Value: !Ref ShopApi}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref OperationsTopic]
 
   OrdersTable:
     Type: AWS::DynamoDB::Table
@@ -736,6 +808,10 @@ Outputs:
     Condition: HasDesk
     Description: The secret that signs the desk's links
     Value: !Ref DeskSecret
+  ShopApiUrl:
+    Condition: HasShopApi
+    Description: The address of the shop's API
+    Value: !Sub https://${ShopApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/shop/v1
   OperationsTopicArn:
     Description: The topic of alarms
     Value: !Ref OperationsTopic

@@ -104,6 +104,9 @@ enum Command {
     Event(send::EventArgs),
     Register(register::Args),
     Keys(keys::Args),
+    /// Make a key for the shop's API, and print it with the hash to deploy
+    #[command(after_help = "Example:\n  amwalctl shop-key")]
+    ShopKey,
     Resend(resend::Args),
     Doctor(doctor::Args),
     /// Print a shell's completion script
@@ -148,6 +151,7 @@ async fn run(command: Command, options: &Options) -> Result<()> {
         Command::Event(args) => send::event(args, options),
         Command::Register(args) => register::run(args, options).await,
         Command::Keys(args) => keys::run(args, options).await,
+        Command::ShopKey => shop_key::run(options),
         Command::Resend(args) => resend::run(args, options).await,
         Command::Doctor(args) => doctor::run(args, options).await,
         Command::Completions { shell } => {

@@ -1,4 +1,4 @@
-//! Serves the desk's pages over HTTP, as the desk's own API does in AWS.
+//! Serves the desk's pages and the shop's API over HTTP, as their own gateways do in AWS.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use axum::{
     Router,
     body::Bytes,
     extract::{DefaultBodyLimit, State},
-    http::{Method, StatusCode, Uri},
+    http::{HeaderMap, Method, StatusCode, Uri},
     response::{IntoResponse, Response},
     routing::any,
 };
@@ -16,7 +16,7 @@ use axum::{
 use super::{MAX_REQUEST_BYTES, TIMEOUT, gateway};
 
 pub fn routes(receiver: Arc<Receiver>) -> Router {
-    let paths = ["/desk", "/desk/", "/desk/{*rest}"].into_iter();
+    let paths = ["/desk", "/desk/", "/desk/{*rest}", "/shop/{*rest}"].into_iter();
     let routes = paths.fold(Router::new(), |routes, path| routes.route(path, any(page)));
     routes.layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES)).with_state(receiver)
 }
@@ -25,10 +25,15 @@ async fn page(
     State(receiver): State<Arc<Receiver>>,
     method: Method,
     uri: Uri,
+    headers: HeaderMap,
     body: Bytes,
 ) -> Response {
     let target = uri.path_and_query().map_or("", |target| target.as_str());
-    let event = gateway::page_event(method.as_str(), target, &body).to_string();
+    let mut event = gateway::page_event(method.as_str(), target, &body);
+    for (name, value) in &headers {
+        event["headers"][name.as_str()] = String::from_utf8_lossy(value.as_bytes()).into();
+    }
+    let event = event.to_string();
     // A task of its own, so that it runs to its end if the caller hangs up, as a Lambda does.
     match tokio::spawn(async move { invoke(&receiver, &event).await }).await {
         Ok(Ok(response)) => response,

@@ -41,7 +41,7 @@ pub fn event(format: Format, method: &str, headers: &[(&str, &str)], body: &[u8]
     event
 }
 
-/// A request for a page of the desk. `target` is its path, with its query if it has one.
+/// A request for a page of the desk, or for the shop's API. `target` is its path, with its query if it has one.
 pub fn page_event(method: &str, target: &str, body: &[u8]) -> Value {
     let (path, query) = target.split_once('?').unwrap_or((target, ""));
     json!({

@@ -17,5 +17,6 @@ pub mod resend;
 pub mod restore;
 pub mod send;
 pub mod serve;
+pub mod shop_key;
 pub mod show;
 pub mod summary;

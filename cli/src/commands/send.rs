@@ -18,11 +18,15 @@ use crate::{Options, input::files, output};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl send events/payloads/dispute-pending.json events/payloads/dispute-resolved.json
+  amwalctl send --paid-order 1001
   amwalctl send my.json --url http://127.0.0.1:3000/webhooks/amwal    # sam local start-api")]
 pub struct SendArgs {
     /// Bare payloads; - is standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "paid_order", value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Send a card payment that was made just now under this shop's number, so that its sale is to_ship
+    #[arg(long, value_name = "NUMBER")]
+    paid_order: Option<String>,
     /// Where to post [default: where `serve` listens]
     #[arg(long)]
     url: Option<String>,
@@ -58,12 +62,19 @@ pub fn send(args: SendArgs, options: &Options) -> Result<()> {
     let url = args.url.map_or_else(|| dir.url(), Ok)?;
     let signer = dir.signer()?;
     // Every file is read before any is sent.
-    let signed =
-        args.files.iter().map(|path| sign(path, args.form, &signer)).collect::<Result<Vec<_>>>()?;
+    let mut signed = Vec::new();
+    for path in &args.files {
+        signed.push((path.display().to_string(), sign(path, args.form, &signer)?));
+    }
+    if let Some(number) = &args.paid_order {
+        let body = paid_order(number).to_string();
+        let signature = signer.sign(body.as_bytes(), args.form)?;
+        signed.push((format!("paid order {number}"), (body, signature)));
+    }
 
     let agent = local::agent();
     let mut results = Vec::new();
-    for (path, (body, signature)) in args.files.iter().zip(signed) {
+    for (name, (body, signature)) in signed {
         let headers = signer::headers(&signature)
             .into_iter()
             .chain(args.lose.then_some((serve::LOSE, "yes")));
@@ -75,13 +86,9 @@ pub fn send(args: SendArgs, options: &Options) -> Result<()> {
         let (status, text) = (reply.status().as_u16(), reply.body_mut().read_to_string()?);
         if !options.json {
             // A reader who has left must not stop the sending.
-            let _ = output::line(&format!("{}  {status}  {text}", path.display()));
+            let _ = output::line(&format!("{name}  {status}  {text}"));
         }
-        results.push((
-            path.display().to_string(),
-            status,
-            serde_json::from_str(&text).unwrap_or(Value::String(text)),
-        ));
+        results.push((name, status, serde_json::from_str(&text).unwrap_or(Value::String(text))));
     }
     if options.json {
         let rows = results
@@ -106,6 +113,22 @@ pub fn event(args: EventArgs, options: &Options) -> Result<()> {
         &signer::headers(&signature),
         body.as_bytes(),
     ))
+}
+
+/// It is of the environment that `serve` ships in.
+fn paid_order(number: &str) -> Value {
+    json!({
+        "event_type": "order.success",
+        "data": {
+            "id": format!("amwal-{number}"),
+            "ref_id": format!("cart-{number}"),
+            "merchant_order_id": number,
+            "type": crate::variable("AMWAL_ENVIRONMENT").unwrap_or("PRODUCTION".into()),
+            "status": "success",
+            "total_amount": "250.00",
+            "payment_option": "Pay In Full",
+        },
+    })
 }
 
 /// The file's text and its signature.

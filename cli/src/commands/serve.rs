@@ -11,7 +11,7 @@ use amwal_local::{
     amwal::Amwal,
     gateway::{self, Format, ROUTE},
 };
-use amwal_webhooks::{Receiver, values::time::Time};
+use amwal_webhooks::{Receiver, amwal::samples::SHOP_KEY, values::time::Time};
 use anyhow::{Context, Result};
 use axum::{
     Router,
@@ -33,7 +33,7 @@ pub const LOSE: &str = "x-local-lose";
 
 /// Run the local stack, and print each email
 ///
-/// It serves the webhook, the desk, a stand-in for Amwal's API, and the DynamoDB and SNS that
+/// It serves the webhook, the desk, the shop's API, a stand-in for Amwal's API, and the DynamoDB and SNS that
 /// `sam local invoke` needs. A line for each delivery goes to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -98,14 +98,18 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let page_event = gateway::page_event("GET", desk_link.trim_start_matches(&origin), &[]);
     dir.write("desk-event.json", &format!("{page_event:#}\n"))?;
 
+    let shop_api = format!("{origin}/shop/v1");
     if as_json {
         output::bytes(
-            output::json_line(&json!({ "url": url, "env_vars": env_file, "desk": desk_link }))?
+            output::json_line(&json!({ "url": url, "env_vars": env_file, "desk": desk_link, "shop_api": shop_api, "shop_key": SHOP_KEY }))?
                 .as_bytes(),
         )?;
     } else {
         output::lines(&format!(
-            "Listening on {url}\nThe desk is at {desk_link}\nTry, in another terminal:\n  \
+            "Listening on {url}\nThe desk is at {desk_link}\n\
+             The shop's API is at {shop_api}, and its key is {SHOP_KEY}\nTry, in another terminal:\n  \
+             amwalctl send --paid-order 1001\n  \
+             curl -H 'Authorization: Bearer {SHOP_KEY}' '{shop_api}/sale?id=1001'\n  \
              amwalctl send events/payloads/refund-failed.json\n  \
              sam local invoke WebhookFunction -e events/refund-failed.json --env-vars {}",
             env_file.display()
@@ -140,7 +144,9 @@ fn log_in_words(line: &str) {
         format!("not understood: {}", fields.keys().cloned().collect::<Vec<_>>().join(", "))
     });
     let first = line["status"].as_u64().map(|status| status.to_string()).or(text("kind"));
-    let parts = [first, text("event_type"), order, outcome, text("reason"), unclear];
+    let event =
+        if line["kind"] == "shop" { Some("the shop's API".into()) } else { text("event_type") };
+    let parts = [first, event, order, outcome, text("reason"), text("code"), unclear];
     output::note(&parts.into_iter().flatten().chain(errors).collect::<Vec<_>>().join("  "));
 }
 

@@ -3,6 +3,7 @@
 mod desk;
 mod feed;
 mod resources;
+mod shop_api;
 mod table;
 mod webhook;
 
@@ -116,6 +117,10 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         .await,
         of_stack("change feed", stack, async |stack| feed::subscribers(target, stack).await).await,
         of_stack("desk", stack, async |stack| desk::probe(stack, options).await).await,
+        of_stack("shop's API", stack, async |stack| {
+            shop_api::probe(stack, settings, options).await
+        })
+        .await,
     ];
     if args.send_test_alert {
         checks.push(check("test alert", table::send_test_alert(store).await));
