@@ -42,6 +42,8 @@ mod sale_repairs;
 mod sales;
 mod samples;
 mod settings;
+mod shop_access;
+mod shop_calls;
 mod simulation;
 mod state;
 mod summary;

@@ -53,6 +53,9 @@ async fn exercised() -> App {
     app.put_raw(&unreadable_alert());
     app.after(60).await;
     app.sweep().await.unwrap();
+    app.shop_asks("sales?state=check_first").await;
+    app.apply(payment("new", json!({ "ref_id": "new" }))).await;
+    assert_eq!(app.shop_ships("key", json!({ "id": "new" })).await.0, 201);
     let link = app.link_to_every_page().await;
     for page in ["cases", "shipping", "search?q=r1", "order?id=o1"] {
         app.open(&format!("{link}/{page}")).await;
@@ -91,6 +94,20 @@ fn the_desk_is_off_unless_asked_for_and_logs_no_path() {
         assert_eq!(name.starts_with("Desk"), resource["Condition"] == "HasDesk", "{name}");
     }
     assert!(properties("DeskStage")["AccessLogSettings"].is_null());
+}
+
+#[test]
+fn the_shops_api_is_off_without_a_key_and_no_alarm_mixes_two_gateways() {
+    assert_eq!(template()["Parameters"]["ShopApiKeyHashes"]["Default"], "");
+    for (name, resource) in template()["Resources"].as_object().unwrap() {
+        assert_eq!(name.starts_with("Shop"), resource["Condition"] == "HasShopApi", "{name}");
+    }
+    for (alarm, api) in [("ServerErrorsAlarm", "WebhookApi"), ("ShopErrorsAlarm", "ShopApi")] {
+        assert_eq!(
+            properties(alarm)["Dimensions"],
+            json!([{ "Name": "ApiId", "Value": { "!Ref": api } }])
+        );
+    }
 }
 
 #[test]

@@ -149,3 +149,12 @@ fn a_merchant_who_begins_to_record_marks_what_was_ready_before() {
         "{email}"
     );
 }
+
+#[test]
+fn a_shop_key_is_new_each_time_and_comes_with_its_hash() {
+    let shell = Shell::new();
+    let (one, other) = (shell.json("shop-key"), shell.json("shop-key"));
+    let key = one["key"].as_str().unwrap();
+    assert!(key.len() > 40 && one["key"] != other["key"]);
+    assert_eq!(one["sha256"], amwal_webhooks::amwal::ApiKeyHash::of(key).to_string());
+}

@@ -8,6 +8,7 @@ pub mod life;
 mod lives;
 mod payloads;
 mod people;
+mod shop;
 mod table;
 pub mod wire;
 
