@@ -52,3 +52,15 @@ def open_page(function: Function, url: str) -> tuple[int, float]:
     response, cpu_ms = function.invoke(event)
     expect(response["statusCode"], 200, "a page")
     return len(response["body"].encode()), cpu_ms
+
+
+def call_shop(function: Function, target: str, body: Json | None = None) -> float:
+    """Asks the shop's API. Returns the CPU milliseconds."""
+    event = json.loads((ROOT / "events/shop/sales.json").read_text())
+    event["rawPath"], _, event["rawQueryString"] = f"/shop/v1/{target}".partition("?")
+    if body:
+        event["requestContext"]["http"]["method"] = "POST"
+        event["headers"]["idempotency-key"], event["body"] = "key", json.dumps(body)
+    response, cpu_ms = function.invoke(event)
+    expect(response["statusCode"], 201 if body else 200, response["body"])
+    return cpu_ms

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -17,7 +18,7 @@ from statistics import median, quantiles
 
 from cryptography.hazmat.primitives import serialization
 
-from bench.events import KEY, WRAPPER, deliver, open_page, payload, refund, signed
+from bench.events import KEY, WRAPPER, call_shop, deliver, open_page, payload, refund, signed
 from bench.large_table import LargeTable
 from bench.proxy import Calls, Proxy
 from bench.runtime import Function
@@ -292,6 +293,28 @@ class Bench:
             rows.append([name, *(f"{figure:g}" for figure in figures)])
         table(["A plain payment", "Round trips", "Write units", "Those of the next sweep"], rows)
 
+    def shop(self) -> None:
+        calls: dict[str, Callable[[Function, str], float]] = {
+            "Asking for a sale": lambda function, number: call_shop(
+                function, f"sale?id={number}&environment=SANDBOX"
+            ),
+            "Shipping it": lambda function, number: call_shop(
+                function, "shipments", {"id": number, "environment": "SANDBOX"}
+            ),
+        }
+        rows, numbers = [], [f"{number:09}" for number in range(201)]
+        with self.start() as function:
+            for number in numbers:
+                deliver(function, new_sale(number))
+            for label, call in calls.items():
+                times = [call(function, number) for number in numbers[1:]]
+                with self.proxy.counting() as counted:
+                    call(function, numbers[0])
+                reads, writes, indexed = units_of(counted)
+                counts = [f"{count:g}" for count in (len(counted), reads, writes + indexed)]
+                rows.append([label, f"{median(times):.2f}", *counts])
+        table(["The shop's API", "Warm, ms", "Round trips", "Read units", "Write units"], rows)
+
     def scale(self) -> None:
         large = LargeTable(AMWALCTL, self.folder, self.proxy)
         desk = self.amwalctl("link", "--for", "bench")
@@ -314,7 +337,7 @@ class Bench:
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
-    parts += [Bench.plain_payment, Bench.desk, Bench.scale]
+    parts += [Bench.plain_payment, Bench.shop, Bench.desk, Bench.scale]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")

@@ -68,6 +68,7 @@ def check_pages(folder: Path, options: list[str | Path]) -> None:
     for event, status, saying in [
         (ROOT / "events/desk/page.json", 403, "This link does not open this page"),
         (folder / "stack/desk-event.json", 200, "merchant-order-1004"),
+        (ROOT / "events/shop/sales.json", 200, "merchant-order-1001"),
     ]:
         reply = output("sam", "local", "invoke", "WebhookFunction", "-e", event, *options)
         page = json.loads(reply.splitlines()[-1])

@@ -15,8 +15,9 @@ install_tools() {
 }
 
 install_tools .venv scripts/requirements.txt
-# It needs another version of botocore than SAM does.
+# These need other versions of botocore and of jsonschema than SAM does.
 install_tools .venv/ministack scripts/requirements-ministack.txt
+install_tools .venv/api scripts/requirements-api.txt
 export PATH="$PWD/.venv/bin:$PATH"
 
 unset "${!AWS_@}" "${!AMWAL_@}"

@@ -19,6 +19,7 @@ CHECKS = [
     operating.support_closes_a_case_and_holds_goods,
     operating.support_answers_a_chargeback,
     shipping.a_sale_ships_once_and_is_then_disputed,
+    shipping.the_shop_asks_over_https,
     operating.finance_closes_the_month,
     operating.a_refund_of_a_sale_from_before_the_installation,
     receiving.an_outage_of_dynamodb,

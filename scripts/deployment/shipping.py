@@ -1,7 +1,11 @@
 """A sale on the deployed stack, by users who have only what the manual gives them."""
 
-from scripts.deployment.merchant import Merchant, order
-from scripts.harness import expect
+import json
+
+from scripts import manual
+from scripts.deployment.merchant import FINGERPRINT, Merchant, order
+from scripts.harness import AMWALCTL, Json, expect, run
+from scripts.stand_ins import call_gateway
 
 
 def listed(merchant: Merchant, what: str) -> list[str]:
@@ -31,3 +35,32 @@ def a_sale_ships_once_and_is_then_disputed(merchant: Merchant) -> None:
     expect("Tracking number: RR77" in email["Message"], True, email["Message"])
     stack.amwalctl("erase", "--yes", "second-try")
     expect("RR77" in str(stack.items("")), False, "the erased tracking number in the table")
+
+
+def the_shop_asks_over_https(merchant: Merchant) -> None:
+    """Under the function's own role, which gains no permission for it."""
+    stack = merchant.stack
+    stack.doctor_finds("shop's API", "skipped", "it is off")
+    key, next_key = (json.loads(run(AMWALCTL, "--json", "shop-key").stdout) for _ in range(2))
+    deploy = manual.block("shop.md", "sh", "ShopApiKeyHashes").splitlines()[1]
+    hashes = f"{key['sha256']},{next_key['sha256']}"
+    stack.follow(deploy.replace("production", "sandbox").replace("HASH", hashes))
+    stack.doctor_finds("shop's API", "ok", "401")
+
+    def call(target: str, key: str, body: Json | None = None) -> tuple[int, Json]:
+        headers = {"Authorization": f"Bearer {key}", "Idempotency-Key": "saved-before-the-call"}
+        headers["Content-Type"] = "application/json"
+        url, text = f"{stack.outputs['ShopApiUrl']}/{target}", body and json.dumps(body).encode()
+        reply = call_gateway(stack.proxy.emulator_port, url, text or None, headers)
+        return reply.status, json.loads(reply.text)
+
+    merchant.receive("order.success", order("asked", merchant_order_id="2026/99"))
+    expect(call("sale?id=2026%2F99", FINGERPRINT)[0], 401, "Amwal's key at the shop's door")
+    expect(call("sale?id=2026%2F99", key["key"])[1]["may_ship"], True, "the sale")
+    _, page = call("sales?state=to_ship", next_key["key"])
+    expect("asked" in [sale["order_id"] for sale in page["sales"]], True, f"the list: {page}")
+    answers = [call("shipments", key["key"], {"id": "2026/99"}) for _ in range(2)]
+    repeats = [(status, sale["repeated"]) for status, sale in answers]
+    expect(repeats, [(201, False), (201, True)], "a shipment and its repeat")
+    with stack.denied("dynamodb:*"):
+        expect(call("sale?id=asked", key["key"])[0], 503, "the answer in an outage")

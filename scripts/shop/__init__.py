@@ -1,0 +1,1 @@
+"""The shop's API on the local stack, through real clients."""
