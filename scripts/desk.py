@@ -62,7 +62,7 @@ def a_case_is_closed_with_the_keyboard_alone(browser: Browser, shop: Shop) -> No
     expect("Case closed" in page.get_by_role("status").inner_text(), True, "the page's answer")
     expect("Paid by <b>bank</b> transfer" in page.inner_text("main"), True, "the note, as text")
     expect(Axe().run(page).violations_count, 0, "violations after the act")
-    open_part = shop.amwalctl("summary").split("Closed or put off")[0]
+    open_part = shop.amwalctl("summary").split("Closed or postponed")[0]
     expect("000000412" in open_part, False, f"the case, in: {open_part}")
 
 

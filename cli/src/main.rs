@@ -79,7 +79,7 @@ enum Command {
     Demo(demo::Args),
     Show(show::Args),
     List(list::Args),
-    /// Close a case, put it off, add a note to it, or open it again
+    /// Close a case, postpone it, add a note to it, or open it again
     #[command(
         subcommand,
         after_help = "Example:\n  amwalctl --stack amwal-production case close 000000412 --note 'Paid by bank transfer'"

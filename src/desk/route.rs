@@ -25,7 +25,14 @@ pub(crate) fn has_path(path: &str) -> bool {
 /// The key, and what follows it.
 pub(super) fn split(path: &str) -> (&str, &str) {
     let path = path.strip_prefix(ROOT).and_then(|rest| rest.strip_prefix('/')).unwrap_or_default();
-    path.split_once('/').unwrap_or((path, ""))
+    path.split_once('/').unwrap_or((without_pasted_ending(path), ""))
+}
+
+/// A link that is copied out of a sentence may bring the full stop, a bracket, a space or an
+/// invisible mark with it. No key ends in any of these.
+fn without_pasted_ending(key: &str) -> &str {
+    let before_escapes = key.split('%').next().unwrap_or_default();
+    before_escapes.trim_end_matches(|character: char| !character.is_ascii_alphanumeric())
 }
 
 impl Page {

@@ -96,11 +96,15 @@ impl Store {
         extent: Extent,
         deadline: Deadline,
     ) -> Result<Vec<History>, Fault> {
-        let found = self.look_up_name(id, extent, deadline).await?;
+        let mut found = self.look_up_name(id, extent, deadline).await?;
+        let visible = text::without_invisible_marks(id);
+        if found.is_empty() && visible != id {
+            found = self.look_up_name(&visible, extent, deadline).await?;
+        }
         if !found.is_empty() {
             return Ok(found);
         }
-        let names = padded_otherwise(&text::folded(&order_key(id)));
+        let names = padded_otherwise(&text::folded(&order_key(&visible)));
         let of_orders = Vec::from_iter(names.iter().map(|name| Key::state(name)));
         let orders = self.get(&of_orders, deadline).await?.into_iter().flatten();
         let mut candidates = Vec::from_iter(orders.map(|order| Key::of(&order).pk));

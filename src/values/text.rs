@@ -24,6 +24,14 @@ pub fn is_active(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
+/// The text without the marks that come unseen with a copy from a chat, a spreadsheet or Arabic text.
+pub(crate) fn without_invisible_marks(text: &str) -> String {
+    let is_invisible = |character| {
+        matches!(character, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+    };
+    text.replace(is_invisible, "")
+}
+
 /// The text with Arabic-Indic and Persian digits as 0 to 9, and without the invisible direction
 /// marks that come with a copy from Arabic text.
 pub fn with_ascii_digits(text: &str) -> String {

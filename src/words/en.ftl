@@ -46,7 +46,7 @@ reason-chargeback-lost = Do not send the goods: the chargeback was lost.
 reason-refunded = Do not send the goods: the whole total was refunded.
 reason-installment-rejected = Do not send the goods: the bank said no.
 reason-chargeback-open = Hold the goods: a chargeback is open.
-reason-refund-open = Hold the goods: open refunds may cover the whole total.
+reason-refund-open = Hold the goods: refunds that are not complete may cover the whole total.
 reason-not-paid = Hold the goods: the payment is not complete.
 reason-installment-approved = The goods may go out: the bank approved.
 reason-installment-pending = Hold the goods: the bank has not answered.
@@ -64,7 +64,7 @@ shipped-but-chargeback-lost = The goods have left, and the chargeback was lost.
 shipped-but-refunded = The goods have left, and the whole total was refunded.
 shipped-but-installment-rejected = The goods have left, but the bank said no.
 shipped-but-chargeback-open = The goods have left, and a chargeback is open.
-shipped-but-refund-open = The goods have left, and open refunds may cover the whole total.
+shipped-but-refund-open = The goods have left, and refunds that are not complete may cover the whole total.
 shipped-but-not-paid = The goods have left, but the payment is not complete.
 shipped-but-installment-pending = The goods have left, but the bank has not answered.
 shipped-but-held = The goods have left, but a person has asked to stop them.
@@ -129,10 +129,10 @@ goods-left-some-day = The goods have left, on a day that was not recorded.
 ## Advice that suggests a refund. $limit is refund-limit, or nothing
 
 refund-limit = , but no more than { $amount } { $currency }
-refund-second-payment = Send the goods only once. If the shop confirms that it is one basket, refund this later payment{ $limit }. First look at both payments in Amwal's portal, in case a refund was just sent.
-refund-named-payment = Send the goods only once. If the shop confirms that it is one basket, refund order { $order }{ $limit }. Keep the other payment. First look at both in Amwal's portal, in case a refund was just sent.
+refund-second-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund this later payment{ $limit }. First look at both payments in Amwal's portal, in case a refund was just sent.
+refund-named-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund order { $order }{ $limit }. Keep the other payment. First look at both in Amwal's portal, in case a refund was just sent.
 refund-rejection-paid-again = The customer has another payment for the same sale. Keep that one. Look at both in Amwal's portal first. If this rejected payment was charged, and no refund was just sent, refund it{ $limit }.
-refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Count any refund that you have sent since, and tell them of the delay.
+refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Count any refund that you have sent since, and tell the customer that the refund is late.
 refund-cancelled-refund = A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{ $limit }.
 refund-rejection = The customer's card has probably been charged in full, so look at that in Amwal's portal first. Then tell the customer the bank's reason. If they agree to that charge, ask an engineer to release the goods. If they do not, refund it before they pay again{ $limit }.
 refund-may-be-too-late = This payment is over 30 days old. Amwal refuses a refund after 30 days on mada, and after 60 on other cards. If it refuses, speak to finance.
@@ -170,7 +170,7 @@ news-refund-cancelled = A refund that had failed is now cancelled.
 title-refund-completed = Refund completed
 news-refund-completed = A refund that had not gone through has now reached the customer.
 title-overpaid = Refunded too much
-news-overpaid = With this refund, more goes back to the customer than they paid.
+news-overpaid = With this refund, the customer gets back more than they paid.
 title-paid-twice = Paid twice
 news-paid-twice = The customer seems to have paid twice for one basket. This is the later payment.
 news-ordered-twice = The customer may have sent one checkout twice. This is the later order.
@@ -222,8 +222,8 @@ email-received = Received: { $time } Riyadh time
 
 email-link-to-order = Open this order. Anybody who has this link can use it, until { $date }:
 email-link-to-desk = Open the desk. Anybody who has this link can use it, until { $date }:
-link-for-summary = the summary of { $date }
-link-for-alert = support, in alert { $id }
+link-for-summary = support (summary of { $date })
+link-for-alert = support (alert { $id })
 
 test-subject = [TEST] Amwal alerts reach this address
 test-news = This is only a test. No order and no money is involved.
@@ -265,7 +265,7 @@ label-rrn = RRN
 ## What a person did, as the summary and amwalctl say it. $kind is the code of a case
 
 did-close = closed { $kind }
-did-snooze = put off { $kind }
+did-snooze = postponed { $kind }
 did-note = noted on { $kind }
 did-reopen = reopened { $kind }
 did-answered = answered { $kind }
@@ -274,8 +274,8 @@ did-lift-hold = lifted the hold
 did-release = released the goods
 did-ship = recorded a shipment
 did-undo-shipment = undid a shipment
-who-link = The link for { $link }
-who-with-link = { $name } (link for { $link })
+who-link = { $link }, through a link
+who-with-link = { $name }, through the link for { $link }
 note-of-restored-hold = The backup has this hold, but not who placed it or why.
 
 ## The daily summary
@@ -293,6 +293,7 @@ summary-message = message { $id }
 summary-no-reference = no reference
 summary-no-amount = no amount
 summary-just-now = just now
+summary-rrn = RRN { $rrn }
 summary-due = due { $date }
 summary-overdue = due { $date }, OVERDUE
 # The table's copy of a sent summary drops each line that begins with these words.
@@ -307,7 +308,7 @@ summary-recovered-advice = No webhook had brought these. Check that the shop has
 summary-doubts = Orders that Amwal could not be asked about, or did not confirm
 summary-doubts-advice = Look at each one in Amwal's portal.
 summary-unconfirmed = unconfirmed: { $parts }
-summary-handled = Closed or put off since the last summary ({ $count })
+summary-handled = Closed or postponed since the last summary ({ $count })
 summary-until = until { $date }
 summary-more-handled = ... and { $count } more. Each is in its order's timeline.
 summary-no-new-order = No new order has come for { $age }. If the shop has had sales, tell an engineer: Amwal's messages are not arriving. This is said only once.
@@ -371,7 +372,7 @@ desk-older-refunds = Older refunds ({ $count } in all)
 ## The desk: a case
 
 case-chargeback = Chargeback
-case-overpaid = Too much goes back
+case-overpaid = Refunded too much
 case-paid-twice = Paid twice
 case-refund-failed = Refund failed
 case-installment-rejected = Installment rejected
@@ -380,7 +381,7 @@ case-held = Goods held for days
 case-unmatched = Message without an order
 
 case-open = Open
-case-put-off = Put off until { $day }
+case-put-off = Postponed until { $day }
 case-closed = Closed
 case-due = { $state }. Due { $day }
 case-overdue = { $state }. OVERDUE since { $day }
@@ -391,18 +392,18 @@ case-beyond-the-link = This link is not for this case. To work on it, use the li
 
 ## The desk: the form of a case
 
-form-for-open-case = Close it, put it off, or add a note
+form-for-open-case = Close it, postpone it, or add a note
 form-for-closed-case = Open it again, or add a note
 form-no-action = No action
 form-note = Note
 form-note-hint = up to { $characters } characters, with no customer's personal details
 form-name = Your name
 form-deadline = Deadline, if any
-form-until = Put off until
+form-until = Postpone until
 form-close = Close the case
 form-reopen = Open it again
 form-add-note = Add the note
-form-snooze = Put it off
+form-snooze = Postpone the case
 
 form-saved = Saved.
 form-not-saved = Nothing was saved.
@@ -410,7 +411,7 @@ form-news-since = New since you opened the page:
 form-out-of-date = The order has changed since you opened this page. Read it again, and send the form again if it still holds.
 form-needs-replay = An engineer must first bring this order up to date, with amwalctl replay.
 form-not-ours = That is not something that this page can do.
-form-choose-a-day = Choose the day until which the case is put off.
+form-choose-a-day = Choose the day until which the case is postponed.
 form-unused-day = You chose a day that this button does not use. Press the button beside the day, or clear the day.
 form-not-a-day = That is not a day. Write it as 2026-04-01.
 
@@ -420,8 +421,8 @@ refused-no-note = a note is needed, to say why
 refused-note-too-long = the note has { $length } characters, and may have at most { $most }
 refused-bad-name = the name of who does it must have 1 to { $most } characters
 refused-put-off-to-the-past = that day is in the past, or has begun already
-refused-put-off-too-long = a case can be put off for at most 30 days
-refused-put-off-past-deadline = the case is due on { $date }, and cannot be put off into the last two days before that deadline
+refused-put-off-too-long = a case can be postponed for at most 30 days
+refused-put-off-past-deadline = the case is due on { $date }, and cannot be postponed into the last two days before that deadline
 refused-due-in-the-past = that deadline is in the past
 refused-no-order = the table has no such order
 refused-out-of-date = the order has changed since you looked at it. Look again, so that you see the news
@@ -471,7 +472,7 @@ timeline-chargeback = Chargeback: { $status }
 timeline-decision = The decision became: { $decision }
 timeline-newer-change = A change that only a newer release knows.
 timeline-close = Case closed: { $case }
-timeline-snooze = Case put off until { $day }: { $case }
+timeline-snooze = Case postponed until { $day }: { $case }
 timeline-deadline = Deadline set for { $day }: { $case }
 timeline-note = Note added: { $case }
 timeline-reopen = Case opened again: { $case }
@@ -493,8 +494,8 @@ cases-with-deadline = Open, with a deadline
 cases-with-deadline-empty = None. A case appears here when somebody gives it a deadline, such as the last day to answer a chargeback.
 cases-open = Open, newest first
 cases-open-empty = None. A failed refund, a rejected installment, a chargeback or a double payment would appear here.
-cases-put-off = Put off
-cases-put-off-empty = None. A case that somebody puts off waits here until its day.
+cases-put-off = Postponed
+cases-put-off-empty = None. A case that somebody postpones waits here until its day.
 cases-closed = Closed in the last 7 days
 cases-closed-empty = None. A case appears here when somebody closes it.
 cases-closed-at = Closed { $time }
@@ -510,7 +511,7 @@ shipping-ready-empty = None. An order appears here when it is paid, or when the 
 
 search-introduction = Type the shop's order number, your reference, Amwal's order id, a payment link's id, or a refund's RRN.
 search-label = Order or RRN
-search-found = Found
+search-found = Results
 search-cut-short = The first { $count } that were found. Amwal's order id finds only one
 search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.
 search-order = Order { $id } of { $time }
@@ -524,7 +525,7 @@ check-no-total = Amwal has given no total. The ledger has { $gross }.
 check-payment-amount-differs = The ledger has the total, { $total }. Amwal's payment_amount is { $payment }.
 check-no-type = Amwal has given no type. The ledger takes this payment for a real one.
 check-installment-rejected = The bank rejected the installment. Ask Amwal whether the payment stands.
-check-overpaid = More goes back to the customer than they paid: { $detail }.
+check-overpaid = The customer gets back more than they paid: { $detail }.
 check-paid-twice = This seems to be a second payment for one basket: { $detail }.
 check-refund-failed = The customer may still be owed a refund that failed: { $detail }.
 check-unmatched = Delivery { $id } has no order, so it has no row. It reports: { $movements }.

@@ -238,3 +238,16 @@ async fn with_the_desk_off_there_is_no_page_and_no_link() {
     assert!(!app.last_email().message.contains("http"));
     assert_eq!(app.open(&app.link_to_every_page().await).await.status, 404);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_link_and_a_number_work_with_what_a_copy_brings_along() {
+    let (app, link) = two_chargebacks().await;
+    for ending in [".", ")", ").", "%20", " ", "%E2%80%8F", "\u{200f}", "،", ">"] {
+        app.open(&format!("{link}{ending}")).await.assert_says(200, &["Chargeback"]);
+    }
+    let every_page = app.link_to_every_page().await;
+    for typed in ["%E2%80%AAr2%E2%80%AC", "r%E2%80%8B2", "%EF%BB%BFr2", "%E2%81%A6o2%E2%81%A9"] {
+        let found = app.open(&format!("{every_page}/search?q={typed}")).await;
+        assert!(found.location().ends_with("order?id=o2"), "{typed}");
+    }
+}

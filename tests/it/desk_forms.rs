@@ -23,7 +23,7 @@ async fn a_form_that_is_sent_twice_acts_once_and_records_whom_the_link_was_for()
     assert_eq!((first.location(), app.items("ACT#").len()), (second.location(), 1));
     app.open(first.location())
         .await
-        .assert_says(200, &["Saved. Case closed", "Accounts (link for support, in alert"]);
+        .assert_says(200, &["Saved. Case closed", "Accounts, through the link for support (alert"]);
     assert!(app.open_cases().await.is_empty());
 }
 
@@ -62,7 +62,7 @@ async fn a_case_is_given_a_deadline_put_off_and_opened_again() {
         .assert_says(400, &["The case is due on 2026-05-06"]);
     send(&[("action", "snooze"), ("until", "٢٠٢٦-٠٥-٠٤")])
         .await
-        .assert_says(200, &["Put off until Monday 4 May"]);
+        .assert_says(200, &["Postponed until Monday 4 May"]);
     assert!(app.open_cases().await.is_empty());
     app.after(DAY).await;
     send(&[("action", "reopen")]).await.assert_says(200, &["Open. Due Wednesday 6 May"]);
@@ -154,4 +154,13 @@ async fn markup_stays_text_wherever_it_comes_from() {
             "{html}"
         );
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_total_that_changes_between_the_page_and_its_form_is_news() {
+    let (app, link) = failed_refund().await;
+    let page = app.open(&link).await;
+    app.after(60).await;
+    app.apply(event("order.updated", json!({ "total_amount": "900.00" }))).await;
+    app.send_form(&page, CLOSE).await.assert_says(409, &["has changed since", "900.00"]);
 }

@@ -105,7 +105,7 @@ async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them()
     let app = App::with(WITH_DESK).await;
     page(&app, "")
         .await
-        .assert_says(200, &["Cases", "would appear here", "Put off None.", "None."]);
+        .assert_says(200, &["Cases", "would appear here", "Postponed None.", "None."]);
     for id in ["late", "soon", "old", "off", "done", "new"] {
         app.post(&disputed(id)).await;
         app.after(HOUR).await;
@@ -129,7 +129,7 @@ async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them()
             "newest first",
             "ref-new",
             "ref-old",
-            "Put off",
+            "Postponed",
             "ref-off",
             "Closed in",
             "ref-done",
@@ -140,7 +140,7 @@ async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them()
     app.after(8 * DAY).await;
     page(&app, "cases")
         .await
-        .assert_says(200, &["OVERDUE", "ref-off", "Put off None.", "days None."]);
+        .assert_says(200, &["OVERDUE", "ref-off", "Postponed None.", "days None."]);
 }
 
 #[tokio::test(start_paused = true)]

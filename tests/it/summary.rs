@@ -219,3 +219,13 @@ async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
     }
     assert!(summaries(&app)[0].message.contains("Orders with an open case (at least "));
 }
+
+#[tokio::test(start_paused = true)]
+async fn it_shows_the_rrn_that_its_advice_asks_for() {
+    let app = App::new().await;
+    let pending = json!([{ "id": "a", "status": "P", "amount": "50", "rrn": "000123456789" }]);
+    app.apply(event("order.updated", json!({ "refund_tracker": pending }))).await;
+    app.after(11 * DAY).await;
+    let summary = app.summary().await;
+    assert!(summary.contains("refund a | RRN 000123456789") && summary.contains("its RRN"));
+}

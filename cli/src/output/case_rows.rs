@@ -62,7 +62,7 @@ pub fn act(act: &Act) -> Row {
 /// One line, such as `refund_failed | open | since 2026-04-01 09:30:00 | refund 9876`.
 pub fn headline(case: &Case, zone: &TimeZone) -> String {
     let state = match case.state {
-        CaseState::PutOff { until } => format!("put off until {}", dates::short(until, zone)),
+        CaseState::PutOff { until } => format!("postponed until {}", dates::short(until, zone)),
         state => state.to_string(),
     };
     let mut cells =

@@ -103,6 +103,9 @@ fn headline(case: &Case, now: Time) -> String {
         cells.push(words.with("date", due.in_riyadh().date()).into());
     }
     cells.push(text::bounded(&case.detail, 300));
+    if !case.rrns.is_empty() {
+        cells.push(say("summary-rrn").with("rrn", text::bounded(&case.rrns.join(", "), 300)).into());
+    }
     cells.join(" | ")
 }
 

@@ -114,7 +114,7 @@ impl Act {
         self.shipment.as_ref().is_some_and(|shipment| shipment.tracking.is_some())
     }
 
-    /// Who did it, such as `Accounts (link for the summary of 2026-05-01)`.
+    /// Who did it, such as `Accounts, through the link for support`.
     pub fn who(&self) -> String {
         match &self.link_for {
             None => self.by.clone(),

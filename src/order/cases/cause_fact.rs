@@ -23,6 +23,8 @@ pub(super) struct CauseFact {
     first_fingerprint: String,
     /// The fact in a few words.
     pub words: Vec<Message>,
+    /// The number by which the customer's bank can trace it, if it is a refund.
+    pub rrn: Option<String>,
     pub since: Time,
     /// When it was last reported.
     reported_at: Time,
@@ -41,6 +43,7 @@ impl CauseFact {
     pub fn new(fingerprint: String, words: Message, since: Time) -> Self {
         Self {
             words: vec![words],
+            rrn: None,
             first_fingerprint: fingerprint.clone(),
             fingerprint,
             since,

@@ -125,7 +125,7 @@ impl Order {
         let mut payouts: Vec<(CauseFact, Money)> =
             Vec::from_iter(self.dispute_fact().map(|fact| (fact, total)));
         for (id, refund) in self.refunds.iter().filter(|(_, refund)| refund.is_live()) {
-            let fact = fact_of_refund(id, refund.first_seen_at);
+            let fact = fact_of_refund(id, refund, refund.first_seen_at);
             payouts.push((
                 fact.of_status(refund.reported_at(), refund.contradicted_at),
                 refund.amount.unwrap_or_default(),
@@ -194,7 +194,7 @@ impl Order {
                 cancelled.filter(|other| is_a_later_try(other)).collect();
             let last_cancelled_at =
                 cancelled_tries.iter().filter_map(|other| other.status_since).max();
-            let fact = fact_of_refund(id, refund.status_since.unwrap_or(refund.first_seen_at));
+            let fact = fact_of_refund(id, refund, refund.status_since.unwrap_or(refund.first_seen_at));
             facts.push(
                 fact.of_status(refund.reported_at(), refund.contradicted_at)
                     .in_episode(cancelled_tries.len() as i64, last_cancelled_at),
@@ -229,7 +229,7 @@ impl Order {
         let grace =
             if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
-        pending.map(|(id, refund)| fact_of_refund(id, refund.first_seen_at).after(grace)).collect()
+        pending.map(|(id, refund)| fact_of_refund(id, refund, refund.first_seen_at).after(grace)).collect()
     }
 
     fn held_fact(&self) -> Option<CauseFact> {
@@ -254,6 +254,8 @@ impl Order {
     }
 }
 
-fn fact_of_refund(id: &str, since: Time) -> CauseFact {
-    CauseFact::new(format!("refund {id}"), say("fact-refund").with("id", id), since)
+fn fact_of_refund(id: &str, refund: &Refund, since: Time) -> CauseFact {
+    let mut fact = CauseFact::new(format!("refund {id}"), say("fact-refund").with("id", id), since);
+    fact.rrn = refund.rrn.clone();
+    fact
 }

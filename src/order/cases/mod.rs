@@ -111,6 +111,8 @@ pub struct Case {
     pub suggested_refund: Option<SuggestedRefund>,
     /// The act that has its last note.
     pub last_note_id: Option<String>,
+    /// The RRNs of the refunds that it is about.
+    pub(crate) rrns: Vec<String>,
     /// Its news, by which a link knows it again.
     pub(crate) fingerprints: FactFingerprints,
 }
@@ -150,6 +152,7 @@ impl Order {
             advice: advice.to_string(),
             suggested_refund: advice.suggested_refund().cloned(),
             last_note_id: handling.last_note_id.clone(),
+            rrns: cause.facts.iter().filter_map(|fact| fact.rrn.clone()).collect(),
             fingerprints: cause.fingerprints(),
         }
     }
@@ -217,6 +220,8 @@ impl Order {
             self.bad_news(),
             self.fulfillment_reason,
             self.casework.last_act_at,
+            (self.total_amount, self.payment_amount),
+            (self.returned_total, self.refund_pending_total),
         );
         let mut seen = serde_json::json!(seen).to_string();
         if !self.sale.other_payments.is_empty() {

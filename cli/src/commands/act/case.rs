@@ -83,7 +83,7 @@ pub enum Command {
         #[command(flatten)]
         act: ActArgs,
     },
-    /// Open a case that was closed or put off
+    /// Open a case that was closed or postponed
     #[command(after_help = "Example:\n  amwalctl --stack amwal-production case reopen 000000412")]
     Reopen {
         /// As for `show`

@@ -1,4 +1,4 @@
-//! `list cases`: a row for each case that is open or put off, in the summary's sequence.
+//! `list cases`: a row for each case that is open or postponed, in the summary's sequence.
 
 use amwal_webhooks::{
     aws::Deadline,

@@ -48,7 +48,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum What {
-    /// Cases that are open or put off: the nearest deadline first, and then the newest
+    /// Cases that are open or postponed: the nearest deadline first, and then the newest
     Cases,
     /// Sales whose goods are to be sent, one row for each
     ToShip,

@@ -1,4 +1,4 @@
-//! People close, put off, release and hold, while deliveries race, repeat, come late and meet faults.
+//! People close, postpone, release and hold, while deliveries race, repeat, come late and meet faults.
 //!
 //! What must hold is in `needs.rs`:
 //!
