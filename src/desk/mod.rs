@@ -18,6 +18,7 @@ mod words;
 
 use std::{sync::Arc, time::Duration};
 
+use form::Form;
 use lambda_http::http::Method;
 pub(crate) use response::Response;
 use route::Page;
@@ -53,7 +54,7 @@ impl Desk {
         let context = context.at_most(TIME_FOR_PAGE);
         self.admit_and_serve(context, request).await.unwrap_or_else(|fault| {
             context.log.error(fault);
-            Response::unavailable(form::Form::parse(request.body).map(|form| form.note))
+            Response::unavailable(Form::note_in(request.body))
         })
     }
 
@@ -65,13 +66,13 @@ impl Desk {
         let (key, rest_of_path) = route::split(request.path);
         let now = context.now();
         let Admission::Admitted(link) = self.signer.admit(key, now, context.deadline).await? else {
-            return Ok(Response::turned_away());
+            return Ok(Response::turned_away(Form::note_in(request.body)));
         };
         let visit = Visit { context, now, link: &link, key, query: request.query };
         let page = match Page::of(rest_of_path, &visit) {
             Some(page) if page.is_opened_by(&link) => page,
             None if link.opens_every_page() => return Ok(Response::not_found()),
-            _ => return Ok(Response::turned_away()),
+            _ => return Ok(Response::turned_away(None)),
         };
         context.log.set("page", page.to_string());
 

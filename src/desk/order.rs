@@ -7,7 +7,7 @@ use lambda_http::http::StatusCode;
 
 use super::{
     Response, Visit,
-    form::{Form, Refusal},
+    form::{Button, Form, Refusal, Task},
     timeline::{self, Moment, Step},
     visit::Frame,
     words::{self, Age, Note},
@@ -164,7 +164,7 @@ fn case_cards<'a>(
 ) -> Vec<CaseCard<'a>> {
     let open_count = cases.iter().filter(|case| case.state == CaseState::Open).count();
     let card = |case: &'a Case| {
-        let sent = sent.filter(|form| form.kind == case.kind.to_string());
+        let sent = sent.filter(|form| form.task().is_some_and(|task| task.case == Some(case.kind)));
         let last_note =
             history.acts.iter().find(|act| Some(&act.act_id) == case.last_note_id.as_ref());
         CaseCard {
@@ -174,7 +174,9 @@ fn case_cards<'a>(
             age: Age::of(case, visit.now),
             detail: text::bounded(&case.detail, 600),
             last_note: last_note.map(Note::of),
-            typed: visit.link.may_act_on(case).then(|| sent.cloned().unwrap_or_default()),
+            typed: (visit.link.may_act_on(case)
+                && Task { button: Button::Note, case: Some(case.kind) }.is_open_to(visit.link))
+            .then(|| sent.cloned().unwrap_or_default()),
             is_unfolded: sent.is_some() || (case.state == CaseState::Open && open_count == 1),
         }
     };
@@ -227,16 +229,19 @@ impl Notice {
 
     fn of_refusal(refusal: &Refusal, cards: &[CaseCard], moments: &[Moment]) -> Self {
         let form = &refusal.form;
-        let is_news =
-            |moment: &&Moment| form.shown_at.is_some_and(|shown_at| moment.time() > shown_at);
+        let is_news = |moment: &&Moment| {
+            form.filled_in.shown_at.is_some_and(|shown_at| moment.time() > shown_at)
+        };
         let news = moments.iter().filter(is_news).take(MAX_NEWS_SHOWN);
-        let has_its_form = cards
-            .iter()
-            .any(|card| card.typed.is_some() && card.case.kind.to_string() == form.kind);
+        let has_its_form = cards.iter().any(|card| {
+            card.typed.is_some()
+                && form.task().is_some_and(|task| task.case == Some(card.case.kind))
+        });
         Self::Refused {
             why: refusal.why.clone(),
             news: news.map(|moment| moment.in_words()).collect(),
-            orphaned_note: (!has_its_form && !form.note.is_empty()).then(|| form.note.clone()),
+            orphaned_note: Some(form.filled_in.note.clone())
+                .filter(|note| !has_its_form && !note.is_empty()),
         }
     }
 }

@@ -63,9 +63,12 @@ impl Response {
         Self::page(status, &ShortPage { title, text, note: None })
     }
 
-    /// The same for every link that does not let its bearer in, whatever the cause.
-    pub(super) fn turned_away() -> Self {
-        Self::short(StatusCode::FORBIDDEN, say("desk-turned-away"), say("desk-turned-away-why"))
+    /// The same for every link that does not let its bearer in, whatever the cause. A link
+    /// can expire while somebody types, and then `note` gives their words back.
+    pub(super) fn turned_away(note: Option<String>) -> Self {
+        let page =
+            ShortPage { title: say("desk-turned-away"), text: say("desk-turned-away-why"), note };
+        Self::page(StatusCode::FORBIDDEN, &page)
     }
 
     pub fn not_found() -> Self {
@@ -93,7 +96,6 @@ impl Response {
 
     /// `note` is from the form that was sent, if one was.
     pub(super) fn unavailable(note: Option<String>) -> Self {
-        let note = note.filter(|note| !note.is_empty());
         let text = say("desk-unavailable-why");
         let page = ShortPage { title: say("desk-unavailable"), text, note };
         Self::page(StatusCode::SERVICE_UNAVAILABLE, &page)

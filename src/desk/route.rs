@@ -39,7 +39,11 @@ impl Page {
     pub fn of(name: &str, visit: &Visit) -> Option<Self> {
         let id = |field| visit.field(field).filter(|id| id.len() <= MAX_ID_BYTES);
         match name {
-            "" => Some(visit.link.only.clone().map_or(Self::Cases, |pk| Self::Order { pk })),
+            "" => Some(match visit.link.only.clone() {
+                Some(pk) => Self::Order { pk },
+                None if visit.link.is_for_the_warehouse() => Self::Shipping,
+                None => Self::Cases,
+            }),
             "order" => {
                 let pk = id("id").map(keys::order).or(id("message").map(keys::unmatched))?;
                 Some(Self::Order { pk })
@@ -54,7 +58,8 @@ impl Page {
     pub fn is_opened_by(&self, link: &Link) -> bool {
         match self {
             Self::Order { pk } => link.opens(pk),
-            Self::Cases | Self::Shipping | Self::Search => link.opens_every_page(),
+            Self::Cases => link.opens_every_page() && !link.is_for_the_warehouse(),
+            Self::Shipping | Self::Search => link.opens_every_page(),
         }
     }
 }

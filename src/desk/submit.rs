@@ -18,8 +18,7 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
     let (status, why) = match form.deed() {
         Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
         Ok(deed) => {
-            let request =
-                Request::by_link(visit.link, pk, &form.view, deed, &form.name, &form.note);
+            let request = Request::by_link(visit.link, pk, deed, &form.filled_in);
             match people::act_within(visit.context, &request).await {
                 Ok(done) => {
                     visit.context.log.set("act_id", &done.act.act_id);

@@ -59,6 +59,9 @@ impl Visit<'_> {
                 (say("desk-shipping"), "shipping"),
                 (say("desk-search"), "search"),
             ] {
+                if page == "cases" && self.link.is_for_the_warehouse() {
+                    continue;
+                }
                 let (address, is_current) = (self.address(page, &[]), title.as_str() == page_title);
                 menu.push(MenuEntry { title: title.into(), address, is_current });
             }

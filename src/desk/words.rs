@@ -130,6 +130,7 @@ pub(super) fn act(act: &Act) -> String {
         Action::Close => say("timeline-close"),
         Action::Snooze => say("timeline-snooze"),
         Action::Note if act.until.is_some() => say("timeline-deadline"),
+        Action::Note if act.kind.is_none() => say("timeline-note-on-order"),
         Action::Note => say("timeline-note"),
         Action::Reopen => say("timeline-reopen"),
         Action::Answered => say("timeline-answered"),

@@ -36,13 +36,32 @@ pub struct Link {
     /// `None` is any case of an order that it opens.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     cases: Option<BTreeMap<String, FactFingerprints>>,
+    /// A link without one works on cases, and never on the goods.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) role: Option<Role>,
+}
+
+/// The job that a link is made for. No role can release goods.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Role {
+    /// Records a shipment or undoes one, and holds goods. It cannot work on a case.
+    Warehouse,
+    /// Works on cases, adds a note to any order, and holds goods. It cannot record a shipment.
+    Support,
 }
 
 impl Link {
     /// A link that opens every page.
     pub fn to_every_page(made_for: &str, expires_at: Time) -> Self {
         let expires_at = expires_at.timestamp().as_second();
-        Self { made_for: made_for.to_owned(), expires_at, only: None, cases: None }
+        Self { made_for: made_for.to_owned(), expires_at, only: None, cases: None, role: None }
+    }
+
+    /// The same link, for one job.
+    pub fn in_role(self, role: Role) -> Self {
+        Self { role: Some(role), ..self }
     }
 
     /// The same link, for this order alone.
@@ -72,6 +91,10 @@ impl Link {
 
     pub(crate) fn opens_every_page(&self) -> bool {
         self.only.is_none()
+    }
+
+    pub(crate) fn is_for_the_warehouse(&self) -> bool {
+        self.role == Some(Role::Warehouse)
     }
 
     pub(crate) fn opens(&self, partition: &str) -> bool {

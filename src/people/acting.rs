@@ -1,12 +1,11 @@
 //! Loads the order, judges the request against it, and plans the act.
 
-use super::{Deed, Done, Refused, Request, request::MAX_ACTS_BY_LINK, shipping};
+use super::{Deed, Done, Refused, Request, shipping};
 use crate::{
     aws::Fault,
     context::Context,
-    link::Link,
     order::{self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order},
-    store::{SaleItems, StoredOrder, Transaction, keys},
+    store::{SaleItems, StoredOrder, Transaction},
     update::{
         CommitEvidence, Feed, Plan, PlanInputs, Update, rebuild,
         sale::{Relatives, SaleChange, Support},
@@ -97,6 +96,7 @@ impl Acting<'_> {
             Deed::Close(kind) => (Action::Close, Some(kind), None),
             Deed::Snooze(kind, until) => (Action::Snooze, Some(kind), Some(until)),
             Deed::Note(kind, due) => (Action::Note, Some(kind), due),
+            Deed::NoteOnOrder => (Action::Note, None, None),
             Deed::Reopen(kind) => (Action::Reopen, Some(kind), None),
             Deed::Answered => (Action::Answered, Some(CaseKind::Chargeback), None),
             Deed::Hold => (hold(current)?, None, None),
@@ -110,9 +110,7 @@ impl Acting<'_> {
             Action::UndoShipment => Some(shipping::shipment_to_undo(current)?),
             _ => None,
         };
-        if let Some(link) = link {
-            check_link(link, current, kind, now)?;
-        }
+        self.request.check_link(current, kind, now)?;
         let (seen, seen_until) = match (kind, action) {
             (Some(kind), _) => {
                 check_case(current, kind, *deed, now)?;
@@ -139,24 +137,6 @@ impl Acting<'_> {
     }
 }
 
-/// A link works on its own cases, and never on the goods.
-fn check_link(
-    link: &Link,
-    order: &Order,
-    kind: Option<CaseKind>,
-    now: Time,
-) -> Result<(), Refused> {
-    let case = order.cases(now).into_iter().find(|case| Some(case.kind) == kind);
-    let is_its_case = case.is_some_and(|case| link.may_act_on(&case));
-    if !is_its_case || !link.opens(&keys::partition_of(order)) {
-        return Err(Refused::BeyondTheLink);
-    }
-    if order.casework.acts_by_link.unwrap_or_default() >= MAX_ACTS_BY_LINK {
-        return Err(Refused::TooManyActsByLink);
-    }
-    Ok(())
-}
-
 /// Whether the deed makes sense for the case.
 fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<(), Refused> {
     let case = order
@@ -175,6 +155,7 @@ fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<()
         },
         Deed::Close(_)
         | Deed::Note(..)
+        | Deed::NoteOnOrder
         | Deed::Reopen(_)
         | Deed::Answered
         | Deed::Hold

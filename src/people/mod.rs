@@ -14,12 +14,14 @@
 //! ```
 
 mod acting;
+mod by_link;
 mod by_shop;
 mod request;
 mod sale;
 mod shipping;
 
 use acting::Acting;
+pub(crate) use by_link::FilledIn;
 pub(crate) use by_shop::{ShopAnswer, ShopRequest};
 pub(crate) use request::MAX_PUT_OFF;
 pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PARCEL_CHARS, Refused, Request};
@@ -61,6 +63,7 @@ pub async fn act(store: &Store, request: &Request, now: Time) -> Result<Done, Ac
 }
 
 pub(crate) async fn act_within(context: Context<'_>, request: &Request) -> Result<Done, ActError> {
+    request.check_role()?;
     request.check(context.clock.started_at)?;
     Ok(update::run(context, &Acting { request }, Mode::Commit).await??)
 }

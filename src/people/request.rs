@@ -6,10 +6,7 @@ use crate::{
     link::Link,
     order::{CaseKind, FulfillmentReason, Order, SaleState},
     store::keys,
-    values::{
-        text,
-        time::{DAY, Time},
-    },
+    values::time::{DAY, Time},
     words::say,
 };
 
@@ -49,6 +46,8 @@ pub enum Deed {
     MarkShippedEarlier,
     /// Take back the sale's last shipment.
     UndoShipment,
+    /// Add a note that belongs to no case.
+    NoteOnOrder,
 }
 
 /// One deed, by one person, on the order as they saw it. It acts once, however often it is made.
@@ -65,6 +64,8 @@ pub struct Request {
     pub(super) tracking: Option<String>,
     /// The link that let the person in, at the desk.
     pub(super) link: Option<Link>,
+    /// At the desk: the person has ticked the box of a deed that asks first.
+    pub(super) is_confirmed: bool,
 }
 
 /// Why an act is not allowed.
@@ -124,6 +125,27 @@ pub enum Refused {
     NotReady(SaleState, FulfillmentReason),
     #[error("{}", say("refused-not-shipped"))]
     NotShipped,
+    #[error("{}", say("refused-chargeback-is-undecided"))]
+    ChargebackIsUndecided,
+    #[error("{}", say("refused-may-have-left"))]
+    MayHaveLeft,
+}
+
+impl Deed {
+    /// At the desk, a button that says all there is to say needs none.
+    pub(crate) fn needs_a_note(self, is_at_the_desk: bool) -> bool {
+        match self {
+            Self::Snooze(..) | Self::Reopen(_) | Self::Ship => false,
+            Self::Note(_, Some(_)) | Self::Answered | Self::MarkShippedEarlier => !is_at_the_desk,
+            Self::Close(_)
+            | Self::Note(_, None)
+            | Self::NoteOnOrder
+            | Self::Hold
+            | Self::Release
+            | Self::ShipAnyway
+            | Self::UndoShipment => true,
+        }
+    }
 }
 
 impl Request {
@@ -139,36 +161,8 @@ impl Request {
             carrier: None,
             tracking: None,
             link: None,
+            is_confirmed: false,
         }
-    }
-
-    /// What a form of the desk asks for. The same form gives the same id, and so acts only once.
-    /// Any act changes the view, so the same words on a later page are another form.
-    pub(crate) fn by_link(
-        link: &Link,
-        pk: &str,
-        view: &str,
-        deed: Deed,
-        name: &str,
-        note: &str,
-    ) -> Self {
-        let by = if name.trim().is_empty() { &link.made_for } else { name.trim() };
-        let mut act_id =
-            text::hash(format!("{:?}", (view, deed, by, &link.made_for, note)).as_bytes());
-        act_id.truncate(16);
-        let (pk, view, by) = (pk.to_owned(), Some(view.to_owned()), by.to_owned());
-        Self {
-            act_id,
-            pk,
-            view,
-            deed,
-            by,
-            note: None,
-            carrier: None,
-            tracking: None,
-            link: Some(link.clone()),
-        }
-        .with_note(note)
     }
 
     /// With the reason. A blank one counts as none.
@@ -200,9 +194,7 @@ impl Request {
         }
         match self.note.as_ref().map(|note| note.chars().count()) {
             Some(length) if length > MAX_NOTE_CHARS => return Err(Refused::NoteTooLong(length)),
-            None if !matches!(self.deed, Deed::Snooze(..) | Deed::Reopen(_) | Deed::Ship) => {
-                return Err(Refused::NoNote);
-            }
+            None if self.deed.needs_a_note(self.link.is_some()) => return Err(Refused::NoNote),
             _ => {}
         }
         if let Some(length) = length_past_limit(&self.carrier) {

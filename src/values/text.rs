@@ -26,9 +26,7 @@ pub fn is_active(character: char) -> bool {
 
 /// The text without the marks that come unseen with a copy from a chat, a spreadsheet or Arabic text.
 pub(crate) fn without_invisible_marks(text: &str) -> String {
-    let is_invisible = |character| {
-        matches!(character, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
-    };
+    let is_invisible = |character| matches!(character, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}');
     text.replace(is_invisible, "")
 }
 

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::support::*;
 
-const CLOSE: &[(&str, &str)] = &[("action", "close"), ("note", "Handled.")];
+const CLOSE: &[(&str, &str)] = &[("action", "close"), ("note", "Handled."), ("confirmed", "yes")];
 
 /// Orders `o1` and `o2` each have a chargeback. Also gives the link in the email about `o1`.
 async fn two_chargebacks() -> (App, String) {

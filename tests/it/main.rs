@@ -12,6 +12,7 @@ mod decisions;
 mod desk_access;
 mod desk_forms;
 mod desk_pages;
+mod desk_roles;
 mod docs;
 mod environments;
 mod erase;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use amwal_local::{self as local, Stack, gateway::ROUTE};
 use amwal_webhooks::{
     aws::Deadline,
-    link::{DeskSettings, Link, Signer},
+    link::{DeskSettings, Link, Role, Signer},
     people::MAX_NAME_CHARS,
     values::time::Time,
 };
@@ -25,10 +25,11 @@ const USUAL_DAYS: u32 = 7;
 
 /// Make a link that opens the desk in a browser
 ///
-/// Anybody who has the link can use it. It can work on cases, and can never hold or release goods.
+/// Anybody who has the link can use it. Without --role it works on cases, and never on the goods.
+/// No link can release goods.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  amwalctl --stack amwal-production link --for warehouse --days 90
+  amwalctl --stack amwal-production link --for warehouse --role warehouse --days 90
   amwalctl --stack amwal-production link --for accounts 000000412")]
 pub struct Args {
     /// Open this order alone [default: every page]
@@ -36,9 +37,20 @@ pub struct Args {
     /// Whom it is for. Each act that is made with it records this
     #[arg(long = "for", value_name = "NAME")]
     made_for: String,
+    /// The job that it is for
+    #[arg(long, value_enum)]
+    role: Option<Job>,
     /// How long it lasts, from 1 to 90
     #[arg(long, value_name = "N", default_value_t = USUAL_DAYS, value_parser = clap::value_parser!(u32).range(1..=90))]
     days: u32,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Job {
+    /// Record a shipment or undo one, and hold goods. No work on cases
+    Warehouse,
+    /// Work on cases, add a note to any order, and hold goods. No shipments
+    Support,
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -53,6 +65,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let expires_at = now.plus(DAY * args.days);
 
     let (mut link, mut only) = (Link::to_every_page(made_for, expires_at), None);
+    let role = args.role.map(|job| match job {
+        Job::Warehouse => Role::Warehouse,
+        Job::Support => Role::Support,
+    });
+    if let Some(role) = role {
+        link = link.in_role(role);
+    }
     if let Some(id) = &args.id {
         let order = act::only_subject(&target, id, now).await?;
         link = link.only_for(&order);
@@ -65,10 +84,14 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 
     if options.json {
         return output::json(
-            &json!({ "url": url, "for": made_for, "id": only, "expires_at": expires_at }),
+            &json!({ "url": url, "for": made_for, "id": only, "role": role, "expires_at": expires_at }),
         );
     }
-    let opens = only.map_or("every page".into(), |id| format!("only {id}"));
+    let opens = match (only, role) {
+        (Some(id), _) => format!("only {id}"),
+        (None, Some(Role::Warehouse)) => "the warehouse's pages".into(),
+        (None, _) => "every page".into(),
+    };
     let (until, zone) =
         (dates::short(expires_at, &options.timezone), dates::zone_name(&options.timezone));
     output::note(&format!("This opens {opens} for anybody who has it, until {until} {zone}:"));

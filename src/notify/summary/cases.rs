@@ -104,7 +104,8 @@ fn headline(case: &Case, now: Time) -> String {
     }
     cells.push(text::bounded(&case.detail, 300));
     if !case.rrns.is_empty() {
-        cells.push(say("summary-rrn").with("rrn", text::bounded(&case.rrns.join(", "), 300)).into());
+        cells
+            .push(say("summary-rrn").with("rrn", text::bounded(&case.rrns.join(", "), 300)).into());
     }
     cells.join(" | ")
 }

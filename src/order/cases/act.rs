@@ -52,7 +52,7 @@ pub enum Action {
     Close,
     /// Puts a case off.
     Snooze,
-    /// Adds a note to a case.
+    /// Adds a note to a case, or to the order.
     Note,
     /// Opens a case that was closed or put off.
     Reopen,
@@ -131,6 +131,7 @@ impl Act {
         let words = match self.action {
             Action::Close => say("did-close"),
             Action::Snooze => say("did-snooze"),
+            Action::Note if self.kind.is_none() => say("did-note-on-order"),
             Action::Note => say("did-note"),
             Action::Reopen => say("did-reopen"),
             Action::Answered => say("did-answered"),

@@ -194,7 +194,8 @@ impl Order {
                 cancelled.filter(|other| is_a_later_try(other)).collect();
             let last_cancelled_at =
                 cancelled_tries.iter().filter_map(|other| other.status_since).max();
-            let fact = fact_of_refund(id, refund, refund.status_since.unwrap_or(refund.first_seen_at));
+            let fact =
+                fact_of_refund(id, refund, refund.status_since.unwrap_or(refund.first_seen_at));
             facts.push(
                 fact.of_status(refund.reported_at(), refund.contradicted_at)
                     .in_episode(cancelled_tries.len() as i64, last_cancelled_at),
@@ -229,7 +230,9 @@ impl Order {
         let grace =
             if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
-        pending.map(|(id, refund)| fact_of_refund(id, refund, refund.first_seen_at).after(grace)).collect()
+        pending
+            .map(|(id, refund)| fact_of_refund(id, refund, refund.first_seen_at).after(grace))
+            .collect()
     }
 
     fn held_fact(&self) -> Option<CauseFact> {

@@ -7,7 +7,7 @@ use amwal_local::{
 };
 use amwal_webhooks::{
     aws::Deadline,
-    link::{DeskSettings, Link, Signer},
+    link::{DeskSettings, Link, Role, Signer},
 };
 use serde_json::Value;
 
@@ -55,11 +55,31 @@ impl App {
     }
 
     pub async fn link_for_desk_at(&self, origin: &str) -> String {
+        self.path_of(&self.plain_link(), origin).await
+    }
+
+    pub async fn link_in_role(&self, role: Role) -> String {
+        self.path_of(&self.plain_link().in_role(role), ORIGIN).await
+    }
+
+    fn plain_link(&self) -> Link {
+        Link::to_every_page("the tests", self.now().plus(Duration::from_secs(90 * DAY)))
+    }
+
+    async fn path_of(&self, link: &Link, origin: &str) -> String {
         let variables = local::desk_variables(origin);
         let settings = DeskSettings::read(|name| variables.get(name).cloned()).unwrap().unwrap();
-        let link = Link::to_every_page("the tests", self.now().plus(Duration::from_secs(90 * DAY)));
         let signer = Signer::new(&self.config, settings);
-        signer.url_of(&link, self.now(), Deadline::interactive()).await.unwrap().replace(origin, "")
+        signer.url_of(link, self.now(), Deadline::interactive()).await.unwrap().replace(origin, "")
+    }
+
+    /// Sends a form about order `o1` that is right in every way, whether or not a page offers it.
+    pub async fn forge_form(&self, link: &str, fields: &[(&str, &str)]) -> Page {
+        let view = self.look_at("o1").await.view(self.now());
+        let mut form = form_urlencoded::Serializer::new(String::new());
+        form.extend_pairs([("view", view.as_str()), ("note", "Because."), ("confirmed", "yes")]);
+        let body = form.extend_pairs(fields).finish();
+        self.request_page("POST", &format!("{link}/order?id=o1"), body.as_bytes()).await
     }
 
     pub fn change_desk_secret(&self, secret: &str) {
