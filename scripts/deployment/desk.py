@@ -34,7 +34,7 @@ def support_closes_a_case_at_the_desk(merchant: Merchant) -> None:
 
     form = dict(re.findall(r'type="hidden" name="(\w+)" value="(.*?)"', page.text))
     [path] = re.findall(r'method="post" action="/desk(.*?)"', page.text)
-    form |= {"action": "close", "note": "Sent the invoice"}
+    form |= {"action": "close", "note": "Sent the invoice", "confirmed": "yes"}
     expect(stack.open_page(desk + html.unescape(path), form).status, 303, "the form")
     open_cases = [case["order_id"] for case in stack.amwalctl("list", "cases")]
     expect("at-the-desk" in open_cases, False, "the closed case")

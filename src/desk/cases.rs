@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{
     Response, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section},
-    words::{self, Age, Note},
+    words::{self, Note},
 };
 use crate::{
     aws::Fault,
@@ -88,7 +88,7 @@ async fn section(
         let lines = cases.iter().zip(&mut notes).map(|(case, note)| Line {
             title: words::case_title(case.kind),
             text: words::case_state(case, visit.now),
-            age: Some(Age::of(case, visit.now)),
+            age: Some(words::case_age(case, visit.now)),
             note: note.as_ref().map(Note::of),
         });
         rows.push(Row::of(visit, order, lines.collect()));

@@ -76,6 +76,32 @@ impl Task {
         })
     }
 
+    /// The words on its button.
+    pub fn title(self) -> Message {
+        match self.button {
+            Button::Close => say("form-close"),
+            Button::Snooze => say("form-snooze"),
+            Button::Note => say("form-add-note"),
+            Button::Deadline => say("form-set-deadline"),
+            Button::Answered => say("form-answered"),
+            Button::Reopen => say("form-reopen"),
+            Button::Hold => say("form-hold"),
+            Button::Ship => say("form-ship"),
+            Button::ShippedEarlier => say("form-shipped-earlier"),
+            Button::UndoShipment => say("form-undo-shipment"),
+        }
+    }
+
+    /// What a person must know before they press its button.
+    pub fn consequence(self) -> Option<Message> {
+        match self.button {
+            Button::Hold => Some(say("form-hold-consequence")),
+            Button::ShippedEarlier => Some(say("form-shipped-earlier-consequence")),
+            Button::UndoShipment => Some(say("form-undo-shipment-consequence")),
+            _ => None,
+        }
+    }
+
     pub fn is_open_to(self, link: &Link) -> bool {
         self.deed(Time::default()).is_some_and(|deed| deed.is_open_to(link))
     }

@@ -6,7 +6,7 @@ use lambda_http::http::StatusCode;
 use super::{
     Response, Visit,
     visit::{Frame, MenuEntry},
-    words::{self, Age, Note},
+    words::{self, Note},
 };
 use crate::{
     aws::Fault,
@@ -67,7 +67,7 @@ pub(super) struct Row {
 pub(super) struct Line {
     pub title: String,
     pub text: String,
-    pub age: Option<Age>,
+    pub age: Option<Message>,
     pub note: Option<Note>,
 }
 
@@ -142,7 +142,7 @@ impl Row {
             day: None,
             address: visit.address_of_order(&keys::partition_of(order), &[]),
             name: words::name(order),
-            amount: order.total_amount.map(|total| order.in_currency(total)).unwrap_or_default(),
+            amount: words::total(order),
             store: order.store.clone(),
             warnings: words::warnings(order),
             lines,

@@ -68,7 +68,8 @@ impl Desk {
         let Admission::Admitted(link) = self.signer.admit(key, now, context.deadline).await? else {
             return Ok(Response::turned_away(Form::note_in(request.body)));
         };
-        let visit = Visit { context, now, link: &link, key, query: request.query };
+        let visit = Visit { context, now, link: &link, key, query: request.query, name: "" };
+        let visit = visit.with_name(visit.field("name").unwrap_or_default());
         let page = match Page::of(rest_of_path, &visit) {
             Some(page) if page.is_opened_by(&link) => page,
             None if link.opens_every_page() => return Ok(Response::not_found()),

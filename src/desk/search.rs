@@ -3,12 +3,13 @@
 use super::{
     Response, Visit,
     list::{Heading, Line, ListPage, Row, SearchBox, Section},
-    words,
+    words::{self, Verdict},
 };
 use crate::{
     aws::Fault,
     order::Order,
     store::{History, keys, lookup::Extent},
+    values::time::Time,
     words::say,
 };
 
@@ -39,7 +40,10 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
                 visit.address_of_order(&keys::partition_of(order), &[]),
             ));
         }
-        let rows = orders.iter().map(|order| Row::of(visit, order, vec![line(order)])).collect();
+        let rows = orders
+            .iter()
+            .map(|order| Row::of(visit, order, vec![line(order, visit.now)]))
+            .collect();
         let mut heading = FOUND;
         if is_cut_short {
             heading.title = say("search-cut-short").counting(MAX_FOUND as u64);
@@ -50,11 +54,11 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     Ok(page.into_response())
 }
 
-fn line(order: &Order) -> Line {
+fn line(order: &Order, now: Time) -> Line {
     let (title, text) = match order.unmatched_body_id() {
         Some(_) => (say("case-unmatched"), String::new()),
         None => (
-            words::decision_of_sale(order).1,
+            Verdict::of(order, now).title,
             say("search-order")
                 .with("id", &order.order_id)
                 .with("time", words::time(order.date()))

@@ -15,6 +15,8 @@ use crate::{
 
 pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
     let Some(form) = Form::parse(body) else { return Ok(Response::form_too_large()) };
+    let name = form.filled_in.name.clone();
+    let visit = &if name.is_empty() { *visit } else { visit.with_name(&name) };
     let (status, why) = match form.deed() {
         Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
         Ok(deed) => {

@@ -12,6 +12,8 @@ use crate::{
 
 /// One delivery can change hundreds of refunds.
 const MAX_CHANGES_SHOWN: usize = 5;
+/// Once the steps of a page have this much text, no more are added. A page then stays under 50 KB.
+const ENOUGH_BYTES: usize = 8_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Moment<'a> {
@@ -40,6 +42,22 @@ pub(super) fn moments(history: &History) -> Vec<Moment<'_>> {
     moments
 }
 
+/// The first of these in words. A few long notes take the room of many deliveries.
+pub(super) fn as_many_as_fit(moments: &[Moment]) -> Vec<Step> {
+    let (mut steps, mut bytes) = (Vec::new(), 0);
+    for moment in moments {
+        let step = moment.in_words();
+        let of_note = step.note.iter().flat_map(|note| [&note.who, &note.text]);
+        bytes +=
+            step.lines.iter().chain(of_note).map(|text| words::isolated(text).len()).sum::<usize>();
+        steps.push(step);
+        if bytes > ENOUGH_BYTES {
+            break;
+        }
+    }
+    steps
+}
+
 impl Moment<'_> {
     pub fn time(self) -> Time {
         match self {
@@ -49,7 +67,7 @@ impl Moment<'_> {
         }
     }
 
-    pub fn in_words(self) -> Step {
+    fn in_words(self) -> Step {
         let (source, title, lines, note) = match self {
             Self::Delivery(archived) => {
                 let title =

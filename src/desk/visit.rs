@@ -11,6 +11,10 @@ use crate::{
 
 pub(super) const ROOT: &str = "/desk";
 
+/// A longer name is not carried from page to page, so that addresses stay short.
+const MAX_CARRIED_NAME_CHARS: usize = 60;
+
+#[derive(Clone, Copy)]
 pub(super) struct Visit<'a> {
     pub context: Context<'a>,
     pub now: Time,
@@ -18,6 +22,8 @@ pub(super) struct Visit<'a> {
     /// The link as text, which every address on a page repeats.
     pub key: &'a str,
     pub query: &'a [(String, String)],
+    /// What the person last typed as their name. There is no cookie, so every address carries it.
+    pub name: &'a str,
 }
 
 /// What stands around every page.
@@ -36,15 +42,35 @@ pub(super) struct MenuEntry {
     pub is_current: bool,
 }
 
-impl Visit<'_> {
-    pub fn field(&self, name: &str) -> Option<&str> {
+impl<'a> Visit<'a> {
+    pub fn field(&self, name: &str) -> Option<&'a str> {
         self.query.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
     }
 
+    pub fn with_name(self, name: &'a str) -> Self {
+        let is_short = name.chars().count() <= MAX_CARRIED_NAME_CHARS;
+        Self { name: if is_short { name.trim() } else { "" }, ..self }
+    }
+
+    /// The fields that every address of a page has.
+    pub fn carried_fields(&self) -> Vec<(&'static str, String)> {
+        Vec::from_iter((!self.name.is_empty()).then(|| ("name", self.name.to_owned())))
+    }
+
+    pub fn path(&self, page: &str) -> String {
+        format!("{ROOT}/{}/{page}", self.key)
+    }
+
     pub fn address(&self, page: &str, fields: &[(&str, &str)]) -> String {
-        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        let query = query.extend_pairs(fields).extend_pairs(self.carried_fields()).finish();
         let separator = if query.is_empty() { "" } else { "?" };
-        format!("{}/{}/{page}{separator}{query}", ROOT, self.key)
+        format!("{}{separator}{query}", self.path(page))
+    }
+
+    pub fn query_of_order(&self, pk: &str) -> Vec<(&'static str, String)> {
+        let (field, id) = field_of(pk);
+        [vec![(field, id.to_owned())], self.carried_fields()].concat()
     }
 
     pub fn address_of_order(&self, pk: &str, more_fields: &[(&str, &str)]) -> String {

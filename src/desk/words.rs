@@ -3,31 +3,65 @@
 use jiff::civil::Date;
 
 use crate::{
-    order::{Act, Action, Case, CaseKind, CaseState, Fulfillment, Order, SaleState},
-    values::time::{DAY, Time},
+    order::{
+        Act, Action, Case, CaseKind, CaseState, Fulfillment, FulfillmentReason, Order, SaleState,
+    },
+    values::time::Time,
     words::{Message, say},
 };
 
-/// A case of this age fills its bar.
-const DAYS_IN_FULL_BAR: u64 = 14;
+/// Nobody reads more of a long id in a list.
+const CHARS_OF_SHORT_ID: usize = 8;
 
-/// How long a case has been open.
-pub(super) struct Age {
-    pub words: String,
-    /// How much of the bar is filled.
-    pub percent: u64,
+/// The first thing that a person reads of an order: the decision for its whole sale.
+pub(super) struct Verdict {
+    pub tone: Tone,
+    pub title: Message,
+    pub meaning: &'static str,
 }
 
-impl Age {
-    pub fn of(case: &Case, now: Time) -> Self {
-        let seconds = now.max(case.since).distance(case.since).as_secs();
-        let percent = (100 * seconds / (DAYS_IN_FULL_BAR * DAY.as_secs())).clamp(3, 100);
-        let words = if case.since.is_just_before(now) {
-            say("case-began-just-now").into()
-        } else {
-            say("case-age").with("age", case.since.age_at(now)).into()
+/// The style sheet has a colour for each. Only a sale that may go out now is green.
+#[derive(Clone, Copy, strum::Display)]
+#[strum(serialize_all = "snake_case")]
+pub(super) enum Tone {
+    Ready,
+    Waiting,
+    Blocked,
+    Shipped,
+}
+
+impl Verdict {
+    pub fn of(order: &Order, now: Time) -> Self {
+        // One delivery alone does not show where an order stands.
+        if order.unmatched_body_id().is_some() {
+            let meaning = say("desk-unmatched-meaning").as_str();
+            return Self { tone: Tone::Waiting, title: decision(Fulfillment::Waiting), meaning };
+        }
+        let mut meaning = order.meaning();
+        let (tone, title) = match (order.goods_left(now), order.fulfillment) {
+            (Some(left), _) if left.should_be_stopped => {
+                (Tone::Blocked, say("desk-stop-the-parcel"))
+            }
+            (Some(_), _) => (Tone::Shipped, say("desk-shipped")),
+            (None, Fulfillment::Ready) if order.sale.state == Some(SaleState::CheckFirst) => {
+                meaning = say("may-have-left").as_str();
+                (Tone::Waiting, say("desk-check-first"))
+            }
+            (None, Fulfillment::Ready) => (Tone::Ready, decision(Fulfillment::Ready)),
+            _ if order.sale.another_is_ready => (Tone::Waiting, say("desk-see-the-other-payment")),
+            (None, Fulfillment::Waiting) => (Tone::Waiting, decision(Fulfillment::Waiting)),
+            (None, Fulfillment::Blocked) => (Tone::Blocked, decision(Fulfillment::Blocked)),
         };
-        Self { words, percent }
+        Self { tone, title, meaning }
+    }
+}
+
+/// How long a case has been open.
+pub(super) fn case_age(case: &Case, now: Time) -> Message {
+    if case.since.is_just_before(now) {
+        say("case-began-just-now")
+    } else {
+        say("case-age").with("age", case.since.age_at(now))
     }
 }
 
@@ -50,12 +84,21 @@ pub(super) fn sentence(clause: &str) -> String {
 
 /// The name by which the shop knows the order.
 pub(super) fn name(order: &Order) -> String {
-    let own_name = order.shop_order.as_ref().or(order.ref_id.as_ref());
-    match (own_name, order.unmatched_body_id()) {
-        (Some(name), _) => name.clone(),
-        (None, Some(body_id)) => body_id.to_owned(),
-        (None, None) => order.order_id.clone(),
+    let own_name = order.sale_shop_order().or(order.ref_id.as_deref());
+    own_name.or(order.unmatched_body_id()).unwrap_or(&order.order_id).to_owned()
+}
+
+/// The start of an id that is only a long row of hex digits. Any other stays whole.
+pub(super) fn shortened(id: &str) -> String {
+    let is_hex = id.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
+    match id.get(..CHARS_OF_SHORT_ID) {
+        Some(start) if is_hex && id.len() >= 32 => format!("{start}…"),
+        _ => id.to_owned(),
     }
+}
+
+pub(super) fn total(order: &Order) -> String {
+    order.total_amount.map(|total| order.in_currency(total)).unwrap_or_default()
 }
 
 pub(super) fn decision(fulfillment: Fulfillment) -> Message {
@@ -66,17 +109,20 @@ pub(super) fn decision(fulfillment: Fulfillment) -> Message {
     }
 }
 
-/// The decision for the order's whole sale.
-pub(super) fn decision_of_sale(order: &Order) -> (Fulfillment, Message) {
-    match order.fulfillment {
-        _ if order.has_shipped() && order.sale.another_is_ready => {
-            (Fulfillment::Ready, say("desk-shipped"))
-        }
-        own if order.has_shipped() => (own, say("desk-shipped")),
-        Fulfillment::Waiting | Fulfillment::Blocked if order.sale.another_is_ready => {
-            (Fulfillment::Waiting, say("desk-see-the-other-payment"))
-        }
-        own => (own, decision(own)),
+/// What has become of one payment, whatever the rest of its sale.
+pub(super) fn state_of_payment(order: &Order) -> Message {
+    match order.fulfillment_reason {
+        Some(FulfillmentReason::Paid) => say("payment-paid"),
+        Some(FulfillmentReason::InstallmentApproved) => say("payment-installment-approved"),
+        Some(FulfillmentReason::InstallmentPending) => say("payment-installment-pending"),
+        Some(FulfillmentReason::InstallmentRejected) => say("case-installment-rejected"),
+        Some(FulfillmentReason::PaymentFailed) => say("payment-failed"),
+        Some(FulfillmentReason::NotPaid) | None => say("payment-not-paid"),
+        Some(FulfillmentReason::Refunded) => say("payment-refunded"),
+        Some(FulfillmentReason::RefundOpen) => say("payment-refund-open"),
+        Some(FulfillmentReason::ChargebackOpen) => say("payment-chargeback-open"),
+        Some(FulfillmentReason::ChargebackLost) => say("payment-chargeback-lost"),
+        Some(FulfillmentReason::Newer(_)) => say("reason-newer"),
     }
 }
 
@@ -89,8 +135,16 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
     if order.second_payment_of().is_some() {
         warnings.push(say("desk-warning-second-payment"));
     }
-    if order.sale.state == Some(SaleState::CheckFirst) {
-        warnings.push(say("may-have-left"));
+    if matches!(order.sale_state(), SaleState::ToShip | SaleState::CheckFirst) {
+        let refunded = order.returned_total + order.refund_pending_total;
+        if !refunded.is_zero() && order.fulfillment == Fulfillment::Ready {
+            warnings.push(
+                say("desk-warning-partial-refund").with("amount", order.in_currency(refunded)),
+            );
+        }
+        if order.was_ready_before() {
+            warnings.push(say("desk-warning-ready-before"));
+        }
     }
     if order.needs_replay() {
         warnings.push(say("desk-warning-needs-replay"));

@@ -242,6 +242,8 @@ label-reference = Your reference
 label-message = Message
 label-store = Store
 label-total = Order total
+label-way-of-paying = Way of paying
+label-failure-reason = Why an attempt to pay failed
 label-first-paid-as = First paid as order
 label-chargeback = Chargeback
 label-returned = Returned so far
@@ -354,6 +356,8 @@ desk-what-you-typed = What you typed
 
 desk-order = Order { $name }
 desk-shipped = Shipped
+desk-stop-the-parcel = Shipped: ask the carrier to stop the parcel
+desk-check-first = Check first
 desk-see-the-other-payment = See the other payment
 desk-may-ship = May ship
 desk-do-not-ship-yet = Do not ship yet
@@ -361,14 +365,29 @@ desk-do-not-ship = Do not ship
 desk-unmatched-meaning = Amwal sent a message, and it is not known which order it is about.
 desk-warning-sandbox = Sandbox: this is a test order. Send no real goods and no money.
 desk-warning-second-payment = Second payment for one basket. Send the goods only once.
+desk-warning-partial-refund = Refunded in part: { $amount }. Check which goods are still to be sent.
+desk-warning-ready-before = This sale was ready before, and was then stopped. Check that its goods did not leave then.
 desk-warning-needs-replay = This may be out of date, until an engineer runs amwalctl replay.
 desk-warning-more-notes = This order has more notes than its timeline can show. An engineer can see all.
 desk-no-cases = Nothing needs a person. A failed refund, a rejected installment or a chargeback would appear here.
+desk-the-goods = The goods
+desk-payments = The payments of this sale
+desk-this-payment = This page
 desk-the-order = The order
 desk-refunds = Refunds
 desk-no-refunds = None. Each refund appears here, with the RRN by which the customer's bank can trace it.
 desk-newest-refunds = Newest refunds
 desk-older-refunds = Older refunds ({ $count } in all)
+
+payment-paid = Paid
+payment-installment-approved = Installment approved
+payment-installment-pending = Waiting for the bank
+payment-failed = Payment failed
+payment-not-paid = Not paid
+payment-refunded = Refunded
+payment-refund-open = Refund not complete
+payment-chargeback-open = Chargeback open
+payment-chargeback-lost = Chargeback lost
 
 ## The desk: a case
 
@@ -391,23 +410,49 @@ case-age = { $age } old
 case-note-erased = (The note is erased.)
 case-beyond-the-link = This link is not for this case. To work on it, use the link in its own email or in the daily summary.
 
-## The desk: the form of a case
+## The desk: the steps of a chargeback
 
-form-for-open-case = Close it, postpone it, or add a note
-form-for-closed-case = Open it again, or add a note
+chargeback-deadline = Ask Amwal for the deadline, and save it here.
+chargeback-evidence = Send this evidence to Amwal:
+chargeback-answered = Record here that you have answered.
+chargeback-wait = Wait for the bank's decision. It comes by email.
+chargeback-step-done = Done
+evidence-shipment = The goods left on { $time }. Carrier: { $carrier }. Tracking number: { $tracking }.
+evidence-no-shipment = No dated shipment is recorded. Ask the warehouse whether the goods have left.
+evidence-refund = A completed refund of { $amount }. RRN: { $rrn }.
+evidence-more-refunds = The other completed refunds, which are in the table below.
+evidence-invoice = The invoice from your shop, and any proof of delivery.
+
+## The desk: forms
+
 form-no-action = No action
 form-note = Note
+form-optional-note = Note, if any
 form-note-hint = up to { $characters } characters, with no customer's personal details
 form-name = Your name
-form-deadline = Deadline, if any
+form-deadline = The last day to answer
 form-until = Postpone until
-form-confirm-closing = The bank has not decided yet. I want to close this case all the same, and get no more reminders of it.
+form-tracking = Tracking number, if any
+form-carrier = Carrier, if any
 form-close = Close the case
-form-reopen = Open it again
-form-add-note = Add the note
+form-reopen = Open the case again
+form-add-note = Add a note
 form-snooze = Postpone the case
+form-set-deadline = Set the deadline
+form-answered = We have answered
+form-hold = Hold the goods
+form-ship = Mark as shipped
+form-shipped-earlier = It had left already
+form-undo-shipment = Undo the shipment
+form-confirm-closing = The bank has not decided yet. I want to close this case all the same, and get no more reminders of it.
+form-confirm-shipping = I have checked that these goods have not left before.
+form-hold-consequence = The sale cannot ship while it is on hold. Only an engineer can lift the hold.
+form-shipped-earlier-consequence = This records that the goods left on an earlier day. Do not send them again.
+form-undo-shipment-consequence = Do this only if the goods have not left, or have come back. The sale can then be shipped again.
 
 form-saved = Saved.
+form-saved-earlier = That form was saved on { $time }, but the order has changed since. Follow what this page says now.
+form-keep-the-parcel = Do not send this parcel
 form-not-saved = Nothing was saved.
 form-news-since = New since you opened the page:
 form-out-of-date = The order has changed since you opened this page. Read it again, and send the form again if it still holds.
@@ -459,6 +504,7 @@ sale-ambiguous = several sales have this name
 timeline = Timeline
 timeline-hint = newest first, Riyadh time
 timeline-empty = Amwal's messages about this order are no longer kept. New ones will appear here.
+timeline-newest-part = This is only the newest part of the history.
 timeline-newest = Newest steps
 timeline-older = Older steps
 timeline-webhook = Amwal reported
@@ -494,7 +540,7 @@ list-incomplete = These lists are not complete. After an upgrade, an engineer mu
 list-unreadable = Orders that cannot be read, and are missing here: { $count }. Tell an engineer.
 list-more = More of “{ $title }”
 
-cases-introduction = What needs a person. A full bar is two weeks old, or more.
+cases-introduction = What needs a person.
 cases-with-deadline = Open, with a deadline
 cases-with-deadline-empty = None. A case appears here when somebody gives it a deadline, such as the last day to answer a chargeback.
 cases-open = Open, newest first

@@ -65,7 +65,8 @@ async fn a_case_is_given_a_deadline_put_off_and_opened_again() {
         .assert_says(200, &["Postponed until Monday 4 May"]);
     assert!(app.open_cases().await.is_empty());
     app.after(DAY).await;
-    send(&[("action", "reopen")]).await.assert_says(200, &["Open. Due Wednesday 6 May"]);
+    let reopening = app.press(&app.open(&link).await, "reopen.refund_failed").await;
+    app.save(&reopening, &[]).await.assert_says(200, &["Open. Due Wednesday 6 May"]);
     app.after(5 * DAY).await;
     app.open(&link).await.assert_says(200, &["Open. OVERDUE since Wednesday 6 May"]);
 }
@@ -140,6 +141,7 @@ async fn markup_stays_text_wherever_it_comes_from() {
     app.post(&event("order.updated", data)).await;
 
     let order = app.open(&link_in(&app.last_email())).await;
+    let order = app.press(&order, "note.refund_failed").await;
     let typed = [("action", "note"), ("note", MARKUP), ("name", MARKUP)];
     let refused =
         app.send_form(&order, &[&typed[..], &[("due", MARKUP), ("until", MARKUP)]].concat()).await;

@@ -11,6 +11,7 @@ mod deadlines;
 mod decisions;
 mod desk_access;
 mod desk_forms;
+mod desk_order;
 mod desk_pages;
 mod desk_roles;
 mod docs;

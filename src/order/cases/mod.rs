@@ -113,6 +113,8 @@ pub struct Case {
     pub last_note_id: Option<String>,
     /// The RRNs of the refunds that it is about.
     pub(crate) rrns: Vec<String>,
+    /// Whether somebody has recorded that the chargeback's evidence was sent.
+    pub(crate) is_answered: bool,
     /// Its news, by which a link knows it again.
     pub(crate) fingerprints: FactFingerprints,
 }
@@ -153,6 +155,7 @@ impl Order {
             suggested_refund: advice.suggested_refund().cloned(),
             last_note_id: handling.last_note_id.clone(),
             rrns: cause.facts.iter().filter_map(|fact| fact.rrn.clone()).collect(),
+            is_answered: handling.is_answered(cause),
             fingerprints: cause.fingerprints(),
         }
     }
@@ -230,6 +233,18 @@ impl Order {
         let mut view = text::hash(seen.as_bytes());
         view.truncate(8);
         view
+    }
+
+    /// Whether this is the order's last act, and no news has undone what it did.
+    pub(crate) fn is_as_left_by(&self, act: &Act, now: Time) -> bool {
+        let is_open_again =
+            |case: &Case| Some(case.kind) == act.kind && case.state == CaseState::Open;
+        let is_undone = match act.action {
+            Action::Close | Action::Snooze => self.cases(now).iter().any(is_open_again),
+            Action::Ship => !self.has_a_ready_payment(),
+            _ => false,
+        };
+        self.casework.last_act_at == Some(act.at) && !is_undone
     }
 
     /// The id of the delivery, if this is only what an unmatched delivery says of its order.

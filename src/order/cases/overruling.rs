@@ -45,7 +45,7 @@ impl Order {
         let Some(reason) = self.fulfillment_reason else { return "" };
         let is_ready = self.fulfillment == Fulfillment::Ready;
         match (self.overruled, reason.fulfillment()) {
-            _ if self.has_shipped() && (is_ready || self.sale.another_is_ready) => {
+            _ if self.has_shipped() && self.has_a_ready_payment() => {
                 say("shipped-and-paid").as_str()
             }
             _ if self.has_shipped() => reason.meaning_after_shipment(),

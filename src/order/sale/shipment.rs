@@ -60,8 +60,14 @@ impl Order {
     pub(crate) fn goods_left(&self, now: Time) -> Option<GoodsLeft> {
         let at = self.shipped_at();
         let was_lately = at.is_some_and(|at| now < at.plus(MAY_BE_STOPPED_FOR));
-        let is_paid_for = self.fulfillment == Fulfillment::Ready || self.sale.another_is_ready;
-        self.has_shipped()
-            .then_some(GoodsLeft { at, should_be_stopped: was_lately && !is_paid_for })
+        self.has_shipped().then_some(GoodsLeft {
+            at,
+            should_be_stopped: was_lately && !self.has_a_ready_payment(),
+        })
+    }
+
+    /// Whether this payment of the sale is `ready`, or another is.
+    pub(crate) fn has_a_ready_payment(&self) -> bool {
+        self.fulfillment == Fulfillment::Ready || self.sale.another_is_ready
     }
 }

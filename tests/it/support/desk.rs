@@ -50,6 +50,16 @@ impl App {
         self.request_page("POST", &page.form_address(), page.form_with(fields).as_bytes()).await
     }
 
+    /// Presses one of the page's buttons, which opens its form.
+    pub async fn press(&self, page: &Page, task: &str) -> Page {
+        self.open(&page.address_of_button(task)).await
+    }
+
+    /// Sends the page's first form, and opens the page that follows.
+    pub async fn save(&self, page: &Page, fields: &[(&str, &str)]) -> Page {
+        self.open(self.send_form(page, fields).await.location()).await
+    }
+
     pub async fn link_to_every_page(&self) -> String {
         self.link_for_desk_at(ORIGIN).await
     }
@@ -126,6 +136,26 @@ impl Page {
             .collect()
     }
 
+    /// The address that this button leads to, such as `close.chargeback`.
+    pub fn address_of_button(&self, task: &str) -> String {
+        assert!(self.html.contains(&format!(r#"name="form" value="{task}""#)), "{}", self.text());
+        let form = self.html.split_once(r#"<form id="choose""#).unwrap().1;
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        for input in form.split_once("</form>").unwrap().0.split(r#"name=""#).skip(1) {
+            let [name, _, value, ..] = Vec::from_iter(input.split('"'))[..] else { panic!() };
+            query.append_pair(name, &unescaped(value));
+        }
+        let path = self.addresses_after(r#"id="choose" method="get" action=""#).remove(0);
+        format!("{path}?{}", query.append_pair("form", task).finish())
+    }
+
+    /// The action of the one form that is open.
+    pub fn open_form(&self) -> Option<String> {
+        let mut actions = self.addresses_after(r#"name="action" value=""#);
+        assert!(actions.len() <= 1, "{actions:?}");
+        actions.pop()
+    }
+
     pub fn form_address(&self) -> String {
         self.addresses_after(r#"method="post" action=""#).remove(0)
     }
@@ -133,9 +163,16 @@ impl Page {
     /// A later field outranks an earlier one of its name.
     pub fn form_with(&self, fields: &[(&str, &str)]) -> String {
         let mut form = form_urlencoded::Serializer::new(String::new());
-        for name in ["kind", "view", "shown_at"] {
-            form.append_pair(name, &self.addresses_after(&format!(r#"name="{name}" value=""#))[0]);
+        for name in ["action", "kind", "view", "shown_at"] {
+            let values = self.addresses_after(&format!(r#"name="{name}" value=""#));
+            form.extend_pairs(values.first().map(|value| (name, value)));
         }
         form.extend_pairs(fields).finish()
     }
+}
+
+fn unescaped(html: &str) -> String {
+    let entities =
+        [("&#34;", "\""), ("&#39;", "'"), ("&#60;", "<"), ("&#62;", ">"), ("&#38;", "&")];
+    entities.iter().fold(html.into(), |text, (entity, character)| text.replace(entity, character))
 }
