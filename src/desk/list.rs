@@ -1,16 +1,19 @@
 //! What the pages of cases, of shipping and of a search share: sections of rows, a page at a time.
 
+use std::collections::BTreeSet;
+
 use askama::Template;
 use lambda_http::http::StatusCode;
 
 use super::{
     Response, Visit,
     visit::{Frame, MenuEntry},
-    words::{self, Note},
+    words::{self, Note, Verdict},
 };
 use crate::{
     aws::Fault,
     order::Order,
+    people::MAX_PARCEL_CHARS,
     store::{Bookmark, ListRange, PageEntry, keys},
     words::{Message, say},
 };
@@ -25,14 +28,26 @@ pub(super) struct ListPage {
     pub introduction: Message,
     /// Some orders are in none of the lists yet.
     pub awaits_replay: bool,
-    pub days: Vec<MenuEntry>,
+    /// The other ways to see this page.
+    pub views: Vec<MenuEntry>,
+    /// The name of the sale whose shipment was just recorded.
+    pub saved: Option<String>,
     pub search_box: Option<SearchBox>,
     pub sections: Vec<Section>,
 }
 
 pub(super) struct SearchBox {
-    pub address: String,
+    pub path: String,
+    pub query: Vec<(&'static str, String)>,
+    pub label: Message,
     pub typed: String,
+}
+
+/// The form of a row, which records its sale's shipment.
+pub(super) struct Tick {
+    pub view: String,
+    pub shown_at: String,
+    pub name: String,
 }
 
 /// A list that a page can show.
@@ -61,6 +76,7 @@ pub(super) struct Row {
     pub store: Option<String>,
     pub warnings: Vec<Message>,
     pub lines: Vec<Line>,
+    pub tick: Option<Tick>,
 }
 
 #[derive(Default)]
@@ -85,13 +101,20 @@ impl ListPage {
             frame: visit.frame(title),
             introduction,
             awaits_replay: false,
-            days: Vec::new(),
+            views: Vec::new(),
+            saved: None,
             search_box: None,
             sections: Vec::new(),
         }
     }
 
-    pub fn into_response(self) -> Response {
+    /// A store's name stays only where it tells rows apart.
+    pub fn into_response(mut self) -> Response {
+        let rows = self.sections.iter().flat_map(|section| &section.rows);
+        if BTreeSet::from_iter(rows.filter_map(|row| row.store.as_ref())).len() == 1 {
+            let rows = self.sections.iter_mut().flat_map(|section| &mut section.rows);
+            rows.for_each(|row| row.store = None);
+        }
         Response::page(StatusCode::OK, &self)
     }
 }
@@ -129,7 +152,7 @@ impl Found {
         let more = self.next.as_ref().map(|bookmark| {
             let bookmark = bookmark.to_string();
             let mut fields = vec![("list", heading.name), ("after", &bookmark)];
-            fields.extend(visit.field("day").map(|day| ("day", day)));
+            fields.extend(visit.filters());
             visit.address(page, &fields)
         });
         Section { heading, rows, unreadable: self.unreadable, more }
@@ -141,11 +164,50 @@ impl Row {
         Self {
             day: None,
             address: visit.address_of_order(&keys::partition_of(order), &[]),
-            name: words::name(order),
+            name: words::shortened(&words::name(order)),
             amount: words::total(order),
             store: order.store.clone(),
             warnings: words::warnings(order),
             lines,
+            tick: None,
         }
+    }
+
+    /// For an order that was found by a name, which others may share.
+    pub fn with_verdict(visit: &Visit, order: &Order) -> Self {
+        let line = match order.unmatched_body_id() {
+            Some(_) => Line::new(say("case-unmatched"), ""),
+            None => Line::new(
+                Verdict::of(order, visit.now).title,
+                say("search-order")
+                    .with("id", &order.order_id)
+                    .with("time", words::time(order.date())),
+            ),
+        };
+        Self::of(visit, order, vec![line])
+    }
+}
+
+impl Line {
+    pub fn new(title: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { title: title.into(), text: text.into(), ..Self::default() }
+    }
+}
+
+impl Tick {
+    pub fn of(visit: &Visit, order: &Order) -> Self {
+        Self {
+            view: order.view(visit.now),
+            shown_at: visit.now.to_string(),
+            name: visit.name.into(),
+        }
+    }
+}
+
+impl SearchBox {
+    pub fn new(visit: &Visit, page: &str, label: Message, typed: String) -> Self {
+        let mut query = visit.carried_fields();
+        query.extend(visit.filters().into_iter().map(|(name, value)| (name, value.to_owned())));
+        Self { path: visit.path(page), query, label, typed }
     }
 }

@@ -4,6 +4,7 @@
 //! a page, or to the one form. Only that form writes, and it does so through [`crate::people`].
 
 mod cases;
+mod days;
 mod form;
 mod list;
 mod order;

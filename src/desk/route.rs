@@ -3,9 +3,6 @@
 use super::visit::{ROOT, Visit};
 use crate::{link::Link, store::keys};
 
-/// Longer than any id that an order is stored under.
-const MAX_ID_BYTES: usize = 1000;
-
 #[derive(strum::Display)]
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Page {
@@ -37,7 +34,6 @@ fn without_pasted_ending(key: &str) -> &str {
 
 impl Page {
     pub fn of(name: &str, visit: &Visit) -> Option<Self> {
-        let id = |field| visit.field(field).filter(|id| id.len() <= MAX_ID_BYTES);
         match name {
             "" => Some(match visit.link.only.clone() {
                 Some(pk) => Self::Order { pk },
@@ -45,7 +41,10 @@ impl Page {
                 None => Self::Cases,
             }),
             "order" => {
-                let pk = id("id").map(keys::order).or(id("message").map(keys::unmatched))?;
+                let pk = visit
+                    .id_in("id")
+                    .map(keys::order)
+                    .or(visit.id_in("message").map(keys::unmatched))?;
                 Some(Self::Order { pk })
             }
             "cases" => Some(Self::Cases),

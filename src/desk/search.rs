@@ -2,14 +2,12 @@
 
 use super::{
     Response, Visit,
-    list::{Heading, Line, ListPage, Row, SearchBox, Section},
-    words::{self, Verdict},
+    list::{Heading, ListPage, Row, SearchBox, Section},
 };
 use crate::{
     aws::Fault,
     order::Order,
     store::{History, keys, lookup::Extent},
-    values::time::Time,
     words::say,
 };
 
@@ -35,35 +33,30 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
         // A delivery whose signature failed is no subject, so nothing unverified is shown.
         let orders: Vec<Order> = histories.iter().filter_map(History::subject).collect();
         let is_cut_short = histories.len() == MAX_FOUND;
-        if let ([order], false) = (&orders[..], is_cut_short) {
-            return Ok(Response::see_other(
-                visit.address_of_order(&keys::partition_of(order), &[]),
-            ));
+        if let Some(pk) = only_page_of(&orders).filter(|_| !is_cut_short) {
+            return Ok(Response::see_other(visit.address_of_order(&pk, &[])));
         }
-        let rows = orders
-            .iter()
-            .map(|order| Row::of(visit, order, vec![line(order, visit.now)]))
-            .collect();
+        let rows = orders.iter().map(|order| Row::with_verdict(visit, order)).collect();
         let mut heading = FOUND;
         if is_cut_short {
             heading.title = say("search-cut-short").counting(MAX_FOUND as u64);
         }
         page.sections.push(Section { heading, rows, unreadable: 0, more: None });
     }
-    page.search_box = Some(SearchBox { address: visit.address("search", &[]), typed });
+    page.search_box = Some(SearchBox::new(visit, "search", say("search-label"), typed));
     Ok(page.into_response())
 }
 
-fn line(order: &Order, now: Time) -> Line {
-    let (title, text) = match order.unmatched_body_id() {
-        Some(_) => (say("case-unmatched"), String::new()),
-        None => (
-            Verdict::of(order, now).title,
-            say("search-order")
-                .with("id", &order.order_id)
-                .with("time", words::time(order.date()))
-                .into(),
-        ),
+/// The payments of one sale are all on the page of its payment that stands.
+fn only_page_of(orders: &[Order]) -> Option<String> {
+    let page_of_sale = |order: &Order| match &order.sale.listed_as {
+        Some(order_id) => keys::order(order_id),
+        None => keys::partition_of(order),
     };
-    Line { title: title.into(), text, ..Line::default() }
+    match orders {
+        [] => None,
+        [order] => Some(keys::partition_of(order)),
+        [first, rest @ ..] => Some(page_of_sale(first))
+            .filter(|page| rest.iter().all(|other| page_of_sale(other) == *page)),
+    }
 }

@@ -1,93 +1,193 @@
-//! The warehouse's page: what was stopped, and what became ready, day by day for a week.
-
-use jiff::civil::Date;
+//! The warehouse's list of work: parcels to stop, then to ship, then to check first, then what left.
 
 use super::{
-    Response, Visit,
-    list::{Found, Heading, Line, ListPage, Row, Section},
+    Response, Visit, days,
+    form::{Button, Task},
+    list::{Found, Heading, Line, ListPage, Row, SearchBox, Section, Tick},
     visit::MenuEntry,
-    words,
+    words::{self, Verdict},
 };
 use crate::{
+    amwal::Environment,
     aws::Fault,
-    order::Order,
-    store::{List, ListRange},
-    values::time::{DAY, Time},
+    context::Context,
+    order::{Order, SaleState},
+    people::{self, FindError, SaleQuery},
+    store::{List, ListRange, keys},
+    values::{
+        text,
+        time::{DAY, Time},
+    },
     words::say,
 };
 
-const DAYS: u32 = 7;
+const DAYS_SHOWN: u32 = 7;
 
-const STOPPED: Heading = Heading {
-    name: "stopped",
-    title: say("shipping-stopped"),
-    when_empty: say("shipping-stopped-empty"),
-};
-const READY: Heading = Heading {
-    name: "ready",
-    title: say("shipping-ready"),
-    when_empty: say("shipping-ready-empty"),
-};
+/// The sections, in the sequence of the page.
+#[derive(Clone, Copy, PartialEq)]
+enum Work {
+    Stop,
+    Ship,
+    CheckFirst,
+    Left,
+}
 
 pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
-    let week: Vec<Date> =
-        (0..DAYS).map(|days_ago| visit.now.minus(DAY * days_ago).in_riyadh().date()).collect();
-    let chosen = week.iter().copied().find(|day| visit.field("day") == Some(&day.to_string()));
-    let first_day = chosen.or(week.last().copied());
-    let from = first_day.and_then(Time::ends_of_day_in_riyadh).map(|(start, _)| start);
-    let to = chosen.and_then(Time::ends_of_day_in_riyadh).map(|(_, end)| end);
-
-    let introduction = say("shipping-introduction");
-    let mut page = ListPage::new(visit, say("desk-shipping"), introduction);
-    page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
-    page.days = menu_of_days(visit, &week, chosen);
-    if STOPPED.is_shown(visit) {
-        let range = ListRange::newest_first(List::Stopped, from, to);
-        page.sections.push(section(visit, STOPPED, range, Order::stops_its_sale_since).await?);
+    if !has_a_work_list(visit).await? {
+        return days::page(visit, None).await;
     }
-    if READY.is_shown(visit) {
-        let range = ListRange::newest_first(List::Ready, from, to);
-        page.sections.push(section(visit, READY, range, Order::ready_since).await?);
+    if visit.field("day").is_some() {
+        return days::page(visit, Some(work_list_entry(visit, false))).await;
+    }
+    let Context { store, deadline, .. } = visit.context;
+    let mut page = ListPage::new(visit, say("desk-shipping"), say("shipping-introduction"));
+    page.awaits_replay = store.awaits_replay(deadline).await?;
+    page.views = menu(visit);
+    page.search_box = Some(SearchBox::new(visit, "shipping", say("shipping-scan"), String::new()));
+
+    if let Some(scanned) = visit.field("q").filter(|scanned| !scanned.trim().is_empty()) {
+        return scan(visit, scanned, page).await;
+    }
+    if let Some(order_id) = visit.id_in("shipped") {
+        let order = store.subject(&keys::order(order_id), deadline).await?;
+        let shipped = order.filter(|order| order.has_shipped() && order.has_a_ready_payment());
+        page.saved = shipped.map(|order| words::name(&order));
+    }
+    for work in [Work::Stop, Work::Ship, Work::CheckFirst, Work::Left] {
+        if work.heading().is_shown(visit) {
+            page.sections.push(work.section(visit).await?);
+        }
     }
     Ok(page.into_response())
 }
 
-fn menu_of_days(visit: &Visit, week: &[Date], chosen: Option<Date>) -> Vec<MenuEntry> {
-    let whole_week = MenuEntry {
-        title: say("shipping-whole-week").into(),
-        address: visit.address("shipping", &[]),
-        is_current: chosen.is_none(),
-    };
-    let days = week.iter().map(|day| MenuEntry {
-        title: day.strftime("%a %-d").to_string(),
-        address: visit.address("shipping", &[("day", &day.to_string())]),
-        is_current: chosen == Some(*day),
-    });
-    [whole_week].into_iter().chain(days).collect()
+/// For a merchant who records no shipment, every sale would stay in "To ship" for ever.
+async fn has_a_work_list(visit: &Visit<'_>) -> Result<bool, Fault> {
+    if visit.link.role.is_some() {
+        return Ok(true);
+    }
+    let first = ListRange::oldest_first(List::Shipped, None, None).in_pages_of(1);
+    let shipped = visit.context.store.list_page(first, None, visit.context.deadline).await?;
+    Ok(!shipped.entries.is_empty())
 }
 
-/// `since` asks the order itself, so that a lagging index never shows a stopped order as ready.
-async fn section(
-    visit: &Visit<'_>,
-    heading: Heading,
-    range: ListRange,
-    since: fn(&Order) -> Option<Time>,
-) -> Result<Section, Fault> {
-    let found = Found::read(visit, range, |entry| {
-        since(&entry.order).is_some_and(|time| range.contains(time))
-    })
-    .await?;
-    let (mut rows, mut last_day) = (Vec::new(), None);
-    for order in found.entries.iter().map(|entry| &entry.order) {
-        let time = since(order).unwrap_or_default().in_riyadh();
-        let line = Line {
-            title: time.strftime("%H:%M").to_string(),
-            text: order.meaning().into(),
-            ..Line::default()
-        };
-        let is_first_of_day = last_day.replace(time.date()) != Some(time.date());
-        let day = is_first_of_day.then(|| words::day(time.date()));
-        rows.push(Row { day, ..Row::of(visit, order, vec![line]) });
+/// Test orders are never among the real ones. Where a stack takes both, they have a list of their own.
+fn environment(visit: &Visit) -> Environment {
+    let policy = visit.context.store.policy();
+    match (&policy.environment, visit.field("environment")) {
+        (None, Some("sandbox")) => Environment::Sandbox,
+        _ => policy.shipping_environment(),
     }
-    Ok(found.section(visit, "shipping", heading, rows))
+}
+
+fn work_list_entry(visit: &Visit, is_current: bool) -> MenuEntry {
+    let (title, address) = (say("shipping-work-list").into(), visit.address("shipping", &[]));
+    MenuEntry { title, address, is_current }
+}
+
+fn menu(visit: &Visit) -> Vec<MenuEntry> {
+    let takes_both = visit.context.store.policy().environment.is_none();
+    let shows_test_orders = takes_both && environment(visit) == Environment::Sandbox;
+    let mut menu = vec![work_list_entry(visit, !shows_test_orders)];
+    if takes_both {
+        menu.push(MenuEntry {
+            title: say("shipping-test-orders").into(),
+            address: visit.address("shipping", &[("environment", "sandbox")]),
+            is_current: shows_test_orders,
+        });
+    }
+    menu.push(MenuEntry {
+        title: say("shipping-whole-week").into(),
+        address: visit.address("shipping", &[("day", "week")]),
+        is_current: false,
+    });
+    menu
+}
+
+/// Only an exact name counts, because a near one may be another customer's parcel.
+async fn scan(visit: &Visit<'_>, scanned: &str, mut page: ListPage) -> Result<Response, Fault> {
+    let name = text::with_ascii_digits(&text::without_invisible_marks(scanned));
+    let mut query = SaleQuery::new(&name, visit.context.store);
+    query.environment = environment(visit);
+    let (title, sales) = match people::find_sale_within(visit.context, &query).await {
+        Ok(sale) => {
+            let pk = keys::partition_of(&sale.main_payment);
+            return Ok(Response::see_other(visit.address_of_order(&pk, &[])));
+        }
+        Err(FindError::Store(fault)) => return Err(fault),
+        Err(FindError::Ambiguous(sales)) => (say("shipping-scan-ambiguous"), sales),
+        Err(FindError::Unknown | FindError::OtherEnvironment) => (say("search-found"), Vec::new()),
+    };
+    let rows = sales.iter().map(|sale| Row::with_verdict(visit, &sale.main_payment)).collect();
+    let heading = Heading { name: "found", title, when_empty: say("shipping-scan-empty") };
+    page.sections.push(Section { heading, rows, unreadable: 0, more: None });
+    Ok(page.into_response())
+}
+
+impl Work {
+    fn heading(self) -> Heading {
+        let (name, title, when_empty) = match self {
+            Self::Stop => ("stopped", say("shipping-stopped"), say("shipping-stopped-empty")),
+            Self::Ship => ("to_ship", say("shipping-to-ship"), say("shipping-ready-empty")),
+            Self::CheckFirst => {
+                ("check_first", say("desk-check-first"), say("shipping-check-first-empty"))
+            }
+            Self::Left => ("shipped", say("shipping-left-lately"), say("shipping-left-empty")),
+        };
+        Heading { name, title, when_empty }
+    }
+
+    fn range(self, now: Time) -> ListRange {
+        let lately = Some(now.minus(DAY * DAYS_SHOWN));
+        match self {
+            Self::Stop => ListRange::newest_first(List::Stopped, lately, None),
+            Self::Ship => ListRange::oldest_first(List::ToShip, None, None),
+            // The old ones have nearly all left.
+            Self::CheckFirst => ListRange::newest_first(List::CheckFirst, None, None),
+            Self::Left => ListRange::newest_first(List::Shipped, lately, None),
+        }
+    }
+
+    /// It asks the order itself, so that a lagging index never offers a stopped sale.
+    fn listed_at(self, order: &Order, now: Time) -> Option<Time> {
+        let can_be_stopped = order.goods_left(now).is_none_or(|left| left.should_be_stopped);
+        match self {
+            Self::Stop => order.stops_its_sale_since().filter(|_| can_be_stopped),
+            Self::Ship => order.sale_listed_at(SaleState::ToShip),
+            Self::CheckFirst => order.sale_listed_at(SaleState::CheckFirst),
+            Self::Left => days::left_at(order),
+        }
+    }
+
+    async fn section(self, visit: &Visit<'_>) -> Result<Section, Fault> {
+        let environment = environment(visit);
+        let belongs =
+            |order: &Order| order.is_in(&environment) && self.listed_at(order, visit.now).is_some();
+        let found =
+            Found::read(visit, self.range(visit.now), |entry| belongs(&entry.order)).await?;
+        let rows = found.entries.iter().map(|entry| self.row(visit, &entry.order)).collect();
+        Ok(found.section(visit, "shipping", self.heading(), rows))
+    }
+
+    fn row(self, visit: &Visit, order: &Order) -> Row {
+        let time = words::time(self.listed_at(order, visit.now).unwrap_or_default());
+        let verdict = Verdict::of(order, visit.now);
+        let line = match self {
+            Self::Stop => Line::new(verdict.title, verdict.meaning),
+            Self::Ship | Self::CheckFirst => {
+                Line::new("", say("shipping-ready-since").with("time", time))
+            }
+            Self::Left => Line::new(time, parcel(order)),
+        };
+        let may_ship = Task { button: Button::Ship, case: None }.is_open_to(visit.link);
+        let tick = (self == Self::Ship && may_ship).then(|| Tick::of(visit, order));
+        Row { tick, ..Row::of(visit, order, vec![line]) }
+    }
+}
+
+/// Its carrier and its tracking number.
+fn parcel(order: &Order) -> String {
+    let shipment = order.shipments().last();
+    let parts = shipment.iter().flat_map(|shipment| [&shipment.carrier, &shipment.tracking]);
+    Vec::from_iter(parts.flatten().map(String::as_str)).join(" · ")
 }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    people::{self, ActError, Refused, Request},
+    people::{self, ActError, Deed, Done, Refused, Request},
     words::say,
 };
 
@@ -24,8 +24,7 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
             match people::act_within(visit.context, &request).await {
                 Ok(done) => {
                     visit.context.log.set("act_id", &done.act.act_id);
-                    let address = visit.address_of_order(pk, &[("done", &done.act.act_id)]);
-                    return Ok(Response::see_other(address));
+                    return Ok(Response::see_other(address_after(visit, pk, deed, &done)));
                 }
                 Err(ActError::Refused(refused)) => explained(&refused),
                 Err(ActError::Store(fault)) => return Err(fault),
@@ -33,6 +32,17 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
         }
     };
     order::page(visit, pk, Some(Refusal { status, why, form })).await
+}
+
+/// After a parcel, the warehouse is back at its list and ready to scan the next.
+fn address_after(visit: &Visit, pk: &str, deed: Deed, Done { act, order }: &Done) -> String {
+    let may_go_out = deed == Deed::Ship && order.is_as_left_by(act, visit.now);
+    if !may_go_out || !visit.link.opens_every_page() {
+        return visit.address_of_order(pk, &[("done", &act.act_id)]);
+    }
+    let mut fields = vec![("shipped", order.order_id.as_str())];
+    fields.extend(order.is_sandbox().then_some(("environment", "sandbox")));
+    visit.address("shipping", &fields)
 }
 
 fn explained(refused: &Refused) -> (StatusCode, String) {

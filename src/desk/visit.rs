@@ -11,6 +11,8 @@ use crate::{
 
 pub(super) const ROOT: &str = "/desk";
 
+/// Longer than any id that an order is stored under.
+const MAX_ID_BYTES: usize = 1000;
 /// A longer name is not carried from page to page, so that addresses stay short.
 const MAX_CARRIED_NAME_CHARS: usize = 60;
 
@@ -45,6 +47,16 @@ pub(super) struct MenuEntry {
 impl<'a> Visit<'a> {
     pub fn field(&self, name: &str) -> Option<&'a str> {
         self.query.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn id_in(&self, field: &str) -> Option<&'a str> {
+        self.field(field).filter(|id| id.len() <= MAX_ID_BYTES)
+    }
+
+    /// The fields that choose what a list shows, which its next page and its search keep.
+    pub fn filters(&self) -> Vec<(&'static str, &'a str)> {
+        let names = ["day", "environment"].into_iter();
+        names.filter_map(|name| Some((name, self.id_in(name)?))).collect()
     }
 
     pub fn with_name(self, name: &'a str) -> Self {

@@ -538,6 +538,7 @@ timeline-undo-shipment = Shipment undone
 
 list-incomplete = These lists are not complete. After an upgrade, an engineer must run amwalctl replay --all. Until then, go by the daily summary, and search for each order.
 list-unreadable = Orders that cannot be read, and are missing here: { $count }. Tell an engineer.
+list-views = Views of this page
 list-more = More of “{ $title }”
 
 cases-introduction = What needs a person.
@@ -552,8 +553,21 @@ cases-closed-empty = None. A case appears here when somebody closes it.
 cases-closed-at = Closed { $time }
 cases-closed-and-open-again = Closed { $time }, and open again since
 
-shipping-introduction = An order stays ready after it has shipped, so check your own record before you send it.
-shipping-days = Days
+shipping-introduction = Mark each sale as shipped before its parcel leaves. Send the parcel only when the page says “Saved”.
+shipping-work-list = Work list
+shipping-test-orders = Sandbox orders
+shipping-scan = Scan or type an order number
+shipping-scan-empty = No sale has exactly this number, so do not send the parcel yet. Try the page Search, which also finds a number that is written in another way.
+shipping-scan-ambiguous = Several sales have this number. Choose the right one
+shipping-saved = Order { $name } is marked as shipped.
+shipping-to-ship = To ship, oldest first
+shipping-ready-since = Ready since { $time }
+shipping-check-first-empty = None. A sale appears here if its goods may have left without a record.
+shipping-left = Shipped
+shipping-left-lately = Shipped in the last 7 days
+shipping-left-empty = None. A sale appears here when its shipment is recorded.
+
+shipping-days-introduction = An order stays ready after it has shipped, so check your own record before you send it.
 shipping-whole-week = Last 7 days
 shipping-stopped = Stopped: do not ship
 shipping-stopped-empty = None. An order appears here if it could ship and no longer may, such as after a refund or a chargeback.
@@ -561,6 +575,7 @@ shipping-ready = Became ready
 shipping-ready-empty = None. An order appears here when it is paid, or when the bank approves its installments.
 
 search-introduction = Type the shop's order number, your reference, Amwal's order id, a payment link's id, or a refund's RRN.
+search-button = Find
 search-label = Order or RRN
 search-found = Results
 search-cut-short = The first { $count } that were found. Amwal's order id finds only one

@@ -14,6 +14,7 @@ mod desk_forms;
 mod desk_order;
 mod desk_pages;
 mod desk_roles;
+mod desk_shipping;
 mod docs;
 mod environments;
 mod erase;

@@ -117,9 +117,9 @@ fn local_desk(origin: &str) -> Result<DeskSettings> {
     DeskSettings::read(|name| variables.get(name).cloned())?.context("the local stack has no desk")
 }
 
-/// A link to every page, for whoever has started a local stack.
-pub async fn to_local_desk(stack: &Stack, origin: &str) -> Result<String> {
+/// A link for whoever has started a local stack.
+pub async fn to_local_desk(stack: &Stack, origin: &str, role: Role) -> Result<String> {
     let (signer, now) = (Signer::new(&stack.config().await, local_desk(origin)?), Time::now());
-    let link = Link::to_every_page("this computer", now.plus(DAY * USUAL_DAYS));
+    let link = Link::to_every_page("this computer", now.plus(DAY * USUAL_DAYS)).in_role(role);
     Ok(signer.url_of(&link, now, Deadline::interactive()).await?)
 }

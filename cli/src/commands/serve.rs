@@ -11,7 +11,7 @@ use amwal_local::{
     amwal::Amwal,
     gateway::{self, Format, ROUTE},
 };
-use amwal_webhooks::{Receiver, amwal::samples::SHOP_KEY, values::time::Time};
+use amwal_webhooks::{Receiver, amwal::samples::SHOP_KEY, link::Role, values::time::Time};
 use anyhow::{Context, Result};
 use axum::{
     Router,
@@ -94,7 +94,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         dir.write("env.json", &format!("{:#}\n", json!({ "WebhookFunction": variables })))?;
     let url = format!("{origin}{ROUTE}");
     dir.save_url(&url)?;
-    let desk_link = link::to_local_desk(&stack, &origin).await?;
+    let desk_link = link::to_local_desk(&stack, &origin, Role::Support).await?;
     let page_event = gateway::page_event("GET", desk_link.trim_start_matches(&origin), &[]);
     dir.write("desk-event.json", &format!("{page_event:#}\n"))?;
 

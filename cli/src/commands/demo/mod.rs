@@ -8,6 +8,7 @@ use std::{net::Ipv4Addr, time::Duration};
 use amwal_local::{self as local, gateway};
 use amwal_webhooks::{
     amwal::samples,
+    link::Role,
     store::{Entry, List},
     values::time::Time,
 };
@@ -72,12 +73,16 @@ async fn serve_desk(options: &Options) -> Result<()> {
     let mut stage = Stage::start(evening, Some(&origin)).await?;
     stories::play(&mut stage).await?;
 
-    let url = link::to_local_desk(&stage.stack, &origin).await?;
+    let support = link::to_local_desk(&stage.stack, &origin, Role::Support).await?;
+    let warehouse = link::to_local_desk(&stage.stack, &origin, Role::Warehouse).await?;
     if options.json {
-        output::bytes(output::json_line(&json!({ "desk": url }))?.as_bytes())?;
+        output::bytes(
+            output::json_line(&json!({ "desk": support, "warehouse": warehouse }))?.as_bytes(),
+        )?;
     } else {
         output::lines(&format!(
-            "Open this in a browser. Ctrl-C stops it, and nothing is kept.\n{url}"
+            "Open these in a browser. Ctrl-C stops it, and nothing is kept.\n\n\
+             As support:\n{support}\n\nAs the warehouse:\n{warehouse}"
         ))?;
     }
     tokio::select! {

@@ -46,7 +46,11 @@ impl Stage {
         stack.set_desk_secret(&signer.desk_secret()?);
 
         let mut variables = local::variables(&signer.public_key()?);
-        variables.extend(desk_origin.into_iter().flat_map(local::desk_variables));
+        if let Some(origin) = desk_origin {
+            variables.extend(local::desk_variables(origin));
+            // The samples are sandbox orders, and the list of work shows only the stack's own.
+            variables.insert("AMWAL_ENVIRONMENT", "SANDBOX".into());
+        }
         variables.extend([
             ("SUMMARY_HOUR", "8".into()),
             ("AMWAL_SECRET_ID", "local".into()),
