@@ -1,18 +1,20 @@
-//! The page of cases: the open ones in the summary's sequence, those put off, and those closed lately.
+//! The page of cases: the open ones in the summary's sequence, the postponed ones, and those closed lately.
 
-use std::time::Duration;
+use std::{cmp::Reverse, time::Duration};
 
 use super::{
     Response, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section},
+    sums::Sums,
+    visit::MenuEntry,
     words::{self, Note},
 };
 use crate::{
     aws::Fault,
-    order::{Action, Case, CaseState, Order},
+    order::{Action, Case, CaseKind, CaseState, Order},
     store::{List, ListRange, PageEntry},
-    values::time::DAY,
-    words::say,
+    values::time::{DAY, Time},
+    words::{Message, say},
 };
 
 const LATELY: Duration = DAY.saturating_mul(7);
@@ -36,16 +38,25 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let now = visit.now;
     let mut page = ListPage::new(visit, say("desk-cases"), say("cases-introduction"));
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
+    if visit.field("list").is_none() {
+        page.sums = Sums::read(visit).await?;
+    }
+    if visit.field("kind").is_some() {
+        let (title, address) = (say("cases-all-kinds").into(), visit.address("cases", &[]));
+        page.views.push(MenuEntry { title, address, is_current: false });
+    }
 
     let open = |order: &Order, with_deadline: bool| {
         let mut cases = order.cases(now);
         cases.retain(|case| case.state == CaseState::Open);
         let has_deadline = cases.iter().any(|case| case.due.is_some());
+        cases.retain(|case| is_asked_for(visit, case.kind));
         if has_deadline == with_deadline { cases } else { Vec::new() }
     };
     let put_off = |order: &Order| {
         let mut cases = order.cases(now);
         cases.retain(|case| matches!(case.state, CaseState::PutOff { .. }));
+        cases.retain(|case| is_asked_for(visit, case.kind));
         cases
     };
     if WITH_DEADLINE.is_shown(visit) {
@@ -66,6 +77,14 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     Ok(page.into_response())
 }
 
+fn is_asked_for(visit: &Visit, kind: CaseKind) -> bool {
+    visit.field("kind").is_none_or(|name| name == kind.to_string())
+}
+
+fn last_news_of(cases: &[Case]) -> Option<Time> {
+    cases.iter().map(|case| case.news_at).max()
+}
+
 /// `cases_of` gives those of an order's cases that belong under the heading.
 async fn section(
     visit: &Visit<'_>,
@@ -74,8 +93,11 @@ async fn section(
     cases_of: &(dyn Fn(&Order) -> Vec<Case> + Sync),
 ) -> Result<Section, Fault> {
     let found = Found::read(visit, range, |entry| !cases_of(&entry.order).is_empty()).await?;
-    let files: Vec<(&Order, Vec<Case>)> =
+    let mut files: Vec<(&Order, Vec<Case>)> =
         found.entries.iter().map(|entry| (&entry.order, cases_of(&entry.order))).collect();
+    if heading.name == OPEN.name {
+        files.sort_by_key(|(_, cases)| Reverse(last_news_of(cases)));
+    }
     let mut all_cases = Vec::new();
     for (order, cases) in &files {
         all_cases.extend(cases.iter().map(|case| (*order, case)));
@@ -85,10 +107,12 @@ async fn section(
 
     let mut rows = Vec::new();
     for (order, cases) in &files {
+        // A row has one age, which is the one that the list is sorted by.
+        let mut age = last_news_of(cases).map(|news_at| age_of_news(news_at, visit.now));
         let lines = cases.iter().zip(&mut notes).map(|(case, note)| Line {
             title: words::case_title(case.kind),
             text: words::case_state(case, visit.now),
-            age: Some(words::case_age(case, visit.now)),
+            age: age.take(),
             note: note.as_ref().map(Note::of),
         });
         rows.push(Row::of(visit, order, lines.collect()));
@@ -96,9 +120,19 @@ async fn section(
     Ok(found.section(visit, "cases", heading, rows))
 }
 
+fn age_of_news(news_at: Time, now: Time) -> Message {
+    if news_at.is_just_before(now) {
+        say("cases-news-just-now")
+    } else {
+        say("cases-news-age").with("age", news_at.age_at(now))
+    }
+}
+
 async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
-    let closes_a_case =
-        |entry: &PageEntry| entry.act.as_ref().is_some_and(|act| act.action == Action::Close);
+    let closes_a_case = |entry: &PageEntry| {
+        let closing = entry.act.as_ref().filter(|act| act.action == Action::Close);
+        closing.and_then(|act| act.kind).is_some_and(|kind| is_asked_for(visit, kind))
+    };
     let found =
         Found::read(visit, ListRange::of_acts_since(visit.now.minus(LATELY)), closes_a_case)
             .await?;

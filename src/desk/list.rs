@@ -7,6 +7,7 @@ use lambda_http::http::StatusCode;
 
 use super::{
     Response, Visit,
+    sums::Sums,
     visit::{Frame, MenuEntry},
     words::{self, Note, Verdict},
 };
@@ -33,6 +34,7 @@ pub(super) struct ListPage {
     /// The name of the sale whose shipment was just recorded.
     pub saved: Option<String>,
     pub search_box: Option<SearchBox>,
+    pub sums: Sums,
     pub sections: Vec<Section>,
 }
 
@@ -104,6 +106,7 @@ impl ListPage {
             views: Vec::new(),
             saved: None,
             search_box: None,
+            sums: Sums::default(),
             sections: Vec::new(),
         }
     }

@@ -13,6 +13,7 @@ mod route;
 mod search;
 mod shipping;
 mod submit;
+mod sums;
 mod timeline;
 mod visit;
 mod words;

@@ -55,7 +55,7 @@ impl<'a> Visit<'a> {
 
     /// The fields that choose what a list shows, which its next page and its search keep.
     pub fn filters(&self) -> Vec<(&'static str, &'a str)> {
-        let names = ["day", "environment"].into_iter();
+        let names = ["day", "environment", "kind"].into_iter();
         names.filter_map(|name| Some((name, self.id_in(name)?))).collect()
     }
 

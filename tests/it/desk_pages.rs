@@ -126,7 +126,7 @@ async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them()
         &[
             "ref-soon",
             "ref-late",
-            "newest first",
+            "newest news first",
             "ref-new",
             "ref-old",
             "Postponed",
@@ -144,6 +144,43 @@ async fn cases_come_by_deadline_and_then_newest_first_with_the_rest_after_them()
 }
 
 #[tokio::test(start_paused = true)]
+async fn cases_are_summed_and_filtered_by_kind_and_their_ages_are_in_sequence() {
+    let app = App::with(WITH_DESK).await;
+    let failed = |id: &str| json!({ "id": id, "status": "F", "amount": "40.50" });
+    let with_refunds = |refunds: Value| {
+        event("order.updated", json!({ "ref_id": "0a1b2c3d".repeat(4), "refund_tracker": refunds }))
+    };
+    app.post(&with_refunds(json!([failed("a")]))).await;
+    app.after(10 * DAY).await;
+    for (id, field, value) in [
+        ("one", "merchant_business_name", "The only store"),
+        ("two", "merchant_business_name", "The only store"),
+        ("dollars", "currency", "USD"),
+        ("test", "type", "SANDBOX"),
+    ] {
+        let mut payload = disputed(id);
+        payload["data"][field] = value.into();
+        app.post(&payload).await;
+    }
+    app.after(5 * DAY).await;
+    app.post(&with_refunds(json!([failed("a"), failed("b")]))).await;
+    app.after(3 * DAY).await;
+
+    let all = page(&app, "cases").await;
+    all.assert_says(
+        200,
+        &[
+            "Chargeback 4 500.00 SAR 250.00 USD Refund failed 1 81.00 SAR",
+            "0a1b2c3d… 250.00 SAR Refund failed Open Last news 3 days ago",
+            "Chargeback Open Last news 8 days ago",
+        ],
+    );
+    assert!(!all.text().contains("The only store"));
+    let filtered = page(&app, "cases?kind=refund_failed").await.text();
+    assert!(filtered.contains("0a1b2c3d…") && !filtered.contains("ref-"), "{filtered}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_long_list_gives_each_order_once_in_pages_of_bounded_reads() {
     let app = App::with(WITH_DESK).await;
     for n in 0..120 {
@@ -153,7 +190,8 @@ async fn a_long_list_gives_each_order_once_in_pages_of_bounded_reads() {
     while let Some(address) = next.pop() {
         app.calls_to_dynamodb();
         let page = app.open(&address).await;
-        assert!(app.calls_to_dynamodb() <= 9);
+        // The first page also reads three pages of the list, for its sums.
+        assert!(app.calls_to_dynamodb() <= if orders.is_empty() { 15 } else { 9 });
         orders.extend(page.addresses_after("/order?id="));
         next = page.addresses_after(r#"class="more" href=""#);
     }

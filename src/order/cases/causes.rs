@@ -78,6 +78,24 @@ impl Order {
         !self.facts_of(kind).is_empty()
     }
 
+    /// The most that a case of this kind could cost the merchant or the customer.
+    pub(crate) fn money_at_risk(&self, kind: CaseKind) -> Money {
+        let account = self.account();
+        match kind {
+            CaseKind::Overpaid => account.excess,
+            CaseKind::RefundFailed => {
+                self.refunds_not_received().iter().filter_map(|(_, refund)| refund.amount).sum()
+            }
+            CaseKind::RefundSlow => account.pending,
+            CaseKind::Chargeback
+            | CaseKind::PaidTwice
+            | CaseKind::InstallmentRejected
+            | CaseKind::Held
+            | CaseKind::Unmatched
+            | CaseKind::Newer(_) => account.gross,
+        }
+    }
+
     fn facts_of(&self, kind: CaseKind) -> Vec<CauseFact> {
         // One delivery alone does not show what else is wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
