@@ -79,7 +79,7 @@ fn menu_of_days(visit: &Visit, week: &[Date], chosen: Option<Date>) -> Vec<MenuE
         is_current: chosen.is_none(),
     };
     let days = week.iter().map(|day| MenuEntry {
-        title: day.strftime("%a %-d").to_string(),
+        title: words::day_of_week(*day),
         address: visit.address("shipping", &[("day", &day.to_string())]),
         is_current: chosen == Some(*day),
     });

@@ -6,6 +6,7 @@
 mod cases;
 mod days;
 mod form;
+mod language;
 mod list;
 mod order;
 mod response;
@@ -44,6 +45,7 @@ pub(crate) struct Request<'a> {
     pub method: &'a Method,
     pub path: &'a str,
     pub query: &'a [(String, String)],
+    pub accept_language: &'a str,
     pub body: &'a [u8],
 }
 
@@ -54,10 +56,15 @@ impl Desk {
 
     pub async fn answer(&self, context: Context<'_>, request: &Request<'_>) -> Response {
         let context = context.at_most(TIME_FOR_PAGE);
-        self.admit_and_serve(context, request).await.unwrap_or_else(|fault| {
-            context.log.error(fault);
-            Response::unavailable(Form::note_in(request.body))
-        })
+        let language =
+            language::choose(language::switch_in(request.query), request.accept_language);
+        let answer = async {
+            self.admit_and_serve(context, request).await.unwrap_or_else(|fault| {
+                context.log.error(fault);
+                Response::unavailable(Form::note_in(request.body))
+            })
+        };
+        language.speak(Box::pin(answer)).await
     }
 
     async fn admit_and_serve(
@@ -70,9 +77,17 @@ impl Desk {
         let Admission::Admitted(link) = self.signer.admit(key, now, context.deadline).await? else {
             return Ok(Response::turned_away(Form::note_in(request.body)));
         };
-        let visit = Visit { context, now, link: &link, key, query: request.query, name: "" };
+        let visit = Visit {
+            context,
+            now,
+            link: &link,
+            key,
+            page: rest_of_path,
+            query: request.query,
+            name: "",
+        };
         let visit = visit.with_name(visit.field("name").unwrap_or_default());
-        let page = match Page::of(rest_of_path, &visit) {
+        let page = match Page::of(&visit) {
             Some(page) if page.is_opened_by(&link) => page,
             None if link.opens_every_page() => return Ok(Response::not_found()),
             _ => return Ok(Response::turned_away(None)),

@@ -33,8 +33,8 @@ fn without_pasted_ending(key: &str) -> &str {
 }
 
 impl Page {
-    pub fn of(name: &str, visit: &Visit) -> Option<Self> {
-        match name {
+    pub fn of(visit: &Visit) -> Option<Self> {
+        match visit.page {
             "" => Some(match visit.link.only.clone() {
                 Some(pk) => Self::Order { pk },
                 None if visit.link.is_for_the_warehouse() => Self::Shipping,

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     aws::Fault,
     people::{self, ActError, Deed, Done, Refused, Request},
-    words::say,
+    words::{Language, say},
 };
 
 pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
@@ -21,7 +21,7 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
         Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
         Ok(deed) => {
             let request = Request::by_link(visit.link, pk, deed, &form.filled_in);
-            match people::act_within(visit.context, &request).await {
+            match Language::English.speak(people::act_within(visit.context, &request)).await {
                 Ok(done) => {
                     visit.context.log.set("act_id", &done.act.act_id);
                     return Ok(Response::see_other(address_after(visit, pk, deed, &done)));

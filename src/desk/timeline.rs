@@ -7,7 +7,7 @@ use crate::{
     order::{Act, Change},
     store::{Alert, Archived, History, Outcome},
     values::time::Time,
-    words::{Message, say},
+    words::{Message, code_in_words, say},
 };
 
 /// One delivery can change hundreds of refunds.
@@ -112,14 +112,14 @@ fn what_it_changed(archived: &Archived) -> Vec<String> {
 fn change(change: &Change) -> Message {
     match change {
         Change::Status { to, .. } => {
-            say("timeline-payment").with("status", to.as_str().replace('_', " "))
+            say("timeline-payment").with("status", code_in_words(to.as_str().replace('_', " ")))
         }
         Change::Installment { to, .. } => say("timeline-installment").with("status", to.in_words()),
         Change::Refund { id, to, .. } => {
             say("timeline-refund").with("id", id).with("status", to.in_words())
         }
         Change::Dispute { to, .. } => {
-            say("timeline-chargeback").with("status", to.as_str().to_lowercase())
+            say("timeline-chargeback").with("status", code_in_words(to.as_str().to_lowercase()))
         }
         Change::Fulfillment { to, .. } => {
             say("timeline-decision").with("decision", words::decision(*to))

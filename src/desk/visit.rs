@@ -1,12 +1,12 @@
 //! One request that has been let in.
 
-use super::words;
+use super::{language, words};
 use crate::{
     context::Context,
     link::Link,
     store::keys,
     values::time::Time,
-    words::{Message, say},
+    words::{Language, Message, say},
 };
 
 pub(super) const ROOT: &str = "/desk";
@@ -23,6 +23,8 @@ pub(super) struct Visit<'a> {
     pub link: &'a Link,
     /// The link as text, which every address on a page repeats.
     pub key: &'a str,
+    /// What follows the key in the path.
+    pub page: &'a str,
     pub query: &'a [(String, String)],
     /// What the person last typed as their name. There is no cookie, so every address carries it.
     pub name: &'a str,
@@ -33,6 +35,7 @@ pub(super) struct Frame {
     pub title: String,
     /// It is empty if the link opens only one order.
     pub menu: Vec<MenuEntry>,
+    pub address_of_switch: String,
     pub shown_at: String,
     pub made_for: String,
     pub expires_at: String,
@@ -66,7 +69,17 @@ impl<'a> Visit<'a> {
 
     /// The fields that every address of a page has.
     pub fn carried_fields(&self) -> Vec<(&'static str, String)> {
-        Vec::from_iter((!self.name.is_empty()).then(|| ("name", self.name.to_owned())))
+        let name = (!self.name.is_empty()).then(|| ("name", self.name.to_owned()));
+        let switch = language::switch_in(self.query).map(|language| ("lang", language.to_string()));
+        name.into_iter().chain(switch).collect()
+    }
+
+    /// This very page, in the other language.
+    fn address_of_switch(&self) -> String {
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        query.extend_pairs(self.query.iter().filter(|(field, _)| field != "lang"));
+        query.append_pair("lang", &Language::current().other().to_string());
+        format!("{}?{}", self.path(self.page), query.finish())
     }
 
     pub fn path(&self, page: &str) -> String {
@@ -107,6 +120,7 @@ impl<'a> Visit<'a> {
         Frame {
             title: page_title,
             menu,
+            address_of_switch: self.address_of_switch(),
             shown_at: words::time(self.now),
             made_for: self.link.made_for.clone(),
             expires_at: words::time(self.link.expires_at()),

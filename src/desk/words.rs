@@ -67,12 +67,26 @@ pub(super) fn case_age(case: &Case, now: Time) -> Message {
 
 /// Such as `3 May 2026, 22:05`. Every page says that this is Riyadh's time.
 pub(super) fn time(time: Time) -> String {
-    time.in_riyadh().strftime("%-d %b %Y, %H:%M").to_string()
+    let time = time.in_riyadh();
+    let date = format!("{} {} {}", time.day(), calendar_word(time.date(), "%b"), time.year());
+    say("date-and-time").with("date", date).with("clock", time.strftime("%H:%M")).into()
 }
 
 /// Such as `Sunday 3 May`.
 pub(super) fn day(day: Date) -> String {
-    day.strftime("%A %-d %B").to_string()
+    format!("{} {} {}", calendar_word(day, "%A"), day.day(), calendar_word(day, "%B"))
+}
+
+/// Such as `Sun 3`.
+pub(super) fn day_of_week(day: Date) -> String {
+    format!("{} {}", calendar_word(day, "%a"), day.day())
+}
+
+/// The name of the day's month or weekday, as `pattern` asks for it.
+fn calendar_word(day: Date, pattern: &str) -> Message {
+    let in_english = day.strftime(pattern).to_string();
+    let code: String = in_english.to_lowercase().chars().take(3).collect();
+    say("calendar-word").with("code", code).with("text", in_english)
 }
 
 /// With a capital letter and a full stop.

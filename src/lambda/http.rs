@@ -22,7 +22,8 @@ impl Receiver {
         let HttpRequest { method, path, query, body, .. } = &request;
         let response = match &self.desk {
             Some(desk) => {
-                let request = desk::Request { method, path, query, body };
+                let accept_language = request.header("accept-language").unwrap_or_default();
+                let request = desk::Request { method, path, query, accept_language, body };
                 desk.answer(self.context(invocation, &log), &request).await
             }
             None => Response::not_found(),

@@ -7,7 +7,7 @@ use crate::{
     order::{CaseKind, FulfillmentReason, Order, SaleState},
     store::keys,
     values::time::{DAY, Time},
-    words::say,
+    words::{code_in_words, say},
 };
 
 /// The longest note. The summary must have room for many.
@@ -93,11 +93,11 @@ pub enum Refused {
     OutOfDate,
     #[error("{}", say("refused-needs-replay"))]
     NeedsReplay,
-    #[error("{}", say("refused-no-such-case").with("kind", .0))]
+    #[error("{}", say("refused-no-such-case").with("kind", code_in_words(.0)))]
     NoSuchCase(CaseKind),
-    #[error("{}", say("refused-closed-already").with("kind", .0))]
+    #[error("{}", say("refused-closed-already").with("kind", code_in_words(.0)))]
     ClosedAlready(CaseKind),
-    #[error("{}", say("refused-open-already").with("kind", .0))]
+    #[error("{}", say("refused-open-already").with("kind", code_in_words(.0)))]
     OpenAlready(CaseKind),
     #[error("{}", say("refused-held-already"))]
     HeldAlready,

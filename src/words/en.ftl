@@ -1,4 +1,5 @@
-### Every sentence of the emails, the daily summary, the desk and the ledger's checks.
+### Every sentence of the emails, the daily summary and the desk. `ar.ftl` has the same in Arabic,
+### and `english_only.ftl` has what is never translated.
 ###
 ### This is a Fluent file: https://projectfluent.org/fluent/guide/
 ### Keep each name on the left, and each { $placeholder }, exactly as it is. Write a message on one
@@ -11,6 +12,15 @@ no-rejection-reason = No rejection message provided
 sandbox-mark = [SANDBOX]
 what-to-do = What to do:
 alert-id = Alert id: { $id } (an email with the same id is a repeat)
+
+# English shows a code, a month and a weekday as $text has them. Another language lists its own word for each $code.
+code-in-words = { $code ->
+   *[other] { $text }
+}
+calendar-word = { $code ->
+   *[other] { $text }
+}
+date-and-time = { $date }, { $clock }
 
 # $code is Amwal's letter.
 refund-status = { $code ->
@@ -128,7 +138,7 @@ goods-left-some-day = The goods have left, on a day that was not recorded.
 
 ## Advice that suggests a refund. $limit is refund-limit, or nothing
 
-refund-limit = , but no more than { $amount } { $currency }
+refund-limit = , but no more than { $amount }
 refund-second-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund this later payment{ $limit }. First look at both payments in Amwal's portal, in case a refund was just sent.
 refund-named-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund order { $order }{ $limit }. Keep the other payment. First look at both in Amwal's portal, in case a refund was just sent.
 refund-rejection-paid-again = The customer has another payment for the same sale. Keep that one. Look at both in Amwal's portal first. If this rejected payment was charged, and no refund was just sent, refund it{ $limit }.
@@ -153,42 +163,22 @@ bar-goods-have-left = Do not refund: no other payment covers the goods. Ask the 
 bar-other-payment-disputed = Do not refund: the other payment has a chargeback. Speak to finance.
 bar-other-payment-being-refunded = Do not refund: the other payment is being refunded already.
 
-## An email's title, which must be ASCII, and its first line
+## An email's first line
 
-title-installment-rejected = Installment rejected
 news-installment-rejected = The customer's bank rejected an installment request.
-title-installment-approved = Installment approved
 news-installment-approved = The bank has approved installments for an order that it had rejected.
-title-paid-another-way = Paid another way
 news-paid-another-way = After the bank rejected installments, Amwal reported a payment without them.
-title-refund-failed = Refund failed
 news-refund-failed = A refund failed: the customer has not received this money.
-title-refund-taken-back = Refund taken back
 news-refund-taken-back = A completed refund was cancelled: the customer has not received this money.
-title-refund-cancelled = Refund cancelled
 news-refund-cancelled = A refund that had failed is now cancelled.
-title-refund-completed = Refund completed
 news-refund-completed = A refund that had not gone through has now reached the customer.
-title-overpaid = Refunded too much
 news-overpaid = With this refund, the customer gets back more than they paid.
-title-paid-twice = Paid twice
 news-paid-twice = The customer seems to have paid twice for one basket. This is the later payment.
 news-ordered-twice = The customer may have sent one checkout twice. This is the later order.
-title-chargeback-open = Chargeback open
 news-chargeback-open = A chargeback dispute is open on this payment.
-title-chargeback-resolved = Chargeback resolved
 news-chargeback-resolved = The chargeback dispute on this payment is resolved.
-title-chargeback-lost = Chargeback lost
 news-chargeback-lost = The chargeback dispute on this payment was lost.
-title-chargeback-changed = Chargeback changed
 news-chargeback-changed = The chargeback dispute on this payment has a status that Amwal does not document.
-
-## The rest of a subject, which must be ASCII too
-
-subject-superseded = [Superseded]
-subject-shop-order = shop order { $number } ({ $order })
-subject-order = order { $id }
-subject-unmatched = unmatched order
 
 ## The rest of an email
 
@@ -222,16 +212,9 @@ email-received = Received: { $time } Riyadh time
 
 email-link-to-order = Open this order. Anybody who has this link can use it, until { $date }:
 email-link-to-desk = Open the desk. Anybody who has this link can use it, until { $date }:
-link-for-summary = support (summary of { $date })
-link-for-alert = support (alert { $id })
 
-test-subject = [TEST] Amwal alerts reach this address
 test-news = This is only a test. No order and no money is involved.
 test-advice = Tell the engineer who sent it that it arrived.
-
-unsendable-subject = ALARM: a message in the outbox cannot go out
-unsendable-news = This item of the outbox cannot be read, so it cannot go out. The others do.
-unsendable-advice = See unsendable in docs/runbook.md.
 
 ## The name of a value, in an email or on an order's page
 
@@ -279,11 +262,9 @@ did-ship = recorded a shipment
 did-undo-shipment = undid a shipment
 who-link = { $link }, through a link
 who-with-link = { $name }, through the link for { $link }
-note-of-restored-hold = The backup has this hold, but not who placed it or why.
 
 ## The daily summary
 
-summary-subject = Daily summary for { $date }: { $count } open
 summary-nothing-open = Nothing needs a person.
 summary-opening = These things are still open. Each has your number, Amwal's order and the total.
 summary-at-least = at least { $count }
@@ -318,18 +299,15 @@ summary-no-new-order = No new order has come for { $age }. If the shop has had s
 
 summary-check = Check with Amwal on { $date }: { $asked } asked, { $unconfirmed } unconfirmed, { $failed } failed.
 summary-no-check = There is no daily check with Amwal. This shows what its messages have said, and what an engineer has found by asking it.
-# $reason is one of the messages that begin with stopped-.
+# $reason is in English.
 summary-not-asked = Amwal could not be asked about { $count } of { $planned } open orders: { $reason }. Ask an engineer to run `amwalctl reconcile`.
-stopped-short = the check did not get to them
-stopped-other-environment = AmwalMerchantKey is of the other environment than the stack
-stopped-out-of-time = the hour for checking ran out
-stopped-key-unreadable = the secret key cannot be read ({ $cause })
-stopped-key-refused = Amwal refused the secret key in AmwalSecretArn
 
 ## The desk: around every page
 
 desk-name = Amwal desk
 desk-pages = Pages
+# The switch to the other language, in that language.
+desk-other-language = العربية
 desk-cases = Cases
 desk-shipping = Shipping
 desk-search = Search
@@ -493,12 +471,6 @@ refused-may-have-left = the goods may have left already. Make sure that they hav
 refused-beyond-the-link = this link cannot do that. Use the link in a newer email, or ask an engineer for one
 refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one
 
-## Why a name means no one sale
-
-sale-unknown = no sale has exactly this shop's number, Amwal id or reference
-sale-of-other-environment = this sale is of the other environment
-sale-ambiguous = several sales have this name
-
 ## The desk: an order's timeline. $case is one of the messages that begin with case-
 
 timeline = Timeline
@@ -589,32 +561,4 @@ search-cut-short = The first { $count } that were found. Amwal's order id finds 
 search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.
 search-order = Order { $id } of { $time }
 
-## The ledger's sheet To check. $kind is the code of a row, such as payment
-
-check-payout-differs = Amwal gives a payout of { $theirs }. The total less fee, VAT and refunds is { $ours }.
-check-installment-fee = Amwal also gives an installment_fee of { $fee } and VAT of { $vat } on it, which the ledger does not subtract.
-check-no-fee = Amwal has given no fee, so the net amount may be too high.
-check-no-total = Amwal has given no total. The ledger has { $gross }.
-check-payment-amount-differs = The ledger has the total, { $total }. Amwal's payment_amount is { $payment }.
-check-no-type = Amwal has given no type. The ledger takes this payment for a real one.
-check-installment-rejected = The bank rejected the installment. Ask Amwal whether the payment stands.
-check-overpaid = The customer gets back more than they paid: { $detail }.
-check-paid-twice = This seems to be a second payment for one basket: { $detail }.
-check-refund-failed = The customer may still be owed a refund that failed: { $detail }.
-check-unmatched = Delivery { $id } has no order, so it has no row. It reports: { $movements }.
-check-refund-pending = Refund { $id } was pending at the period's end. Today it is { $status }.
-check-dispute-open = A dispute was open at the period's end. Today it is { $status }.
-check-refund-no-amount = Refund { $id } was completed, and has no amount that can be read.
-check-refund-in-status-alone = Amwal says that the order is partially refunded, and has given no refund and no amount.
-check-refund-no-id = Refund { $id } may be counted twice, since Amwal has reported a refund without an id.
-check-chargeback-no-amount = A chargeback was lost, and Amwal has given no amount for the order.
-check-row-without-amount = This { $kind } has no amount in its row. Amwal gave the total of { $gross } later.
-check-row-without-record = This { $kind } comes from Amwal's sum of the refunds, and not from a refund's own amount. That sum counts pending refunds too.
-check-found-by-reconciling = This { $kind } was found only by reconciling, and is booked on { $booked }. It may be as old as { $earliest }.
-check-final-at-first-sight = This { $kind } was final already when it was first reported, and is booked on { $booked }. It may be as old as { $earliest }.
-check-order-made-earlier = This { $kind } is booked on { $booked }, but its order was made on { $earlier }.
-check-reported-earlier = This { $kind } is booked on { $booked }, but an older delivery reports it on { $earlier }.
-check-late-for-this-period = This { $kind } is in these totals, but was booked after the period's end. An earlier export may lack it.
-check-late-for-earlier-period = This { $kind } belongs to an earlier period, and is not in these totals. Export that period again.
-check-not-checked = This { $kind } could not be checked, because its order is missing or damaged.
-check-estimated = This { $kind } was worked out after its payloads had expired. Its date may be wrong, and a fee may be missing.
+, such as payment

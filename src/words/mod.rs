@@ -1,22 +1,36 @@
-//! The catalogue of all that people read. The sentences are in `en.ftl`, and the code has only
-//! their names.
+//! The catalogue of all that people read. The sentences are in `en.ftl` and `ar.ftl`, and the code
+//! has only their names.
 
 mod age;
+mod language;
 mod statuses;
 
 use std::{borrow::Cow, fmt, sync::LazyLock};
 
 use fluent_bundle::{FluentArgs, FluentResource, concurrent::FluentBundle};
+pub(crate) use language::{Language, embedded};
+pub(crate) use statuses::code_in_words;
 
-/// It is loaded when the first message is put into words. Most deliveries never do that.
-static CATALOGUE: LazyLock<FluentBundle<FluentResource>> = LazyLock::new(|| {
-    let resource = FluentResource::try_new(include_str!("en.ftl").to_owned());
-    let mut catalogue = FluentBundle::new_concurrent(Vec::from_iter("en".parse().ok()));
-    // Emails are plain text, where the marks that isolate a value would show.
+type Catalogue = FluentBundle<FluentResource>;
+
+/// Each is loaded when its first message is put into words. Most deliveries never do that.
+static ENGLISH: LazyLock<Catalogue> =
+    LazyLock::new(|| load(Language::English, include_str!("en.ftl")));
+static ARABIC: LazyLock<Catalogue> =
+    LazyLock::new(|| load(Language::Arabic, include_str!("ar.ftl")));
+
+fn load(language: Language, messages: &str) -> Catalogue {
+    let mut catalogue =
+        FluentBundle::new_concurrent(Vec::from_iter(language.to_string().parse().ok()));
+    // Emails are plain text, where some mail programs would show Fluent's own marks.
     catalogue.set_use_isolating(false);
-    catalogue.add_resource_overriding(resource.unwrap_or_else(|(readable_part, _)| readable_part));
+    for file in [messages, include_str!("english_only.ftl")] {
+        let resource = FluentResource::try_new(file.to_owned());
+        catalogue
+            .add_resource_overriding(resource.unwrap_or_else(|(readable_part, _)| readable_part));
+    }
     catalogue
-});
+}
 
 /// A message of the catalogue, with the values of its placeholders. `Display` gives its words.
 #[derive(Clone)]
@@ -33,7 +47,7 @@ pub(crate) const fn say(name: &'static str) -> Message {
 
 #[cfg(test)]
 pub(crate) fn is_loaded() -> bool {
-    LazyLock::get(&CATALOGUE).is_some()
+    LazyLock::get(&ENGLISH).is_some()
 }
 
 impl Message {
@@ -57,17 +71,25 @@ impl Message {
     }
 
     fn words(&self) -> Cow<'static, str> {
-        let pattern = CATALOGUE.get_message(self.name).and_then(|message| message.value());
+        let catalogue = match Language::current() {
+            Language::English => &ENGLISH,
+            Language::Arabic => &ARABIC,
+        };
+        let pattern = catalogue.get_message(self.name).and_then(|message| message.value());
         let Some(pattern) = pattern else { return self.name.into() };
         let mut values = FluentArgs::new();
         for (placeholder, text) in &self.texts {
-            values.set(*placeholder, text.as_str());
+            // A code only chooses between forms, and must stay as it is for that.
+            values.set(
+                *placeholder,
+                if *placeholder == "code" { text.clone() } else { embedded(text) },
+            );
         }
         if let Some(count) = self.count {
             values.set("count", count);
         }
         let mut errors = Vec::new();
-        let words = CATALOGUE.format_pattern(pattern, Some(&values), &mut errors);
+        let words = catalogue.format_pattern(pattern, Some(&values), &mut errors);
         debug_assert!(errors.is_empty(), "{}: {errors:?}", self.name);
         words
     }

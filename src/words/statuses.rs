@@ -1,6 +1,8 @@
-//! Amwal's letters in words.
+//! Amwal's letters and our own codes in words.
 
-use super::{Message, say};
+use std::fmt::Display;
+
+use super::{Language, Message, say};
 use crate::amwal::{InstallmentStatus, RefundStatus};
 
 impl InstallmentStatus {
@@ -23,4 +25,16 @@ impl RefundStatus {
     pub(crate) fn label(&self) -> String {
         format!("{} ({self})", self.in_words())
     }
+}
+
+/// A status, a reason or a kind of case. English shows the code itself, and needs no catalogue for that.
+pub(crate) fn code_in_words(code: impl Display) -> String {
+    let text = code.to_string();
+    if Language::current() == Language::English {
+        return text;
+    }
+    say("code-in-words")
+        .with("code", text.to_lowercase().replace(' ', "_"))
+        .with("text", text)
+        .into()
 }

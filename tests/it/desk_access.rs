@@ -109,7 +109,8 @@ async fn a_link_for_one_order_opens_nothing_else() {
     assert_eq!((app.calls_to_dynamodb(), app.raw_items()), (0, before));
 
     let own_page = app.open(&format!("{link}?id=o2&list=open")).await;
-    assert!(!own_page.text().contains("o2") && own_page.addresses_after("href=\"").is_empty());
+    let [switch] = &own_page.addresses_after("href=\"")[..] else { panic!("{}", own_page.html) };
+    assert!(!own_page.text().contains("o2") && !app.open(switch).await.text().contains("o2"));
     app.send_form(&own_page, &[CLOSE, &[("id", "o2"), ("pk", "ORDER#o2")]].concat()).await;
     assert_eq!(app.items("ACT#")[0]["pk"], "ORDER#o1");
 }

@@ -4,6 +4,7 @@
 mod advice;
 mod alerts;
 mod answers;
+mod arabic_desk;
 mod authentication;
 mod cases;
 mod catalogue;

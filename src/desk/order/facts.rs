@@ -7,7 +7,7 @@ use crate::{
     people,
     store::keys,
     values::money::Money,
-    words::{Message, say},
+    words::{Message, code_in_words, say},
 };
 
 /// One attempt to pay for the sale.
@@ -48,7 +48,10 @@ pub(super) fn of_order(order: &Order) -> Vec<(Message, String)> {
         ),
         (
             say("label-chargeback"),
-            order.disputed_status.as_ref().map(|status| status.as_str().to_lowercase()),
+            order
+                .disputed_status
+                .as_ref()
+                .map(|status| code_in_words(status.as_str().to_lowercase())),
         ),
         (say("label-first-paid-as"), order.second_payment_of().map(str::to_owned)),
         (say("label-shipped"), order.shipped_at().map(words::time)),

@@ -6,7 +6,7 @@ use super::{CaseKind, FactFingerprints};
 use crate::{
     order::Shipment,
     values::{newer::NewerWord, time::Time},
-    words::say,
+    words::{code_in_words, say},
 };
 
 /// One thing that a person did to an order.
@@ -127,7 +127,7 @@ impl Act {
 
     /// What was done in a few words, such as `closed refund_failed`.
     pub fn in_words(&self) -> String {
-        let kind = self.kind.map(|kind| kind.to_string()).unwrap_or_default();
+        let kind = self.kind.map(code_in_words).unwrap_or_default();
         let words = match self.action {
             Action::Close => say("did-close"),
             Action::Snooze => say("did-snooze"),

@@ -97,7 +97,7 @@ impl Refunding {
         match self {
             Self::Suggested(refund) => {
                 let limit = refund.up_to.map(|most| {
-                    say("refund-limit").with("amount", most).with("currency", &refund.currency)
+                    say("refund-limit").with("amount", format!("{most} {}", refund.currency))
                 });
                 if_suggested
                     .with("order", &refund.order_id)

@@ -13,7 +13,7 @@ use crate::{
         money::Money,
         time::{DAY, Time},
     },
-    words::say,
+    words::{code_in_words, say},
 };
 
 /// A refund takes up to seven business days.
@@ -121,7 +121,7 @@ impl Order {
     /// For a dispute that is open, or was lost.
     fn dispute_fact(&self) -> Option<CauseFact> {
         let status = self.disputed_status.as_ref().filter(|_| self.is_disputed())?;
-        let words = say("fact-dispute").with("status", status);
+        let words = say("fact-dispute").with("status", code_in_words(status));
         let fact = CauseFact::new(
             format!("dispute {status}"),
             words,
@@ -264,7 +264,7 @@ impl Order {
             ),
             None => CauseFact::new(
                 reason.to_string(),
-                say("fact-in-codes").with("codes", reason),
+                say("fact-in-codes").with("codes", code_in_words(reason)),
                 since,
             ),
         };

@@ -32,7 +32,11 @@ pub fn link_in(email: &Email) -> String {
 
 impl App {
     pub async fn request_page(&self, method: &str, target: &str, body: &[u8]) -> Page {
-        let reply = self.invoke(&gateway::page_event(method, target, body)).await.unwrap();
+        self.page_of(&gateway::page_event(method, target, body)).await
+    }
+
+    pub async fn page_of(&self, event: &Value) -> Page {
+        let reply = self.invoke(event).await.unwrap();
         let html = reply["body"].as_str().unwrap().into();
         Page {
             status: reply["statusCode"].as_u64().unwrap(),
