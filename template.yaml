@@ -42,6 +42,11 @@ Parameters:
     Description: The merchant key, which starts with prod-amwal- or sandbox-amwal-. Only calls to Amwal need it
     AllowedPattern: '[!-~]{0,200}'
     ConstraintDescription: must be one key without spaces, or empty
+  SupportLanguage:
+    Type: String
+    Default: en
+    Description: With ar, each email to support is in Arabic, with the English text below it
+    AllowedValues: [en, ar]
   SummaryHour:
     Type: String
     Default: "8"
@@ -151,6 +156,7 @@ Resources:
           AMWAL_MERCHANT_KEY: !Ref AmwalMerchantKey
           AMWAL_SECRET_ID: !If [HasSecret, !Ref AmwalSecretArn, ""]
           SUMMARY_HOUR: !If [HasSummary, !Ref SummaryHour, ""]
+          SUPPORT_LANGUAGE: !Ref SupportLanguage
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           DESK_URL: !If [HasDesk, !Sub "https://${DeskApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/desk", ""]
           DESK_SECRET_ID: !If [HasDesk, !Ref DeskSecret, ""]

@@ -8,6 +8,7 @@ use crate::{
     merchant_api::{self, Address},
     store::Policy,
     values::{time::DAY, variables::Variables},
+    words::Language,
 };
 
 /// What the function is told by its stack.
@@ -28,6 +29,7 @@ pub struct Settings {
     merchant_key: Option<String>,
     /// The hour, Riyadh time, from which the day's round is due; `None` is no round.
     pub summary_hour: Option<u8>,
+    pub(crate) support_language: Language,
     pub(crate) secret_id: Option<String>,
     pub(crate) amwal_address: Address,
     /// `None` if the desk is off.
@@ -84,6 +86,7 @@ impl Settings {
             environment: variables.optional("AMWAL_ENVIRONMENT", environment)?,
             merchant_key: variables.optional("AMWAL_MERCHANT_KEY", key)?,
             summary_hour: variables.optional("SUMMARY_HOUR", hour)?,
+            support_language: variables.optional("SUPPORT_LANGUAGE", language)?.unwrap_or_default(),
             secret_id: variables.text("AMWAL_SECRET_ID"),
             amwal_address: variables
                 .optional("AMWAL_BASE_URL", Address::parse)?
@@ -201,6 +204,10 @@ fn key(text: &str) -> Result<String, &'static str> {
 
 fn hour(text: &str) -> Result<u8, &'static str> {
     text.parse().ok().filter(|hour| *hour < 24).ok_or("is not a whole hour from 0 to 23")
+}
+
+fn language(text: &str) -> Result<Language, &'static str> {
+    text.parse().map_err(|_| "is neither en nor ar")
 }
 
 fn retention(text: &str) -> Result<Option<Duration>, &'static str> {

@@ -10,14 +10,15 @@ use aws_sdk_sns::{
     Client, operation::publish::builders::PublishFluentBuilder, types::MessageAttributeValue,
 };
 
+use super::{alert, bilingual};
 use crate::{
     aws::{self, Fault},
     context::{Context, log::Metric, settings::Settings},
     link::{Link, Signer},
     order::Order,
-    store::{Alert, FeedMessage, Outgoing, keys::Key},
-    values::text,
-    words::say,
+    store::{Alert, AlertKind, FeedMessage, Outgoing, keys::Key},
+    values::{text, time::Time},
+    words::{Language, say},
 };
 
 /// Publishing stops this long before the deadline: a message that went out unmarked goes out again.
@@ -37,6 +38,7 @@ pub(crate) struct Publisher {
     alert_topic: String,
     change_topic: Option<String>,
     operations_topic: Option<String>,
+    language: Language,
     /// `None` if the desk is off.
     signer: Option<Arc<Signer>>,
 }
@@ -45,6 +47,7 @@ impl Publisher {
     pub fn new(config: &SdkConfig, settings: &Settings, signer: Option<Arc<Signer>>) -> Self {
         Self {
             signer,
+            language: settings.support_language,
             config: config.clone(),
             client: OnceLock::new(),
             alert_topic: settings.topic_arn.clone(),
@@ -86,7 +89,7 @@ impl Publisher {
             Outgoing::AsStored(alert)
             | Outgoing::Rewritten(alert)
             | Outgoing::Summary { alert, .. } => {
-                let text = self.text_with_link(context, alert, order).await;
+                let text = self.text(context, alert, order).await;
                 publish(context, self.email(alert, text)?).await?;
                 context.log.count(Metric::AlertsSent, 1);
             }
@@ -106,24 +109,47 @@ impl Publisher {
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
 
-    /// The link is added only here, so that it is never stored. An email is worth more than its
-    /// link, and goes without it if the secret cannot be read.
-    async fn text_with_link(
+    /// The link and the Arabic are added only here, so that neither is kept.
+    async fn text(&self, context: Context<'_>, alert: &Alert, order: Option<&Order>) -> String {
+        let link = self.link(context, alert, order).await;
+        let with_any_link = |text: &str| match &link {
+            Some((link, url)) => with_link(text, link, url),
+            None => text.to_owned(),
+        };
+        let english = with_any_link(&alert.message);
+        match self.in_arabic(alert, order, context.now()) {
+            Some(arabic) => {
+                bilingual::joined(&Language::Arabic.speak_now(|| with_any_link(&arabic)), &english)
+            }
+            None => english,
+        }
+    }
+
+    /// An email is worth more than its Arabic, and goes without it where that cannot be written.
+    fn in_arabic(&self, alert: &Alert, order: Option<&Order>, now: Time) -> Option<String> {
+        let arabic = match (self.language, alert.kind) {
+            (Language::English, _) => return None,
+            (_, AlertKind::DailySummary) => return alert.translation.clone(),
+            (language, AlertKind::Test) => language.speak_now(|| alert.text_of_test()),
+            (language, _) => alert::translated(alert, order?, language, now)?,
+        };
+        bilingual::cut_to_fit(&arabic, &alert.message)
+    }
+
+    /// An email is also worth more than its link, and goes without it if the secret cannot be read.
+    async fn link(
         &self,
         context: Context<'_>,
         alert: &Alert,
         order: Option<&Order>,
-    ) -> String {
-        let Some(signer) = &self.signer else { return alert.message.clone() };
-        let Some(link) = Link::in_email(alert, order, context.now()) else {
-            return alert.message.clone();
-        };
+    ) -> Option<(Link, String)> {
+        let (signer, link) = (self.signer.as_ref()?, Link::in_email(alert, order, context.now())?);
         let deadline = context.deadline.leaving(TIME_TO_MARK).share(2).at_most(TIME_FOR_LINK);
         match signer.url_of(&link, context.now(), deadline).await {
-            Ok(url) => with_link(&alert.message, &link, &url),
+            Ok(url) => Some((link, url)),
             Err(fault) => {
                 context.log.error(format_args!("alert {} has no link: {fault}", alert.alert_id));
-                alert.message.clone()
+                None
             }
         }
     }

@@ -259,6 +259,8 @@ email-may-be-paid-twice = بهذه العمليات مع الاعتراض، قد
 email-about-the-refunds = بخصوص عمليات الاسترداد: { $advice }
 email-received = وقت الاستلام: { $time } بتوقيت الرياض
 
+email-english-follows = فيما يلي الرسالة نفسها بالإنجليزية.
+email-rest-is-in-english = حُذفت هنا بعض التفاصيل. تجدها في النص الإنجليزي أدناه.
 email-link-to-order = افتح هذا الطلب. كل من لديه هذا الرابط يستطيع استخدامه حتى { $date }:
 email-link-to-desk = افتح المكتب. كل من لديه هذا الرابط يستطيع استخدامه حتى { $date }:
 
@@ -317,7 +319,7 @@ who-with-link = { $name }، عبر رابط { $link }
 summary-nothing-open = لا شيء يحتاج إلى متابعة.
 summary-opening = هذه الأمور ما زالت مفتوحة. مع كل منها رقمك، ورقم الطلب لدى «أموال»، والإجمالي.
 summary-at-least = { $count } على الأقل
-summary-more = ... وعدد الباقي: { $count }. لعرض الكل: amwalctl { $command }
+summary-more = ... وعدد الباقي: { $count }. لعرض الكل: { $command }
 
 summary-cases = طلبات فيها بلاغ مفتوح ({ $count })
 summary-cases-sequence = أقرب موعد نهائي أولًا، ثم الأحدث.

@@ -142,7 +142,7 @@ refund-limit = , but no more than { $amount }
 refund-second-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund this later payment{ $limit }. First look at both payments in Amwal's portal, in case a refund was just sent.
 refund-named-payment = Send the goods only once. Look up the order in your shop. If both payments are for one basket, refund order { $order }{ $limit }. Keep the other payment. First look at both in Amwal's portal, in case a refund was just sent.
 refund-rejection-paid-again = The customer has another payment for the same sale. Keep that one. Look at both in Amwal's portal first. If this rejected payment was charged, and no refund was just sent, refund it{ $limit }.
-refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Count any refund that you have sent since, and tell the customer that the refund is late.
+refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Subtract any refund that you have sent since, and tell the customer that the refund is late.
 refund-cancelled-refund = A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{ $limit }.
 refund-rejection = The customer's card has probably been charged in full, so look at that in Amwal's portal first. Then tell the customer the bank's reason. If they agree to that charge, ask an engineer to release the goods. If they do not, refund it before they pay again{ $limit }.
 refund-may-be-too-late = This payment is over 30 days old. Amwal refuses a refund after 30 days on mada, and after 60 on other cards. If it refuses, speak to finance.
@@ -210,6 +210,9 @@ email-may-be-paid-twice = With these and the chargeback, the customer may be pai
 email-about-the-refunds = About the refunds: { $advice }
 email-received = Received: { $time } Riyadh time
 
+# These two stand only in an email that has another language above the English.
+email-english-follows = The same message follows in English.
+email-rest-is-in-english = Some details are left out here. They are in the English text below.
 email-link-to-order = Open this order. Anybody who has this link can use it, until { $date }:
 email-link-to-desk = Open the desk. Anybody who has this link can use it, until { $date }:
 
@@ -268,7 +271,7 @@ who-with-link = { $name }, through the link for { $link }
 summary-nothing-open = Nothing needs a person.
 summary-opening = These things are still open. Each has your number, Amwal's order and the total.
 summary-at-least = at least { $count }
-summary-more = ... and { $count } more. To see all: amwalctl { $command }
+summary-more = ... and { $count } more. To see all: { $command }
 
 summary-cases = Orders with an open case ({ $count })
 summary-cases-sequence = The nearest deadline is first, and then the newest.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 /// The invisible marks of Unicode's bidirectional algorithm.
-const LEFT_TO_RIGHT_MARK: char = '\u{200e}';
+pub(crate) const LEFT_TO_RIGHT_MARK: char = '\u{200e}';
 const RIGHT_TO_LEFT_MARK: char = '\u{200f}';
 
 /// It is English unless some work is done [`Language::speak`]ing another.
@@ -29,6 +29,11 @@ impl Language {
     /// written so, since `amwalctl` and older releases read it.
     pub fn speak<Work: Future>(self, work: Work) -> impl Future<Output = Work::Output> {
         LANGUAGE.scope(self, work)
+    }
+
+    /// The same, for work that waits for nothing.
+    pub fn speak_now<Words>(self, work: impl FnOnce() -> Words) -> Words {
+        LANGUAGE.sync_scope(self, work)
     }
 
     pub fn other(self) -> Self {

@@ -8,7 +8,7 @@ mod statuses;
 use std::{borrow::Cow, fmt, sync::LazyLock};
 
 use fluent_bundle::{FluentArgs, FluentResource, concurrent::FluentBundle};
-pub(crate) use language::{Language, embedded};
+pub(crate) use language::{LEFT_TO_RIGHT_MARK, Language, embedded};
 pub(crate) use statuses::code_in_words;
 
 type Catalogue = FluentBundle<FluentResource>;

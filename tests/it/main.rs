@@ -5,6 +5,7 @@ mod advice;
 mod alerts;
 mod answers;
 mod arabic_desk;
+mod arabic_emails;
 mod authentication;
 mod cases;
 mod catalogue;

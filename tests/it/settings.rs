@@ -33,6 +33,7 @@ fn each_wrong_setting_is_named_and_its_value_is_not() {
         ("SPOOL_QUEUE_URL", "my-queue", "is not a URL"),
         ("AMWAL_ENVIRONMENT", "live", "is neither PRODUCTION nor SANDBOX"),
         ("CHANGE_TOPIC_ARN", local::TOPIC_ARN, "is support's topic"),
+        ("SUPPORT_LANGUAGE", "fr", "is neither en nor ar"),
         ("SUMMARY_HOUR", "24", "is not a whole hour"),
         ("AMWAL_BASE_URL", "http://amwal.invalid", "must start with https://"),
         ("AMWAL_BASE_URL", "http://localhost@amwal.invalid", "no user name"),

@@ -22,6 +22,7 @@ use crate::{
     notify::summary,
     store::{CheckProgress, Round, Transaction, Write, keys},
     values::time::{DAY, HOUR, Time},
+    words::Language,
 };
 
 /// Longer than an invocation, and over by the next minute's sweep.
@@ -43,6 +44,7 @@ pub(super) struct Rounds {
     hour: u8,
     /// `None` if the function has no secret key.
     checker: Option<Checker>,
+    language: Language,
     /// The last date of which this process knows that nothing is left to do.
     settled_date: Mutex<String>,
 }
@@ -62,7 +64,12 @@ impl Rounds {
     /// `None` if the round is off.
     pub fn of(settings: &Settings, aws: &SdkConfig) -> Option<Self> {
         let (hour, checker) = (settings.summary_hour?, Checker::of(settings, aws));
-        Some(Self { hour, checker, settled_date: Mutex::default() })
+        Some(Self {
+            hour,
+            checker,
+            language: settings.support_language,
+            settled_date: Mutex::default(),
+        })
     }
 
     pub fn call_amwal_through(&mut self, http: SharedHttpConnector) {
@@ -119,7 +126,7 @@ impl Rounds {
         let checked = self.check(context.leaving(TIME_TO_SAVE), &mut round, plan).await;
         match checked {
             Ok(CheckState::Over) if context.deadline.time_left() >= TIME_TO_START => {
-                finish(context, round).await?
+                finish(context, round, self.language).await?
             }
             Ok(CheckState::PausedFor(pause)) => {
                 let_go(context, round, Some(context.now().plus(pause))).await?
@@ -211,10 +218,13 @@ async fn let_go(
     save(context, &mut round, None).await
 }
 
-async fn finish(context: Context<'_>, mut round: Round) -> Result<(), Fault> {
+async fn finish(context: Context<'_>, mut round: Round, language: Language) -> Result<(), Fault> {
     let now = context.now();
     let summary = summary::of_round(context.leaving(TIME_TO_SAVE), &round, now).await?;
-    let alert = summary.alert(&round.date, now);
+    let mut alert = summary.alert(&round.date, now);
+    if let (Some(alert), Language::Arabic) = (&mut alert, language) {
+        alert.translation = summary::in_arabic(context.leaving(TIME_TO_SAVE), &round, alert).await;
+    }
     let has_summary = alert.is_some();
     round.quiet_told = summary.quiet_since.or(round.quiet_told);
     round.summary_at = has_summary.then_some(now);

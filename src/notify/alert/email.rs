@@ -16,7 +16,7 @@ use crate::{
     },
     store::{About, Alert, AlertKind},
     values::{money::Money, text, time::Time},
-    words::{Message, say},
+    words::{Message, code_in_words, embedded, say},
 };
 
 type Paragraph = Vec<String>;
@@ -122,7 +122,7 @@ fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
             order.earlier_payments().next().map(|first| line(say("label-first-paid-as"), first)),
         );
         if let (AlertKind::Overpaid, Some(status)) = (kind, &order.disputed_status) {
-            facts.push(line(say("label-chargeback"), status));
+            facts.push(line(say("label-chargeback"), code_in_words(status)));
         }
         if matches!(kind, AlertKind::RefundFailed | AlertKind::RefundCleared | AlertKind::Overpaid)
         {
@@ -148,8 +148,13 @@ fn fulfillment(order: &Order, certainty: Certainty) -> Option<String> {
         (Fulfillment::Ready, Certainty::ToBeConfirmed) => say("email-ask-before-goods-go").as_str(),
         _ => order.meaning(),
     };
-    let decision = say("email-fulfillment").with("fulfillment", order.fulfillment);
-    Some(decision.with("reason", order.fulfillment_reason?).with("meaning", meaning).into())
+    let decision = say("email-fulfillment").with("fulfillment", code_in_words(order.fulfillment));
+    Some(
+        decision
+            .with("reason", code_in_words(order.fulfillment_reason?))
+            .with("meaning", meaning)
+            .into(),
+    )
 }
 
 fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragraph {
@@ -195,7 +200,7 @@ fn details(order: &Order, change: &Change, second_tries: &SecondTries) -> Paragr
             lines
         }
         Change::Dispute { from, to } => {
-            vec![status_line(from.as_ref().map(ToString::to_string), to.to_string())]
+            vec![status_line(from.as_ref().map(code_in_words), code_in_words(to))]
         }
         _ => Vec::new(),
     }
@@ -263,13 +268,13 @@ fn status_now(order: &Order, change: &Change) -> Message {
             (say("email-installment-now-paid-another-way"), installment)
         }
         Change::Installment { .. } => (say("email-installment-now"), installment),
-        _ => (say("email-chargeback-now"), order.disputed_status.as_ref().map(ToString::to_string)),
+        _ => (say("email-chargeback-now"), order.disputed_status.as_ref().map(code_in_words)),
     };
     line.with("status", status.unwrap_or(say("email-status-not-known").into()))
 }
 
 fn line(label: Message, value: impl Display) -> String {
-    format!("{label}: {value}")
+    format!("{label}: {}", embedded(value))
 }
 
 fn or_not_given(value: Option<impl Display>) -> String {

@@ -5,10 +5,12 @@ mod news;
 mod second_try;
 mod subject;
 mod topic;
+mod translation;
 mod triggers;
 mod update;
 
 pub(crate) use email::{compose, paid_twice};
 pub(crate) use topic::Topic;
+pub(crate) use translation::translated;
 pub(crate) use triggers::triggered;
 pub(crate) use update::updated;

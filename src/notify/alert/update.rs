@@ -16,8 +16,7 @@ pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
     if matches!(stored.kind, AlertKind::Newer(_)) || changes.iter().any(is_newer) {
         return stored.clone();
     }
-    let ended: Vec<Change> =
-        changes.iter().filter(|change| !holds(stored.kind, change, order)).cloned().collect();
+    let ended = ended_among(&changes, stored.kind, order);
     let about = match &stored.about {
         Some(about) => about.clone(),
         None if ended.is_empty() => return stored.clone(),
@@ -28,6 +27,10 @@ pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
     let mut alert = stored.clone();
     write(&mut alert, &about, Topic::Order(order), &ended, now);
     alert
+}
+
+pub(super) fn ended_among(changes: &[Change], kind: AlertKind, order: &Order) -> Vec<Change> {
+    changes.iter().filter(|change| !holds(kind, change, order)).cloned().collect()
 }
 
 fn holds(kind: AlertKind, change: &Change, order: &Order) -> bool {

@@ -9,7 +9,7 @@ use crate::{
     order::{Act, Case, CaseState},
     store::{CaseFile, Missed, keys},
     values::{text, time::Time},
-    words::say,
+    words::{code_in_words, say},
 };
 
 /// More orders than these are counted, and not shown.
@@ -97,7 +97,7 @@ fn entry(file: &CaseFile, notes: &mut impl Iterator<Item = Option<Act>>, now: Ti
 }
 
 fn headline(case: &Case, now: Time) -> String {
-    let mut cells = vec![case.kind.to_string(), age(case.since, now)];
+    let mut cells = vec![code_in_words(case.kind), age(case.since, now)];
     if let Some(due) = case.due {
         let words = if due < now { say("summary-overdue") } else { say("summary-due") };
         cells.push(words.with("date", due.in_riyadh().date()).into());

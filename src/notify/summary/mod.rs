@@ -10,12 +10,13 @@ use cases::OpenCases;
 pub(crate) use section::MAX_LINES;
 use section::Section;
 
+use super::bilingual;
 use crate::{
     aws::{Deadline, Fault},
     context::Context,
     store::{Alert, AlertKind, CheckProgress, Round, Store},
     values::time::{DAY, Time},
-    words::say,
+    words::{Language, say},
 };
 
 const QUIET_AFTER: Duration = DAY.saturating_mul(3);
@@ -93,6 +94,25 @@ pub(crate) async fn of_round(
     })
 }
 
+/// The same summary in Arabic. It is written after the English, in the time that is left, and the
+/// English goes out alone if that fails.
+pub(crate) async fn in_arabic(
+    context: Context<'_>,
+    round: &Round,
+    english: &Alert,
+) -> Option<String> {
+    let write = async {
+        Ok::<_, Fault>(of_round(context, round, english.created_at).await?.text_of(english))
+    };
+    match Language::Arabic.speak(Box::pin(write)).await {
+        Ok(arabic) => bilingual::cut_to_fit(&arabic, &english.message),
+        Err(fault) => {
+            context.log.error(format_args!("the summary has no Arabic: {fault}"));
+            None
+        }
+    }
+}
+
 /// The text that the table keeps once the summary is sent. A note may name a customer, and erasing
 /// could not find it here.
 pub(crate) fn without_notes(message: &str) -> String {
@@ -127,7 +147,11 @@ impl Summary {
     /// The email for support, if anything needs a person. A date has one alert id.
     pub(crate) fn alert(&self, date: &str, now: Time) -> Option<Alert> {
         let alert = Alert::new(AlertKind::DailySummary, date, now);
-        let message = format!("{}\n{}\n", self.message, alert.id_line());
+        let message = self.text_of(&alert);
         (self.open_items > 0).then(|| Alert { subject: self.subject.clone(), message, ..alert })
+    }
+
+    fn text_of(&self, alert: &Alert) -> String {
+        format!("{}\n{}\n", self.message, alert.id_line())
     }
 }

@@ -4,7 +4,7 @@ use crate::{
     order::Order,
     store::Archived,
     values::{text, time::Time},
-    words::{Message, say},
+    words::{Message, embedded, say},
 };
 
 /// A longer section is cut. Even at their longest, all sections together then fit an SNS message.
@@ -53,6 +53,7 @@ impl Subject {
             self.amount.unwrap_or(say("summary-no-amount").into()),
         ];
         cells.extend(more_cells.iter().filter(|cell| !cell.is_empty()).cloned());
+        let cells = Vec::from_iter(cells.into_iter().map(embedded));
         let mark =
             if self.is_sandbox { format!("{} ", say("sandbox-mark")) } else { String::new() };
         text::plain(&format!("- {mark}{}", cells.join(" | ")))
@@ -113,6 +114,6 @@ pub(super) fn count_in_words(count: u64, is_partial: bool) -> String {
 pub(super) fn more(rest: u64, is_partial: bool, command: &str) -> Option<String> {
     let words = say("summary-more")
         .with("count", count_in_words(rest, is_partial))
-        .with("command", command);
+        .with("command", format!("amwalctl {command}"));
     (rest > 0 || is_partial).then(|| words.into())
 }

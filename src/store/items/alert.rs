@@ -79,6 +79,9 @@ pub struct Alert {
     pub(crate) environment: Option<Environment>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) about: Option<About>,
+    /// A summary's text in Arabic, until it is sent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) translation: Option<String>,
 }
 
 /// What a sweep needs to write an alert again, for the order as it is by then.
@@ -108,7 +111,13 @@ impl Alert {
             sent_at: None,
             environment: None,
             about: None,
+            translation: None,
         }
+    }
+
+    pub(crate) fn text_of_test(&self) -> String {
+        let advice = format!("{} {}", say("what-to-do"), say("test-advice"));
+        format!("{}\n\n{advice}\n\n{}\n", say("test-news"), self.id_line())
     }
 
     /// The last line of every email.

@@ -73,8 +73,7 @@ impl Store {
     pub async fn add_test_alert(&self, now: Time) -> Result<Alert, Fault> {
         let mut alert = Alert::new(AlertKind::Test, &now.to_string(), now);
         alert.subject = say("test-subject").into();
-        let advice = format!("{} {}", say("what-to-do"), say("test-advice"));
-        alert.message = format!("{}\n\n{advice}\n\n{}\n", say("test-news"), alert.id_line());
+        alert.message = alert.text_of_test();
         self.put_item(unsent_alert(keys::SYSTEM, &alert, now)?, Deadline::interactive()).await?;
         Ok(alert)
     }
@@ -148,7 +147,10 @@ impl Store {
             set += &format!(", {name} = :{name}");
             request = request.expression_attribute_values(format!(":{name}"), value);
         }
-        let request = request.update_expression(set + " REMOVE list_pk, list_sk");
+        // A summary's translation has people's notes too.
+        let request = request
+            .update_expression(set + " REMOVE list_pk, list_sk, #translation")
+            .expression_attribute_names("#translation", "translation");
         aws::call("UpdateItem", deadline, || request.clone().send()).await.map(drop)
     }
 

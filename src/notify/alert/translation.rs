@@ -1,0 +1,38 @@
+//! Writes an alert a second time, in another language. The table keeps only the English.
+
+use super::{Topic, email::write, update::ended_among};
+use crate::{
+    order::{Change, Order},
+    store::Alert,
+    values::time::Time,
+    words::Language,
+};
+
+/// The two languages must never give different advice. So this is `None` unless the same facts
+/// give the alert's English text again, to the letter.
+pub(crate) fn translated(
+    alert: &Alert,
+    order: &Order,
+    language: Language,
+    now: Time,
+) -> Option<String> {
+    let about = alert.about.as_ref()?;
+    let reported;
+    let topic = match order.unmatched_body_id() {
+        Some(body_id) => {
+            reported = Order { casework: Default::default(), ..order.clone() };
+            Topic::Unmatched { reported: &reported, body_id }
+        }
+        None => Topic::Order(order),
+    };
+    let text = |ended: &[Change]| {
+        let mut copy = Alert { message: String::new(), ..alert.clone() };
+        write(&mut copy, about, topic, ended, now);
+        copy.message
+    };
+    let as_sent_at_once = Vec::new();
+    let as_sent_late = ended_among(&about.changes, alert.kind, order);
+    let ended =
+        [as_sent_at_once, as_sent_late].into_iter().find(|ended| text(ended) == alert.message)?;
+    Some(language.speak_now(|| text(&ended)))
+}
