@@ -146,20 +146,25 @@ class Bench:
 
     def desk(self) -> None:
         rows = []
-        for label, deliveries in [("2 deliveries", 2), ("30 deliveries and 30 refunds", 30)]:
+        for deliveries, refunds in [(2, 2), (30, 30), (99, 2), (1000, 2), (1000, 30)]:
+            label = f"{deliveries:,} deliveries, {refunds} refunds"
             with self.start() as function:
-                body = payload("refund-failed", f"page{deliveries}-")
+                body = payload("refund-failed", f"page{deliveries}-{refunds}-")
                 [record] = body["data"]["refund_tracker"]
                 for count in range(1, deliveries + 1):
                     records = [
-                        record | {"id": str(n), "status": "R", "amount": 1} for n in range(1, count)
+                        record | {"id": str(n), "status": "R", "amount": 1}
+                        for n in range(1, min(count, refunds))
                     ]
                     body["data"]["refund_tracker"] = [record, *records]
+                    body["data"]["sequence"] = count
                     deliver(function, body)
                 link = self.amwalctl("link", "--for", "bench", body["data"]["id"])
-                sizes, times = zip(*(open_page(function, link) for _ in range(101)))
-                rows.append([label, f"{median(times):.2f}", f"{max(sizes) / 1000:.1f}"])
-        table(["An order's page", "Warm, ms", "KB"], rows)
+                rows.append([label])
+                for address in (link, f"{link}?lang=ar"):
+                    sizes, times = zip(*(open_page(function, address) for _ in range(101)))
+                    rows[-1].append(f"{median(times):.2f} ms, {max(sizes) / 1000:.1f} KB")
+        table(["An order's page, warm", "English", "Arabic"], rows)
 
         with self.start() as function, self.proxy.counting() as calls:
             refund(function, "no-secret")

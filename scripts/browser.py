@@ -21,6 +21,7 @@ SCREENS: dict[str, ViewportSize] = {
 }
 Scheme = Literal["light", "dark"]
 SCHEMES: list[Scheme] = ["light", "dark"]
+LOCALES = ["en-GB", "ar-SA"]
 
 
 @contextmanager
@@ -33,8 +34,19 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
-def new_page(browser: Browser, screen: str = "laptop", scheme: Scheme = "light") -> Page:
-    return browser.new_page(viewport=SCREENS[screen], color_scheme=scheme)
+def new_page(
+    browser: Browser, screen: str = "laptop", scheme: Scheme = "light", locale: str = "en-GB"
+) -> Page:
+    return browser.new_page(viewport=SCREENS[screen], color_scheme=scheme, locale=locale)
+
+
+def parcel_that_is_refused(page: Page, shop: "Shop", number: int) -> None:
+    """The warehouse has its list open when a chargeback comes, and then ticks that sale."""
+    shop.receive("order.success", number, 0)
+    page.goto(shop.link("warehouse"))
+    shop.receive("order.disputed", number, 0, disputed_status="PENDING")
+    page.locator(".row", has_text=f"{number:09}").get_by_role("button").click()
+    page.get_by_role("alert").wait_for()
 
 
 @dataclass
@@ -55,6 +67,7 @@ class Shop:
             "type": "PRODUCTION",
             "status": "success",
             "total_amount": "1250.00",
+            "payment_option": "Pay In Full",
         }
         sent_at = (datetime.now(UTC) - timedelta(days=days_ago)).isoformat()
         payload = {"event_type": event_type, "timestamp": sent_at, "data": order | data}
@@ -65,18 +78,26 @@ class Shop:
         email = self.log.read_text().split(f"| Subject: {subject}")[1]
         return str(re.findall(r"^\| (http://\S+)$", email, re.MULTILINE)[0])
 
+    def link(self, role: str) -> str:
+        return self.amwalctl("link", "--for", role, "--role", role).strip()
+
     def pages(self) -> dict[str, str]:
         """The address of each kind of page, by a name for it."""
-        desk = self.amwalctl("link", "--for", "the warehouse").strip()
+        support, warehouse = self.link("support"), self.link("warehouse")
+        chargeback = self.link_in_email("Chargeback open")
         return {
             "order": self.link_in_email("Refund failed"),
-            "arabic": self.link_in_email("Installment rejected"),
-            "long-history": f"{desk}/search?q=000000415",
-            "ready": f"{desk}/search?q=000000416",
-            "cases": f"{desk}/cases",
-            "shipping": f"{desk}/shipping",
-            "search": f"{desk}/search?q=nothing",
-            "wrong-link": desk[:-1],
+            "arabic-note": self.link_in_email("Installment rejected"),
+            "chargeback": chargeback,
+            "closing": f"{chargeback}?form=close.chargeback",
+            "long-history": f"{support}/search?q=000000415",
+            "to-ship": f"{warehouse}/shipping?q=000000416",
+            "check-first": f"{warehouse}/shipping?q=000000412",
+            "cases": support,
+            "shipping": warehouse,
+            "days": f"{warehouse}/shipping?day=week",
+            "search": f"{support}/search?q=nothing",
+            "wrong-link": support[:-1],
         }
 
 
@@ -94,13 +115,16 @@ def busy_shop() -> Iterator[Shop]:
         shop.amwalctl("case", "note", "000000413", "--note", note, "--by", "الدعم")
 
         shop.receive("order.success", 414, 20)
+        shop.amwalctl("ship", "000000414", "--carrier", "Post", "--tracking", "RR123456785SA")
         shop.receive("order.disputed", 414, 16, disputed_status="PENDING")
-        deadline = ["--note", "Amwal wants proof of delivery", "--due", "4d", "--by", "accounts"]
-        shop.amwalctl("case", "note", "000000414", *deadline)
 
         refunds = []
         for number in range(30):
             refunds.append(failed | {"id": f"refund-{number}", "status": "R", "amount": "5.00"})
             shop.receive("order.updated", 415, 30 - number, refund_tracker=refunds)
-        shop.receive("order.success", 416, 0)
+        declined = {"id": "5a3c9e10-0000-4000-8000-100000000416", "status": "fail"}
+        shop.receive("order.failed", 416, 0.01, failure_reason="Insufficient funds", **declined)
+        for number in (416, 417, 418):
+            shop.receive("order.success", number, 0)
+        shop.receive("order.updated", 417, 0, refund_tracker=[failed | {"status": "R"}])
         yield shop

@@ -1,9 +1,21 @@
-"""The desk in a real browser: by keyboard, on a phone, in the dark, and through axe-core."""
+"""The desk in a real browser: by keyboard, on a phone, in the dark, in Arabic, and through axe-core."""
+
+from datetime import UTC, datetime, timedelta
+from itertools import product
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Browser, Page
 
-from scripts.browser import SCHEMES, SCREENS, Shop, busy_shop, chromium, new_page
+from scripts.browser import (
+    SCHEMES,
+    SCREENS,
+    Scheme,
+    Shop,
+    busy_shop,
+    chromium,
+    new_page,
+    parcel_that_is_refused,
+)
 from scripts.harness import expect
 
 
@@ -13,28 +25,49 @@ def is_on_first_screen(page: Page, text: str) -> bool:
 
 
 def tab_to(page: Page, selector: str) -> None:
-    for _ in range(20):
+    for _ in range(30):
         page.keyboard.press("Tab")
         if page.locator(f"{selector}:focus-visible").count():
             return
     raise SystemExit(f"FAILED: the keyboard does not reach {selector}")
 
 
+def press(page: Page, selector: str) -> None:
+    tab_to(page, selector)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+
+
+def type_and_enter(page: Page, text: str) -> None:
+    """As a scanner does, into whichever field has the cursor."""
+    page.wait_for_selector("input:focus")
+    with page.expect_navigation():
+        page.keyboard.type(f"{text}\n")
+
+
+def expect_saved(page: Page, words: str) -> None:
+    status = page.get_by_role("status").inner_text()
+    expect(words in status, True, f"{words}, in: {status}")
+    expect(Axe().run(page).violations_count, 0, f"violations after: {words}")
+
+
 def every_page_is_accessible_and_fits(browser: Browser, shop: Shop) -> None:
+    looks: list[tuple[str, Scheme, str]] = list(product(SCREENS, SCHEMES, ["en-GB"]))
+    looks += [("phone", "dark", "ar-SA"), ("laptop", "light", "ar-SA")]
     addresses, complaints = shop.pages(), []
-    for screen in SCREENS:
-        for scheme in SCHEMES:
-            page = new_page(browser, screen, scheme)
-            page.on("console", lambda message: complaints.append(message.text))
-            for name, address in addresses.items():
-                page.goto(address)
-                where = f"{name} on a {scheme} {screen}"
-                expect([text for text in complaints if "Content Security" in text], [], where)
-                found = Axe().run(page)
-                expect(found.violations_count, 0, f"{where}: {found.generate_report()}")
-                width = page.evaluate("document.documentElement.scrollWidth")
-                expect(width, SCREENS[screen]["width"], f"the width of {where}")
-            expect(page.context.cookies(), [], "the cookies")
+    for screen, scheme, locale in looks:
+        page = new_page(browser, screen, scheme, locale)
+        page.on("console", lambda message: complaints.append(message.text))
+        for name, address in addresses.items():
+            page.goto(address)
+            where = f"{name} on a {scheme} {screen} in {locale}"
+            expect([text for text in complaints if "Content Security" in text], [], where)
+            expect(page.evaluate("document.dir"), "rtl" if locale == "ar-SA" else "ltr", where)
+            found = Axe().run(page)
+            expect(found.violations_count, 0, f"{where}: {found.generate_report()}")
+            width = page.evaluate("document.documentElement.scrollWidth")
+            expect(width, SCREENS[screen]["width"], f"the width of {where}")
+        expect(page.context.cookies(), [], "the cookies")
 
 
 def a_phones_first_screen_has_the_three_answers(browser: Browser, shop: Shop) -> None:
@@ -56,14 +89,69 @@ def a_case_is_closed_with_the_keyboard_alone(browser: Browser, shop: Shop) -> No
     page.keyboard.type("Accounts")
     # Enter in a field must not close a case.
     page.keyboard.press("Enter")
-    tab_to(page, "button[value=close]")
-    page.keyboard.press("Enter")
+    press(page, "button[value=close]")
 
-    expect("Case closed" in page.get_by_role("status").inner_text(), True, "the page's answer")
+    expect_saved(page, "Case closed")
     expect("Paid by <b>bank</b> transfer" in page.inner_text("main"), True, "the note, as text")
-    expect(Axe().run(page).violations_count, 0, "violations after the act")
     open_part = shop.amwalctl("summary").split("Closed or postponed")[0]
     expect("000000412" in open_part, False, f"the case, in: {open_part}")
+
+
+def a_chargeback_is_answered_with_two_buttons(browser: Browser, shop: Shop) -> None:
+    page = new_page(browser)
+    page.goto(shop.link_in_email("Chargeback open"))
+    expect("RR123456785SA" in page.inner_text(".steps"), True, "the evidence")
+    tab_to(page, "input[name=due]")
+    # The fifth day of the fifth month is typed alike in every locale.
+    page.keyboard.type(f"0505{(datetime.now(UTC) + timedelta(days=400)).year}")
+    tab_to(page, "input[name=name]")
+    page.keyboard.type("Accounts")
+    press(page, "button[value=deadline]")
+    expect_saved(page, "5 May")
+
+    expect(page.input_value("input[name=name]"), "Accounts", "the name, on the next step")
+    press(page, "button[value=answered]")
+    expect_saved(page, "Evidence sent")
+    expect("Wait for" in page.inner_text("[aria-current=step]"), True, "the last step")
+
+
+def support_holds_goods_with_two_buttons_in_arabic(browser: Browser, shop: Shop) -> None:
+    page = new_page(browser, locale="ar-SA")
+    page.goto(shop.link("support"))
+    press(page, "a[href$=search]")
+    type_and_enter(page, "٤١٨")
+    press(page, "button[value=hold]")
+    page.wait_for_selector("textarea:focus")
+    page.keyboard.type("اشتباه في البطاقة")
+    press(page, "button[name=action]")
+    expect_saved(page, "أُوقفت البضاعة")
+    expect("000000418" in shop.amwalctl("list", "to-ship"), False, "the held sale, to ship")
+
+
+def the_warehouse_scans_and_ticks_with_the_keyboard_alone(browser: Browser, shop: Shop) -> None:
+    page = new_page(browser, "phone")
+    page.goto(shop.link("warehouse"))
+    type_and_enter(page, "000000416")
+    expect(is_on_first_screen(page, "Mark as shipped"), True, "the button, after a scan")
+    # A second scan of the same label must not ship it.
+    page.keyboard.type("000000416\n")
+    expect("000000416" in shop.amwalctl("list", "to-ship"), True, "the sale, after two scans")
+    press(page, "button[value=ship]")
+    expect_saved(page, "Order 000000416 is marked as shipped")
+
+    tab_to(page, "input[name=tracking]")
+    type_and_enter(page, "RR000000417SA")
+    expect_saved(page, "Order 000000417 is marked as shipped")
+    expect("RR000000417SA" in shop.amwalctl("list", "shipped"), True, "the tracking number")
+
+
+def nobody_can_miss_a_refused_tick(browser: Browser, shop: Shop) -> None:
+    page = new_page(browser, "phone")
+    parcel_that_is_refused(page, shop, 419)
+    for words in ["Do not send this parcel", "a chargeback is open"]:
+        expect(is_on_first_screen(page, words), True, words)
+    expect(Axe().run(page).violations_count, 0, "violations of the refusal")
+    expect("000000419" in shop.amwalctl("list", "shipped"), False, "the refused sale")
 
 
 def main() -> None:
@@ -72,6 +160,10 @@ def main() -> None:
             every_page_is_accessible_and_fits,
             a_phones_first_screen_has_the_three_answers,
             a_case_is_closed_with_the_keyboard_alone,
+            a_chargeback_is_answered_with_two_buttons,
+            support_holds_goods_with_two_buttons_in_arabic,
+            the_warehouse_scans_and_ticks_with_the_keyboard_alone,
+            nobody_can_miss_a_refused_tick,
         ]:
             check(browser, shop)
             print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)

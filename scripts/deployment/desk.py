@@ -9,6 +9,15 @@ from scripts.emulator import client
 from scripts.harness import expect
 
 
+def send_form(merchant: Merchant, address: str, **fields: str) -> None:
+    stack = merchant.stack
+    page = stack.open_page(address).text
+    form = dict(re.findall(r'type="hidden" name="(\w+)" value="(.*?)"', page))
+    [path] = re.findall(r'method="post" action="/desk(.*?)"', page)
+    sent = stack.open_page(stack.outputs["DeskUrl"] + html.unescape(path), form | fields)
+    expect(sent.status, 303, f"the form {fields}")
+
+
 def the_desk_is_off_at_first(merchant: Merchant) -> None:
     stack = merchant.stack
     expect(client("secretsmanager").list_secrets()["SecretList"], [], "the secrets")
@@ -32,14 +41,16 @@ def support_closes_a_case_at_the_desk(merchant: Merchant) -> None:
     expect(stack.open_page(f"{link}/cases").status, 403, "a page beyond the link")
     expect(stack.open_page(desk).status, 403, "no link")
 
-    form = dict(re.findall(r'type="hidden" name="(\w+)" value="(.*?)"', page.text))
-    [path] = re.findall(r'method="post" action="/desk(.*?)"', page.text)
-    form |= {"action": "close", "note": "Sent the invoice", "confirmed": "yes"}
-    expect(stack.open_page(desk + html.unescape(path), form).status, 303, "the form")
+    send_form(merchant, link, action="close", note="Sent the invoice", confirmed="yes")
     open_cases = [case["order_id"] for case in stack.amwalctl("list", "cases")]
     expect("at-the-desk" in open_cases, False, "the closed case")
 
     every_page = stack.amwalctl("link", "--for", "warehouse")["url"]
-    for path, saying in [("cases", "Sent the invoice"), ("shipping", "Became ready")]:
+    for path, saying in [("cases", "Sent the invoice"), ("shipping?lang=ar", "أصبحت جاهزة")]:
         expect(saying in stack.open_page(f"{every_page}/{path}").text, True, path)
     expect(stack.open_page(f"{every_page}/search?q=000000412").status, 303, "a search")
+
+    merchant.receive("order.success", order("ticked"))
+    warehouse = stack.amwalctl("link", "--for", "warehouse", "--role", "warehouse")["url"]
+    send_form(merchant, f"{warehouse}/order?id=ticked", action="ship", confirmed="yes")
+    expect(stack.amwalctl("show", "ticked")[0]["sale_state"], "shipped", "the ticked sale")

@@ -1,7 +1,7 @@
 //! Which page a path names. Every path is `/desk/KEY`, and then the page's name if it has one.
 
 use super::visit::{ROOT, Visit};
-use crate::{link::Link, store::keys};
+use crate::link::Link;
 
 #[derive(strum::Display)]
 #[strum(serialize_all = "snake_case")]
@@ -40,13 +40,7 @@ impl Page {
                 None if visit.link.is_for_the_warehouse() => Self::Shipping,
                 None => Self::Cases,
             }),
-            "order" => {
-                let pk = visit
-                    .id_in("id")
-                    .map(keys::order)
-                    .or(visit.id_in("message").map(keys::unmatched))?;
-                Some(Self::Order { pk })
-            }
+            "order" => Some(Self::Order { pk: visit.partition()? }),
             "cases" => Some(Self::Cases),
             "shipping" => Some(Self::Shipping),
             "search" => Some(Self::Search),

@@ -93,9 +93,20 @@ impl<'a> Visit<'a> {
         format!("{}{separator}{query}", self.path(page))
     }
 
+    /// The hidden fields of a form that leads to an order. A page or a browser would change some
+    /// characters of an id, so the field that names the order is encoded once more, as `of`.
     pub fn query_of_order(&self, pk: &str) -> Vec<(&'static str, String)> {
-        let (field, id) = field_of(pk);
-        [vec![(field, id.to_owned())], self.carried_fields()].concat()
+        let of =
+            form_urlencoded::Serializer::new(String::new()).extend_pairs([field_of(pk)]).finish();
+        [vec![("of", of)], self.carried_fields()].concat()
+    }
+
+    /// The partition that the query names.
+    pub fn partition(&self) -> Option<String> {
+        let of = form_urlencoded::parse(self.field("of").unwrap_or_default().as_bytes());
+        let query = [self.query.to_vec(), of.into_owned().collect()].concat();
+        let decoded = Visit { query: &query, ..*self };
+        decoded.id_in("id").map(keys::order).or(decoded.id_in("message").map(keys::unmatched))
     }
 
     pub fn address_of_order(&self, pk: &str, more_fields: &[(&str, &str)]) -> String {

@@ -413,7 +413,7 @@ form-note-hint = up to { $characters } characters, with no customer's personal d
 form-name = Your name
 form-deadline = The last day to answer
 form-until = Postpone until
-form-tracking = Tracking number, if any
+form-tracking = Tracking, if any
 form-carrier = Carrier, if any
 form-close = Close the case
 form-reopen = Open the case again
@@ -563,5 +563,3 @@ search-found = Results
 search-cut-short = The first { $count } that were found. Amwal's order id finds only one
 search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.
 search-order = Order { $id } of { $time }
-
-, such as payment

@@ -62,7 +62,9 @@ async fn no_arabic_page_has_an_english_word_of_ours() {
         for path in ["?", "order?id=o1&", "order?id=o2&", "shipping?day=week&", "search?q=0&"] {
             let mut text = app.open(&format!("{link}/{path}lang=ar")).await.text();
             let subjects = app.emails().into_iter().map(|email| email.subject);
-            for not_ours in subjects.chain(["the tests".into(), "English".into()]) {
+            for not_ours in
+                subjects.chain(["the tests", "English", "Pay In Full"].map(String::from))
+            {
                 text = text.replace(&not_ours, "");
             }
             let is_english = |word: &&str| word.bytes().filter(u8::is_ascii_lowercase).count() > 1;

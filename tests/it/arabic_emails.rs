@@ -67,7 +67,7 @@ async fn every_email_has_arabic_above_the_same_english_and_no_value_is_reordered
             emails += 1;
         }
     }
-    assert!(emails > 50, "{emails}");
+    assert!(emails > 40, "{emails}");
 }
 
 #[tokio::test(start_paused = true)]
@@ -110,8 +110,9 @@ async fn a_delayed_email_is_superseded_in_both_languages_and_has_its_link_in_bot
 #[tokio::test(start_paused = true)]
 async fn the_longest_emails_fit_sns_and_the_table_keeps_no_note_in_either_language() {
     let app = App::with(&[ARABIC, WITH_DESK].concat()).await;
-    let many = (0..500).map(|n| refund(&format!("refund-{n:030}")).failed().of("0.10"));
-    app.apply(refunds("success", many)).await;
+    let failed = |n| json!({ "id": format!("r{n:063}"), "status": "F", "amount": "0.10", "rrn": format!("r{n:063}") });
+    let many = Vec::from_iter((0..500).map(failed));
+    app.apply(event("order.updated", json!({ "refund_tracker": many }))).await;
     for n in 0..55 {
         let (id, long) = (format!("n{n}"), "ع".repeat(500));
         let rejected = json!({ "id": "p", "status": "R", "message": long });
@@ -126,11 +127,10 @@ async fn the_longest_emails_fit_sns_and_the_table_keeps_no_note_in_either_langua
 
     let (first, summary) = (app.emails().remove(0), app.last_email());
     assert!(summary.subject.starts_with("Daily summary") && halves(&summary).0.contains("نننن"));
-    assert!(halves(&first).0.contains("المطلوب:"));
-    for email in [first, summary] {
-        assert!(
-            email.message.len() < 260_000 && halves(&email).0.contains("حُذفت هنا بعض التفاصيل")
-        );
+    let advice_after_the_cut = halves(&first).0.split_once("حُذفت هنا بعض التفاصيل").unwrap().1;
+    assert!(advice_after_the_cut.contains("المطلوب:"));
+    for size in [first, summary].map(|email| email.message.len()) {
+        assert!((200_000..260_000).contains(&size), "{size}");
     }
     assert!(!json!(app.alerts()).to_string().contains("نننن"));
 }

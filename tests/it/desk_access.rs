@@ -91,6 +91,7 @@ async fn a_link_for_one_order_opens_nothing_else() {
         "order?id=o2",
         "order?id=o2&id=o1",
         "order?id=O1",
+        "order?of=id%3Do2",
         "order?message=o1",
         "order/../cases",
         "/cases",

@@ -14,13 +14,11 @@ async fn a_chargeback_leads_through_its_steps_and_the_name_is_typed_once() {
     let app = App::with(WITH_DESK).await;
     app.apply(event("order.success", json!({}))).await;
     app.act_on_sale("o1", Deed::Ship).await.unwrap();
-    let refund = json!([{ "id": "a", "status": "R", "amount": "20", "rrn": "000123" }]);
-    app.apply(event("order.updated", json!({ "refund_tracker": refund }))).await;
     app.apply(dispute("PENDING")).await;
     let link = link_in(&app.last_email());
 
     let first = app.open(&link).await;
-    first.assert_says(200, &["evidence", "Carrier: Post", "RR77", "20.00 SAR. RRN: 000123"]);
+    first.assert_says(200, &["evidence", "Carrier: Post", "RR77", "The invoice"]);
     assert_eq!(first.open_form().unwrap(), "deadline");
 
     let second = app.save(&first, &[("due", "2026-05-08"), ("name", "Accounts")]).await;
@@ -31,6 +29,10 @@ async fn a_chargeback_leads_through_its_steps_and_the_name_is_typed_once() {
     let third = app.save(&second, &[("name", "Accounts")]).await;
     third.assert_says(200, &["Saved. Evidence sent", "Wait for the bank"]);
     assert_eq!((third.open_form(), app.open_cases().await), (None, vec!["chargeback".into()]));
+
+    let refund = json!([{ "id": "a", "status": "R", "amount": "20", "rrn": "000123" }]);
+    app.apply(event("order.updated", json!({ "refund_tracker": refund }))).await;
+    app.open(&link).await.assert_says(200, &["evidence", "20.00 SAR. RRN: 000123"]);
 }
 
 #[tokio::test(start_paused = true)]
