@@ -61,6 +61,7 @@ class Stack:
         path = f"{AMWALCTL.parent}:{os.environ['PATH']}"
         # The build is made once, before these checks.
         commands = commands.replace("sam build && ", "").replace("sam build\n", "")
+        commands = commands.replace("example.com", "shop.test").replace("-YOURS", "-0001")
         variables |= {"HOME": str(self.clone.parent), "PATH": path}
         done = run("bash", "-ec", commands, cwd=self.clone, **variables)
         expect(done.returncode, 0, f"{commands}, which said {(done.stdout + done.stderr)[-3000:]}")

@@ -28,6 +28,7 @@ CHECKS = [
     operating.doctor_on_a_stack_in_trouble,
     operating.keys_of_the_other_environment,
     operating.doctor_on_a_function_that_cannot_start,
+    going_live.doctor_finds_the_manuals_examples,
     restoring.the_drill_for_a_deleted_stack,
 ]
 

@@ -71,6 +71,13 @@ def register_and_deploy_the_keys(merchant: Merchant) -> None:
     expect([kind for kind, _ in merchant.support.take_emails()], ["test"], "the test alert")
 
 
+def doctor_finds_the_manuals_examples(merchant: Merchant) -> None:
+    stack, overrides = merchant.stack, "OperationsEmail=it@example.org AmwalMerchantKey=x-amwal-yours"
+    stack.deploy(overrides)
+    stack.doctor_finds("email addresses", "problem", "it@example.org is only an example")
+    stack.doctor_finds("merchant key", "problem", "the manual's example")
+
+
 def doctor_judges_the_webhook_at_amwal(merchant: Merchant) -> None:
     events = [f"order.{name}" for name in ("created", "success", "failed", "updated", "disputed")]
     events += ["installment.tracker.approved", "installment.tracker.rejected"]

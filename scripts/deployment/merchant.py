@@ -16,7 +16,7 @@ from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, expect, run
 from scripts.stack import Stack
 from scripts.stand_ins import Amwal, CompanyProxy
 
-MERCHANT_KEY = "sandbox-amwal-YOURS"
+MERCHANT_KEY = "sandbox-amwal-0001"
 FINGERPRINT: str = json.loads(EVENTS[0].read_text())["headers"]["x-api-key"]
 
 

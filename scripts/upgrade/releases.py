@@ -47,7 +47,7 @@ def deploy_first(merchant: Merchant, release: str) -> None:
     stack = merchant.stack
     check_out(merchant, release)
     keys = f"$(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys ~/amwal/private-key.pem)"
-    settings = "SupportEmail=support@example.com AmwalEnvironment=SANDBOX SummaryHour=off"
+    settings = "SupportEmail=support@shop.test AmwalEnvironment=SANDBOX SummaryHour=off"
     stack.deploy(f"{settings} AmwalMerchantKey={MERCHANT_KEY} PublishChanges=true {keys}")
     stack.make_webhook_route()
     merchant.support = Subscriber("support", stack.outputs["AlertTopicArn"])

@@ -26,8 +26,15 @@ pub fn is_active(character: char) -> bool {
 
 /// The text without the marks that come unseen with a copy from a chat, a spreadsheet or Arabic text.
 pub(crate) fn without_invisible_marks(text: &str) -> String {
-    let is_invisible = |character| matches!(character, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}');
-    text.replace(is_invisible, "")
+    text.replace(is_invisible_mark, "")
+}
+
+/// Whether it is such a mark.
+pub fn is_invisible_mark(character: char) -> bool {
+    matches!(
+        character,
+        '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}'
+    )
 }
 
 /// The text with Arabic-Indic and Persian digits as 0 to 9, and without the invisible direction

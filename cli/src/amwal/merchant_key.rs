@@ -37,6 +37,11 @@ impl MerchantKey {
         Ok(Self { key: variable("AMWAL_MERCHANT_KEY").or(of_stack), environment })
     }
 
+    /// The stack's, or else the one that the key picks.
+    pub fn environment(&self) -> Option<Environment> {
+        self.environment.clone().or_else(|| Environment::of_merchant_key(self.key.as_deref()?))
+    }
+
     /// The key for a call that only asks. It must not be of the other environment.
     pub fn for_asking(self) -> Result<Option<String>> {
         let of_key = self.key.as_deref().and_then(Environment::of_merchant_key);

@@ -2,4 +2,5 @@
 
 pub mod merchant_api;
 pub mod merchant_key;
+pub mod registration;
 pub mod webhook;

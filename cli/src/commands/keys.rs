@@ -7,7 +7,7 @@ use std::{
 };
 
 use amwal_local::signer::bare_base64;
-use amwal_webhooks::amwal::ApiKeyHash;
+use amwal_webhooks::amwal::{ApiKeyHash, Environment};
 use anyhow::{Context, Result, ensure};
 use rsa::sha2::{Digest, Sha256};
 use serde_json::json;
@@ -20,7 +20,7 @@ use crate::{
         webhook,
     },
     input::{key_file::KeyFile, typed},
-    output,
+    output, variable,
 };
 
 /// Print the parameters to deploy with, from a key or from Amwal's saved reply
@@ -28,12 +28,13 @@ use crate::{
 /// It prints the public half of a key, which is secret too, and the hash of a fingerprint. A bare
 /// key, as Amwal's portal shows it, has no fingerprint. That comes from AMWAL_FINGERPRINT, a
 /// prompt, or one of the flags. Nothing is sent without --ask-amwal.
+/// With --stack, it refuses a file that `register` saved for another stack.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl keys amwal-registration.json
   amwalctl keys old-registration.json new-registration.json    # during a rotation
   amwalctl keys --ask-amwal public.pem                         # a key from Amwal's portal
-  sam deploy --config-env sandbox --parameter-overrides $(amwalctl keys private.pem)")]
+  sam deploy --config-env sandbox --parameter-overrides $(amwalctl --stack amwal-sandbox keys private.pem)")]
 pub struct Args {
     /// A public or private key in PKCS#1 or PKCS#8, or Amwal's JSON reply; - is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -50,6 +51,10 @@ pub struct Args {
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let mut keys = args.files.iter().map(|path| KeyFile::read(path)).collect::<Result<Vec<_>>>()?;
+    for (key, path) in keys.iter().zip(&args.files) {
+        refuse_key_of_another_stack(key, options)
+            .with_context(|| format!("cannot use {}", path.display()))?;
+    }
     let mut bare = keys.iter_mut().filter(|key| key.fingerprints.is_empty()).peekable();
     if args.ask_amwal && bare.peek().is_some() {
         let merchant_key = MerchantKey::of(options).await?.for_asking()?;
@@ -76,6 +81,19 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         }
     }
     print_parameters(&keys, options)
+}
+
+fn refuse_key_of_another_stack(key: &KeyFile, options: &Options) -> Result<()> {
+    let Some(issued_for) = &key.issued_for else { return Ok(()) };
+    if options.stack.is_none() {
+        let stack = &issued_for.stack;
+        output::note(&format!(
+            "note: this key works only in the stack {stack}. Give --stack, to have that checked."
+        ));
+    }
+    let environment =
+        variable("AMWAL_MERCHANT_KEY").and_then(|key| Environment::of_merchant_key(&key));
+    issued_for.refuse_another(options.stack.as_deref(), environment.as_ref())
 }
 
 fn sha256(text: &str) -> String {

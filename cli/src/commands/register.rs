@@ -1,19 +1,19 @@
 //! `register`: tells Amwal the stack's URL, and keeps the key that it shows only once.
 
-use std::{fs, io::Write, path::PathBuf, time::Duration};
+use std::{fs, path::PathBuf, time::Duration};
 
-use amwal_webhooks::merchant_api::{ApiError, Call};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::keys;
 use crate::{
     Options,
     amwal::{
-        merchant_api::{self, ApiArgs},
+        merchant_api::ApiArgs,
         merchant_key::MerchantKey,
+        registration::{OutcomeUnknown, Registration},
     },
     connect::target::{Kind, Target},
-    input::{files, key_file::KeyFile},
+    input::key_file::IssuedFor,
     output,
 };
 
@@ -44,41 +44,18 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         url.starts_with("https://"),
         "Amwal delivers only to https:// URLs, and {url} is not one"
     );
-    let merchant_key = MerchantKey::of(options).await?.for_changing()?;
-    let mut client = args.api.client(merchant_key, Duration::ZERO, options).await?;
-    let saved = args.save.display();
-
-    // Made before the call, so that no key is issued that has nowhere to go.
-    let mut file = files::create_private(&args.save).with_context(|| {
-        format!("cannot create {saved}. A saved key is never overwritten: choose another file with --save")
-    })?;
-    let api_key_name = options.stack.as_deref().unwrap_or("amwal-webhooks");
-    // Whatever part of the reply arrived is saved.
-    let (reply, received) = match client
-        .call(Call::Register { url: &url, api_key_name }, merchant_api::deadline())
-        .await
-    {
-        Ok(reply) => (reply.body, Ok(())),
-        Err(ApiError::NoReply { detail, partial }) if !partial.is_empty() => {
-            (partial, Err(anyhow!(detail)))
-        }
-        Err(error) => {
+    let merchant_key = MerchantKey::of(options).await?;
+    let environment = merchant_key.environment();
+    let mut client = args.api.client(merchant_key.for_changing()?, Duration::ZERO, options).await?;
+    let issued_for =
+        options.stack.clone().map(|stack| IssuedFor { stack, environment, url: url.clone() });
+    let registration = Registration { url: &url, issued_for, file: &args.save };
+    let key = registration.carry_out(&mut client).await.inspect_err(|error| {
+        // The error says what to check, and an empty file would only be in the way.
+        if error.is::<OutcomeUnknown>() {
             let _ = fs::remove_file(&args.save);
-            bail!(merchant_api::explain(&error));
         }
-    };
-    let lost = "Delete the new webhook in Amwal and register again";
-    file.write_all(&reply)
-        .and_then(|()| file.sync_all())
-        .with_context(|| format!("cannot write {saved}. {lost}"))?;
-    received
-        .with_context(|| format!("Amwal's reply broke off; what came is in {saved}. {lost}"))?;
-    output::note(&format!(
-        "Amwal's reply is saved in {saved}. It is secret, and Amwal will not show it again."
-    ));
-
-    let key = KeyFile::read(&args.save)
-        .context("Amwal's reply has no key that can be used. Look in the saved file")?;
+    })?;
     output::note(&format!(
         "Registered {url}. It answers 503 until you deploy with --parameter-overrides and these:"
     ));

@@ -4,18 +4,55 @@ use std::path::Path;
 
 use amwal_local::signer::bare_base64;
 use amwal_webhooks::{
-    amwal::PublicKey,
+    amwal::{Environment, PublicKey},
     values::pem::{self, PemError},
 };
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use rsa::{PrivateKey, pkcs1::DecodeRsaPrivateKey, pkcs8::DecodePrivateKey};
-use serde_json::Value;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use crate::input::files;
 
 pub struct KeyFile {
     pub public_key: PublicKey,
     pub fingerprints: Vec<String>,
+    /// A key from Amwal's portal, or one that an earlier release saved, does not say.
+    pub issued_for: Option<IssuedFor>,
+}
+
+/// Amwal issues a key for one address. Any other stack that had it would refuse every delivery.
+#[derive(Serialize, Deserialize)]
+pub struct IssuedFor {
+    pub stack: String,
+    pub environment: Option<Environment>,
+    pub url: String,
+}
+
+const LABEL: &str = "issued_for";
+
+impl IssuedFor {
+    /// `None` if the reply is no JSON object, and must be kept as it came.
+    pub fn added_to(&self, reply: &[u8]) -> Option<Vec<u8>> {
+        let mut reply: Map<String, Value> = serde_json::from_slice(reply).ok()?;
+        reply.insert(LABEL.into(), serde_json::to_value(self).ok()?);
+        serde_json::to_vec(&reply).ok()
+    }
+
+    /// Each of the two is compared only if it is known.
+    pub fn refuse_another(
+        &self,
+        stack: Option<&str>,
+        environment: Option<&Environment>,
+    ) -> Result<()> {
+        if let (Some(own), Some(other)) = (&self.environment, environment) {
+            ensure!(!own.excludes(other), "its key is for {own}, and not for {other}");
+        }
+        if let Some(other) = stack.filter(|other| *other != self.stack) {
+            bail!("its key is for the stack {}, and not for {other}", self.stack);
+        }
+        Ok(())
+    }
 }
 
 impl KeyFile {
@@ -26,7 +63,11 @@ impl KeyFile {
 
     fn parse(text: &str) -> Result<Self> {
         if !text.contains('{') {
-            return Ok(Self { public_key: public_key(text)?, fingerprints: Vec::new() });
+            return Ok(Self {
+                public_key: public_key(text)?,
+                fingerprints: Vec::new(),
+                issued_for: None,
+            });
         }
         let reply: Value = serde_json::from_str(text).context("it is not valid JSON")?;
         let api_key = reply.get("api_key").unwrap_or(&reply);
@@ -43,6 +84,9 @@ impl KeyFile {
                 .into_iter()
                 .map(str::to_owned)
                 .collect(),
+            issued_for: Option::deserialize(&reply[LABEL])
+                .ok()
+                .with_context(|| format!("its {LABEL} is damaged"))?,
         })
     }
 }

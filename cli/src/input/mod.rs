@@ -7,4 +7,5 @@ pub mod export_folder;
 pub mod files;
 pub mod id_file;
 pub mod key_file;
+pub mod placeholders;
 pub mod typed;

@@ -1,16 +1,11 @@
 //! Text as people type and paste it.
 
+use amwal_webhooks::values::text::is_invisible_mark;
+
 /// Without the spaces and the invisible direction marks that come with a copy from Arabic text.
 pub fn clean(text: &str) -> String {
     text.trim_matches(|character: char| character.is_whitespace() || is_invisible_mark(character))
         .to_owned()
-}
-
-fn is_invisible_mark(character: char) -> bool {
-    matches!(
-        character,
-        '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}'
-    )
 }
 
 /// With Arabic-Indic and Persian digits as 0 to 9, and without direction marks anywhere.

@@ -93,3 +93,17 @@ fn a_file_that_is_no_key_is_refused_without_being_quoted() {
         assert!(!fails(&mut shell.command("keys key"), saying).contains(&pem[100..130]));
     }
 }
+
+#[test]
+fn a_saved_key_is_refused_for_another_stack_or_environment() {
+    let shell = Shell::new();
+    let issued_for = serde_json::json!({ "stack": "amwal-sandbox", "environment": "SANDBOX", "url": "https://a" });
+    let key = serde_json::json!({ "fingerprint": FINGERPRINT, "public_key": public_pem() });
+    let saved = serde_json::json!({ "api_key": key, "issued_for": issued_for });
+    std::fs::write(shell.path("key.json"), saved.to_string()).unwrap();
+
+    assert_eq!(shell.ok("--stack amwal-sandbox keys key.json"), parameters());
+    shell.fails("--stack amwal-production keys key.json", "is for the stack amwal-sandbox");
+    let mut with_live_key = shell.command("keys key.json");
+    fails(with_live_key.env("AMWAL_MERCHANT_KEY", "prod-amwal-1"), "is for SANDBOX");
+}

@@ -111,6 +111,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         check("environment", table::environment(target).await),
         check("daily round", table::round(store, settings.filter(|_| stack.is_some()), zone).await),
         check("merchant key", Ok(webhook::merchant_key(settings))),
+        of_stack("email addresses", stack, async |stack| Ok(resources::addresses(stack))).await,
         of_stack("operations' address", stack, async |stack| {
             Ok(resources::operations_address(stack))
         })

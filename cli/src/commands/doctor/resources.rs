@@ -6,7 +6,10 @@ use aws_sdk_sns::types::Subscription;
 use aws_sdk_sqs::types::QueueAttributeName;
 
 use super::{Finding, none_of};
-use crate::connect::target::{Deployed, Target};
+use crate::{
+    connect::target::{Deployed, Target},
+    input::placeholders,
+};
 
 pub const SPOOL_REMEDY: &str = "It drains by itself once DynamoDB takes writes. The function's log lines of kind `spooled` say why it does not.";
 pub const DEAD_LETTER_REMEDY: &str =
@@ -51,6 +54,18 @@ pub async fn subscriptions(target: &Target, topic: &str) -> Result<Vec<Subscript
 /// In place of an ARN, SNS says `PendingConfirmation` or `Deleted`.
 pub fn is_confirmed(subscription: &Subscription) -> bool {
     subscription.subscription_arn().is_some_and(|arn| arn.starts_with("arn:"))
+}
+
+pub fn addresses(stack: &Deployed) -> Finding {
+    let addresses = ["SupportEmail", "OperationsEmail"].map(|name| stack.parameter(name));
+    match addresses.into_iter().flatten().find(|address| placeholders::is_example_address(address))
+    {
+        Some(address) => Finding::Problem(
+            format!("{address} is only an example, so nobody gets its emails"),
+            "Deploy SupportEmail and OperationsEmail with mailboxes that people read.",
+        ),
+        None => Finding::Fine(format!("alerts go to {}", addresses[0].unwrap_or_default())),
+    }
 }
 
 /// It is no problem, because a first deployment needs only one address.

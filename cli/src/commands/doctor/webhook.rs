@@ -19,6 +19,7 @@ use crate::{
         webhook::{self, Part, Webhook},
     },
     connect::{network::Network, target::Deployed},
+    input::placeholders,
     output::counted,
     variable,
 };
@@ -63,6 +64,12 @@ pub fn keys(settings: Option<&Settings>, is_deployed: bool) -> Result<Finding> {
 /// The secret key goes with the merchant key, so a sandbox stack may hold one that moves real money.
 pub fn merchant_key(settings: Option<&Settings>) -> Finding {
     let Some(settings) = settings else { return Finding::needs_stack() };
+    if settings.merchant_key().is_some_and(placeholders::is_example_key) {
+        return Finding::Problem(
+            "AmwalMerchantKey is the manual's example".into(),
+            "Deploy the merchant key that Amwal's portal shows.",
+        );
+    }
     if settings.has_key_of_other_environment() {
         return Finding::Problem(
             "AmwalMerchantKey is of the other environment, so the round does not ask Amwal".into(),
