@@ -19,6 +19,9 @@ pub struct ApiArgs {
     /// Amwal's API
     #[arg(long, env = "AMWAL_BASE_URL", default_value = Address::DEFAULT, value_name = "URL")]
     base_url: String,
+    /// It is set once a person has typed it, so that they are asked only once.
+    #[arg(skip)]
+    secret_key: Option<String>,
 }
 
 /// A secret from the environment, or else from a prompt that does not echo. It is never a flag,
@@ -32,6 +35,24 @@ pub fn secret(name: &str, prompt: &str) -> Result<Option<String>> {
 }
 
 impl ApiArgs {
+    pub fn has_secret_key(&self) -> bool {
+        self.secret_key.is_some() || variable("AMWAL_SECRET_KEY").is_some()
+    }
+
+    pub fn ask_for_secret_key_now(&mut self) -> Result<()> {
+        self.secret_key = Some(self.secret_key()?);
+        Ok(())
+    }
+
+    fn secret_key(&self) -> Result<String> {
+        if let Some(typed) = &self.secret_key {
+            return Ok(typed.clone());
+        }
+        secret("AMWAL_SECRET_KEY", "Amwal merchant secret key (it is not shown as you type): ")?.context(
+            "the merchant's secret key is needed. Set AMWAL_SECRET_KEY, or run this in a terminal",
+        )
+    }
+
     pub async fn client(
         &self,
         merchant_key: Option<String>,
@@ -40,9 +61,7 @@ impl ApiArgs {
     ) -> Result<Client> {
         let address =
             Address::parse(&self.base_url).map_err(|problem| anyhow!("--base-url {problem}"))?;
-        let secret = secret("AMWAL_SECRET_KEY", "Amwal merchant secret key: ")?.context(
-            "the merchant's secret key is needed. Set AMWAL_SECRET_KEY, or run this in a terminal",
-        )?;
+        let secret = self.secret_key()?;
         for (name, key) in [("secret key", Some(&secret)), ("merchant key", merchant_key.as_ref())]
         {
             ensure!(

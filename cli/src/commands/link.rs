@@ -22,6 +22,7 @@ use crate::{
 
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const USUAL_DAYS: u32 = 7;
+pub const MOST_DAYS: u32 = 90;
 
 /// Make a link that opens the desk in a browser
 ///
@@ -41,7 +42,7 @@ pub struct Args {
     #[arg(long, value_enum)]
     role: Option<Job>,
     /// How long it lasts, from 1 to 90
-    #[arg(long, value_name = "N", default_value_t = USUAL_DAYS, value_parser = clap::value_parser!(u32).range(1..=90))]
+    #[arg(long, value_name = "N", default_value_t = USUAL_DAYS, value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_DAYS)))]
     days: u32,
 }
 
@@ -96,6 +97,13 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         (dates::short(expires_at, &options.timezone), dates::zone_name(&options.timezone));
     output::note(&format!("This opens {opens} for anybody who has it, until {until} {zone}:"));
     output::line(&url)
+}
+
+/// A link for a whole team, which lasts as long as a link can.
+pub async fn for_team(target: &Target, team: &str, role: Role) -> Result<String> {
+    let (signer, now) = (Signer::new(&target.config, desk_of(target)?), Time::now());
+    let link = Link::to_every_page(team, now.plus(DAY * MOST_DAYS)).in_role(role);
+    Ok(signer.url_of(&link, now, Deadline::interactive()).await?)
 }
 
 fn desk_of(target: &Target) -> Result<DeskSettings> {

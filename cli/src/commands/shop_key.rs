@@ -7,10 +7,14 @@ use serde_json::json;
 
 use crate::{Options, output};
 
-pub fn run(options: &Options) -> Result<()> {
+pub fn new_key() -> Result<String> {
     let mut random = [0; 32];
     getrandom::fill(&mut random).context("the system gives no random bytes")?;
-    let key = format!("shop_{}", URL_SAFE_NO_PAD.encode(random));
+    Ok(format!("shop_{}", URL_SAFE_NO_PAD.encode(random)))
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let key = new_key()?;
     let hash = ApiKeyHash::of(&key).to_string();
     if options.json {
         return output::json(&json!({ "key": key, "sha256": hash }));

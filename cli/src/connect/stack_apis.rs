@@ -1,6 +1,6 @@
-//! The three calls that `amwalctl` makes to CloudFormation, Lambda and CloudWatch.
+//! The few calls that `amwalctl` makes to CloudFormation, Lambda and CloudWatch.
 //!
-//! Their SDK crates would be a fifth of the first build, for one call each.
+//! Their SDK crates would be a fifth of the first build, for one or two calls each.
 
 use std::collections::HashMap;
 
@@ -9,8 +9,10 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use serde::{Deserialize, de::DeserializeOwned};
 
-use super::signed_call::Call;
+use super::{network::Network, signed_call::Call};
+use crate::Options;
 
+#[derive(Clone)]
 pub struct StackApis {
     pub config: SdkConfig,
     pub http: SharedHttpConnector,
@@ -27,6 +29,8 @@ pub struct Members<T> {
 #[serde(rename_all = "PascalCase")]
 pub struct Stack {
     pub stack_name: String,
+    #[serde(default)]
+    pub stack_status: String,
     pub outputs: Option<Members<Setting>>,
     pub parameters: Option<Members<Setting>>,
 }
@@ -48,6 +52,11 @@ pub struct Alarm {
 }
 
 impl StackApis {
+    pub async fn connect(options: &Options) -> Result<Self> {
+        let network = Network::new(options).await?;
+        Ok(Self { http: network.connector(false), config: network.aws_config(options).await? })
+    }
+
     pub async fn describe_stack(&self, name: &str) -> Result<Option<Stack>> {
         #[derive(Deserialize)]
         #[serde(rename_all = "PascalCase")]
@@ -55,16 +64,50 @@ impl StackApis {
             stacks: Members<Stack>,
         }
 
-        let form =
-            form([("Action", "DescribeStacks"), ("Version", "2010-05-15"), ("StackName", name)]);
+        Ok(self.ask_about_stack::<Stacks>("DescribeStacks", name).await?.stacks.member.pop())
+    }
+
+    /// The earliest failure among the stack's latest events. The later ones only follow from it.
+    pub async fn first_failure(&self, name: &str) -> Result<Option<String>> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "PascalCase")]
+        struct Events {
+            stack_events: Members<Event>,
+        }
+
+        #[derive(Default, Deserialize)]
+        #[serde(default, rename_all = "PascalCase")]
+        struct Event {
+            logical_resource_id: String,
+            resource_status: String,
+            resource_status_reason: String,
+        }
+
+        let newest_first =
+            self.ask_about_stack::<Events>("DescribeStackEvents", name).await?.stack_events;
+        let failure = newest_first
+            .member
+            .into_iter()
+            .rfind(|event| event.resource_status.ends_with("_FAILED"));
+        Ok(failure.map(|event| {
+            format!("{}: {}", event.logical_resource_id, event.resource_status_reason)
+        }))
+    }
+
+    async fn ask_about_stack<T: DeserializeOwned>(
+        &self,
+        operation: &'static str,
+        name: &str,
+    ) -> Result<T> {
+        let form = form([("Action", operation), ("Version", "2010-05-15"), ("StackName", name)]);
         let call = Call {
             service_id: "CloudFormation",
             host_name: "cloudformation",
-            operation: "DescribeStacks",
+            operation,
             path: "/",
             form,
         };
-        Ok(self.query::<Stacks>(call).await?.stacks.member.pop())
+        self.query(call).await
     }
 
     /// A stack's alarms are far fewer than the 50 of one page.
@@ -113,7 +156,8 @@ impl StackApis {
     async fn query<T: DeserializeOwned>(&self, call: Call<'_>) -> Result<T> {
         #[derive(Deserialize)]
         struct Response<T> {
-            #[serde(alias = "DescribeStacksResult", alias = "DescribeAlarmsResult")]
+            #[serde(alias = "DescribeStacksResult", alias = "DescribeStackEventsResult")]
+            #[serde(alias = "DescribeAlarmsResult")]
             result: T,
         }
 

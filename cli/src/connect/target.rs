@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use amwal_local::{self as local, Inbox, Stack};
 use amwal_webhooks::{
-    aws::{self, Deadline},
+    aws::{self, Deadline, Fault},
     context::settings::Settings,
     store::{History, Policy, Store},
 };
 use anyhow::{Context, Result, bail, ensure};
 use aws_config::SdkConfig;
+use aws_sdk_sts::operation::get_caller_identity::GetCallerIdentityOutput;
 
 use crate::{
     Options,
@@ -36,6 +37,8 @@ pub enum Kind {
 /// A CloudFormation stack.
 pub struct Deployed {
     pub name: String,
+    /// Such as `UPDATE_COMPLETE`.
+    pub status: String,
     outputs: HashMap<String, String>,
     parameters: HashMap<String, String>,
     pub apis: Box<StackApis>,
@@ -51,15 +54,7 @@ impl Target {
     pub async fn connect(options: &Options) -> Result<Self> {
         match (&options.stack, &options.table, options.local) {
             (Some(name), None, false) => {
-                let network = Network::new(options).await?;
-                let (http, config) = (network.connector(false), network.aws_config(options).await?);
-                let stack =
-                    Deployed::describe(StackApis { config: config.clone(), http }, name).await?;
-                Ok(Self {
-                    config,
-                    table: stack.output("TableName")?.into(),
-                    kind: Kind::Stack(stack),
-                })
+                Self::of_stack(Deployed::describe(StackApis::connect(options).await?, name).await?)
             }
             (None, Some(table), false) => Ok(Self {
                 config: aws_config(options).await?,
@@ -77,6 +72,16 @@ impl Target {
             }
             _ => bail!("say where to look, with one of --stack NAME, --table NAME and --local"),
         }
+    }
+
+    pub fn of_stack(stack: Deployed) -> Result<Self> {
+        let (config, table) = (stack.apis.config.clone(), stack.output("TableName")?.into());
+        Ok(Self { config, table, kind: Kind::Stack(stack) })
+    }
+
+    /// `None` for a bare table, and for the local stack.
+    pub fn stack(&self) -> Option<&Deployed> {
+        if let Kind::Stack(stack) = &self.kind { Some(stack) } else { None }
     }
 
     pub fn store(&self) -> Store {
@@ -123,11 +128,7 @@ impl Target {
             let user = crate::variable("USER").or_else(|| crate::variable("USERNAME"));
             return Ok(user.unwrap_or_else(|| "local".into()));
         }
-        let request = aws_sdk_sts::Client::new(&self.config).get_caller_identity();
-        let identity =
-            aws::call("GetCallerIdentity", Deadline::interactive(), || request.clone().send())
-                .await;
-        identity.context(SAY_WHO)?.arn.context(SAY_WHO)
+        caller(&self.config).await.context(SAY_WHO)?.arn.context(SAY_WHO)
     }
 
     /// Everything that has this name; at least one.
@@ -155,12 +156,17 @@ pub fn only_order(id: &str, histories: &[History]) -> Result<Option<String>> {
     Ok(ids.pop())
 }
 
+pub async fn caller(config: &SdkConfig) -> Result<GetCallerIdentityOutput, Fault> {
+    let request = aws_sdk_sts::Client::new(config).get_caller_identity();
+    aws::call("GetCallerIdentity", Deadline::interactive(), || request.clone().send()).await
+}
+
 pub async fn aws_config(options: &Options) -> Result<SdkConfig> {
     Network::new(options).await?.aws_config(options).await
 }
 
 impl Deployed {
-    async fn describe(apis: StackApis, name: &str) -> Result<Self> {
+    pub async fn describe(apis: StackApis, name: &str) -> Result<Self> {
         let stack = apis
             .describe_stack(name)
             .await
@@ -172,6 +178,7 @@ impl Deployed {
         };
         Ok(Self {
             name: stack.stack_name,
+            status: stack.stack_status,
             outputs: by_key(stack.outputs),
             parameters: by_key(stack.parameters),
             apis: apis.into(),

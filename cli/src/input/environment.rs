@@ -10,9 +10,18 @@ pub struct EnvironmentArgs {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Choice {
+pub enum Choice {
     Production,
     Sandbox,
+}
+
+impl From<Choice> for Environment {
+    fn from(choice: Choice) -> Self {
+        match choice {
+            Choice::Production => Self::Production,
+            Choice::Sandbox => Self::Sandbox,
+        }
+    }
 }
 
 impl EnvironmentArgs {
@@ -22,11 +31,7 @@ impl EnvironmentArgs {
 
     /// Goods are shipped in one environment: the stack's own, unless the other is asked for.
     pub fn for_shipping(&self, store: &Store) -> Environment {
-        match self.environment {
-            Some(Choice::Production) => Environment::Production,
-            Some(Choice::Sandbox) => Environment::Sandbox,
-            None => store.policy().shipping_environment(),
-        }
+        self.environment.map_or_else(|| store.policy().shipping_environment(), Environment::from)
     }
 
     /// Whether to keep a record that has this `environment`. The two choices together keep all.

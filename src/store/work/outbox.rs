@@ -19,7 +19,7 @@ use crate::{
         items::attributes::{Item, decode, encode, number},
         keys::{self, Key},
         legacy,
-        lists::index::UNSENT_CHANGES,
+        lists::{cursor::LAST, index::UNSENT_CHANGES},
     },
     values::time::{DAY, Time},
     words::say,
@@ -76,6 +76,18 @@ impl Store {
         alert.message = alert.text_of_test();
         self.put_item(unsent_alert(keys::SYSTEM, &alert, now)?, Deadline::interactive()).await?;
         Ok(alert)
+    }
+
+    /// Whether such an alert was ever stored.
+    pub async fn has_test_alert(&self) -> Result<bool, Fault> {
+        let prefix = legacy::prefix_of(AlertKind::Test);
+        let mut notices = self.pages(None, keys::SYSTEM, prefix, &format!("{prefix}{LAST}"));
+        while let Some(item) = notices.next(Deadline::interactive()).await? {
+            if decode::<Alert>(item).is_ok_and(|alert| alert.kind == AlertKind::Test) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The alerts that nobody held at `now`, longest waiting first. The index may lag.

@@ -9,13 +9,13 @@ mod webhook;
 
 use amwal_webhooks::{aws::Fault, context::settings::SettingsError};
 use anyhow::{Result, ensure};
-use resources::{DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue, subscription};
+use resources::{CONFIRM_REMEDY, DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue, subscription};
 use serde::Serialize;
 
 use crate::{
     Options,
     amwal::merchant_api::ApiArgs,
-    connect::target::{Deployed, Kind, Target},
+    connect::target::{Deployed, Target},
     output::{self, counted, failure},
 };
 
@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Check {
+pub struct Check {
     check: &'static str,
     status: Status,
     detail: String,
@@ -60,6 +60,16 @@ enum Finding {
     Skipped(String),
 }
 
+impl Check {
+    pub fn needs_a_remedy(&self) -> bool {
+        self.remedy.is_some()
+    }
+
+    pub fn waits_for_a_confirmation(&self) -> bool {
+        self.remedy == Some(CONFIRM_REMEDY)
+    }
+}
+
 impl Finding {
     fn needs_stack() -> Self {
         Self::Skipped("needs --stack".into())
@@ -68,7 +78,25 @@ impl Finding {
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
     let target = &Target::connect(options).await?;
-    let stack = if let Kind::Stack(stack) = &target.kind { Some(stack) } else { None };
+    let mut checks = examine(target, &args.api, options).await;
+    if args.send_test_alert {
+        checks.push(check("test alert", table::send_test_alert(&target.store()).await));
+    }
+
+    // The exit status is the verdict, even if nobody reads the report to its end.
+    let printed = print(&checks, options);
+    let problems = checks.iter().filter(|check| check.needs_a_remedy()).count();
+    ensure!(problems == 0, "found {}", counted(problems, "problem", "problems"));
+    printed
+}
+
+/// Whether an email to support would arrive.
+pub async fn has_support_confirmed(target: &Target, stack: &Deployed) -> bool {
+    matches!(subscription(target, stack, "AlertTopicArn").await, Ok(Finding::Fine(_)))
+}
+
+pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<Check> {
+    let stack = target.stack();
     let (store, read) = (&target.store(), target.settings().await);
     let settings = read.as_ref().ok().and_then(Option::as_ref);
 
@@ -80,7 +108,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         Ok(_) => check("keys", webhook::keys(settings, stack.is_some())),
     };
     let zone = &options.timezone;
-    let mut checks = vec![
+    vec![
         keys,
         check("unsent alerts", table::unsent(store).await),
         check("quarantine", table::quarantine(store).await),
@@ -104,7 +132,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         of_stack("endpoint", stack, async |stack| webhook::probe(stack, settings, options).await)
             .await,
         of_stack("webhook at Amwal", stack, async |stack| {
-            Ok(webhook::at_amwal(stack, settings, &args.api, options).await)
+            Ok(webhook::at_amwal(stack, settings, api, options).await)
         })
         .await,
         check("last delivery", table::last_delivery(store, zone).await),
@@ -122,19 +150,10 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             shop_api::probe(stack, settings, options).await
         })
         .await,
-    ];
-    if args.send_test_alert {
-        checks.push(check("test alert", table::send_test_alert(store).await));
-    }
-
-    // The exit status is the verdict, even if nobody reads the report to its end.
-    let printed = print(&checks, options);
-    let problems = checks.iter().filter(|check| check.remedy.is_some()).count();
-    ensure!(problems == 0, "found {}", counted(problems, "problem", "problems"));
-    printed
+    ]
 }
 
-fn print(checks: &[Check], options: &Options) -> Result<()> {
+pub fn print(checks: &[Check], options: &Options) -> Result<()> {
     if options.json {
         return output::json(&checks);
     }

@@ -11,6 +11,7 @@ use crate::{
     input::placeholders,
 };
 
+pub const CONFIRM_REMEDY: &str = "Follow the link in AWS's confirmation email. If it has lapsed, subscribe the address again in the SNS console.";
 pub const SPOOL_REMEDY: &str = "It drains by itself once DynamoDB takes writes. The function's log lines of kind `spooled` say why it does not.";
 pub const DEAD_LETTER_REMEDY: &str =
     "Fix the cause in the function's log, then redrive the queue as docs/runbook.md says.";
@@ -87,7 +88,7 @@ pub async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Re
     let pending: Vec<&str> =
         unconfirmed.map(|subscription| subscription.endpoint().unwrap_or_default()).collect();
     let confirmed = all.len() - pending.len();
-    let remedy = "Follow the link in AWS's confirmation email. If it has lapsed, subscribe the address again in the SNS console.";
+    let remedy = CONFIRM_REMEDY;
     Ok(match (confirmed, pending.is_empty()) {
         (_, false) => Finding::Problem(format!("not confirmed by {}", pending.join(", ")), remedy),
         (0, true) => Finding::Problem("nobody is subscribed".into(), remedy),

@@ -133,7 +133,7 @@ pub async fn at_amwal(
 ) -> Finding {
     let of_stack = settings.and_then(Settings::merchant_key).map(str::to_owned);
     let merchant_key = variable("AMWAL_MERCHANT_KEY").or(of_stack);
-    if merchant_key.is_none() || variable("AMWAL_SECRET_KEY").is_none() {
+    if merchant_key.is_none() || !api.has_secret_key() {
         return Finding::Skipped("needs AMWAL_SECRET_KEY and AMWAL_MERCHANT_KEY".into());
     }
     let ask = async {

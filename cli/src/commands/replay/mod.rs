@@ -1,6 +1,6 @@
 //! `replay`: works orders out again from their archives, or applies what was set aside.
 
-mod orders;
+pub mod orders;
 mod set_aside;
 
 use std::path::PathBuf;
