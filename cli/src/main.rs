@@ -20,6 +20,7 @@ use crate::{commands::*, connect::local_dir::LocalDir, input::dates, output::fai
     version,
     after_help = "Examples:
   amwalctl demo
+  amwalctl setup --environment sandbox
   amwalctl --stack amwal-production show merchant-order-1001
   amwalctl --stack amwal-production list disputes --since 30d
   amwalctl --local export refunds --output refunds.csv"
@@ -77,6 +78,7 @@ fn variable(name: &str) -> Option<String> {
 #[derive(Subcommand)]
 enum Command {
     Demo(demo::Args),
+    Setup(setup::Args),
     Show(show::Args),
     List(list::Args),
     /// Close a case, postpone it, add a note to it, or open it again
@@ -131,6 +133,7 @@ async fn main() -> ExitCode {
 async fn run(command: Command, options: &Options) -> Result<()> {
     match command {
         Command::Demo(args) => demo::run(args, options).await,
+        Command::Setup(args) => setup::run(args, options).await,
         Command::Show(args) => show::run(args, options).await,
         Command::List(args) => list::run(args, options).await,
         Command::Case(command) => act::case::run(command, options).await,

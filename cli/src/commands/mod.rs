@@ -17,6 +17,7 @@ pub mod resend;
 pub mod restore;
 pub mod send;
 pub mod serve;
+pub mod setup;
 pub mod shop_key;
 pub mod show;
 pub mod summary;

@@ -1,0 +1,81 @@
+//! The AWS account and region, and where the stack stands in them.
+
+use std::time::Duration;
+
+use amwal_webhooks::aws::{Fault, FaultKind};
+use anyhow::{Context, Result, bail};
+use tokio::time::sleep;
+
+use crate::{
+    Options,
+    connect::{
+        stack_apis::StackApis,
+        target::{self, Deployed, Target},
+    },
+    output,
+};
+
+pub const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(5);
+
+pub struct Account {
+    pub id: String,
+    pub region: String,
+    apis: StackApis,
+}
+
+impl Account {
+    pub async fn sign_in(options: &Options) -> Result<Self> {
+        let apis = StackApis::connect(options).await?;
+        let id = target::caller(&apis.config).await?.account.unwrap_or_default();
+        let region = apis.config.region().map(ToString::to_string).unwrap_or_default();
+        Ok(Self { id, region, apis })
+    }
+
+    /// `None` if it has yet to be made. A run that was stopped may have left AWS at work on it.
+    pub async fn settled_stack(&self, name: &str) -> Result<Option<Target>> {
+        let mut has_said_so = false;
+        loop {
+            let stack = match Deployed::describe(self.apis.clone(), name).await {
+                Err(error) if is_not_found(&error) => return Ok(None),
+                described => described?,
+            };
+            match stack.status.as_str() {
+                // The first is a stack whose change set was never carried out.
+                "REVIEW_IN_PROGRESS" | "DELETE_COMPLETE" => return Ok(None),
+                status if status.ends_with("_IN_PROGRESS") && has_said_so => {}
+                status if status.ends_with("_IN_PROGRESS") => {
+                    output::note(&format!("Waiting for AWS to finish with {name} ({status})."));
+                    has_said_so = true;
+                }
+                "ROLLBACK_COMPLETE" | "ROLLBACK_FAILED" | "CREATE_FAILED" => bail!(
+                    "the first deployment of {name} failed ({}). AWS cannot update such a stack, and \
+                     it holds no data. Remove it with `sam delete --stack-name {name} --region {}`, \
+                     fix that cause, and run setup again",
+                    self.cause_of_failure(name).await,
+                    self.region
+                ),
+                status if status.ends_with("_FAILED") => bail!(
+                    "the stack {name} is in {status} ({}). Repair it in CloudFormation's console, and \
+                     run setup again",
+                    self.cause_of_failure(name).await
+                ),
+                _ => return Target::of_stack(stack).map(Some),
+            }
+            sleep(LOOK_AGAIN_AFTER).await;
+        }
+    }
+
+    /// After a deployment.
+    pub async fn deployed_stack(&self, name: &str) -> Result<Target> {
+        self.settled_stack(name).await?.with_context(|| format!("SAM has made no stack {name}"))
+    }
+
+    async fn cause_of_failure(&self, name: &str) -> String {
+        let failure = self.apis.first_failure(name).await.ok().flatten();
+        failure.unwrap_or("its events in CloudFormation's console say why".into())
+    }
+}
+
+fn is_not_found(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<Fault>().is_some_and(|fault| fault.kind() == FaultKind::NotFound)
+}

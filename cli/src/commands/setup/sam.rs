@@ -1,0 +1,128 @@
+//! Runs the SAM CLI, which does every build and every deployment.
+
+use std::{
+    collections::BTreeMap,
+    io::{self, BufRead, BufReader, Write},
+    path::PathBuf,
+    process::{Command, Stdio},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
+
+use super::{account::Account, release::Release};
+use crate::{Options, input::files, output};
+
+/// By name. One that is left out keeps the value that it has in the stack.
+pub type Parameters = BTreeMap<String, String>;
+
+pub struct Sam {
+    program: &'static str,
+    folder: PathBuf,
+    /// The text of `samconfig.toml`, up to the end of this environment's heading and after it.
+    config: (String, String),
+    deploy_arguments: Vec<String>,
+}
+
+impl Sam {
+    pub fn find(
+        release: &Release,
+        config_env: String,
+        stack: &str,
+        account: &Account,
+        options: &Options,
+    ) -> Result<Self> {
+        let starts = |program: &&str| {
+            Command::new(program).arg("--version").output().is_ok_and(|done| done.status.success())
+        };
+        let program = ["sam", "sam.cmd"].into_iter().find(starts).context(
+            "the SAM CLI is not installed, or is not on the PATH. AWS CloudShell has it. Elsewhere, \
+             `pip install aws-sam-cli` installs it",
+        )?;
+
+        let config = files::read_text(&release.folder.join("samconfig.toml"))?;
+        refuse_settings_that_contradict(&config, &account.region)?;
+        let heading = format!("[{config_env}.deploy.parameters]");
+        let (before, after) = config
+            .split_once(&heading)
+            .with_context(|| format!("samconfig.toml has no section {heading}"))?;
+
+        let mut deploy_arguments = vec![
+            format!("--config-env={config_env}"),
+            format!("--stack-name={stack}"),
+            format!("--region={}", account.region),
+            format!("--template-file={}", release.built_template().display()),
+            "--no-confirm-changeset".into(),
+            "--no-fail-on-empty-changeset".into(),
+        ];
+        deploy_arguments
+            .extend(options.profile.iter().map(|profile| format!("--profile={profile}")));
+        let config = (format!("{before}{heading}"), after.to_owned());
+        Ok(Self { program, folder: release.folder.clone(), config, deploy_arguments })
+    }
+
+    pub fn build(&self) -> Result<()> {
+        self.run("build", &[])
+    }
+
+    /// Other users of a machine can read a program's arguments. So the parameters go into a copy of
+    /// `samconfig.toml` that only its owner can read, and that is deleted afterwards.
+    pub fn deploy(&self, parameters: &Parameters) -> Result<()> {
+        let overrides =
+            Vec::from_iter(parameters.iter().map(|(name, value)| format!("{name}=\"{value}\"")));
+        let (before, after) = &self.config;
+        let mut config = tempfile::Builder::new().suffix(".toml").tempfile()?;
+        write!(config, "{before}\nparameter_overrides = {}{after}", json!(overrides))?;
+        let config = config.into_temp_path();
+
+        let own_config = format!("--config-file={}", config.display());
+        self.run("deploy", &[&self.deploy_arguments[..], &[own_config]].concat())
+    }
+
+    /// Shows SAM's lines as they come, without the rules of its tables.
+    fn run(&self, command: &str, arguments: &[String]) -> Result<()> {
+        let (lines, writer) = io::pipe()?;
+        let mut sam = Command::new(self.program)
+            .arg(command)
+            .args(arguments)
+            .current_dir(&self.folder)
+            // It has no use for the first two. The third would make it print the parameters.
+            .env_remove("AMWAL_SECRET_KEY")
+            .env_remove("AMWAL_FINGERPRINT")
+            .env_remove("SAM_DEBUG")
+            .stdin(Stdio::null())
+            .stdout(writer.try_clone()?)
+            .stderr(writer)
+            .spawn()
+            .context("cannot start the SAM CLI")?;
+        for line in BufReader::new(lines).split(b'\n') {
+            let line = String::from_utf8_lossy(&line?).into_owned();
+            if line.contains(char::is_alphanumeric) {
+                output::note(&format!("  | {}", line.trim_end()));
+            }
+        }
+        ensure!(sam.wait()?.success(), "`sam {command}` failed. Its last lines above say why");
+        Ok(())
+    }
+}
+
+/// `sam deploy --guided` writes such lines. SAM would then not do what the plan has shown.
+fn refuse_settings_that_contradict(config: &str, region: &str) -> Result<()> {
+    for (name, value) in config.lines().filter_map(|line| line.split_once('=')) {
+        match name.trim() {
+            "parameter_overrides" => bail!(
+                "samconfig.toml sets parameter_overrides, which would undo later changes. Delete that line"
+            ),
+            "profile" => {
+                bail!("samconfig.toml sets a profile. Delete that line, and give --profile")
+            }
+            "region" if !value.contains(region) => {
+                bail!(
+                    "samconfig.toml sets the region{value}. Give the same with --region, or delete that line"
+                )
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
