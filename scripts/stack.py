@@ -25,7 +25,10 @@ NAME = "amwal-sandbox"
 def copy_build(build: Path, clone: Path) -> Json:
     """Copies the output of `sam build`, with the changes that the emulator needs."""
     shutil.copytree(build, clone / ".aws-sam/build", dirs_exist_ok=True)
-    path = clone / ".aws-sam/build/template.yaml"
+    return adapt_to_the_emulator(clone / ".aws-sam/build/template.yaml")
+
+
+def adapt_to_the_emulator(path: Path) -> Json:
     text = json.dumps(yaml_parse(path.read_text()))
     # Its `Ref` of a secret gives the name, where CloudFormation's gives the ARN.
     text = text.replace('{"Ref": "DeskSecret"}', '{"Fn::GetAtt": ["DeskSecret", "Id"]}')
@@ -40,6 +43,35 @@ def copy_build(build: Path, clone: Path) -> Json:
     function["Events"]["Sweep"]["Properties"]["Enabled"] = False
     path.write_text(yaml_dump(template))
     return template
+
+
+def make_webhook_route(template: Json, api: str, function_name: str) -> None:
+    """The emulator passes over the OpenAPI body in which SAM writes the template's route."""
+    events = template["Resources"]["WebhookFunction"]["Properties"]["Events"]
+    route = events["Webhook"]["Properties"]
+    integration = client("apigatewayv2").create_integration(
+        ApiId=api,
+        IntegrationType="AWS_PROXY",
+        IntegrationUri=f"arn:aws:lambda:{REGION}:{ACCOUNT}:function:{function_name}",
+        PayloadFormatVersion="2.0",
+    )
+    client("apigatewayv2").create_route(
+        ApiId=api,
+        RouteKey=f"{route['Method']} {route['Path']}",
+        Target=f"integrations/{integration['IntegrationId']}",
+    )
+
+
+def resource_of(stack: str, name: str) -> str:
+    found = client("cloudformation").describe_stack_resource(
+        StackName=stack, LogicalResourceId=name
+    )
+    return str(found["StackResourceDetail"]["PhysicalResourceId"])
+
+
+def outputs_of(stack: str) -> dict[str, str]:
+    [found] = client("cloudformation").describe_stacks(StackName=stack)["Stacks"]
+    return {output["OutputKey"]: output["OutputValue"] for output in found["Outputs"]}
 
 
 class Stack:
@@ -65,38 +97,17 @@ class Stack:
         variables |= {"HOME": str(self.clone.parent), "PATH": path}
         done = run("bash", "-ec", commands, cwd=self.clone, **variables)
         expect(done.returncode, 0, f"{commands}, which said {(done.stdout + done.stderr)[-3000:]}")
-        self.read_outputs()
+        self.outputs = outputs_of(NAME)
         return done.stdout + done.stderr
 
     def deploy(self, overrides: str) -> str:
         return self.follow(f"sam deploy --config-env sandbox --parameter-overrides {overrides}")
 
-    def read_outputs(self) -> None:
-        [stack] = client("cloudformation").describe_stacks(StackName=NAME)["Stacks"]
-        self.outputs = {output["OutputKey"]: output["OutputValue"] for output in stack["Outputs"]}
-
     def resource(self, name: str) -> str:
-        found = client("cloudformation").describe_stack_resource(
-            StackName=NAME, LogicalResourceId=name
-        )
-        return str(found["StackResourceDetail"]["PhysicalResourceId"])
+        return resource_of(NAME, name)
 
     def make_webhook_route(self) -> None:
-        """The emulator passes over the OpenAPI body in which SAM writes the template's route."""
-        events = self.template["Resources"]["WebhookFunction"]["Properties"]["Events"]
-        route, api = events["Webhook"]["Properties"], self.resource("WebhookApi")
-        function = f"arn:aws:lambda:{REGION}:{ACCOUNT}:function:{self.outputs['FunctionName']}"
-        integration = client("apigatewayv2").create_integration(
-            ApiId=api,
-            IntegrationType="AWS_PROXY",
-            IntegrationUri=function,
-            PayloadFormatVersion="2.0",
-        )
-        client("apigatewayv2").create_route(
-            ApiId=api,
-            RouteKey=f"{route['Method']} {route['Path']}",
-            Target=f"integrations/{integration['IntegrationId']}",
-        )
+        make_webhook_route(self.template, self.resource("WebhookApi"), self.outputs["FunctionName"])
 
     def post(self, event: Json) -> tuple[int, Json]:
         """Posts what an API Gateway event wraps."""

@@ -4,6 +4,7 @@ import json
 import select
 import socket
 import threading
+from collections.abc import Callable
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -41,6 +42,8 @@ class Amwal(LocalServer):
         self.replies: dict[str, tuple[int, Json]] = {}
         # The path and the merchant key of each call.
         self.calls: list[tuple[str, str | None]] = []
+        # It is told the path and the body of each call with the right secret key, before the reply.
+        self.on_call: Callable[[str, bytes], None] = lambda _path, _body: None
         super().__init__(AmwalHandler)
 
 
@@ -48,9 +51,10 @@ class AmwalHandler(JsonHandler):
     server: Amwal
 
     def do_GET(self) -> None:
-        self.body()
+        body = self.body()
         self.server.calls.append((self.path, self.headers["x-amwal-key"]))
         if self.headers["authorization"] == SECRET_KEY:
+            self.server.on_call(self.path, body)
             self.answer(*self.server.replies.get(self.path, (404, {})))
         else:
             self.answer(401, {})

@@ -24,6 +24,8 @@ unset "${!AWS_@}" "${!AMWAL_@}"
 export AWS_ACCESS_KEY_ID=test AWS_SECRET_ACCESS_KEY=test AWS_DEFAULT_REGION=us-east-1 AWS_REGION=us-east-1
 export AWS_CONFIG_FILE=/dev/null AWS_SHARED_CREDENTIALS_FILE=/dev/null
 export AWS_EC2_METADATA_DISABLED=true SAM_CLI_TELEMETRY=0
+# The emulator is done at once, and SAM would wait five seconds between its looks.
+export SAM_CLI_POLL_DELAY=0.2
 # A call that is given no endpoint goes to a closed port on this machine, and not to AWS or Amwal.
 export AWS_ENDPOINT_URL=http://127.0.0.1:1 AMWAL_BASE_URL=http://127.0.0.1:1
 export PYTHONPATH="$PWD"

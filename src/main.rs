@@ -16,6 +16,10 @@ async fn main() -> ExitCode {
 }
 
 async fn run() -> Result<(), Error> {
+    if std::env::args_os().any(|argument| argument == "--version") {
+        println!("amwal-webhooks {}", env!("CARGO_PKG_VERSION"));
+        return Ok(());
+    }
     let settings = Settings::read(|name| std::env::var(name).ok())?;
     if std::env::var_os("AWS_LAMBDA_RUNTIME_API").is_none() {
         return Err("AWS_LAMBDA_RUNTIME_API is not set: this program runs inside Lambda".into());

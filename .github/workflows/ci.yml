@@ -8,10 +8,14 @@ on:
     - cron: "0 5 * * 1"
 permissions:
   contents: read
+env:
+  RUSTUP_TOOLCHAIN: 1.95.0
+  # The archive that CI tries has the tests' amwalctl, which is linked against the runner's own.
+  NEWEST_GLIBC: "2.39"
 jobs:
   ci:
     if: github.event_name != 'schedule'
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
@@ -22,24 +26,22 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: rustup update stable
-      - id: rust
-        run: echo "version=$(rustc --version | cut -d ' ' -f 2)" >> "$GITHUB_OUTPUT"
+      - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
       - uses: actions/cache@v4
         with:
           path: |
             ~/.cargo/registry
             .venv
             target
-          key: ci-${{ steps.rust.outputs.version }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', 'scripts/requirements*.txt') }}
+          key: ci-${{ env.RUSTUP_TOOLCHAIN }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', 'scripts/requirements*.txt') }}
       - run: bash .ci/run
   advisories:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
-      - run: rustup update stable
+      - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
       - run: cargo install --locked --debug cargo-deny@0.21.0
       - run: cargo deny --workspace check advisories

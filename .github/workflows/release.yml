@@ -8,37 +8,12 @@ permissions:
 defaults:
   run:
     shell: bash
+env:
+  RUSTUP_TOOLCHAIN: 1.95.0
 jobs:
-  amwalctl:
-    strategy:
-      matrix:
-        include:
-          # The oldest Linux that GitHub supports, so that the binary runs with an older C library too.
-          - {runner: ubuntu-24.04, name: linux-x86_64, binary: amwalctl}
-          - {runner: macos-latest, name: macos-arm64, binary: amwalctl}
-          - {runner: windows-latest, name: windows-x86_64, binary: amwalctl.exe}
-    runs-on: ${{ matrix.runner }}
+  linux:
+    runs-on: ubuntu-24.04
     timeout-minutes: 90
-    env:
-      NAME: ${{ matrix.name }}
-      BINARY: ${{ matrix.binary }}
-      # amwalctl turns a panic on a damaged workbook into an error, so it must be able to unwind.
-      CARGO_PROFILE_RELEASE_PANIC: unwind
-    steps:
-      - uses: actions/checkout@v4
-        with:
-          persist-credentials: false
-      - run: rustup update stable
-      - run: cargo build --locked --release -p amwalctl
-      - run: '"target/release/$BINARY" demo'
-      - run: tar -czf "amwalctl-$NAME.tar.gz" LICENSE -C target/release "$BINARY"
-      - uses: actions/upload-artifact@v4
-        with:
-          name: amwalctl-${{ matrix.name }}
-          path: amwalctl-*.tar.gz
-  function:
-    runs-on: ubuntu-latest
-    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
         with:
@@ -46,18 +21,50 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: rustup update stable
+      - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
       - run: |
           source scripts/tools.sh
-          sam build
-          zip -j amwal-webhooks-x86_64.zip .aws-sam/build/WebhookFunction/bootstrap
+          python -m scripts.archive
+          test "$(target/archives/*/amwalctl --version)" = "amwalctl ${GITHUB_REF_NAME#v}"
+          target/archives/*/amwalctl demo
       - uses: actions/upload-artifact@v4
         with:
           name: function
-          path: amwal-webhooks-*.zip
+          path: .aws-sam/build
+          include-hidden-files: true
+      - uses: actions/upload-artifact@v4
+        with:
+          name: archive-linux
+          path: target/archives/*.tar.gz*
+  # These take the function that was built on Linux.
+  others:
+    needs: linux
+    strategy:
+      matrix:
+        runner: [macos-15, windows-2025]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: actions/download-artifact@v4
+        with:
+          name: function
+          path: .aws-sam/build
+      - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
+      - run: python -m scripts.archive --keep-function
+      - run: target/archive/amwalctl demo
+      - uses: actions/upload-artifact@v4
+        with:
+          name: archive-${{ matrix.runner }}
+          path: target/archives/*.tar.gz*
   draft:
-    needs: [amwalctl, function]
-    runs-on: ubuntu-latest
+    needs: others
+    runs-on: ubuntu-24.04
     timeout-minutes: 10
     permissions:
       contents: write
@@ -67,6 +74,6 @@ jobs:
     steps:
       - uses: actions/download-artifact@v4
         with:
+          pattern: archive-*
           merge-multiple: true
-      - run: sha256sum amwal* > SHA256SUMS
-      - run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes amwal* SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes amwal-webhooks-*

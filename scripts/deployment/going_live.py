@@ -72,7 +72,10 @@ def register_and_deploy_the_keys(merchant: Merchant) -> None:
 
 
 def doctor_finds_the_manuals_examples(merchant: Merchant) -> None:
-    stack, overrides = merchant.stack, "OperationsEmail=it@example.org AmwalMerchantKey=x-amwal-yours"
+    stack, overrides = (
+        merchant.stack,
+        "OperationsEmail=it@example.org AmwalMerchantKey=x-amwal-yours",
+    )
     stack.deploy(overrides)
     stack.doctor_finds("email addresses", "problem", "it@example.org is only an example")
     stack.doctor_finds("merchant key", "problem", "the manual's example")

@@ -49,6 +49,7 @@ impl Sweeper {
     pub async fn sweep(&self, context: Context<'_>) -> Result<u32, Fault> {
         let mut claimed = Claimed::default();
         let result = self.send_and_work(context.leaving(MARGIN), &mut claimed).await;
+        context.log.set("version", env!("CARGO_PKG_VERSION"));
         context.log.set("claimed", claimed.count);
         // A sweep that could not look reports no age, and the alarm takes that silence for trouble.
         result?;
