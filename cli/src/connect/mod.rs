@@ -7,3 +7,7 @@ pub mod sign_in;
 mod signed_call;
 pub mod stack_apis;
 pub mod target;
+
+/// How many orders a repair works on at a time. Nearly all of an order's time is spent waiting for
+/// DynamoDB, and each one pauses by itself when it is throttled.
+pub const ORDERS_AT_ONCE: usize = 64;

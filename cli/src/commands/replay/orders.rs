@@ -16,12 +16,12 @@ use serde_json::{Value, json};
 
 use crate::{
     Options,
-    connect::target::{self, Target},
+    connect::{
+        ORDERS_AT_ONCE,
+        target::{self, Target},
+    },
     output::{self, JsonArray, counted, progress, rows},
 };
-
-/// How many orders are replayed at a time.
-const AT_ONCE: usize = 8;
 
 pub async fn one(id: &str, dry_run: bool, target: &Target, options: &Options) -> Result<()> {
     let order_id = target::only_order(id, &target.look_up(id).await?)?.with_context(|| {
@@ -86,7 +86,7 @@ pub async fn all(
         Ok::<_, Fault>(cursor.next_order_id().await?.map(|id| (id, cursor)))
     });
     // One batch is finished and reported before a fault ends the run, since it may have written.
-    let mut batches = pin!(ids.try_chunks(AT_ONCE).map_err(|error| error.1));
+    let mut batches = pin!(ids.try_chunks(ORDERS_AT_ONCE).map_err(|error| error.1));
     let mut totals = Totals { dry_run, published: publish_since.map(|_| 0), ..Totals::default() };
     let mut changed = JsonArray::inside("orders");
 

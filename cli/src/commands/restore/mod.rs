@@ -16,6 +16,7 @@ use staging::{Part, Staging};
 use crate::{
     Options,
     connect::{
+        ORDERS_AT_ONCE,
         scan::scan,
         target::{self, Kind, Target},
     },
@@ -25,9 +26,6 @@ use crate::{
     },
     output::{self, progress},
 };
-
-/// How many partitions are worked on at a time. Each one pauses when DynamoDB throttles it.
-const AT_ONCE: usize = 8;
 
 /// Merge a backup into the table, beside live deliveries
 ///
@@ -144,7 +142,7 @@ async fn merge(staging: &Staging, restore: Restore<'_>, report: &mut Report) -> 
             result => Ok(result?),
         }
     };
-    stream::iter(staging.keys(Part::Orders)).try_for_each_concurrent(AT_ONCE, link).await?;
+    stream::iter(staging.keys(Part::Orders)).try_for_each_concurrent(ORDERS_AT_ONCE, link).await?;
     Ok(restore.finish(Time::now()).await?)
 }
 
@@ -160,7 +158,7 @@ async fn merge_part(
         let result = restore.partition(&backup, Time::now()).await;
         anyhow::Ok((backup, result))
     };
-    let mut results = stream::iter(staging.keys(part)).map(restore_one).buffered(AT_ONCE);
+    let mut results = stream::iter(staging.keys(part)).map(restore_one).buffered(ORDERS_AT_ONCE);
     while let Some((backup, result)) = results.try_next().await? {
         progress.suspend(|| report.add(backup.pk(), result))?;
         progress.inc(1);
