@@ -71,7 +71,8 @@ def gather(folder: Path, amwalctl: Path) -> None:
 def as_packed(entry: tarfile.TarInfo) -> tarfile.TarInfo:
     """A download between jobs, or Windows, loses the mode by which Lambda can start the function."""
     is_run = entry.isdir() or Path(entry.name).name in (PROGRAM, BOOTSTRAP.name)
-    return entry.replace(mode=0o755 if is_run else 0o644, uid=0, gid=0, uname="", gname="")
+    mode = 0o755 if is_run else 0o644
+    return entry.replace(mode=mode, uid=0, gid=0, uname="", gname="", deep=False)
 
 
 def main() -> None:

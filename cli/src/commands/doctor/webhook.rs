@@ -24,8 +24,7 @@ use crate::{
     variable,
 };
 
-const DEPLOY_KEYS: &str =
-    "Run `amwalctl setup`, or deploy the parameters that `amwalctl register` or `amwalctl keys` prints.";
+const DEPLOY_KEYS: &str = "Run `amwalctl setup`, or deploy the parameters that `amwalctl register` or `amwalctl keys` prints.";
 const DOES_NOT_START: &str = "Read the function's log. If it has no line of its own, the binary is \
     missing or was built for the other processor: run `sam build`, then `sam deploy`.";
 const EDIT_WEBHOOK: &str = "Correct the webhook in Amwal's portal, or register it again.";

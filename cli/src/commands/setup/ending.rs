@@ -128,7 +128,7 @@ impl Ending {
         if self.has_replayed {
             left.extend([
                 "Give any corrected orders above to whoever ships. Some of those goods may have gone out.".into(),
-                format!("Before you ship by the lists, mark the earlier sales: {amwalctl} ship --ready-before DAY --note TEXT"),
+                format!("If you have recorded no shipments so far, mark the sales that have left: {amwalctl} ship --ready-before DAY --note TEXT"),
                 "Read the part of docs/upgrading.md about the release that you came from.".into(),
             ]);
         }

@@ -97,8 +97,10 @@ impl Sam {
             .context("cannot start the SAM CLI")?;
         for line in BufReader::new(lines).split(b'\n') {
             let line = String::from_utf8_lossy(&line?).into_owned();
+            // A progress counter writes over itself.
+            let line = line.trim_end().rsplit('\r').next().unwrap_or_default();
             if line.contains(char::is_alphanumeric) {
-                output::note(&format!("  | {}", line.trim_end()));
+                output::note(&format!("  | {line}"));
             }
         }
         ensure!(sam.wait()?.success(), "`sam {command}` failed. Its last lines above say why");
