@@ -3,6 +3,7 @@
 import base64
 import itertools
 import json
+from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 from cryptography.hazmat.primitives import hashes
@@ -21,6 +22,13 @@ def payload(name: str, order_id: str) -> Json:
     sample: Json = json.loads((ROOT / f"events/payloads/{name}.json").read_text())
     sample["data"] |= {"id": order_id.ljust(36, "0"), "ref_id": f"ref-{order_id}"}
     return sample | {"nonce": next(NONCES)}
+
+
+def new_sale(number: str) -> Json:
+    """A card payment that was made just now, under a shop's number."""
+    body = payload("order-success", f"sale-{number}-")
+    body["data"] |= {"merchant_order_id": number, "created_at": datetime.now(UTC).isoformat()}
+    return body
 
 
 def signed(body: Json) -> Json:
@@ -49,6 +57,7 @@ def open_page(function: Function, url: str) -> tuple[int, float]:
     """The page's size in bytes, and its CPU milliseconds."""
     event = json.loads((ROOT / "events/desk/page.json").read_text())
     event["rawPath"] = event["requestContext"]["http"]["path"] = urlsplit(url).path
+    event["rawQueryString"] = urlsplit(url).query
     response, cpu_ms = function.invoke(event)
     expect(response["statusCode"], 200, "a page")
     return len(response["body"].encode()), cpu_ms

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -14,7 +15,7 @@ from typing import Any
 import boto3
 
 from bench.proxy import Proxy
-from scripts.harness import ROOT, expect, local_stack
+from scripts.harness import ROOT, expect, local_stack, run
 
 TABLE = "amwal-local"
 TODAY = datetime.now(UTC).strftime("%Y-%m-%dT")
@@ -86,10 +87,10 @@ class LargeTable:
         return f"{len(calls)}, {units:g}"
 
     def reads(self) -> dict[str, str]:
-        def run(command: str) -> None:
+        def read(command: str) -> None:
             expect(self.start(command, self.proxy.url).wait(), 0, command)
 
-        return {f"`{command}`": self.reads_of(partial(run, command)) for command in READERS}
+        return {f"`{command}`": self.reads_of(partial(read, command)) for command in READERS}
 
     def memory_and_time(self, command: str, url: str) -> str:
         """Read while it runs, since Linux would count this process's memory into the child's."""
@@ -109,4 +110,23 @@ class LargeTable:
         with local_stack(empty, amwalctl=self.amwalctl) as (port, _):
             url = f"http://127.0.0.1:{port}"
             figures["`restore`"] = self.memory_and_time(f"restore {backup}", url)
+        return figures
+
+    def repairs_from_afar(self, program: Path, delay: float) -> list[str]:
+        """The seconds of a restore into an empty table, and of a replay of what it has restored."""
+        backup, figures = self.folder / "afar.gz", []
+        if not backup.exists():
+            expect(self.start(f"backup -o {backup}", self.url).wait(), 0, "the backup")
+        with (
+            tempfile.TemporaryDirectory() as empty,
+            local_stack(Path(empty), amwalctl=self.amwalctl) as (port, _),
+        ):
+            far = Proxy(Path(empty), port)
+            far.delay = delay
+            variables = {"AWS_ENDPOINT_URL": far.url, "AWS_CA_BUNDLE": str(far.roots)}
+            for command in (["restore", str(backup)], ["replay", "--all"]):
+                began = time.monotonic()
+                done = run(program, "--table", TABLE, *command, cwd=self.folder, **variables)
+                expect(done.returncode, 0, done.stderr)
+                figures.append(f"{time.monotonic() - began:.1f} s")
         return figures

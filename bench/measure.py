@@ -11,18 +11,29 @@ import zipfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
 
 from cryptography.hazmat.primitives import serialization
 
-from bench.events import KEY, WRAPPER, call_shop, deliver, open_page, payload, refund, signed
+from bench.events import (
+    KEY,
+    WRAPPER,
+    call_shop,
+    deliver,
+    new_sale,
+    open_page,
+    payload,
+    refund,
+    signed,
+)
 from bench.large_table import LargeTable
+from bench.markdown import table
 from bench.proxy import Calls, Proxy
 from bench.runtime import Function
-from scripts.harness import BOOTSTRAP, ROOT, TARGET, Json, local_stack
+from bench.small_lambda import SmallLambda
+from scripts.harness import BOOTSTRAP, ROOT, TARGET, local_stack
 
 AMWALCTL = TARGET / "long/amwalctl"
 COMMANDS: dict[str, list[str | Path]] = {
@@ -37,12 +48,6 @@ COMMANDS |= {path: [path] for path in OTHER_BUILDS}
 COLD_STARTS, WARM_EVENTS = 40, 1000
 # US dollars for a million units, on demand in us-east-1.
 READ_PRICE, WRITE_PRICE = 0.125, 0.625
-
-
-def table(heading: list[str], rows: list[list[str]]) -> None:
-    for row in [heading, ["---"] * len(heading), *rows]:
-        print(f"| {' | '.join(row)} |")
-    print(flush=True)
 
 
 def zip_megabytes(binary: str) -> float:
@@ -62,13 +67,6 @@ def units_of(calls: Calls) -> tuple[float, float, float]:
             writes += used["Table"]["CapacityUnits"]
             indexed += used["CapacityUnits"] - used["Table"]["CapacityUnits"]
     return reads, writes, indexed
-
-
-def new_sale(number: str) -> Json:
-    """A card payment that was made just now, under a shop's number."""
-    body = payload("order-success", f"sale-{number}-")
-    body["data"] |= {"merchant_order_id": number, "created_at": datetime.now(UTC).isoformat()}
-    return body
 
 
 class Bench:
@@ -140,9 +138,47 @@ class Bench:
             rows,
         )
 
+        self.compare_new_orders()
         for build in [str(BOOTSTRAP), *OTHER_BUILDS]:
             print(f"The zip of {build}: {zip_megabytes(build):.2f} MB.")
         print(f"Roots trusted: {self.proxy.roots.read_text().count('BEGIN CERTIFICATE')}.\n")
+
+    def compare_new_orders(self) -> None:
+        """Each event is a plain payment, and the first of its order."""
+        with self.start() as function:
+            deliver(function, new_sale("template"))
+        items = [put["Put"]["Item"] for put in json.loads(self.proxy.last_body)["TransactItems"]]
+        self.variables |= {"FLOOR_ITEMS": json.dumps(items[:3]), "FLOOR_NEW_ORDERS": "true"}
+        self.variables["FLOOR_FIRST_ITEMS"] = json.dumps(items)
+
+        times: dict[str, list[float]] = {
+            name: [] for name in ["amwal-webhooks", "Bare SDK", *OTHER_BUILDS]
+        }
+        for start in range(10):
+            for number, name in enumerate(times):
+                with self.start(name) as function:
+                    sales = [new_sale(f"{number}{start}{count:07}") for count in range(51)]
+                    times[name] += [deliver(function, sale) for sale in sales][1:]
+        figures = {name: median(each) for name, each in times.items()}
+        figures["amwal-webhooks ÷ bare SDK"] = figures["amwal-webhooks"] / figures["Bare SDK"]
+        rows = [[name, f"{figure:.2f}"] for name, figure in figures.items()]
+        table([f"A new order, of {len(items)} items", "Warm event, ms"], rows)
+
+    def small_lambda(self) -> None:
+        links = {
+            role: self.amwalctl("link", "--for", role, "--role", role)
+            for role in ("support", "warehouse")
+        }
+        with SmallLambda(self.variables, self.proxy) as small:
+            small.ten_busy_minutes()
+            small.each_request(links["support"], links["warehouse"])
+
+    def repairs(self) -> None:
+        large = LargeTable(AMWALCTL, self.folder, self.proxy)
+        large.grow_to(2_000, 100)
+        programs = [AMWALCTL, *map(Path, os.environ.get("OTHER_AMWALCTL", "").split())]
+        rows = [[str(program), *large.repairs_from_afar(program, 0.05)] for program in programs]
+        table(["2,000 orders, 50 ms a call", "`restore`", "`replay --all`"], rows)
 
     def desk(self) -> None:
         rows = []
@@ -342,7 +378,14 @@ class Bench:
 
 def main() -> None:
     parts = [Bench.compare, Bench.growth, Bench.endurance, Bench.contention, Bench.units]
-    parts += [Bench.plain_payment, Bench.shop, Bench.desk, Bench.scale]
+    parts += [
+        Bench.plain_payment,
+        Bench.shop,
+        Bench.desk,
+        Bench.scale,
+        Bench.repairs,
+        Bench.small_lambda,
+    ]
     by_name = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(by_name):
         raise SystemExit(f"The parts are: {', '.join(by_name)}")

@@ -18,6 +18,8 @@ NOT_OF_DYNAMODB = ("Publish", "GetSecretValue")
 
 
 class Proxy(ThreadingHTTPServer):
+    request_queue_size = 256
+
     def __init__(self, folder: Path, upstream_port: int) -> None:
         super().__init__(("127.0.0.1", 0), Forward)
         self.roots = make_certificates(folder)
@@ -27,6 +29,8 @@ class Proxy(ThreadingHTTPServer):
         self.calls: Calls | None = None
         self.last_body = b""
         self.last_replies: dict[str, bytes] = {}
+        # Each reply of the store comes so many seconds late, as over a network.
+        self.delay = 0.0
         # While this is set, each call gets its operation's last reply, after so many seconds.
         self.fixed_delay: float | None = None
         threading.Thread(target=self.serve_forever, daemon=True).start()
@@ -56,6 +60,7 @@ class Forward(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers["content-length"]))
         operation = self.headers.get("x-amz-target", "Publish").split(".")[-1]
         if self.server.fixed_delay is None:
+            time.sleep(self.server.delay)
             self.forward(operation, body)
         else:
             time.sleep(self.server.fixed_delay)

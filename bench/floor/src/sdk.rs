@@ -3,6 +3,7 @@
 //! `FLOOR_ITEMS` holds the three items that the real function wrote for one event: the body's
 //! arrivals, the payload and the order. Each event writes them again under keys of its own.
 //! `FLOOR_FIRST_ITEMS` holds those of an order's first event, which has more after the same three.
+//! With `FLOOR_NEW_ORDERS` set, every event is the first of another order.
 
 use std::{cell::Cell, collections::HashMap, env};
 
@@ -22,22 +23,34 @@ async fn main() -> Result<(), Error> {
     let first_items: Vec<serde_dynamo::Item> =
         serde_json::from_str(&env::var("FLOOR_FIRST_ITEMS")?)?;
     let more_at_first = &Vec::from_iter(first_items.into_iter().skip(3).map(Item::from));
+    let has_new_orders = env::var("FLOOR_NEW_ORDERS").is_ok();
     let (table, events) = (&env::var("TABLE_NAME")?, &Cell::new(0_u64));
     // The function's own HTTP client, so that the two differ only in the function's work.
     let client = &Client::new(&amwal_webhooks::aws::lambda_config().await?);
 
     lambda_runtime::run(service_fn(|_: LambdaEvent<Box<RawValue>>| async move {
-        let (version, process) = (events.replace(events.get() + 1), std::process::id());
-        let [mut seen, mut payload, mut order] = items.clone();
+        let (event, process) = (events.replace(events.get() + 1), std::process::id());
+        let (order_number, version) = if has_new_orders { (event, 0) } else { (0, event) };
         let text = AttributeValue::S;
-        seen.insert("pk".into(), text(format!("BODY#{process:016}{version:016}")));
-        payload.insert("pk".into(), text(format!("ORDER#{process:018}{version:018}")));
-        order.insert("pk".into(), text(format!("ORDER#{process:036}")));
+        let of_this_order = |item: &Item| {
+            let pk = item["pk"].as_s().map_or("", String::as_str);
+            let mut item = item.clone();
+            item.insert("pk".into(), text(format!("{pk}{process}-{order_number}")));
+            item
+        };
+        let [mut seen, mut payload, mut order] = items.each_ref().map(of_this_order);
+        seen.insert("pk".into(), text(format!("BODY#{process:016}{event:016}")));
+        payload.insert("pk".into(), text(format!("ORDER#{process:018}{event:018}")));
         order.insert("version".into(), AttributeValue::N((version + 1).to_string()));
 
         let key =
             |item: &Item| ["pk", "sk"].map(|name| (name.to_owned(), item[name].clone())).into();
-        let keys = KeysAndAttributes::builder().keys(key(&seen)).keys(key(&order));
+        let mut keys = KeysAndAttributes::builder().keys(key(&seen)).keys(key(&order));
+        for name in
+            more_at_first.iter().filter(|item| item["sk"].as_s().is_ok_and(|sk| sk == "NAME"))
+        {
+            keys = keys.keys(key(&of_this_order(name)));
+        }
         client
             .batch_get_item()
             .request_items(table, keys.consistent_read(true).build()?)
@@ -53,7 +66,7 @@ async fn main() -> Result<(), Error> {
                 .expression_attribute_values(":read", AttributeValue::N(version.to_string())),
         };
         let mut transaction = client.transact_write_items();
-        let more = more_at_first.iter().filter(|_| version == 0).cloned().map(put);
+        let more = more_at_first.iter().filter(|_| version == 0).map(of_this_order).map(put);
         for put in [new(seen), put(payload), order].into_iter().chain(more) {
             transaction =
                 transaction.transact_items(TransactWriteItem::builder().put(put.build()?).build());
