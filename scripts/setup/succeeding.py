@@ -3,6 +3,7 @@
 import os
 import pty
 import select
+import shutil
 import subprocess
 from signal import SIGINT, SIGKILL
 
@@ -60,6 +61,22 @@ def a_second_run_changes_nothing(newcomer: Newcomer) -> None:
     printed = newcomer.setup(f"{ANSWERS} {FEATURES}", saying="Nothing is left", AMWAL_SECRET_KEY="")
     expect(everything(), before, "the stack")
     expect(("\nshop_" in printed, "/desk/" in printed), (False, False), "the key and the links")
+
+
+def in_a_clone_it_builds_first(newcomer: Newcomer) -> None:
+    """The real `sam build` runs. There is no cargo here, so this clone is built by copying."""
+    clone = newcomer.home / "clone"
+    shutil.copytree(newcomer.folder, clone, ignore=shutil.ignore_patterns("amwalctl"))
+    (clone / "Cargo.toml").touch()
+    flags = f"--environment sandbox --from {clone} --parameter LogRetentionDays=30"
+    template = clone / "template.yaml"
+    template.write_text(template.read_text().replace("rust-cargolambda", "makefile"))
+    newcomer.setup(flags, 1, "Nothing in AWS or at Amwal was changed")
+
+    recipe = "build-WebhookFunction:\n\tcp bootstrap $(ARTIFACTS_DIR)\n"
+    (clone / "WebhookFunction/Makefile").write_text(recipe)
+    newcomer.setup(flags, saying="Build Succeeded")
+    expect(parameters_of("amwal-sandbox")["LogRetentionDays"], "30", "the parameter")
 
 
 def production_takes_five_answers_in_a_terminal(newcomer: Newcomer) -> None:

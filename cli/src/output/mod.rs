@@ -68,7 +68,7 @@ pub fn escaped(text: &str) -> String {
 }
 
 /// Prints an email behind a margin. Its sentences are broken at spaces to fit `columns`, if that
-/// is given. A line of cells, such as an entry of the summary, stays whole.
+/// is given.
 pub fn email(email: &Email, columns: Option<usize>) -> Result<()> {
     let wrapping = Options::new(columns.unwrap_or(usize::MAX))
         .initial_indent("| ")
@@ -78,11 +78,7 @@ pub fn email(email: &Email, columns: Option<usize>) -> Result<()> {
     let mut text = String::new();
     for line in format!("Subject: {}\n\n{}", email.subject, email.message).lines() {
         text += "\n";
-        if line.contains(" | ") {
-            text += &format!("| {line}");
-        } else {
-            text += textwrap::fill(line, &wrapping).trim_end();
-        }
+        text += textwrap::fill(line, &wrapping).trim_end();
     }
     lines(&text)
 }

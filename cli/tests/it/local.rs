@@ -32,13 +32,8 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
     ] {
         assert!(printed.contains(part), "{part}");
     }
-    let (entries, prose): (Vec<&str>, Vec<&str>) =
-        printed.lines().partition(|line| line.starts_with("| - "));
-    assert!(prose.iter().all(|line| line.chars().count() <= 100) && !printed.contains('{'));
-    assert!(
-        entries.last().unwrap().ends_with("fulfillment: ready -> waiting"),
-        "an entry stays whole"
-    );
+    assert!(printed.lines().all(|line| line.chars().count() <= 100) && !printed.contains('{'));
+    assert!(printed.contains("fulfillment: ready -> waiting"), "a long entry keeps its end");
     assert_eq!(fs::read_dir(shell.path("")).unwrap().count(), 0);
 }
 

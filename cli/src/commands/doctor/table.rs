@@ -51,7 +51,7 @@ pub async fn quarantine(store: &Store) -> Result<Finding> {
 pub async fn last_delivery(store: &Store, zone: &TimeZone) -> Result<Finding> {
     Ok(Finding::Fine(match store.last_accepted_at().await? {
         Some(time) => format!("accepted at {}", dates::with_age(time, zone)),
-        None => "none has been accepted yet. Make a payment in Amwal's sandbox".into(),
+        None => "none has been accepted yet. Make a first payment".into(),
     }))
 }
 

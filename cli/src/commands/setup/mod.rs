@@ -96,6 +96,12 @@ async fn plan(mut args: Args, options: &Options) -> Result<Setup<'_>> {
         release.check_processor(wishes.value_of("Architecture", stack))?;
     }
     if key.needs_amwal() {
+        if questions.has_a_person && !args.api.has_secret_key() {
+            output::note("");
+            output::note(
+                "Amwal needs your secret key, which is in its portal too. It is sent only to Amwal, and is not stored.",
+            );
+        }
         args.api.ask_for_secret_key_now()?;
     }
     let setup = Setup {

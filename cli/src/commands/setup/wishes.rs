@@ -68,7 +68,7 @@ impl Wishes {
         }
         if needs_amwal && wishes.value_of("AmwalMerchantKey", stack).is_none() {
             let question = format!(
-                "What is your merchant key? Amwal's portal shows it, and it starts with {}:",
+                "What is your merchant key? It starts with {} and is in Amwal's portal:",
                 prefix_of_key(environment)
             );
             let key = questions
