@@ -1,9 +1,8 @@
-"""The desk, turned on as docs/desk.md says, and served under the function's own role."""
+"""The desk, served under the function's own role."""
 
 import html
 import re
 
-from scripts import manual
 from scripts.deployment.merchant import Merchant, order
 from scripts.emulator import client
 from scripts.harness import expect
@@ -27,8 +26,7 @@ def the_desk_is_off_at_first(merchant: Merchant) -> None:
 
 def support_closes_a_case_at_the_desk(merchant: Merchant) -> None:
     stack = merchant.stack
-    commands = manual.block("desk.md", "sh", "SupportDesk=true").splitlines()[0]
-    stack.follow(commands.replace("production", "sandbox"))
+    stack.deploy("SupportDesk=true")
     stack.doctor_finds("desk", "ok", "403")
 
     merchant.support.take()

@@ -50,7 +50,7 @@ def register_and_deploy_the_keys(merchant: Merchant) -> None:
     stack, amwal = merchant.stack, merchant.amwal
     key = {"fingerprint": FINGERPRINT, "private_key": merchant.private_key}
     amwal.replies[REGISTER] = (201, {"api_key": key})
-    register, deploy = manual.block("deploying.md", "sh", "register").splitlines()
+    register, deploy, _ = manual.block("deploying.md", "sh", "register").splitlines()
     printed = stack.follow(register, AMWAL_SECRET_KEY=SECRET_KEY, **stack.user_for("register"))
     expect(amwal.calls, [(REGISTER, MERCHANT_KEY)], "the call to Amwal")
 

@@ -7,14 +7,13 @@ import sqlite3
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
 
-from scripts import manual
 from scripts.certificates import make_certificates
 from scripts.emulator import Subscriber, emulator, waiting_in
 from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, expect, run
 from scripts.stack import Stack
 from scripts.stand_ins import Amwal, CompanyProxy
+from shop import feed_consumer
 
 MERCHANT_KEY = "sandbox-amwal-0001"
 FINGERPRINT: str = json.loads(EVENTS[0].read_text())["headers"]["x-api-key"]
@@ -48,12 +47,9 @@ class Merchant:
         return dict(json.loads(event))
 
     def ship(self, queue: Subscriber) -> list[str]:
-        """The manual's consumer empties the queue. Returns all that the shop has ever shipped."""
-        consumer: dict[str, Any] = {}
-        code = manual.block("change-feed.md", "python", "def poll")
-        exec(code.replace("PRODUCTION", "SANDBOX"), consumer)  # noqa: S102
+        """The shop's consumer empties the queue. Returns all that the shop has ever shipped."""
         while waiting_in(queue.url):
-            consumer["poll"](queue.url, self.stack.outputs["TableName"], self.shop)
+            feed_consumer.poll(queue.url, self.stack.outputs["TableName"], self.shop, "SANDBOX")
         shipped = self.shop.execute("SELECT coalesce(shop_order, order_id) FROM shipments")
         return sorted(name for (name,) in shipped)
 

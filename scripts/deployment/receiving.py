@@ -64,8 +64,7 @@ def a_chargeback_from_a_shop_plugin(merchant: Merchant) -> None:
 def the_change_feed(merchant: Merchant) -> None:
     """The manual's policies and consumer, with every message twice and the newest first."""
     stack = merchant.stack
-    commands = manual.block("change-feed.md", "sh", "PublishChanges")
-    stack.follow(commands.replace("--config-env production", "--config-env sandbox"))
+    stack.deploy("PublishChanges=true")
     stack.doctor_finds("change feed", "problem", "nobody is subscribed")
     # The manual is for live orders, and this is a sandbox stack.
     only_ready = manual.block("change-feed.md", "json", '["ready"]')
@@ -106,9 +105,7 @@ def the_round(merchant: Merchant) -> None:
     """It finds a lost chargeback. The day's round has run already, so it is made to run again."""
     stack, amwal = merchant.stack, merchant.amwal
     secret = client("secretsmanager").create_secret(Name="amwal", SecretString=SECRET_KEY)["ARN"]
-    commands = manual.block("reconciling.md", "sh", "AmwalSecretArn=")
-    commands = commands.replace("production", "sandbox").replace("prod-", "sandbox-")
-    stack.follow(commands.replace("=ARN", f"={secret} SummaryHour=0"))
+    stack.deploy(f"AmwalSecretArn={secret} SummaryHour=0")
     key = {"pk": {"S": "SYSTEM"}, "sk": {"S": "ROUND"}}
     client("dynamodb").delete_item(TableName=stack.outputs["TableName"], Key=key)
 

@@ -1,4 +1,4 @@
-"""The runbook's drill for a deleted stack, with the commands as the runbook has them."""
+"""The runbook's drill for a deleted stack, with the manual's steps by hand in place of `setup`."""
 
 from scripts import manual
 from scripts.deployment import shipping
@@ -9,11 +9,6 @@ from scripts.stack import NAME
 from scripts.stand_ins import SECRET_KEY
 
 LEDGER = ["ledger", "--environment", "sandbox"]
-
-
-def for_the_sandbox(commands: str) -> list[str]:
-    commands = commands.replace("production", "sandbox").replace("PRODUCTION", "SANDBOX")
-    return commands.replace("prod-", "sandbox-").replace("\\\n", "").splitlines()
 
 
 def the_drill_for_a_deleted_stack(merchant: Merchant) -> None:
@@ -28,7 +23,9 @@ def the_drill_for_a_deleted_stack(merchant: Merchant) -> None:
     )
 
     stack.name_the_next_table("amwal-sandbox-second-table")
-    deploy, register, deploy_keys = for_the_sandbox(manual.block("runbook.md", "sh", "register"))
+    deploy = manual.block("deploying.md", "sh", "SupportEmail=").strip()
+    keys = manual.block("deploying.md", "sh", "register").replace("sandbox.json", "new.json")
+    register, deploy_keys, _ = keys.splitlines()
     stack.follow(f"{deploy} PublishChanges=true SummaryHour=off")
     stack.make_webhook_route()
     stack.follow(register, AMWAL_SECRET_KEY=SECRET_KEY, **stack.user_for("register"))
@@ -40,7 +37,7 @@ def the_drill_for_a_deleted_stack(merchant: Merchant) -> None:
 
     # The empty table knows nothing of the hold, and books the payment again.
     merchant.receive("order.updated", order("booked"))
-    [restore] = for_the_sandbox(manual.block("runbook.md", "sh", "--from-table OLD-TABLE"))
+    restore = manual.block("runbook.md", "sh", "OLD-TABLE").replace("production", "sandbox")
     user = stack.user_for("restore --from-table")
     said = stack.follow(restore.replace("OLD-TABLE", old_table), **user)
     expect("1 order was wrongly ready" in said, True, said)

@@ -2,7 +2,6 @@
 
 import json
 
-from scripts import manual
 from scripts.deployment.merchant import FINGERPRINT, Merchant, order
 from scripts.harness import AMWALCTL, Json, expect, run
 from scripts.stand_ins import call_gateway
@@ -42,9 +41,7 @@ def the_shop_asks_over_https(merchant: Merchant) -> None:
     stack = merchant.stack
     stack.doctor_finds("shop's API", "skipped", "it is off")
     key, next_key = (json.loads(run(AMWALCTL, "--json", "shop-key").stdout) for _ in range(2))
-    deploy = manual.block("shop.md", "sh", "ShopApiKeyHashes").splitlines()[1]
-    hashes = f"{key['sha256']},{next_key['sha256']}"
-    stack.follow(deploy.replace("production", "sandbox").replace("HASH", hashes))
+    stack.deploy(f"ShopApiKeyHashes={key['sha256']},{next_key['sha256']}")
     stack.doctor_finds("shop's API", "ok", "401")
 
     def call(target: str, key: str, body: Json | None = None) -> tuple[int, Json]:

@@ -15,7 +15,7 @@ fn read(path: impl AsRef<Path>) -> String {
 }
 
 fn pages() -> BTreeSet<PathBuf> {
-    let files = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let files = crate::layers::files_in(Path::new("docs")).into_iter();
     files.filter(|path| path.extension().unwrap() == "md").collect()
 }
 
@@ -113,20 +113,34 @@ async fn the_manuals_example_of_a_merge_comes_out_as_it_says() {
     assert_eq!((app.items("EVENT#").len(), app.ledger().await.rows.len()), (4, 2));
 }
 
+#[tokio::test(start_paused = true)]
+async fn the_readmes_email_is_a_real_one() {
+    let app = App::new().await;
+    let data = json!({
+        "id": "5a3c9e10-0000-4000-8000-000000000412", "order_details": { "order_id": "000000412" },
+        "total_amount": "1250.00", "disputed_status": "PENDING",
+    });
+    app.post(&event("order.disputed", data)).await;
+    let on_one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let (email, readme) = (app.last_email(), read("README.md"));
+    let real = on_one_line(&format!("Subject: {}\n{}", email.subject, email.message));
+    for part in readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap().split("...")
+    {
+        assert!(real.contains(&on_one_line(part)), "{part} in {real}");
+    }
+}
+
 #[test]
-fn the_readmes_email_is_a_real_one_and_supports_page_has_every_subject() {
+fn supports_page_has_every_subject_in_both_languages() {
     let snapshots =
         fs::read_dir("tests/it/snapshots").unwrap().map(|entry| read(entry.unwrap().path()));
     let snapshots: String = snapshots.collect();
-    let readme = read("README.md");
-    assert!(
-        snapshots.contains(readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap())
-    );
-
     for subject in snapshots.lines().filter_map(|line| line.strip_prefix("Subject: ")) {
         let title = subject.rsplit("] ").next().unwrap().split([':', '0']).next().unwrap();
         let title = title.split(" for ").next().unwrap();
-        assert!(read("docs/support.md").contains(&format!("| {title} |")), "{title}");
+        for page in ["docs/support.md", "docs/support.ar.md"] {
+            assert!(read(page).contains(&format!("| {title} |")), "{title} in {page}");
+        }
     }
 }
 

@@ -247,7 +247,9 @@ fn every_alarm_can_reach_operations_and_has_a_runbook_entry() {
             .strip_prefix("${AWS::StackName}/")
             .unwrap();
         assert!(
-            std::fs::read_to_string("docs/runbook.md").unwrap().contains(&format!("### {name}")),
+            std::fs::read_to_string("docs/runbook.md")
+                .unwrap()
+                .contains(&format!("\n| `{name}` |")),
             "{name}"
         );
     }
