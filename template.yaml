@@ -93,7 +93,7 @@ Parameters:
   Architecture:
     Type: String
     Default: x86_64
-    Description: The function's processor. Leave it as it is, since every `sam build` would need the same value. See docs/deploying.md
+    Description: The function's processor. Leave it as it is, since every `sam build` would need the same value. See docs/guides/engineer/deploying.md
     AllowedValues: [x86_64, arm64]
     ConstraintDescription: must be x86_64 or arm64
 
@@ -368,7 +368,7 @@ Resources:
     Condition: HasShopApi
     Properties:
       AlarmName: !Sub ${AWS::StackName}/shop-errors
-      AlarmDescription: The shop's API answered 5xx, so parcels wait. This alarm is not about deliveries. See shop-errors in docs/runbook.md.
+      AlarmDescription: The shop's API answered 5xx, so parcels wait. This alarm is not about deliveries. See shop-errors in docs/guides/engineer/runbook.md.
       Namespace: AWS/ApiGateway
       MetricName: 5xx
       Dimensions: [{Name: ApiId, Value: !Ref ShopApi}]
@@ -522,7 +522,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/server-errors
-      AlarmDescription: Amwal got a 5xx, and gives up after about a minute. See server-errors in docs/runbook.md.
+      AlarmDescription: Amwal got a 5xx, and gives up after about a minute. See server-errors in docs/guides/engineer/runbook.md.
       Namespace: AWS/ApiGateway
       MetricName: 5xx
       Dimensions: [{Name: ApiId, Value: !Ref WebhookApi}]
@@ -538,7 +538,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/function-errors
-      AlarmDescription: The function failed to start, crashed, timed out or could not sweep. See function-errors in docs/runbook.md.
+      AlarmDescription: The function failed to start, crashed, timed out or could not sweep. See function-errors in docs/guides/engineer/runbook.md.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref WebhookFunction}]
@@ -554,7 +554,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/throttled
-      AlarmDescription: The gateway answered 429, which Amwal never retries. See throttled in docs/runbook.md.
+      AlarmDescription: The gateway answered 429, which Amwal never retries. See throttled in docs/guides/engineer/runbook.md.
       Namespace: !Sub AmwalWebhooks/${AWS::StackName}
       MetricName: Throttled
       Statistic: Sum
@@ -569,7 +569,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/wrong-api-key
-      AlarmDescription: A signed request had the wrong API key. If it was Amwal's, deliveries are being lost. See wrong-api-key in docs/runbook.md.
+      AlarmDescription: A signed request had the wrong API key. If it was Amwal's, deliveries are being lost. See wrong-api-key in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: WrongApiKey
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -585,7 +585,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/bad-signature
-      AlarmDescription: A signature failed under the right API key, and the delivery is in quarantine. See bad-signature in docs/runbook.md.
+      AlarmDescription: A signature failed under the right API key, and the delivery is in quarantine. See bad-signature in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: BadSignature
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -601,7 +601,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/refused
-      AlarmDescription: A delivery from Amwal was refused, or is of an unknown type. See refused in docs/runbook.md.
+      AlarmDescription: A delivery from Amwal was refused, or is of an unknown type. See refused in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: Refused
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -617,7 +617,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/not-understood
-      AlarmDescription: Part of a signed delivery was not understood. See not-understood in docs/runbook.md.
+      AlarmDescription: Part of a signed delivery was not understood. See not-understood in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: NotUnderstood
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -633,7 +633,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/alert-unsent
-      AlarmDescription: An alert or a change is still unsent after 10 minutes, or the sweep has stopped. See alert-unsent in docs/runbook.md.
+      AlarmDescription: An alert or a change is still unsent after 10 minutes, or the sweep has stopped. See alert-unsent in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: OldestUnsentAlertSeconds
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -649,7 +649,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/unsendable
-      AlarmDescription: An item of the outbox cannot be read. The function has sent this topic its key. See unsendable in docs/runbook.md.
+      AlarmDescription: An item of the outbox cannot be read. The function has sent this topic its key. See unsendable in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: Unsendable
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -666,7 +666,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/round-failed
-      AlarmDescription: The day's round keeps failing, so lost deliveries are not found and support gets no summary. See round-failed in docs/runbook.md.
+      AlarmDescription: The day's round keeps failing, so lost deliveries are not found and support gets no summary. See round-failed in docs/guides/engineer/runbook.md.
       Namespace: AmwalWebhooks
       MetricName: RoundFailed
       Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
@@ -683,7 +683,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/email-failed
-      AlarmDescription: SNS could not deliver an alert. After a bounce it stops emailing that address for seven days. See email-failed in docs/runbook.md.
+      AlarmDescription: SNS could not deliver an alert. After a bounce it stops emailing that address for seven days. See email-failed in docs/guides/engineer/runbook.md.
       Namespace: AWS/SNS
       MetricName: NumberOfNotificationsFailed
       Dimensions: [{Name: TopicName, Value: !GetAtt AlertTopic.TopicName}]
@@ -700,7 +700,7 @@ Resources:
     Condition: HasChangeFeed
     Properties:
       AlarmName: !Sub ${AWS::StackName}/feed-failed
-      AlarmDescription: SNS could not deliver a change to a subscriber, and has dropped it. See feed-failed in docs/runbook.md.
+      AlarmDescription: SNS could not deliver a change to a subscriber, and has dropped it. See feed-failed in docs/guides/engineer/runbook.md.
       Namespace: AWS/SNS
       MetricName: NumberOfNotificationsFailed
       Dimensions: [{Name: TopicName, Value: !GetAtt ChangeTopic.TopicName}]
@@ -717,7 +717,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/spool-stuck
-      AlarmDescription: The spool has held deliveries for 15 minutes. See spool-stuck in docs/runbook.md.
+      AlarmDescription: The spool has held deliveries for 15 minutes. See spool-stuck in docs/guides/engineer/runbook.md.
       Metrics:
         - {Id: held, Expression: visible + taken}
         - Id: visible
@@ -748,7 +748,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub ${AWS::StackName}/dead-letters
-      AlarmDescription: The spool gave up on a delivery, which is lost unless it is redriven. See dead-letters in docs/runbook.md.
+      AlarmDescription: The spool gave up on a delivery, which is lost unless it is redriven. See dead-letters in docs/guides/engineer/runbook.md.
       Namespace: AWS/SQS
       MetricName: ApproximateNumberOfMessagesVisible
       Dimensions: [{Name: QueueName, Value: !GetAtt DeadLetterQueue.QueueName}]

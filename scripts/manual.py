@@ -7,7 +7,8 @@ from scripts.harness import ROOT, Json, expect
 
 
 def page(name: str) -> str:
-    return (ROOT / "docs" / name).read_text()
+    [path] = (ROOT / "docs").rglob(name)
+    return path.read_text()
 
 
 def block(name: str, language: str, containing: str) -> str:

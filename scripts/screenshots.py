@@ -19,7 +19,7 @@ def main() -> None:
         addresses = shop.pages()
         page = browser.new_page(viewport={"width": 1000, "height": 820})
         page.goto(addresses["chargeback"])
-        page.screenshot(path=ROOT / "docs/desk.png")
+        page.screenshot(path=ROOT / "docs/reference/desk.png")
 
         for number, (screen, scheme, locale) in enumerate(product(SCREENS, SCHEMES, LOCALES), 500):
             page = new_page(browser, screen, scheme, locale)

@@ -122,7 +122,10 @@ enum Command {
 #[tokio::main]
 async fn main() -> ExitCode {
     // This fails only if there is a provider already, and then that one serves.
-    #[allow(deprecated, reason = "ring has no post-quantum key exchange; see docs/security.md")]
+    #[allow(
+        deprecated,
+        reason = "ring has no post-quantum key exchange; see docs/reference/security.md"
+    )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let Cli { command, options } = Cli::parse();
     run(command, &options)

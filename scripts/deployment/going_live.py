@@ -1,4 +1,4 @@
-"""The steps of docs/deploying.md, and the wrong steps that `doctor` must find."""
+"""The steps of docs/guides/engineer/deploying.md, and the wrong steps that `doctor` must find."""
 
 import shutil
 import tomllib

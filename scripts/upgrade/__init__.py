@@ -1,1 +1,1 @@
-"""Follows docs/upgrading.md from an earlier release: upgrade, roll back, and upgrade again."""
+"""Follows docs/guides/engineer/upgrading.md from an earlier release: upgrade, roll back, and upgrade again."""

@@ -31,7 +31,10 @@ use crate::values::pem;
 
 /// Made once, since reading the system's roots is the slowest step of a cold start.
 static TLS: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| {
-    #[allow(deprecated, reason = "ring has no post-quantum key exchange; see docs/security.md")]
+    #[allow(
+        deprecated,
+        reason = "ring has no post-quantum key exchange; see docs/reference/security.md"
+    )]
     let provider = CryptoProvider {
         kx_groups: vec![
             ring::kx_group::X25519,

@@ -1,4 +1,4 @@
-//! May the goods go out? `docs/decisions.md` has the same table, row for row.
+//! May the goods go out? `docs/reference/decisions.md` has the same table, row for row.
 
 use serde::{Deserialize, Serialize};
 

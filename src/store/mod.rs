@@ -1,5 +1,5 @@
 //! The DynamoDB table: its keys, its items, its indexes and the transaction.
-//! `docs/table.md` describes the format, which every later release must still read.
+//! `docs/reference/table.md` describes the format, which every later release must still read.
 
 mod entry;
 mod erasure;

@@ -1,7 +1,7 @@
 ### `en.ftl` in Modern Standard Arabic. It is model-written, and no native reader has checked it.
 ###
 ### Keep each name on the left, each { $placeholder } and each number exactly as in English.
-### `docs/glossary.md` lists the terms. The company's name is always in «», since it is also the
+### `docs/reference/glossary.md` lists the terms. The company's name is always in «», since it is also the
 ### word for money. A refund is always "نفّذ استردادًا", since "أعد" can also be read as "count".
 
 ## Words that stand in many places

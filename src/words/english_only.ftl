@@ -39,7 +39,7 @@ stopped-key-refused = Amwal refused the secret key in AmwalSecretArn
 
 unsendable-subject = ALARM: a message in the outbox cannot go out
 unsendable-news = This item of the outbox cannot be read, so it cannot go out. The others do.
-unsendable-advice = See unsendable in docs/runbook.md.
+unsendable-advice = See unsendable in docs/guides/engineer/runbook.md.
 sale-unknown = no sale has exactly this shop's number, Amwal id or reference
 sale-of-other-environment = this sale is of the other environment
 sale-ambiguous = several sales have this name

@@ -69,7 +69,7 @@ fn fitting(reason: &str) -> Value {
 
 #[tokio::test(start_paused = true)]
 async fn of_two_rows_of_the_manuals_decision_table_that_fit_the_first_decides() {
-    let manual = read("docs/decisions.md");
+    let manual = read("docs/reference/decisions.md");
     let lines = manual.lines().skip_while(|line| !line.starts_with("|---")).skip(1);
     let rows: Vec<Vec<&str>> = lines
         .take_while(|line| !line.is_empty())
@@ -96,7 +96,7 @@ async fn of_two_rows_of_the_manuals_decision_table_that_fit_the_first_decides() 
 
 #[tokio::test(start_paused = true)]
 async fn the_manuals_example_of_a_merge_comes_out_as_it_says() {
-    let manual = read("docs/decisions.md");
+    let manual = read("docs/reference/decisions.md");
     let rows = manual.lines().skip_while(|line| !line.starts_with("| 1st")).take(5);
     let decisions = rows.map(|row| row.split('|').nth(3).unwrap().trim().trim_matches('`'));
     let deliveries = [
@@ -138,7 +138,7 @@ fn supports_page_has_every_subject_in_both_languages() {
     for subject in snapshots.lines().filter_map(|line| line.strip_prefix("Subject: ")) {
         let title = subject.rsplit("] ").next().unwrap().split([':', '0']).next().unwrap();
         let title = title.split(" for ").next().unwrap();
-        for page in ["docs/support.md", "docs/support.ar.md"] {
+        for page in ["docs/guides/staff/support.md", "docs/guides/staff/support.ar.md"] {
             assert!(read(page).contains(&format!("| {title} |")), "{title} in {page}");
         }
     }

@@ -247,7 +247,7 @@ fn every_alarm_can_reach_operations_and_has_a_runbook_entry() {
             .strip_prefix("${AWS::StackName}/")
             .unwrap();
         assert!(
-            std::fs::read_to_string("docs/runbook.md")
+            std::fs::read_to_string("docs/guides/engineer/runbook.md")
                 .unwrap()
                 .contains(&format!("\n| `{name}` |")),
             "{name}"

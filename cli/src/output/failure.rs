@@ -36,7 +36,7 @@ pub fn if_any_is_unreadable(mut faults: Vec<Fault>) -> anyhow::Result<()> {
 pub fn remedy(fault: &Fault) -> &'static str {
     match fault.kind() {
         FaultKind::AccessDenied => {
-            "Ask for the permissions that docs/amwalctl.md lists for this command."
+            "Ask for the permissions that docs/reference/amwalctl.md lists for this command."
         }
         FaultKind::NotFound => {
             "Check the name, and that --profile and --region are those of the stack."
@@ -45,7 +45,7 @@ pub fn remedy(fault: &Fault) -> &'static str {
             "Sign in to AWS (`aws login`, `aws sso login` or `aws configure`), or choose a profile with --profile."
         }
         FaultKind::Unreadable => {
-            "Use the newest amwalctl. If the item was edited by hand, see docs/runbook.md."
+            "Use the newest amwalctl. If the item was edited by hand, see docs/guides/engineer/runbook.md."
         }
         _ => "Check the network and your AWS sign-in, then try again.",
     }

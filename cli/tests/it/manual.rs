@@ -6,11 +6,12 @@ use crate::support::*;
 
 #[test]
 fn the_manual_shows_what_the_commands_really_print() {
-    for page in ["amwalctl", "finance"] {
+    for (section, page) in [("reference", "amwalctl"), ("guides/staff", "finance")] {
         // trycmd runs a page's commands in the folder of the same name.
         let (shell, folder) = (Shell::new(), format!("{page}.in/.amwal-local"));
         fs::create_dir(shell.path(&format!("{page}.in"))).unwrap();
-        fs::copy(format!("../docs/{page}.md"), shell.path(&format!("{page}.md"))).unwrap();
+        fs::copy(format!("../docs/{section}/{page}.md"), shell.path(&format!("{page}.md")))
+            .unwrap();
         fs::copy("../tests/fixtures/second-release.jsonl", shell.path("orders.jsonl")).unwrap();
         drop(shell.start(&format!("--dir {folder} serve --port 0 --json")));
         shell.ok(&format!("--dir {folder} --local restore orders.jsonl"));

@@ -31,7 +31,7 @@ use serde::{Deserialize, Serialize};
 use super::Order;
 use crate::values::{newer::NewerWord, text, time::Time};
 
-/// What a case is about. `docs/cases.md` says what opens and what ends each.
+/// What a case is about. `docs/reference/cases.md` says what opens and what ends each.
 #[derive(
     Clone,
     Copy,

@@ -1,4 +1,4 @@
-//! Which orders are one sale. `docs/shipping.md` has the same rules.
+//! Which orders are one sale. `docs/reference/shipping.md` has the same rules.
 
 use super::name::MADE_WITHIN;
 use crate::order::Order;

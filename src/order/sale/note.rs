@@ -9,7 +9,7 @@ use crate::{
     values::{money::Money, time::Time},
 };
 
-/// Whether a sale's goods may go out. `docs/shipping.md` has the table.
+/// Whether a sale's goods may go out. `docs/reference/shipping.md` has the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]

@@ -48,7 +48,7 @@ async fn nothing_is_lost_or_doubled() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "the long mode: see docs/guarantees.md"]
+#[ignore = "the long mode: see docs/reference/guarantees.md"]
 async fn a_hundred_thousand_deliveries() {
     println!("{:#?}", run(0..(100_000 / DELIVERIES) as u64, round).await);
 }

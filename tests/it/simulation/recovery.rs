@@ -34,7 +34,7 @@ async fn the_statement_brings_back_what_never_arrived() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "the long mode: see docs/guarantees.md"]
+#[ignore = "the long mode: see docs/reference/guarantees.md"]
 async fn two_thousand_lives() {
     println!("{:#?}", run(0..40).await);
 }

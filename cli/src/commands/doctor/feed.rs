@@ -11,7 +11,8 @@ use crate::{
     output::counted,
 };
 
-const SUBSCRIBE: &str = "Subscribe the shop's queue, with its policy, as docs/change-feed.md says.";
+const SUBSCRIBE: &str =
+    "Subscribe the shop's queue, with its policy, as docs/guides/programmer/change-feed.md says.";
 
 pub async fn subscribers(target: &Target, stack: &Deployed) -> Result<Finding> {
     let Ok(topic) = stack.output("ChangeTopicArn") else {

@@ -13,8 +13,7 @@ use crate::{
 
 pub const CONFIRM_REMEDY: &str = "Follow the link in AWS's confirmation email. If it has lapsed, subscribe the address again in the SNS console.";
 pub const SPOOL_REMEDY: &str = "It drains by itself once DynamoDB takes writes. The function's log lines of kind `spooled` say why it does not.";
-pub const DEAD_LETTER_REMEDY: &str =
-    "Fix the cause in the function's log, then redrive the queue as docs/runbook.md says.";
+pub const DEAD_LETTER_REMEDY: &str = "Fix the cause in the function's log, then redrive the queue as docs/guides/engineer/runbook.md says.";
 
 pub async fn queue(
     target: &Target,
@@ -105,7 +104,7 @@ pub async fn alarms(stack: &Deployed) -> Result<Finding> {
         (count, true) => Finding::Fine(format!("none of {count} is firing")),
         (_, false) => Finding::Problem(
             format!("firing: {}", firing.join(", ")),
-            "Each has an entry in docs/runbook.md.",
+            "Each has an entry in docs/guides/engineer/runbook.md.",
         ),
     })
 }

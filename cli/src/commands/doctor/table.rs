@@ -30,7 +30,7 @@ pub async fn unsent(store: &Store) -> Result<Finding> {
     }
     if let Some(first) = unreadable.first() {
         let detail = format!("{} cannot be read, such as {}", unreadable.len(), first.detail);
-        return Ok(Finding::Problem(detail, "See unsendable in docs/runbook.md."));
+        return Ok(Finding::Problem(detail, "See unsendable in docs/guides/engineer/runbook.md."));
     }
     Ok(none_of(
         count,
@@ -88,7 +88,7 @@ pub async fn round(store: &Store, settings: Option<&Settings>, zone: &TimeZone) 
         Some(time) => format!("the last one finished at {}", dates::with_age(time, zone)),
         None => format!("the first one began at {}", dates::with_age(round.started_at, zone)),
     };
-    let remedy = "See round-failed in docs/runbook.md.";
+    let remedy = "See round-failed in docs/guides/engineer/runbook.md.";
     let is_overdue =
         round.last_finished_at().unwrap_or(round.started_at) < Time::now().minus(ROUND_OVERDUE);
     Ok(match round.check.and_then(|check| check.stopped) {

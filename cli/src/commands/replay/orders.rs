@@ -75,7 +75,7 @@ pub async fn all(
     let store = &target.writer().await?;
     ensure!(
         publish_since.is_none() || store.policy().publishes_changes,
-        "the change feed is off. Turn it on first, as docs/change-feed.md says"
+        "the change feed is off. Turn it on first, as docs/guides/programmer/change-feed.md says"
     );
     let replay_one = async |id: &str| match publish_since {
         Some(since) => replay::and_publish(store, id, since, dry_run).await,

@@ -129,7 +129,7 @@ impl Ending {
             left.extend([
                 "Give any corrected orders above to whoever ships. Some of those goods may have gone out.".into(),
                 format!("If you have recorded no shipments so far, mark the sales that have left: {amwalctl} ship --ready-before DAY --note TEXT"),
-                "Read the part of docs/upgrading.md about the release that you came from.".into(),
+                "Read the part of docs/guides/engineer/upgrading.md about the release that you came from.".into(),
             ]);
         }
         Ok(left)

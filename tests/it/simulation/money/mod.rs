@@ -45,7 +45,7 @@ async fn every_decision_and_every_month_agrees_with_what_truly_happened() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "the long mode: see docs/guarantees.md"]
+#[ignore = "the long mode: see docs/reference/guarantees.md"]
 async fn a_thousand_orders_over_months() {
     println!("{:#?}", run(0..40, round).await);
 }

@@ -55,7 +55,7 @@ async fn the_merchant_can_rely_on_what_people_did() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "the long mode: see docs/guarantees.md"]
+#[ignore = "the long mode: see docs/reference/guarantees.md"]
 async fn six_hundred_orders_with_people() {
     println!("{:#?}", run(0..50, round).await);
 }

@@ -29,7 +29,7 @@ async fn a_shop_that_does_as_it_is_told_ships_once_and_is_paid_once() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "the long mode: see docs/guarantees.md"]
+#[ignore = "the long mode: see docs/reference/guarantees.md"]
 async fn seven_hundred_sales() {
     println!("{:#?}", run(0..40, round).await);
 }
