@@ -1,4 +1,4 @@
-"""The benchmark. It prints the tables of docs/development/performance.md; name some to run only those."""
+"""The benchmark. It prints the tables of the page on performance. Name some to run only those."""
 
 import hashlib
 import io

@@ -1,4 +1,4 @@
-"""`sam local invoke` on every sample, and `sam local start-api`, as docs/development/local.md describes them."""
+"""`sam local invoke` on every sample, and `sam local start-api`, as the manual describes them."""
 
 import ipaddress
 import json

@@ -2,7 +2,8 @@
 //!
 //! The folders follow the way of a delivery. `lambda` takes it in, and `delivery` checks it with
 //! the help of [`amwal`]. `update` loads its order, has [`order`] merge it, and commits the result
-//! to the [`store`]. `notify` then tells support and the shop. `docs/development/architecture.md` is the map.
+//! to the [`store`]. `notify` then tells support and the shop.
+//! `docs/development/architecture.md` is the map.
 //!
 //! The public items are those that the binary and `amwalctl` use.
 

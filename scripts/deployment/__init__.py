@@ -1,1 +1,1 @@
-"""The manual, followed on the real template under its own role. See docs/development/contributing.md."""
+"""The manual, followed on the real template under its own role."""

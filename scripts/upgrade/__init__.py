@@ -1,1 +1,1 @@
-"""Follows docs/guides/engineer/upgrading.md from an earlier release: upgrade, roll back, and upgrade again."""
+"""Follows the manual from an earlier release: upgrade, roll back, and upgrade again."""

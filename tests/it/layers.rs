@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// From the bottom up. A folder may use those in the rows above its own, as docs/development/architecture.md says.
+/// From the bottom up. A folder may use those in the rows above its own, as the map says.
 const LAYERS: &[&[&str]] = &[
     &["values"],
     &["amwal", "aws"],

@@ -29,7 +29,8 @@ use crate::{
 
 /// Merge a backup into the table, beside live deliveries
 ///
-/// Stop shipping first, and follow a drill in docs/guides/engineer/runbook.md. It is safe to run it again.
+/// Stop shipping first, and follow a drill in docs/guides/engineer/runbook.md.
+/// It is safe to run it again.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production restore amwal-2026-11-30.json.gz --dry-run
