@@ -148,8 +148,7 @@ class Bench:
         with self.start() as function:
             deliver(function, new_sale("template"))
         items = [put["Put"]["Item"] for put in json.loads(self.proxy.last_body)["TransactItems"]]
-        self.variables |= {"FLOOR_ITEMS": json.dumps(items[:3]), "FLOOR_NEW_ORDERS": "true"}
-        self.variables["FLOOR_FIRST_ITEMS"] = json.dumps(items)
+        self.variables |= {"FLOOR_FIRST_ITEMS": json.dumps(items), "FLOOR_NEW_ORDERS": "true"}
 
         times: dict[str, list[float]] = {
             name: [] for name in ["amwal-webhooks", "Bare SDK", *OTHER_BUILDS]

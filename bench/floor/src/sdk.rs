@@ -1,8 +1,8 @@
 //! The function's two DynamoDB calls through the bare SDK, and nothing else.
 //!
-//! `FLOOR_ITEMS` holds the three items that the real function wrote for one event: the body's
-//! arrivals, the payload and the order. Each event writes them again under keys of its own.
-//! `FLOOR_FIRST_ITEMS` holds those of an order's first event, which has more after the same three.
+//! `FLOOR_ITEMS` holds the items that the real function wrote for one event. The first three are the
+//! body's arrivals, the payload and the order. Each event writes them all again under keys of its own.
+//! `FLOOR_FIRST_ITEMS` holds those of an order's first event, which has more.
 //! With `FLOOR_NEW_ORDERS` set, every event is the first of another order.
 
 use std::{cell::Cell, collections::HashMap, env};
@@ -16,13 +16,14 @@ use serde_json::{json, value::RawValue};
 
 type Item = HashMap<String, AttributeValue>;
 
+fn items_in(variable: &str) -> Result<Vec<Item>, Error> {
+    let items: Vec<serde_dynamo::Item> = serde_json::from_str(&env::var(variable)?)?;
+    Ok(items.into_iter().map(Item::from).collect())
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let items: [serde_dynamo::Item; 3] = serde_json::from_str(&env::var("FLOOR_ITEMS")?)?;
-    let items = &items.map(Item::from);
-    let first_items: Vec<serde_dynamo::Item> =
-        serde_json::from_str(&env::var("FLOOR_FIRST_ITEMS")?)?;
-    let more_at_first = &Vec::from_iter(first_items.into_iter().skip(3).map(Item::from));
+    let (first_items, later_items) = (&items_in("FLOOR_FIRST_ITEMS")?, &items_in("FLOOR_ITEMS")?);
     let has_new_orders = env::var("FLOOR_NEW_ORDERS").is_ok();
     let (table, events) = (&env::var("TABLE_NAME")?, &Cell::new(0_u64));
     // The function's own HTTP client, so that the two differ only in the function's work.
@@ -38,7 +39,10 @@ async fn main() -> Result<(), Error> {
             item.insert("pk".into(), text(format!("{pk}{process}-{order_number}")));
             item
         };
-        let [mut seen, mut payload, mut order] = items.each_ref().map(of_this_order);
+        let items = if version == 0 { first_items } else { later_items };
+        let (first_three, more) =
+            items.split_first_chunk::<3>().ok_or("there are too few items")?;
+        let [mut seen, mut payload, mut order] = first_three.each_ref().map(of_this_order);
         seen.insert("pk".into(), text(format!("BODY#{process:016}{event:016}")));
         payload.insert("pk".into(), text(format!("ORDER#{process:018}{event:018}")));
         order.insert("version".into(), AttributeValue::N((version + 1).to_string()));
@@ -46,9 +50,7 @@ async fn main() -> Result<(), Error> {
         let key =
             |item: &Item| ["pk", "sk"].map(|name| (name.to_owned(), item[name].clone())).into();
         let mut keys = KeysAndAttributes::builder().keys(key(&seen)).keys(key(&order));
-        for name in
-            more_at_first.iter().filter(|item| item["sk"].as_s().is_ok_and(|sk| sk == "NAME"))
-        {
+        for name in more.iter().filter(|item| item["sk"].as_s().is_ok_and(|sk| sk == "NAME")) {
             keys = keys.keys(key(&of_this_order(name)));
         }
         client
@@ -66,7 +68,7 @@ async fn main() -> Result<(), Error> {
                 .expression_attribute_values(":read", AttributeValue::N(version.to_string())),
         };
         let mut transaction = client.transact_write_items();
-        let more = more_at_first.iter().filter(|_| version == 0).map(of_this_order).map(put);
+        let more = more.iter().map(of_this_order).map(put);
         for put in [new(seen), put(payload), order].into_iter().chain(more) {
             transaction =
                 transaction.transact_items(TransactWriteItem::builder().put(put.build()?).build());
