@@ -181,7 +181,7 @@ class Bench:
 
     def desk(self) -> None:
         rows = []
-        for deliveries, refunds in [(2, 2), (30, 30), (99, 2), (1000, 2), (1000, 30)]:
+        for deliveries, refunds in [(2, 2), (30, 30), (1000, 2), (1000, 30)]:
             label = f"{deliveries:,} deliveries, {refunds} refunds"
             with self.start() as function:
                 body = payload("refund-failed", f"page{deliveries}-{refunds}-")

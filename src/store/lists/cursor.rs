@@ -144,13 +144,17 @@ impl Pages {
         Ok(self.page.pop_front())
     }
 
-    /// All its items, or `None` if they take more than one page.
-    pub async fn if_one_page(
-        mut self,
-        deadline: Deadline,
-    ) -> Result<Option<VecDeque<Item>>, Fault> {
+    /// The same query, for these attributes alone.
+    pub fn only(self, attributes: &[&str]) -> Self {
+        let names = attributes.iter().map(|name| (format!("#{name}"), (*name).to_owned()));
+        let query = self.query.set_expression_attribute_names(Some(names.collect()));
+        Self { query: query.projection_expression(format!("#{}", attributes.join(", #"))), ..self }
+    }
+
+    /// Its first page, and whether that is all of it.
+    pub async fn first_page(mut self, deadline: Deadline) -> Result<(VecDeque<Item>, bool), Fault> {
         self.fill(deadline).await?;
-        Ok(self.finished.then_some(self.page))
+        Ok((self.page, self.finished))
     }
 
     async fn fill(&mut self, deadline: Deadline) -> Result<(), Fault> {
