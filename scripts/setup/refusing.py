@@ -6,7 +6,7 @@ import shutil
 
 from scripts.deployment.merchant import FINGERPRINT
 from scripts.emulator import client
-from scripts.harness import expect
+from scripts.harness import ROOT, expect
 from scripts.setup.newcomer import Newcomer
 from scripts.setup.succeeding import ANSWERS
 from scripts.stack import outputs_of
@@ -59,7 +59,7 @@ def each_refusal_names_its_cause(newcomer: Newcomer) -> None:
         (f"{live} --merchant-key sandbox-amwal-0001", {}, "it is for SANDBOX"),
         (live, {"AMWAL_MERCHANT_KEY": SECRET_KEY}, "The secret key is another one"),
         ("--environment production --stack amwal-sandbox", {}, "is for SANDBOX"),
-        ("--environment sandbox --register-again", {}, "has a key already"),
+        (f"--environment sandbox --key-file {ROOT}/events/sample-public-key.pem", {}, "has a key"),
     ]
     stacks, webhooks = (
         client("cloudformation").list_stacks()["StackSummaries"],

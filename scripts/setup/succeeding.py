@@ -127,7 +127,8 @@ def stopped_after_each_step_it_ends_the_same(newcomer: Newcomer) -> None:
     newcomer.webhooks.pop()
 
     newcomer.stops = {"registering": SIGINT}
-    newcomer.setup(f"{flags} --register-again", 130, "Amwal's reply is saved")
+    flags += " --register-again"
+    newcomer.setup(flags, 130, "Amwal's reply is saved")
     newcomer.stops = {"deployed": SIGKILL}
     newcomer.setup(flags, -SIGKILL, AMWAL_SECRET_KEY="")
     printed = newcomer.setup(flags, AMWAL_SECRET_KEY="")

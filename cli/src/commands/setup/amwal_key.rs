@@ -74,18 +74,24 @@ impl KeyPlan {
                     !settings.public_keys.iter().any(|own| own.as_ref() == key.public_key.as_ref())
                 });
             ensure!(
-                !register_again && other_key.is_none(),
+                other_key.is_none(),
                 "the stack has a key already, and setup never replaces one. The manual says how to rotate it"
             );
+            if register_again {
+                output::note("The stack has a key already, so no webhook is registered.");
+            }
             return Ok(Self { file, state: KeyState::InTheStack });
         }
-        if register_again || !file.exists() {
+        let url =
+            target.and_then(Target::stack).map(|stack| stack.output("WebhookUrl")).transpose()?;
+        // A run with --register-again may itself have been stopped, after it had saved its key.
+        let has_this_address =
+            |key: KeyFile| key.issued_for.is_some_and(|issued| Some(&*issued.url) == url);
+        if !file.exists() || (register_again && !read().is_ok_and(has_this_address)) {
             return Ok(Self { file, state: KeyState::ToBeRegistered });
         }
 
         let key = read()?;
-        let url =
-            target.and_then(Target::stack).map(|stack| stack.output("WebhookUrl")).transpose()?;
         let is_for_this_address =
             key.issued_for.as_ref().map(|issued_for| Some(&*issued_for.url) == url);
         let state = match is_for_this_address {

@@ -46,7 +46,7 @@ pub struct Args {
     /// Where Amwal's key is saved, or a key that you have already [default: ~/STACK.json]
     #[arg(long, value_name = "FILE")]
     key_file: Option<PathBuf>,
-    /// Set the key's file aside and register a new webhook. Delete the old one in Amwal first
+    /// If the key's file is lost or is another address's, set it aside and register a new webhook
     #[arg(long)]
     register_again: bool,
     /// The unpacked archive or the clone [default: this program's folder, or else the current one]

@@ -33,7 +33,10 @@ impl Sam {
         options: &Options,
     ) -> Result<Self> {
         let starts = |program: &&str| {
-            Command::new(program).arg("--version").output().is_ok_and(|done| done.status.success())
+            without_secrets(program)
+                .arg("--version")
+                .output()
+                .is_ok_and(|done| done.status.success())
         };
         let program = ["sam", "sam.cmd"].into_iter().find(starts).context(
             "the SAM CLI is not installed, or is not on the PATH. AWS CloudShell has it. Elsewhere, \
@@ -82,14 +85,10 @@ impl Sam {
     /// Shows SAM's lines as they come, without the rules of its tables.
     fn run(&self, command: &str, arguments: &[String]) -> Result<()> {
         let (lines, writer) = io::pipe()?;
-        let mut sam = Command::new(self.program)
+        let mut sam = without_secrets(self.program)
             .arg(command)
             .args(arguments)
             .current_dir(&self.folder)
-            // It has no use for the first two. The third would make it print the parameters.
-            .env_remove("AMWAL_SECRET_KEY")
-            .env_remove("AMWAL_FINGERPRINT")
-            .env_remove("SAM_DEBUG")
             .stdin(Stdio::null())
             .stdout(writer.try_clone()?)
             .stderr(writer)
@@ -106,6 +105,13 @@ impl Sam {
         ensure!(sam.wait()?.success(), "`sam {command}` failed. Its last lines above say why");
         Ok(())
     }
+}
+
+/// SAM has no use for the first two variables. The third would make it print the parameters.
+fn without_secrets(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.env_remove("AMWAL_SECRET_KEY").env_remove("AMWAL_FINGERPRINT").env_remove("SAM_DEBUG");
+    command
 }
 
 /// `sam deploy --guided` writes such lines. SAM would then not do what the plan has shown.
