@@ -114,9 +114,10 @@ def busy_shop() -> Iterator[Shop]:
         note = "اتصلنا بالعميل، وسيدفع بالبطاقة يوم الأحد (Visa)."
         shop.amwalctl("case", "note", "000000413", "--note", note, "--by", "الدعم")
 
-        shop.receive("order.success", 414, 20)
-        shop.amwalctl("ship", "000000414", "--carrier", "Post", "--tracking", "RR123456785SA")
-        shop.receive("order.disputed", 414, 16, disputed_status="PENDING")
+        shop.receive("order.success", 414, 0)
+        parcel = ["--carrier", "Post", "--tracking", "RR123456785SA", "--by", "Warehouse"]
+        shop.amwalctl("ship", "000000414", *parcel)
+        shop.receive("order.disputed", 414, 0, disputed_status="PENDING")
 
         refunds = []
         for number in range(30):

@@ -17,7 +17,7 @@ from scripts.harness import ROOT, TARGET
 def main() -> None:
     with busy_shop() as shop, chromium() as browser:
         addresses = shop.pages()
-        page = browser.new_page(viewport={"width": 1000, "height": 820})
+        page = browser.new_page(viewport={"width": 1000, "height": 890})
         page.goto(addresses["chargeback"])
         page.screenshot(path=ROOT / "docs/reference/desk.png")
 
