@@ -160,3 +160,24 @@ async fn the_emails_about_a_sale_read_as_they_should() {
     }
     insta::assert_snapshot!(as_text(&emails));
 }
+
+#[tokio::test(start_paused = true)]
+async fn two_rejected_payments_for_goods_that_have_left_both_go_to_finance() {
+    let app = App::new().await;
+    let tell = async |id, status| {
+        app.post(&of_order(id, installment("t", status), json!({ "merchant_order_id": "412" })))
+            .await;
+        app.after(60).await;
+    };
+    tell("first", "A").await;
+    app.act_on_sale("412", Deed::Ship).await.unwrap();
+    tell("first", "R").await;
+    tell("second", "R").await;
+    for id in ["first", "second"] {
+        let cases = app.look_at(id).await.cases(app.now());
+        assert!(!cases.is_empty());
+        for case in cases {
+            assert!(case.advice.ends_with("Go through both payments with finance."), "{case:?}");
+        }
+    }
+}

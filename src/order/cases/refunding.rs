@@ -109,12 +109,10 @@ impl Order {
     }
 
     fn bar_to_refunding(&self, surplus: &Surplus) -> Option<Bar> {
-        if surplus.may_count_a_refund_twice || surplus.amount.is_zero() {
-            Some(Bar::SaleWasPaidTwice)
-        } else if self.has_shipped() && !surplus.kept_one_is_good {
-            Some(Bar::GoodsHaveLeft)
-        } else {
-            None
-        }
+        // If neither payment is good, either may be the one that has really paid for the goods.
+        let may_pay_for_the_goods = self.has_shipped() && !surplus.kept_one_is_good;
+        let needs_finance =
+            surplus.may_count_a_refund_twice || surplus.amount.is_zero() || may_pay_for_the_goods;
+        needs_finance.then_some(Bar::SaleWasPaidTwice)
     }
 }

@@ -180,7 +180,13 @@ pub async fn a_replay_changes_no_case(app: &App) {
     let before = every_case().await;
     app.replay_all().await;
     assert_eq!(every_case().await, before);
+
+    // That release drops the date of a case's last news, which no payload or act has.
     app.roll_back_to_second_release();
     app.replay_all().await;
-    assert_eq!(every_case().await, before);
+    let [before, after] = [before, every_case().await].map(|(mut orders, listed)| {
+        orders.iter_mut().flat_map(|(cases, ..)| cases).for_each(|case| case.news_at = case.since);
+        (orders, listed)
+    });
+    assert_eq!(after, before);
 }

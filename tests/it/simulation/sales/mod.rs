@@ -6,7 +6,7 @@ mod truth;
 
 use std::collections::BTreeSet;
 
-use amwal_webhooks::store::List;
+use amwal_webhooks::{order::Case, store::List};
 use fastrand::Rng;
 use serde_json::Value;
 use staff::Staff;
@@ -62,7 +62,9 @@ async fn round(seed: u64) -> Counts {
     }
 
     let held = nothing_shipped_against_what_was_stored(&app, &sales);
-    sales.iter().for_each(the_money_is_right);
+    for sale in &sales {
+        the_money_is_right(&app, sale).await;
+    }
     let expected = |sale: &TrueSale| match sale.parcels.get() {
         0 if held.contains(&sale.number) => "held",
         0 => {
@@ -182,17 +184,26 @@ fn nothing_shipped_against_what_was_stored(app: &App, sales: &[TrueSale]) -> BTr
     held
 }
 
-fn the_money_is_right(sale: &TrueSale) {
+async fn the_money_is_right(app: &App, sale: &TrueSale) {
     let (kept, number) = (sale.money_kept(), sale.number);
     assert!(
         sale.parcels.get() == 0 || kept >= PRICE,
         "the goods of sale {number} are not paid for"
     );
     // Beside an open chargeback, no refund is safe.
+    if kept <= PRICE || sale.has_open_dispute() {
+        return;
+    }
+    // Neither is one when the goods have left and the bank has rejected every payment.
     assert!(
-        kept <= PRICE || sale.has_open_dispute(),
+        sale.parcels.get() > 0 && !sale.is_paid_for(),
         "the customer of sale {number} has paid twice"
     );
+    for payment in sale.payments.iter().filter(|payment| payment.money_kept() > 0) {
+        let cases = app.look_at(&payment.id).await.cases(app.now());
+        let leads_to_finance = |case: &Case| case.advice.contains("both payments with finance");
+        assert!(!cases.is_empty() && cases.iter().all(leads_to_finance), "{cases:?}");
+    }
 }
 
 async fn assert_states(
