@@ -29,7 +29,7 @@ from bench.events import (
     signed,
 )
 from bench.large_table import LargeTable
-from bench.markdown import table
+from bench.markdown import table, table_of_columns
 from bench.proxy import Calls, Proxy
 from bench.runtime import Function
 from bench.small_lambda import SmallLambda
@@ -357,22 +357,25 @@ class Bench:
 
     def scale(self) -> None:
         large = LargeTable(AMWALCTL, self.folder, self.proxy)
-        desk = self.amwalctl("link", "--for", "bench")
-        reads, walks = {}, {}
+        desk = self.amwalctl("link", "--for", "bench", "--role", "support")
+        reads = {}
         for orders, cases in [(2_000, 100), (20_000, 100), (20_900, 1_000)]:
             large.grow_to(orders, cases)
             column = reads[f"{orders:,} orders, {cases:,} cases"] = large.reads()
             with self.start() as function:
                 open_page(function, f"{desk}/search")
-                for page in ("cases", "shipping"):
+                for page in ("cases", "shipping?environment=sandbox"):
                     visit = partial(open_page, function, f"{desk}/{page}")
                     column[f"The desk's {page}"] = large.reads_of(visit)
-            if cases == 100:
-                walks[f"{orders:,} orders"] = large.walks()
-        for label, columns in [("Calls, read units", reads), ("Peak memory, time", walks)]:
-            names = next(iter(columns.values()))
-            rows = [[name, *(column[name] for column in columns.values())] for name in names]
-            table([label, *columns], rows)
+        table_of_columns("Calls, read units", reads)
+
+    def walks(self) -> None:
+        """It has a table of its own, since a replay changes which of the copies are to ship."""
+        large, walks = LargeTable(AMWALCTL, self.folder, self.proxy), {}
+        for orders in (2_000, 20_000):
+            large.grow_to(orders, 100)
+            walks[f"{orders:,} orders"] = large.walks()
+        table_of_columns("Peak memory, time", walks)
 
 
 def main() -> None:
