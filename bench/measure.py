@@ -385,6 +385,7 @@ def main() -> None:
         Bench.shop,
         Bench.desk,
         Bench.scale,
+        Bench.walks,
         Bench.repairs,
         Bench.small_lambda,
     ]
