@@ -25,6 +25,7 @@ CHECKS = [
     receiving.an_outage_of_dynamodb,
     receiving.an_outage_of_sns,
     receiving.a_damaged_outbox_item,
+    desk.the_warehouse_ticks_a_sale,
     operating.doctor_on_a_stack_in_trouble,
     operating.keys_of_the_other_environment,
     operating.doctor_on_a_function_that_cannot_start,

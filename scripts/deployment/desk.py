@@ -48,7 +48,11 @@ def support_closes_a_case_at_the_desk(merchant: Merchant) -> None:
         expect(saying in stack.open_page(f"{every_page}/{path}").text, True, path)
     expect(stack.open_page(f"{every_page}/search?q=000000412").status, 303, "a search")
 
+
+def the_warehouse_ticks_a_sale(merchant: Merchant) -> None:
+    stack = merchant.stack
     merchant.receive("order.success", order("ticked"))
     warehouse = stack.amwalctl("link", "--for", "warehouse", "--role", "warehouse")["url"]
     send_form(merchant, f"{warehouse}/order?id=ticked", action="ship", confirmed="yes")
-    expect(stack.amwalctl("show", "ticked")[0]["sale_state"], "shipped", "the ticked sale")
+    shipped = [row["order_id"] for row in stack.amwalctl("list", "shipped")]
+    expect("ticked" in shipped, True, f"the ticked sale, in {shipped}")
