@@ -107,10 +107,12 @@ impl Sam {
     }
 }
 
-/// SAM has no use for the first two variables. The third would make it print the parameters.
+/// SAM has no use for Amwal's keys, and `SAM_DEBUG` would make it print the parameters.
 fn without_secrets(program: &str) -> Command {
     let mut command = Command::new(program);
-    command.env_remove("AMWAL_SECRET_KEY").env_remove("AMWAL_FINGERPRINT").env_remove("SAM_DEBUG");
+    for name in ["AMWAL_SECRET_KEY", "AMWAL_MERCHANT_KEY", "AMWAL_FINGERPRINT", "SAM_DEBUG"] {
+        command.env_remove(name);
+    }
     command
 }
 
