@@ -29,7 +29,7 @@ use crate::{
 
 /// Merge a backup into the table, beside live deliveries
 ///
-/// Stop shipping first, and follow a drill in docs/guides/engineer/runbook.md.
+/// Stop shipping first, and follow the steps in docs/guides/engineer/runbook.md.
 /// It is safe to run it again.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
