@@ -1,6 +1,8 @@
 //! The newest part of a history, for the desk. The function has 128 MB, and an order may have any
 //! number of deliveries, so both the reads and the memory are bounded here.
 
+use std::collections::VecDeque;
+
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{
@@ -33,11 +35,20 @@ const WITHOUT_PAYLOAD: &[&str] = &[
 ];
 
 /// Part of a history, without its order's payloads and the text of its emails.
-#[derive(Default)]
 pub(crate) struct NewestPart {
     pub history: History,
     /// It may have more acts than were read. Their keys do not sort by time.
     pub lacks_acts: bool,
+}
+
+/// One reading of a partition, which gathers its newest part.
+struct Reading<'a> {
+    store: &'a Store,
+    pk: &'a str,
+    until: Option<Time>,
+    most: usize,
+    deadline: Deadline,
+    part: NewestPart,
 }
 
 impl Store {
@@ -49,70 +60,88 @@ impl Store {
         most: usize,
         deadline: Deadline,
     ) -> Result<NewestPart, Fault> {
-        let mut part = NewestPart { history: History::of_partition(pk), lacks_acts: false };
-        let between = |from: &str, to: &str| self.pages(None, pk, from, &format!("{to}{LAST}"));
-        let until = until.map(String::from).unwrap_or_default();
-        let newest = |prefix: &str| between(prefix, &format!("{prefix}{until}")).backwards();
+        let part = NewestPart { history: History::of_partition(pk), lacks_acts: false };
+        let mut reading = Reading { store: self, pk, until, most, deadline, part };
 
-        // From the end, the keys are the order itself, notices, fetched replies and then deliveries.
-        let (items, is_all) =
-            between(FIRST, "").backwards().of(USUAL_ITEMS).first_page(deadline).await?;
+        let from_the_end = reading.between(FIRST, "").backwards();
+        let (last_items, is_all) = from_the_end.of(USUAL_ITEMS).first_page(deadline).await?;
         if is_all {
-            items.into_iter().try_for_each(|item| part.add(item))?;
-            return Ok(part.sorted());
+            reading.add_all(last_items)?;
+        } else {
+            reading.add_order_notices_and_deliveries(last_items).await?;
+            reading.add_acts_and_other_emails().await?;
         }
-        let last_key = items.back().map(|item| Key::of(item).sk).unwrap_or_default();
-        let (was_read, unread): (Vec<_>, Vec<_>) = [keys::NOTICE, keys::FETCHED]
-            .into_iter()
-            .partition(|prefix| last_key.as_str() < *prefix);
-        for item in items {
-            let sk = Key::of(&item).sk;
-            if sk == keys::STATE || was_read.iter().any(|prefix| sk.starts_with(prefix)) {
-                part.add(item)?;
-            }
-        }
-        if part.history.order.is_none()
-            && let Some(subject) = self.get_one(Key::subject_of(pk), deadline).await?
-        {
-            part.add(subject)?;
-        }
-
-        for prefix in unread.into_iter().chain([keys::EVENT]) {
-            let is_delivery_of_order = prefix != keys::NOTICE && part.history.order_id.is_some();
-            let items = if is_delivery_of_order {
-                newest(prefix).only(WITHOUT_PAYLOAD)
-            } else {
-                newest(prefix)
-            };
-            part.add_up_to(most, items, deadline).await?;
-        }
-
-        // The acts and the other emails lie together before those, and are nearly always few.
-        let (items, is_all) =
-            between(keys::ACT, keys::EMAIL).of(USUAL_ITEMS).first_page(deadline).await?;
-        if is_all {
-            items.into_iter().try_for_each(|item| part.add(item))?;
-            return Ok(part.sorted());
-        }
-        for prefix in [keys::ALERT, keys::EMAIL] {
-            part.add_up_to(most, newest(prefix), deadline).await?;
-        }
-        part.add_up_to(PAGE, between(keys::ACT, keys::ACT), deadline).await?;
-        part.lacks_acts = part.history.acts.len() == PAGE;
-        Ok(part.sorted())
+        let NewestPart { history, lacks_acts } = reading.part;
+        Ok(NewestPart { history: history.sorted(), lacks_acts })
     }
 }
 
-impl NewestPart {
-    async fn add_up_to(
+impl Reading<'_> {
+    /// From the end, the keys are the order itself, notices, fetched replies and then webhooks.
+    /// What `last_items` has whole is not read again.
+    async fn add_order_notices_and_deliveries(
         &mut self,
-        most: usize,
-        items: Pages,
-        deadline: Deadline,
+        last_items: VecDeque<Item>,
     ) -> Result<(), Fault> {
+        let read_back_to = last_items.back().map(|item| Key::of(item).sk).unwrap_or_default();
+        let (whole_kinds, unread_kinds): (Vec<_>, Vec<_>) = [keys::NOTICE, keys::FETCHED]
+            .into_iter()
+            .partition(|prefix| read_back_to.as_str() < *prefix);
+        let is_of_whole_kind = |item: &Item| {
+            let sk = Key::of(item).sk;
+            sk == keys::STATE || whole_kinds.iter().any(|prefix| sk.starts_with(prefix))
+        };
+        self.add_all(last_items.into_iter().filter(is_of_whole_kind))?;
+
+        if self.part.history.order.is_none() {
+            let case = self.store.get_one(Key::subject_of(self.pk), self.deadline).await?;
+            self.add_all(case)?;
+        }
+        for prefix in unread_kinds.into_iter().chain([keys::EVENT]) {
+            let mut items = self.newest(prefix);
+            if prefix != keys::NOTICE && self.is_of_an_order() {
+                items = items.only(WITHOUT_PAYLOAD);
+            }
+            self.add_up_to(self.most, items).await?;
+        }
+        Ok(())
+    }
+
+    /// These lie together at the start of the partition, and are nearly always few.
+    async fn add_acts_and_other_emails(&mut self) -> Result<(), Fault> {
+        let together = self.between(keys::ACT, keys::EMAIL).of(USUAL_ITEMS);
+        let (items, is_all) = together.first_page(self.deadline).await?;
+        if is_all {
+            return self.add_all(items);
+        }
+        for prefix in [keys::ALERT, keys::EMAIL] {
+            self.add_up_to(self.most, self.newest(prefix)).await?;
+        }
+        self.add_up_to(PAGE, self.between(keys::ACT, keys::ACT)).await?;
+        self.part.lacks_acts = self.part.history.acts.len() == PAGE;
+        Ok(())
+    }
+
+    /// The items from the first prefix up to the last, both included.
+    fn between(&self, first_prefix: &str, last_prefix: &str) -> Pages {
+        self.store.pages(None, self.pk, first_prefix, &format!("{last_prefix}{LAST}"))
+    }
+
+    /// The items of one kind, from `until` backwards.
+    fn newest(&self, prefix: &str) -> Pages {
+        let until = self.until.map(String::from).unwrap_or_default();
+        self.between(prefix, &format!("{prefix}{until}")).backwards()
+    }
+
+    /// Otherwise it is an unmatched delivery, whose payload may be all that shows its case.
+    fn is_of_an_order(&self) -> bool {
+        self.part.history.order_id.is_some()
+    }
+
+    async fn add_up_to(&mut self, most: usize, items: Pages) -> Result<(), Fault> {
         let mut items = items.of(most);
         for _ in 0..most {
-            let Some(mut item) = items.next(deadline).await? else { break };
+            let Some(mut item) = items.next(self.deadline).await? else { break };
             // A delivery that was read without its payload is not a damaged one.
             item.entry("payload".into()).or_insert(AttributeValue::S(String::new()));
             self.add(item)?;
@@ -120,21 +149,21 @@ impl NewestPart {
         Ok(())
     }
 
+    fn add_all(&mut self, items: impl IntoIterator<Item = Item>) -> Result<(), Fault> {
+        items.into_iter().try_for_each(|item| self.add(item))
+    }
+
+    /// It drops the long texts at once, so that they never add up.
     fn add(&mut self, item: Item) -> Result<(), Fault> {
-        let history = &mut self.history;
+        let needs_no_payload = self.is_of_an_order();
+        let history = &mut self.part.history;
         history.add(item)?;
         if let Some(alert) = history.alerts.last_mut() {
             (alert.message, alert.about) = (String::new(), None);
         }
-        // An unmatched delivery's payload may be all that shows its case.
-        if let Some(archived) = history.deliveries.last_mut().filter(|_| history.order_id.is_some())
-        {
+        if needs_no_payload && let Some(archived) = history.deliveries.last_mut() {
             archived.payload = Vec::new();
         }
         Ok(())
-    }
-
-    fn sorted(self) -> Self {
-        Self { history: self.history.sorted(), ..self }
     }
 }
