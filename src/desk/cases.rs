@@ -4,7 +4,7 @@ use std::{cmp::Reverse, time::Duration};
 
 use super::{
     Response, Visit,
-    list::{Found, Heading, Line, ListPage, Row, Section},
+    list::{Found, Heading, Line, ListPage, Row, Section, read_pages},
     sums::Sums,
     visit::MenuEntry,
     words::{self, Note},
@@ -38,9 +38,6 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     let now = visit.now;
     let mut page = ListPage::new(visit, say("desk-cases"), say("cases-introduction"));
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
-    if visit.field("list").is_none() {
-        page.sums = Sums::read(visit).await?;
-    }
     if visit.field("kind").is_some() {
         let (title, address) = (say("cases-all-kinds").into(), visit.address("cases", &[]));
         page.views.push(MenuEntry { title, address, is_current: false });
@@ -53,6 +50,8 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
         cases.retain(|case| is_asked_for(visit, case.kind));
         if has_deadline == with_deadline { cases } else { Vec::new() }
     };
+    let with_deadline = |order: &Order| open(order, true);
+    let without_deadline = |order: &Order| open(order, false);
     let put_off = |order: &Order| {
         let mut cases = order.cases(now);
         cases.retain(|case| matches!(case.state, CaseState::PutOff { .. }));
@@ -61,15 +60,27 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
     };
     if WITH_DEADLINE.is_shown(visit) {
         let range = ListRange::oldest_first(List::Deadlines, None, None);
-        page.sections.push(section(visit, WITH_DEADLINE, range, &|order| open(order, true)).await?);
+        let found =
+            Found::read(visit, range, |entry| !with_deadline(&entry.order).is_empty()).await?;
+        page.sections.push(section(visit, WITH_DEADLINE, found, with_deadline).await?);
     }
     if OPEN.is_shown(visit) {
         let range = ListRange::newest_first(List::Cases, None, Some(now));
-        page.sections.push(section(visit, OPEN, range, &|order| open(order, false)).await?);
+        let belongs = |entry: &PageEntry| !without_deadline(&entry.order).is_empty();
+        let found = if visit.field("list").is_some() {
+            Found::read(visit, range, belongs).await?
+        } else {
+            // The sums are of as many cases as may be read, and the section shows the first of those.
+            let pages = read_pages(visit, range, |_| false).await?;
+            page.sums = Sums::of(visit, &pages);
+            Found::among(pages, belongs)
+        };
+        page.sections.push(section(visit, OPEN, found, without_deadline).await?);
     }
     if PUT_OFF.is_shown(visit) {
         let range = ListRange::oldest_first(List::PutOff, Some(now), None);
-        page.sections.push(section(visit, PUT_OFF, range, &put_off).await?);
+        let found = Found::read(visit, range, |entry| !put_off(&entry.order).is_empty()).await?;
+        page.sections.push(section(visit, PUT_OFF, found, put_off).await?);
     }
     if CLOSED.is_shown(visit) {
         page.sections.push(closed_lately(visit).await?);
@@ -89,10 +100,9 @@ fn last_news_of(cases: &[Case]) -> Option<Time> {
 async fn section(
     visit: &Visit<'_>,
     heading: Heading,
-    range: ListRange,
-    cases_of: &(dyn Fn(&Order) -> Vec<Case> + Sync),
+    found: Found,
+    cases_of: impl Fn(&Order) -> Vec<Case>,
 ) -> Result<Section, Fault> {
-    let found = Found::read(visit, range, |entry| !cases_of(&entry.order).is_empty()).await?;
     let mut files: Vec<(&Order, Vec<Case>)> =
         found.entries.iter().map(|entry| (&entry.order, cases_of(&entry.order))).collect();
     if heading.name == OPEN.name {

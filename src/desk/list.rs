@@ -13,13 +13,14 @@ use super::{
 };
 use crate::{
     aws::Fault,
+    context::Context,
     order::Order,
     people::MAX_PARCEL_CHARS,
-    store::{Bookmark, ListRange, PageEntry, keys},
+    store::{Bookmark, ListRange, PageEntry, PageOfEntries, keys},
     words::{Message, say},
 };
 
-/// A page on which no entry belongs is passed over, but only so many, so that reads stay bounded.
+/// The most that one request reads of one list, so that its reads stay bounded.
 const MAX_PAGES_READ: usize = 3;
 
 #[derive(Template)]
@@ -129,25 +130,50 @@ impl Heading {
     }
 }
 
+/// The pages of a list from the reader's place in it, until one `is_enough`.
+pub(super) async fn read_pages(
+    visit: &Visit<'_>,
+    range: ListRange,
+    is_enough: impl Fn(&PageOfEntries) -> bool,
+) -> Result<Vec<PageOfEntries>, Fault> {
+    let Context { store, deadline, .. } = visit.context;
+    // A bookmark is a place in one section, so it means nothing on a page that shows them all.
+    let bookmark = visit.field("list").and(visit.field("after"));
+    let mut after: Option<Bookmark> = bookmark.and_then(|bookmark| bookmark.parse().ok());
+    let mut pages = Vec::new();
+    for _ in 0..MAX_PAGES_READ {
+        let page = store.list_page(range, after.as_ref(), deadline).await?;
+        after = page.next.clone().filter(|_| !is_enough(&page));
+        pages.push(page);
+        if after.is_none() {
+            break;
+        }
+    }
+    Ok(pages)
+}
+
 impl Found {
     pub async fn read(
         visit: &Visit<'_>,
         range: ListRange,
         belongs: impl Fn(&PageEntry) -> bool,
     ) -> Result<Self, Fault> {
-        let bookmark = visit.field("after").and_then(|bookmark| bookmark.parse().ok());
-        let mut found = Self { next: bookmark, ..Self::default() };
-        for _ in 0..MAX_PAGES_READ {
-            let (store, deadline) = (visit.context.store, visit.context.deadline);
-            let page = store.list_page(range, found.next.as_ref(), deadline).await?;
+        let pages = read_pages(visit, range, |page| page.entries.iter().any(&belongs)).await?;
+        Ok(Self::among(pages, belongs))
+    }
+
+    /// The entries of the first page that has any which belong.
+    pub fn among(pages: Vec<PageOfEntries>, belongs: impl Fn(&PageEntry) -> bool) -> Self {
+        let mut found = Self::default();
+        for page in pages {
             found.entries.extend(page.entries.into_iter().filter(&belongs));
             found.unreadable += page.unreadable;
             found.next = page.next;
-            if !found.entries.is_empty() || found.next.is_none() {
+            if !found.entries.is_empty() {
                 break;
             }
         }
-        Ok(found)
+        found
     }
 
     /// `page` is the name of the page that it stands on.

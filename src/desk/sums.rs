@@ -4,15 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Visit, words};
 use crate::{
-    aws::Fault,
-    context::Context,
     order::{CaseKind, CaseState},
-    store::{List, ListRange},
+    store::{PageEntry, PageOfEntries},
     values::money::Money,
 };
-
-/// So that the page's reads stay bounded. Past this, the sums say that they are only a part.
-const MAX_PAGES_READ: usize = 3;
 
 /// There is no grand total, since one order's money can be in cases of several kinds.
 #[derive(Default)]
@@ -39,32 +34,27 @@ struct Tally {
 }
 
 impl Sums {
-    pub async fn read(visit: &Visit<'_>) -> Result<Self, Fault> {
-        let Context { store, deadline, .. } = visit.context;
-        let range = ListRange::newest_first(List::Cases, None, Some(visit.now));
-        let (mut tallies, mut next, mut unreadable) = (BTreeMap::<CaseKind, Tally>::new(), None, 0);
-        for _ in 0..MAX_PAGES_READ {
-            let page = store.list_page(range, next.as_ref(), deadline).await?;
-            for order in page.entries.iter().map(|entry| &entry.order) {
-                let cases = order.cases(visit.now).into_iter();
-                for case in cases.filter(|case| case.state != CaseState::Closed) {
-                    let tally = tallies.entry(case.kind).or_default();
-                    tally.count += 1;
-                    // A test order's money is not added to real money.
-                    if order.is_in(&store.policy().shipping_environment()) {
-                        let currency = order.currency.clone().unwrap_or_default();
-                        let sum = tally.by_currency.entry(currency).or_default();
-                        *sum = *sum + order.money_at_risk(case.kind);
-                    }
+    /// `pages` are the first ones of the list of cases. If it has more, the sums say so.
+    pub fn of(visit: &Visit, pages: &[PageOfEntries]) -> Self {
+        let environment = visit.context.store.policy().shipping_environment();
+        let mut tallies = BTreeMap::<CaseKind, Tally>::new();
+        for PageEntry { order, .. } in pages.iter().flat_map(|page| &page.entries) {
+            let cases = order.cases(visit.now).into_iter();
+            for case in cases.filter(|case| case.state != CaseState::Closed) {
+                let tally = tallies.entry(case.kind).or_default();
+                tally.count += 1;
+                // A test order's money is not added to real money.
+                if order.is_in(&environment) {
+                    let currency = order.currency.clone().unwrap_or_default();
+                    let sum = tally.by_currency.entry(currency).or_default();
+                    *sum = *sum + order.money_at_risk(case.kind);
                 }
             }
-            (next, unreadable) = (page.next, unreadable + page.unreadable);
-            if next.is_none() {
-                break;
-            }
         }
+        let has_more = pages.last().is_some_and(|page| page.next.is_some());
+        let has_unreadable = pages.iter().any(|page| page.unreadable > 0);
         let kinds = tallies.into_iter().map(|(kind, tally)| KindSum::new(visit, kind, tally));
-        Ok(Self { kinds: kinds.collect(), is_partial: next.is_some() || unreadable > 0 })
+        Self { kinds: kinds.collect(), is_partial: has_more || has_unreadable }
     }
 }
 

@@ -40,7 +40,7 @@ pub use lists::{
 };
 pub(crate) use lists::{
     cursor::PAGE,
-    list_page::{Bookmark, ENTRIES, ListRange, PageEntry},
+    list_page::{Bookmark, ENTRIES, ListRange, PageEntry, PageOfEntries},
     listing::Listing,
 };
 pub use partition::{Origin, Partition};

@@ -191,7 +191,7 @@ async fn a_long_list_gives_each_order_once_in_pages_of_bounded_reads() {
         app.calls_to_dynamodb();
         let page = app.open(&address).await;
         // The first page also reads three pages of the list, for its sums.
-        assert!(app.calls_to_dynamodb() <= if orders.is_empty() { 15 } else { 9 });
+        assert!(app.calls_to_dynamodb() <= if orders.is_empty() { 13 } else { 9 });
         orders.extend(page.addresses_after("/order?id="));
         next = page.addresses_after(r#"class="more" href=""#);
     }

@@ -37,7 +37,7 @@ pub(crate) struct Bookmark {
 }
 
 #[derive(Default)]
-pub(crate) struct ListPage {
+pub(crate) struct PageOfEntries {
     /// An index lags, so ask each order whether it still belongs here.
     pub entries: Vec<PageEntry>,
     /// How many more could not be read.
@@ -97,9 +97,9 @@ impl Store {
         range: ListRange,
         after: Option<&Bookmark>,
         deadline: Deadline,
-    ) -> Result<ListPage, Fault> {
+    ) -> Result<PageOfEntries, Fault> {
         if after.is_some_and(|bookmark| range.ends_before(bookmark.time)) {
-            return Ok(ListPage::default());
+            return Ok(PageOfEntries::default());
         }
         let mut cursor =
             self.cursor([range.partition], range.from, range.to).in_pages_of(range.page_size + 1);
@@ -121,10 +121,14 @@ impl Store {
             last = cursor.position().map(|time| Bookmark { time, key: key.clone() });
             keys.push(key);
         }
-        Ok(ListPage { next, ..self.read_entries(&keys, deadline).await? })
+        Ok(PageOfEntries { next, ..self.read_entries(&keys, deadline).await? })
     }
 
-    async fn read_entries(&self, listed: &[Key], deadline: Deadline) -> Result<ListPage, Fault> {
+    async fn read_entries(
+        &self,
+        listed: &[Key],
+        deadline: Deadline,
+    ) -> Result<PageOfEntries, Fault> {
         let is_of_act = |key: &&Key| key.sk.starts_with(keys::ACT);
         let mut wanted: Vec<Key> = listed.iter().filter(is_of_act).cloned().collect();
         for subject in listed.iter().map(|key| Key::subject_of(&key.pk)) {
@@ -135,7 +139,7 @@ impl Store {
         let items = self.get(&wanted, deadline).await?;
         let item_of = |key: &Key| items[wanted.iter().position(|other| other == key)?].clone();
 
-        let mut page = ListPage::default();
+        let mut page = PageOfEntries::default();
         for key in listed {
             let Some(subject) = item_of(&Key::subject_of(&key.pk)) else { continue };
             let act = Some(key).filter(is_of_act).and_then(item_of).map(decode).transpose();
