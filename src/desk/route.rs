@@ -37,8 +37,8 @@ impl Page {
         match visit.page {
             "" => Some(match visit.link.only.clone() {
                 Some(pk) => Self::Order { pk },
-                None if visit.link.is_for_the_warehouse() => Self::Shipping,
-                None => Self::Cases,
+                None if visit.link.opens_page_of_cases() => Self::Cases,
+                None => Self::Shipping,
             }),
             "order" => Some(Self::Order { pk: visit.partition()? }),
             "cases" => Some(Self::Cases),
@@ -51,7 +51,7 @@ impl Page {
     pub fn is_opened_by(&self, link: &Link) -> bool {
         match self {
             Self::Order { pk } => link.opens(pk),
-            Self::Cases => link.opens_every_page() && !link.is_for_the_warehouse(),
+            Self::Cases => link.opens_page_of_cases(),
             Self::Shipping | Self::Search => link.opens_every_page(),
         }
     }

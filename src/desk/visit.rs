@@ -115,15 +115,12 @@ impl<'a> Visit<'a> {
 
     pub fn frame(&self, page_title: Message) -> Frame {
         let (page_title, mut menu) = (String::from(page_title), Vec::new());
-        if self.link.opens_every_page() {
-            for (title, page) in [
-                (say("desk-cases"), "cases"),
-                (say("desk-shipping"), "shipping"),
-                (say("desk-search"), "search"),
-            ] {
-                if page == "cases" && self.link.is_for_the_warehouse() {
-                    continue;
-                }
+        for (title, page, is_opened) in [
+            (say("desk-cases"), "cases", self.link.opens_page_of_cases()),
+            (say("desk-shipping"), "shipping", self.link.opens_every_page()),
+            (say("desk-search"), "search", self.link.opens_every_page()),
+        ] {
+            if is_opened {
                 let (address, is_current) = (self.address(page, &[]), title.as_str() == page_title);
                 menu.push(MenuEntry { title: title.into(), address, is_current });
             }

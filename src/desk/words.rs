@@ -149,7 +149,7 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
     if order.second_payment_of().is_some() {
         warnings.push(say("desk-warning-second-payment"));
     }
-    if matches!(order.sale_state(), SaleState::ToShip | SaleState::CheckFirst) {
+    if order.sale_state().awaits_shipment() {
         let refunded = order.returned_total + order.refund_pending_total;
         if !refunded.is_zero() && order.fulfillment == Fulfillment::Ready {
             warnings.push(

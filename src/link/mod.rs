@@ -93,6 +93,10 @@ impl Link {
         self.only.is_none()
     }
 
+    pub(crate) fn opens_page_of_cases(&self) -> bool {
+        self.opens_every_page() && !self.is_for_the_warehouse()
+    }
+
     pub(crate) fn is_for_the_warehouse(&self) -> bool {
         self.role == Some(Role::Warehouse)
     }

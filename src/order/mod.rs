@@ -264,3 +264,8 @@ impl Order {
         self.environment().is_none_or(|own| !own.excludes(environment))
     }
 }
+
+/// A value that Amwal has left out differs from no other.
+fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+    one.is_none() || other.is_none() || one == other
+}

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Order, Refund};
+use super::{Order, Refund, may_be_equal};
 use crate::{
     amwal::RefundStatus,
     values::{money::Money, time::Time},
@@ -30,9 +30,6 @@ impl Order {
         id: &'a str,
         refund: &'a Refund,
     ) -> impl Iterator<Item = &'a Refund> {
-        fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
-            one.is_none() || other.is_none() || one == other
-        }
         let has_own_id = refund.has_own_id(id);
         let copies = self.refunds.iter().filter(move |(other_id, other)| {
             *other_id != id

@@ -8,7 +8,7 @@ use crate::{
         timeline::{self, Moment, Step},
         words,
     },
-    order::{Order, SaleState},
+    order::Order,
     store::History,
 };
 
@@ -49,7 +49,7 @@ impl Notice {
     ) -> Self {
         let (task, filled_in) = (refusal.form.task(), &refusal.form.filled_in);
         let is_of_parcel = task.is_some_and(|task| task.button == Button::Ship);
-        let may_ship = matches!(order.sale_state(), SaleState::ToShip | SaleState::CheckFirst);
+        let may_ship = order.sale_state().awaits_shipment();
         let is_news =
             |moment: &&Moment| filled_in.shown_at.is_some_and(|shown_at| moment.time() > shown_at);
         let news_count = moments.iter().take_while(is_news).count().min(MAX_NEWS_SHOWN);

@@ -1,7 +1,7 @@
 //! Which orders are one sale. `docs/reference/shipping.md` has the same rules.
 
 use super::name::MADE_WITHIN;
-use crate::order::Order;
+use crate::order::{Order, may_be_equal};
 
 /// One sale, as the places of its orders in a slice.
 #[derive(Default)]
@@ -103,11 +103,8 @@ pub(super) fn note_other_customers(orders: &mut [Order]) {
 }
 
 impl Order {
-    /// A value that is absent differs from nothing. An order with no `type` is production's.
+    /// An order with no `type` is production's.
     pub(super) fn may_be_of_same_shop_as(&self, other: &Self) -> bool {
-        let may_be_equal = |one: &Option<String>, other: &Option<String>| {
-            one.is_none() || other.is_none() || one == other
-        };
         may_be_equal(&self.merchant_id, &other.merchant_id)
             && may_be_equal(&self.store, &other.store)
             && self.is_sandbox() == other.is_sandbox()

@@ -27,6 +27,13 @@ pub enum SaleState {
     Blocked,
 }
 
+impl SaleState {
+    /// Whether a payment is `ready`, and no shipment is recorded yet.
+    pub fn awaits_shipment(self) -> bool {
+        matches!(self, Self::ToShip | Self::CheckFirst)
+    }
+}
+
 /// It is worked out again, for each payment of the sale, in every transaction that changes one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -69,9 +69,7 @@ async fn overrule(
     if done.order.sale_state() == SaleState::Shipped {
         return Ok(());
     }
-    if done.act.action == Action::Hold
-        && matches!(before.sale_state(), SaleState::ToShip | SaleState::CheckFirst)
-    {
+    if done.act.action == Action::Hold && before.sale_state().awaits_shipment() {
         output::line("  It was ready until now. Check whether the goods have gone out already.")?;
     }
     if let Some(first) =
