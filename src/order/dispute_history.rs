@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{amwal::DisputeStatus, values::time::Time};
 
-/// One stretch of time for which the dispute was neither `RESOLVED` nor `LOST`.
+/// One period for which the dispute was neither `RESOLVED` nor `LOST`.
 #[derive(Clone, Copy)]
 pub(super) struct OpenSpell {
     pub since: Time,
@@ -14,9 +14,9 @@ pub(super) struct OpenSpell {
     pub until: Option<Time>,
 }
 
-/// One report of the dispute.
+/// What one report said of the dispute, and when.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Word {
+struct DatedStatus {
     stamp: Stamp,
     is_decided: bool,
 }
@@ -25,7 +25,7 @@ impl Order {
     /// Oldest first.
     pub(super) fn dispute_spells(&self) -> Vec<OpenSpell> {
         let mut spells: Vec<OpenSpell> = Vec::new();
-        for Word { stamp, is_decided } in self.dispute_words() {
+        for DatedStatus { stamp, is_decided } in self.dispute_statuses() {
             let open_spell = spells.last_mut().filter(|spell| spell.until.is_none());
             match (open_spell, is_decided) {
                 (Some(spell), true) => spell.until = Some(stamp.time),
@@ -38,48 +38,53 @@ impl Order {
 
     /// The reports that count, oldest first. As in the merge, a mention counts only until a status
     /// has been stated.
-    fn dispute_words(&self) -> Vec<Word> {
+    fn dispute_statuses(&self) -> Vec<DatedStatus> {
         let Some(status) = &self.disputed_status else { return Vec::new() };
         let evidence = &self.evidence;
-        let mut words = self.words_of(
+        let mut statuses = self.statuses_of(
             &evidence.disputes_stated,
             Report::DisputeStatedOpen,
             Report::DisputeStatedDecided,
         );
-        let first_stated = words.iter().map(|word| word.stamp).min();
-        let mentions = self.words_of(
+        let first_stated = statuses.iter().map(|dated| dated.stamp).min();
+        let mentions = self.statuses_of(
             &evidence.disputes_mentioned,
             Report::DisputeMentionedOpen,
             Report::DisputeMentionedDecided,
         );
-        words.extend(
-            mentions.into_iter().filter(|word| first_stated.is_none_or(|first| word.stamp < first)),
+        statuses.extend(
+            mentions
+                .into_iter()
+                .filter(|dated| first_stated.is_none_or(|first| dated.stamp < first)),
         );
 
         let last_report = self.ranks.dispute.or(evidence.dispute_mention);
-        words.extend(
-            last_report.map(|rank| Word { stamp: rank.stamp, is_decided: status.is_decided() }),
+        statuses.extend(
+            last_report
+                .map(|rank| DatedStatus { stamp: rank.stamp, is_decided: status.is_decided() }),
         );
-        words.sort();
-        words
+        statuses.sort();
+        statuses
     }
 
     /// The first report of each status is there too, since the log is short and older orders have none.
-    fn words_of(
+    fn statuses_of(
         &self,
         first_reports: &FirstReports<DisputeStatus>,
         open: Report,
         decided: Report,
-    ) -> Vec<Word> {
-        let mut words = Vec::new();
+    ) -> Vec<DatedStatus> {
+        let mut statuses = Vec::new();
         for (report, is_decided) in [(open, false), (decided, true)] {
-            words.extend(self.evidence.reports.of(report).map(|stamp| Word { stamp, is_decided }));
+            statuses.extend(
+                self.evidence.reports.of(report).map(|stamp| DatedStatus { stamp, is_decided }),
+            );
         }
         for status in first_reports.statuses() {
             let Some(time) = first_reports.of(status) else { continue };
             let stamp = Stamp { time, received_at: Time::default() };
-            words.push(Word { stamp, is_decided: status.is_decided() });
+            statuses.push(DatedStatus { stamp, is_decided: status.is_decided() });
         }
-        words
+        statuses
     }
 }

@@ -33,6 +33,12 @@ pub(crate) enum ShopAnswer {
     NoSale(FindError),
 }
 
+enum Judgement {
+    MayShip(Sale),
+    IsRepeat(Sale),
+    Refuse(ShopAnswer),
+}
+
 impl ShopRequest {
     pub async fn carry_out(&self, context: Context<'_>) -> Result<ShopAnswer, Fault> {
         update::run(context, self, Mode::Commit).await
@@ -43,8 +49,7 @@ impl ShopRequest {
         format!("shop-{}", text::hash(self.idempotency_key.as_bytes()))
     }
 
-    /// `None` if a new shipment is to be recorded.
-    fn answer_without_a_write(&self, sale: &Sale) -> Option<fn(Sale) -> ShopAnswer> {
+    fn judge(&self, sale: Sale) -> Judgement {
         let id = self.shipment_id();
         let is_recorded = sale
             .has(|payment| payment.shipments().iter().any(|shipment| shipment.shipment_id == id));
@@ -52,11 +57,13 @@ impl ShopRequest {
         // A held sale has no `ready` payment.
         let is_paid_for = sale.main_payment.fulfillment == Fulfillment::Ready;
         match sale.state() {
-            SaleState::Shipped if is_recorded && is_paid_for => Some(ShopAnswer::Repeated),
-            SaleState::Shipped if !is_recorded => Some(ShopAnswer::AlreadyShipped),
-            SaleState::ToShip if !was_undone => None,
-            SaleState::CheckFirst if self.is_checked && !was_undone => None,
-            _ => Some(ShopAnswer::NotReady),
+            SaleState::Shipped if is_recorded && is_paid_for => Judgement::IsRepeat(sale),
+            SaleState::Shipped if !is_recorded => {
+                Judgement::Refuse(ShopAnswer::AlreadyShipped(sale))
+            }
+            SaleState::ToShip if !was_undone => Judgement::MayShip(sale),
+            SaleState::CheckFirst if self.is_checked && !was_undone => Judgement::MayShip(sale),
+            _ => Judgement::Refuse(ShopAnswer::NotReady(sale)),
         }
     }
 
@@ -79,18 +86,18 @@ impl Update for ShopRequest {
     }
 
     fn plan(&self, named: Named, inputs: &PlanInputs) -> Plan<ShopAnswer> {
-        let sale = match named.only_sale(&self.query, inputs.now) {
-            Ok(sale) => sale,
-            Err(error) => return Plan::Refuse { outcome: ShopAnswer::NoSale(error) },
+        let judgement = match named.only_sale(&self.query, inputs.now) {
+            Ok(sale) => self.judge(sale),
+            Err(error) => Judgement::Refuse(ShopAnswer::NoSale(error)),
         };
-        if let Some(answer) = self.answer_without_a_write(&sale) {
-            return match answer(sale) {
-                outcome @ ShopAnswer::Repeated(_) => {
-                    Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome }
-                }
-                outcome => Plan::Refuse { outcome },
-            };
-        }
+        let sale = match judgement {
+            Judgement::MayShip(sale) => sale,
+            Judgement::IsRepeat(sale) => {
+                let outcome = ShopAnswer::Repeated(sale);
+                return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome };
+            }
+            Judgement::Refuse(outcome) => return Plan::Refuse { outcome },
+        };
 
         let (request, mut relatives) =
             (self.as_act_on(&sale.main_payment, inputs), named.relatives);
