@@ -53,6 +53,17 @@ pub struct ApiKey {
     pub is_active: Option<bool>,
 }
 
+impl ApiKey {
+    /// `None` if Amwal has left it out, or has given something else in its place.
+    pub fn usable_fingerprint(self) -> Option<String> {
+        self.key_fingerprint.filter(|given| is_fingerprint(given))
+    }
+}
+
+pub fn is_fingerprint(text: &str) -> bool {
+    text.len() == 64 && text.chars().all(|character| character.is_ascii_hexdigit())
+}
+
 #[derive(Default, Deserialize)]
 pub struct Endpoint {
     pub url: Option<String>,

@@ -17,7 +17,7 @@ use crate::{
     amwal::{
         merchant_api::{self, ApiArgs},
         merchant_key::MerchantKey,
-        webhook,
+        webhook::{self, is_fingerprint},
     },
     input::{key_file::KeyFile, typed},
     output, variable,
@@ -64,8 +64,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
             let webhook = webhook::of_key(&mut client, &key.public_key).await?;
             let webhook = webhook
                 .context("Amwal knows no webhook with this key. Make one in its portal first")?;
-            let fingerprint =
-                webhook.api_key.or_empty().key_fingerprint.filter(|given| is_fingerprint(given));
+            let fingerprint = webhook.api_key.or_empty().usable_fingerprint();
             key.fingerprints
                 .push(fingerprint.context("Amwal gave no fingerprint. Try --guess-fingerprint")?);
         }
@@ -100,8 +99,9 @@ fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-pub fn is_fingerprint(text: &str) -> bool {
-    text.len() == 64 && text.chars().all(|character| character.is_ascii_hexdigit())
+/// The value of the parameter `AmwalApiKeyHashes`.
+pub fn hashes_of(fingerprints: &[String]) -> String {
+    Vec::from_iter(fingerprints.iter().map(|text| ApiKeyHash::of(text).to_string())).join(",")
 }
 
 pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {
@@ -129,10 +129,8 @@ pub fn print_parameters(keys: &[KeyFile], options: &Options) -> Result<()> {
             }
         }
     }
-    let hashes: Vec<String> =
-        fingerprints.iter().map(|text| ApiKeyHash::of(text).to_string()).collect();
-    let (public_keys, hashes) =
-        (public_keys.join(","), (!hashes.is_empty()).then(|| hashes.join(",")));
+    let public_keys = public_keys.join(",");
+    let hashes = (!fingerprints.is_empty()).then(|| hashes_of(&fingerprints));
 
     if io::stdout().is_terminal() {
         output::note("note: keep this secret. The public key may give away the fingerprint.");

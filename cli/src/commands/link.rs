@@ -101,8 +101,18 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 
 /// A link for a whole team, which lasts as long as a link can.
 pub async fn for_team(target: &Target, team: &str, role: Role) -> Result<String> {
-    let (signer, now) = (Signer::new(&target.config, desk_of(target)?), Time::now());
-    let link = Link::to_every_page(team, now.plus(DAY * MOST_DAYS)).in_role(role);
+    to_every_page(Signer::new(&target.config, desk_of(target)?), team, role, MOST_DAYS).await
+}
+
+/// A link for whoever has started a local stack.
+pub async fn to_local_desk(stack: &Stack, origin: &str, role: Role) -> Result<String> {
+    let signer = Signer::new(&stack.config().await, local_desk(origin)?);
+    to_every_page(signer, "this computer", role, USUAL_DAYS).await
+}
+
+async fn to_every_page(signer: Signer, made_for: &str, role: Role, days: u32) -> Result<String> {
+    let now = Time::now();
+    let link = Link::to_every_page(made_for, now.plus(DAY * days)).in_role(role);
     Ok(signer.url_of(&link, now, Deadline::interactive()).await?)
 }
 
@@ -123,11 +133,4 @@ fn desk_of(target: &Target) -> Result<DeskSettings> {
 fn local_desk(origin: &str) -> Result<DeskSettings> {
     let variables = local::desk_variables(origin);
     DeskSettings::read(|name| variables.get(name).cloned())?.context("the local stack has no desk")
-}
-
-/// A link for whoever has started a local stack.
-pub async fn to_local_desk(stack: &Stack, origin: &str, role: Role) -> Result<String> {
-    let (signer, now) = (Signer::new(&stack.config().await, local_desk(origin)?), Time::now());
-    let link = Link::to_every_page("this computer", now.plus(DAY * USUAL_DAYS)).in_role(role);
-    Ok(signer.url_of(&link, now, Deadline::interactive()).await?)
 }

@@ -7,16 +7,14 @@ use std::{
 
 use amwal_local::signer::bare_base64;
 use amwal_webhooks::{
-    amwal::{ApiKeyHash, Environment},
-    merchant_api::Client,
-    values::time::Time,
+    amwal::Environment, context::settings::Settings, merchant_api::Client, values::time::Time,
 };
 use anyhow::{Context, Result, bail, ensure};
 
 use super::sam::Parameters;
 use crate::{
     amwal::{registration::Registration, webhook},
-    commands::keys::is_fingerprint,
+    commands::keys::hashes_of,
     connect::target::Target,
     input::key_file::{IssuedFor, KeyFile},
     output,
@@ -48,61 +46,44 @@ impl KeyPlan {
         environment: &Environment,
         target: Option<&Target>,
     ) -> Result<Self> {
+        let is_given = given.is_some();
         let in_home = || Some(env::home_dir()?.join(format!("{stack}.json")));
-        let file =
-            given.clone().or_else(in_home).context("there is no home folder. Give --key-file")?;
-        let read = || {
-            let key = read_saved(&file)?;
-            key.issued_for
-                .iter()
-                .try_for_each(|issued_for| {
-                    issued_for.refuse_another(Some(stack), Some(environment))
-                })
-                .with_context(|| format!("cannot use {}", file.display()))?;
-            anyhow::Ok(key)
-        };
+        let file = given.or_else(in_home).context("there is no home folder. Give --key-file")?;
+        let saved = || file.exists().then(|| read_saved(&file, stack, environment));
 
-        let settings = match target {
-            Some(target) => {
-                target.settings().await.context("cannot read the function's settings")?
+        if let Some(settings) = settings_with_a_key(target).await? {
+            if is_given && let Some(key) = saved() {
+                refuse_to_replace(&settings, &key?)?;
             }
-            None => None,
-        };
-        if let Some(settings) = settings.filter(|settings| settings.missing_key().is_none()) {
-            let other_key =
-                given.filter(|file| file.exists()).map(|_| read()).transpose()?.filter(|key| {
-                    !settings.public_keys.iter().any(|own| own.as_ref() == key.public_key.as_ref())
-                });
-            ensure!(
-                other_key.is_none(),
-                "the stack has a key already, and setup never replaces one. The manual says how to rotate it"
-            );
             if register_again {
                 output::note("The stack has a key already, so no webhook is registered.");
             }
             return Ok(Self { file, state: KeyState::InTheStack });
         }
+
         let url =
             target.and_then(Target::stack).map(|stack| stack.output("WebhookUrl")).transpose()?;
-        // A run with --register-again may itself have been stopped, after it had saved its key.
-        let has_this_address =
-            |key: KeyFile| key.issued_for.is_some_and(|issued| Some(&*issued.url) == url);
-        if !file.exists() || (register_again && !read().is_ok_and(has_this_address)) {
-            return Ok(Self { file, state: KeyState::ToBeRegistered });
-        }
-
-        let key = read()?;
-        let is_for_this_address =
-            key.issued_for.as_ref().map(|issued_for| Some(&*issued_for.url) == url);
-        let state = match is_for_this_address {
-            Some(true) if !key.fingerprints.is_empty() => KeyState::Saved(key),
-            Some(true) | None if url.is_some() => KeyState::ToBeChecked(key),
-            _ => bail!(
+        let is_for_this_address = |key: &KeyFile| {
+            key.issued_for.as_ref().is_some_and(|issued_for| Some(&*issued_for.url) == url)
+        };
+        let state = match saved() {
+            None => KeyState::ToBeRegistered,
+            // This holds with --register-again too: such a run may have stopped after it saved its key.
+            Some(Ok(key)) if is_for_this_address(&key) && key.fingerprints.is_empty() => {
+                KeyState::ToBeChecked(key)
+            }
+            Some(Ok(key)) if is_for_this_address(&key) => KeyState::Saved(key),
+            Some(_) if register_again => KeyState::ToBeRegistered,
+            Some(Ok(key)) if key.issued_for.is_none() && url.is_some() => {
+                KeyState::ToBeChecked(key)
+            }
+            Some(Ok(_)) => bail!(
                 "{} has the key of another address, such as that of a deleted stack or of another \
                  region. Check the account and the region. If they are right, run setup with \
                  --register-again, and delete the old webhook in Amwal's portal if it is not needed",
                 file.display()
             ),
+            Some(Err(error)) => return Err(error),
         };
         Ok(Self { file, state })
     }
@@ -131,24 +112,43 @@ impl KeyPlan {
     /// There are none unless a saved key is still to be deployed.
     pub fn parameters(&self) -> Result<Parameters> {
         let KeyState::Saved(key) = &self.state else { return Ok(Parameters::new()) };
-        let hashes =
-            Vec::from_iter(key.fingerprints.iter().map(|text| ApiKeyHash::of(text).to_string()));
         Ok(Parameters::from([
             ("AmwalPublicKeys".into(), bare_base64(key.public_key.as_ref())?),
-            ("AmwalApiKeyHashes".into(), hashes.join(",")),
+            ("AmwalApiKeyHashes".into(), hashes_of(&key.fingerprints)),
         ]))
     }
 }
 
+/// `None` if there is no stack, or if it still lacks Amwal's key.
+async fn settings_with_a_key(target: Option<&Target>) -> Result<Option<Settings>> {
+    let Some(target) = target else { return Ok(None) };
+    let settings = target.settings().await.context("cannot read the function's settings")?;
+    Ok(settings.filter(|settings| settings.missing_key().is_none()))
+}
+
+fn refuse_to_replace(settings: &Settings, key: &KeyFile) -> Result<()> {
+    ensure!(
+        settings.public_keys.iter().any(|own| own.as_ref() == key.public_key.as_ref()),
+        "the stack has a key already, and setup never replaces one. The manual says how to rotate it"
+    );
+    Ok(())
+}
+
 /// The file is made before Amwal is called. So an empty one is of a call whose reply never came.
-fn read_saved(file: &Path) -> Result<KeyFile> {
+fn read_saved(file: &Path, stack: &str, environment: &Environment) -> Result<KeyFile> {
     ensure!(
         fs::metadata(file)?.len() > 0,
         "an earlier run asked Amwal for a key and got no reply, so a webhook may exist whose key is \
          lost. {REGISTER_AGAIN}"
     );
-    KeyFile::read(file)
-        .map_err(|error| anyhow::anyhow!("{error:#}. If the key is lost: {REGISTER_AGAIN}"))
+    let key = KeyFile::read(file)
+        .map_err(|error| anyhow::anyhow!("{error:#}. If the key is lost: {REGISTER_AGAIN}"))?;
+    if let Some(issued_for) = &key.issued_for {
+        issued_for
+            .refuse_another(Some(stack), Some(environment))
+            .with_context(|| format!("cannot use {}", file.display()))?;
+    }
+    Ok(key)
 }
 
 /// No key is ever deleted.
@@ -182,7 +182,7 @@ async fn checked_at_amwal(
         stack.url
     );
     if key.fingerprints.is_empty() {
-        key.fingerprints.extend(api_key.key_fingerprint.filter(|given| is_fingerprint(given)));
+        key.fingerprints.extend(api_key.usable_fingerprint());
     }
     Ok(key)
 }
