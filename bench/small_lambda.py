@@ -83,7 +83,7 @@ class SmallLambda:
         try:
             self.groups = {name: control_group(name) for name in ("requests", "sweeps")}
         except OSError as error:
-            raise SystemExit(f"This part needs leave to set a CPU quota: {error}") from error
+            raise SystemExit(f"This part needs the right to set a CPU quota: {error}") from error
         self.proxy.delay = DELAY_SECONDS
         return self
 

@@ -90,7 +90,7 @@ impl Target {
 
     /// A store that records as the function does.
     ///
-    /// Without leave to read the function's settings, it goes by the stack's parameters. Without a
+    /// Without the right to read the function's settings, it goes by the stack's parameters. Without a
     /// stack, it goes by what the sweep has noted in the table. This process's own variables
     /// outrank both of those.
     pub async fn writer(&self) -> Result<Store> {
