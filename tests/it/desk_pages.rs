@@ -199,7 +199,10 @@ async fn a_long_list_gives_each_order_once_in_pages_of_bounded_reads() {
     for bookmark in
         ["x", "2030-01-01T00:00:00Z+a+b", "1970-01-01T00:00:00Z+a+b", "-009999-01-03T00:00:00Z+a+b"]
     {
-        assert_eq!(page(&app, &format!("cases?after={bookmark}")).await.status, 200, "{bookmark}");
+        for list in ["", "list=deadline&", "list=open&", "list=put_off&", "list=closed&"] {
+            let page = page(&app, &format!("cases?{list}after={bookmark}")).await;
+            assert_eq!(page.status, 200, "{list}{bookmark}");
+        }
     }
 }
 
