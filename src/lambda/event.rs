@@ -114,10 +114,6 @@ fn bytes(body: Option<String>, is_base64: bool) -> Vec<u8> {
 
 /// Names where an event is wrong without quoting it, since the value there may be a secret.
 fn parse<'a, T: Deserialize<'a>>(event: &'a str) -> Result<T, InvocationError> {
-    // Tracking the path costs time, so it is done only to explain a failure.
-    if let Ok(parsed) = serde_json::from_str(event) {
-        return Ok(parsed);
-    }
     let mut deserializer = serde_json::Deserializer::from_str(event);
     serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
         let message = error.inner().to_string();

@@ -46,6 +46,10 @@ impl Order {
     /// Nobody tries a refund again before it has failed. So one that was seen while the other was
     /// still pending may be a separate refund, and replaces nothing.
     pub(crate) fn replacements(&self) -> BTreeMap<&str, &str> {
+        // Every account of the money asks this, and few orders have a failed refund.
+        if self.refunds_in(RefundStatus::Failed).next().is_none() {
+            return BTreeMap::new();
+        }
         self.replacements_if_failed(&BTreeSet::new())
     }
 
