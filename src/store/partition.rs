@@ -142,31 +142,17 @@ impl Partition {
 
     /// Erases every payload, note and tracking number that came before that time, as if they had been there then.
     pub(crate) fn erase_up_to(&mut self, erased_at: Time) -> Result<(), Fault> {
-        for (sk, item) in self.items.iter_mut().filter(|(_, item)| !item.contains_key("erased_at"))
-        {
-            let is_payload = sk.starts_with(keys::EVENT) || sk.starts_with(keys::FETCHED);
-            let has_text = string(item, "payload") != Some("");
-            if is_payload && has_text && time(item, "received_at") <= Some(erased_at) {
-                let redacted = Archived::decode(item.clone())?.redacted();
-                item.insert("payload".into(), AttributeValue::S(redacted));
-                item.retain(|name, _| name != "signature" && name != "signed_form");
-            } else if sk.starts_with(keys::ACT)
-                && (item.contains_key("note") || item.contains_key("tracking"))
-                && time(item, "at") <= Some(erased_at)
-            {
-                item.retain(|name, _| name != "note" && name != "tracking");
-            } else {
-                let is_old_alert =
-                    sk.starts_with(keys::ALERT) && time(item, "created_at") <= Some(erased_at);
-                if let Some(kept) = string(item, "message")
-                    .filter(|_| is_old_alert)
-                    .and_then(Alert::without_tracking)
-                {
-                    item.insert("message".into(), AttributeValue::S(kept));
-                }
+        for (sk, item) in &mut self.items {
+            if item.contains_key("erased_at") {
                 continue;
             }
-            item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));
+            if sk.starts_with(keys::EVENT) || sk.starts_with(keys::FETCHED) {
+                erase_earlier_payload(item, erased_at)?;
+            } else if sk.starts_with(keys::ACT) {
+                erase_earlier_act(item, erased_at);
+            } else if sk.starts_with(keys::ALERT) {
+                erase_earlier_alert(item, erased_at);
+            }
         }
         Ok(())
     }
@@ -208,6 +194,33 @@ impl Partition {
             }
             None => sk == keys::CASE || self.pk.starts_with(keys::SALE),
         }
+    }
+}
+
+fn erase_earlier_payload(item: &mut Item, erased_at: Time) -> Result<(), Fault> {
+    let has_text = string(item, "payload") != Some("");
+    if has_text && time(item, "received_at") <= Some(erased_at) {
+        let redacted = Archived::decode(item.clone())?.redacted();
+        item.insert("payload".into(), AttributeValue::S(redacted));
+        item.retain(|name, _| name != "signature" && name != "signed_form");
+        item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));
+    }
+    Ok(())
+}
+
+fn erase_earlier_act(item: &mut Item, erased_at: Time) {
+    let has_text = item.contains_key("note") || item.contains_key("tracking");
+    if has_text && time(item, "at") <= Some(erased_at) {
+        item.retain(|name, _| name != "note" && name != "tracking");
+        item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));
+    }
+}
+
+fn erase_earlier_alert(item: &mut Item, erased_at: Time) {
+    if time(item, "created_at") <= Some(erased_at)
+        && let Some(kept) = string(item, "message").and_then(Alert::without_tracking)
+    {
+        item.insert("message".into(), AttributeValue::S(kept));
     }
 }
 
