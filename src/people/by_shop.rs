@@ -4,7 +4,7 @@
 use super::{
     Deed, Done, FindError, Request, Sale, SaleQuery,
     acting::{Acting, Loaded},
-    sale::Named,
+    sale::SalesOfName,
 };
 use crate::{
     aws::Fault,
@@ -78,14 +78,14 @@ impl ShopRequest {
 }
 
 impl Update for ShopRequest {
-    type Loaded = Named;
+    type Loaded = SalesOfName;
     type Outcome = ShopAnswer;
 
-    async fn load(&self, context: Context<'_>) -> Result<Named, Fault> {
-        Named::load(context, &self.query.id).await
+    async fn load(&self, context: Context<'_>) -> Result<SalesOfName, Fault> {
+        SalesOfName::load(context, &self.query.id).await
     }
 
-    fn plan(&self, named: Named, inputs: &PlanInputs) -> Plan<ShopAnswer> {
+    fn plan(&self, named: SalesOfName, inputs: &PlanInputs) -> Plan<ShopAnswer> {
         let judgement = match named.only_sale(&self.query, inputs.now) {
             Ok(sale) => self.judge(sale),
             Err(error) => Judgement::Refuse(ShopAnswer::NoSale(error)),

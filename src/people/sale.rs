@@ -88,7 +88,7 @@ pub(crate) async fn find_sale_within(
     context: Context<'_>,
     query: &SaleQuery,
 ) -> Result<Sale, FindError> {
-    Named::load(context, &query.id).await?.only_sale(query, context.now())
+    SalesOfName::load(context, &query.id).await?.only_sale(query, context.now())
 }
 
 /// The sale of the order with this id at Amwal, in whichever environment.
@@ -100,19 +100,19 @@ pub(crate) async fn sale_within(
     context: Context<'_>,
     order_id: &str,
 ) -> Result<Option<Sale>, Fault> {
-    let named = Named::load(context, order_id).await?;
+    let named = SalesOfName::load(context, order_id).await?;
     Ok(named.sales(order_id, context.now()).pop().filter(|_| named.is_amwals_id))
 }
 
 /// All that one name leads to. Amwal's id wins over any other name.
-pub(crate) struct Named {
+pub(crate) struct SalesOfName {
     pub relatives: Relatives,
     is_amwals_id: bool,
     /// More sales have the name than it lists.
     has_more: bool,
 }
 
-impl Named {
+impl SalesOfName {
     pub async fn load(context: Context<'_>, id: &str) -> Result<Self, Fault> {
         let (mut items, names) = (SaleItems::default(), SaleName::all_of(Some(id), Some(id)));
         let wanted =
