@@ -11,6 +11,7 @@ CHECKS = [
     succeeding.production_takes_five_answers_in_a_terminal,
     refusing.each_refusal_names_its_cause,
     succeeding.stopped_after_each_step_it_ends_the_same,
+    succeeding.a_key_from_amwals_portal_is_checked_with_amwal,
     succeeding.in_a_clone_it_builds_first,
     succeeding.it_upgrades_the_last_release,
     refusing.no_secret_was_printed_logged_or_passed_on,

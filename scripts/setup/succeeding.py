@@ -8,6 +8,7 @@ import subprocess
 from signal import SIGINT, SIGKILL
 
 from scripts import archive
+from scripts.deployment.going_live import WEBHOOK
 from scripts.deployment.merchant import FINGERPRINT, order
 from scripts.emulator import client
 from scripts.harness import expect, run
@@ -136,6 +137,35 @@ def stopped_after_each_step_it_ends_the_same(newcomer: Newcomer) -> None:
     expect_a_working_stack(newcomer, "amwal-stopped", printed)
     own_key = {"ShopApiKeyHashes": ""}
     expect(parameters_of("amwal-stopped") | own_key, parameters_of("amwal-sandbox") | own_key, "it")
+
+
+def a_key_from_amwals_portal_is_checked_with_amwal(newcomer: Newcomer) -> None:
+    """The file has only the key, so nothing in it says whose it is."""
+    stack, replies, webhooks = (
+        "amwal-portal",
+        newcomer.merchant.amwal.replies,
+        list(newcomer.webhooks),
+    )
+    newcomer.stops = {"deployed": SIGKILL}
+    newcomer.setup(f"{ANSWERS} --stack {stack}", -SIGKILL)
+    (newcomer.home / "portal.pem").write_text(newcomer.merchant.private_key)
+    flags = f"{ANSWERS} --stack {stack} --key-file portal.pem"
+
+    def amwal_has_it_for(url: str, environment: str) -> None:
+        key = {"key_fingerprint": FINGERPRINT, "type": environment}
+        replies[WEBHOOK] = (200, {"api_key": key, "webhook_endpoint": {"url": url}})
+
+    own_url = outputs_of(stack)["WebhookUrl"]
+    amwal_has_it_for(outputs_of("amwal-sandbox")["WebhookUrl"], "SANDBOX")
+    newcomer.setup(flags, 1, "the key's webhook does not point at")
+    amwal_has_it_for(own_url, "PRODUCTION")
+    newcomer.setup(flags, 1, "the key is for PRODUCTION")
+    amwal_has_it_for(own_url, "SANDBOX")
+    newcomer.setup(flags, saying="Move portal.pem")
+    del replies[WEBHOOK]
+
+    newcomer.deliver(stack, "order.success", order("portal"))
+    expect(newcomer.webhooks, webhooks, "the webhooks")
 
 
 def it_upgrades_the_last_release(newcomer: Newcomer) -> None:
