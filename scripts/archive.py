@@ -27,7 +27,7 @@ def build(*command: str) -> None:
 
 def build_amwalctl(is_quick: bool) -> Path:
     if is_quick:
-        build("cargo", "build", "--locked", "-p", "amwalctl")
+        build("cargo", "build", "--locked", "--profile", "test", "-p", "amwalctl")
         return TARGET / "debug" / PROGRAM
     arguments = ["build", "--locked", "--profile", "archive", "-p", "amwalctl"]
     if platform.system() != "Linux":
