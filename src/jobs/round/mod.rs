@@ -1,6 +1,6 @@
 //! The day's round: check the open work with Amwal, and then send support one summary.
 //!
-//! It takes the time that a sweep has left, and the next sweep carries on. A sweep holds the round
+//! It takes the time that a sweep has left, and the next sweep carries on. A sweep leases the round
 //! by a conditional write, and the summary is stored by the write that ends it. So sweeps may
 //! overlap or crash, and there is still one summary for each date.
 
@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// Longer than an invocation, and over by the next minute's sweep.
-const HOLD_FOR: Duration = Duration::from_secs(45);
+const LEASE: Duration = Duration::from_secs(45);
 /// A step, and the summary, begin only with this much of the invocation left.
 const TIME_TO_START: Duration = Duration::from_secs(15);
 /// Kept back from the work, to save its result.
@@ -50,12 +50,12 @@ pub(super) struct Rounds {
 }
 
 /// Where the round of a date stands.
-enum Standing {
+enum RoundState {
     NotBegun,
     /// It has begun, and no sweep is at work on it.
     Waiting,
     /// Another sweep has it, or Amwal has asked for a pause.
-    Held,
+    Leased,
     /// It is finished, or its date is over and it never began.
     Settled,
 }
@@ -107,19 +107,19 @@ impl Rounds {
     async fn step(&self, context: Context<'_>, date: &str) -> Result<Outbox, Fault> {
         let now = context.now();
         let latest = context.store.round(context.deadline).await?.unwrap_or_default();
-        let (mut round, plan) = match standing(&latest, date, now) {
-            Standing::Settled => {
+        let (mut round, plan) = match state_of_round(&latest, date, now) {
+            RoundState::Settled => {
                 date.clone_into(&mut self.settled_date());
                 return Ok(Outbox::Unchanged);
             }
-            Standing::Held => return Ok(Outbox::Unchanged),
-            Standing::Waiting => (latest, None),
-            Standing::NotBegun => {
+            RoundState::Leased => return Ok(Outbox::Unchanged),
+            RoundState::Waiting => (latest, None),
+            RoundState::NotBegun => {
                 let order_ids = self.orders_to_check(context.leaving(TIME_TO_SAVE), now).await?;
                 (begin(latest, date, now, order_ids.as_deref()), order_ids.map(as_many_as_fit))
             }
         };
-        round.held_until = Some(now.plus(HOLD_FOR));
+        round.leased_until = Some(now.plus(LEASE));
         save(context, &mut round, plan.clone().map(Write::RoundPlan)).await?;
         context.log.set("round", date);
 
@@ -164,18 +164,18 @@ impl Rounds {
 }
 
 /// `latest` is the round that the table has, which may be of an earlier date.
-fn standing(latest: &Round, date: &str, now: Time) -> Standing {
+fn state_of_round(latest: &Round, date: &str, now: Time) -> RoundState {
     let has_begun = *latest.date >= *date;
     let is_today = date == now.in_riyadh().date().to_string();
     let is_settled = if has_begun { latest.finished_at.is_some() } else { !is_today };
     if is_settled {
-        Standing::Settled
-    } else if latest.held_until > Some(now) {
-        Standing::Held
+        RoundState::Settled
+    } else if latest.leased_until > Some(now) {
+        RoundState::Leased
     } else if has_begun {
-        Standing::Waiting
+        RoundState::Waiting
     } else {
-        Standing::NotBegun
+        RoundState::NotBegun
     }
 }
 
@@ -214,7 +214,7 @@ async fn let_go(
     mut round: Round,
     not_before: Option<Time>,
 ) -> Result<(), Fault> {
-    round.held_until = not_before;
+    round.leased_until = not_before;
     save(context, &mut round, None).await
 }
 
@@ -226,10 +226,10 @@ async fn finish(context: Context<'_>, mut round: Round, language: Language) -> R
         alert.translation = summary::in_arabic(context.leaving(TIME_TO_SAVE), &round, alert).await;
     }
     let has_summary = alert.is_some();
-    round.quiet_told = summary.quiet_since.or(round.quiet_told);
+    round.alerted_quiet_since = summary.quiet_since.or(round.alerted_quiet_since);
     round.summary_at = has_summary.then_some(now);
     round.finished_at = Some(now);
-    round.held_until = None;
+    round.leased_until = None;
 
     let mut transaction = Transaction::new(now);
     transaction.add(Write::Round(round.next_version()));

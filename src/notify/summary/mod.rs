@@ -37,7 +37,7 @@ pub struct Summary {
 /// The summary as of `now`, with what the latest round found at Amwal.
 pub async fn now(store: &Store, now: Time) -> Result<Summary, Fault> {
     let round = store.round(Deadline::interactive()).await?.unwrap_or_default();
-    let round = Round { quiet_told: None, ..round };
+    let round = Round { alerted_quiet_since: None, ..round };
     of_round(Context::interactive(store, now), &round, now).await
 }
 
@@ -63,7 +63,7 @@ pub(crate) async fn of_round(
 
     let newest_order = sections::newest_order(context, now).await?.or(round.first_started_at);
     let is_untold_quiet =
-        |since: &Time| *since < now.minus(QUIET_AFTER) && Some(*since) != round.quiet_told;
+        |since: &Time| *since < now.minus(QUIET_AFTER) && Some(*since) != round.alerted_quiet_since;
     let quiet_since = newest_order.filter(is_untold_quiet);
     let mut warnings = Vec::from_iter(round.check.as_ref().and_then(not_asked));
     warnings.extend(quiet_since.map(|since| no_new_order(since, now)));

@@ -30,7 +30,8 @@ pub struct Round {
     /// Each write is conditional on the one before, so that only one sweep carries the round on.
     pub(crate) version: u64,
     /// No other sweep takes it up before this time.
-    pub(crate) held_until: Option<Time>,
+    #[serde(rename = "held_until")]
+    pub(crate) leased_until: Option<Time>,
     /// When the first round of all began. It stands in for the newest order while there is none.
     pub(crate) first_started_at: Option<Time>,
     /// When this round's summary was written, if it had one.
@@ -38,7 +39,8 @@ pub struct Round {
     /// When the last summary before this round was written.
     pub(crate) previous_summary_at: Option<Time>,
     /// The start of the quiet spell that support has been told of.
-    pub(crate) quiet_told: Option<Time>,
+    #[serde(rename = "quiet_told")]
+    pub(crate) alerted_quiet_since: Option<Time>,
 }
 
 /// How far a round's check has come.
