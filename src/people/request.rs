@@ -182,7 +182,7 @@ impl Request {
 
     /// For a person who has named no view. No news makes a hold unsafe, and a plain shipment is
     /// judged on the sale as it is. Any other deed is still refused if news overtakes it.
-    pub fn holding_whatever_the_news(self) -> Self {
+    pub fn without_a_named_view(self) -> Self {
         let needs_no_view = matches!(self.deed, Deed::Hold | Deed::Ship | Deed::MarkShippedEarlier);
         Self { view: self.view.filter(|_| !needs_no_view), ..self }
     }

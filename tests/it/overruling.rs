@@ -182,14 +182,14 @@ async fn a_hold_that_names_no_view_wins_its_race_with_deliveries_and_a_release_d
     let app = App::new().await;
     let news = |n: u8| refunds("success", [refund(&n.to_string()).refunded().of("1")]);
     app.apply(paid()).await;
-    let hold = app.request("o1", Deed::Hold).await.holding_whatever_the_news();
+    let hold = app.request("o1", Deed::Hold).await.without_a_named_view();
     app.apply(news(0)).await;
     let deliveries = futures_util::future::join_all((1..6).map(|n| app.apply(news(n))));
     let (held, _) = tokio::join!(app.submit(&hold), deliveries);
     held.unwrap();
     assert_has(&app.order("o1"), json!({ "overruled": "held", "refunded_total": "6.00" }));
 
-    let release = app.request("o1", Deed::Release).await.holding_whatever_the_news();
+    let release = app.request("o1", Deed::Release).await.without_a_named_view();
     app.apply(news(6)).await;
     assert_eq!(app.submit(&release).await, Err(Refused::OutOfDate));
 }

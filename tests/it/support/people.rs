@@ -45,7 +45,7 @@ impl App {
                 .unwrap();
         let request =
             Request::new(&sale.main_payment, self.now(), deed, "warehouse").with_note("Handled.");
-        self.submit(&request.with_parcel("Post", "RR77").holding_whatever_the_news()).await
+        self.submit(&request.with_parcel("Post", "RR77").without_a_named_view()).await
     }
 
     /// The state of each order's sale, as the order's own item has it.

@@ -67,7 +67,7 @@ impl Actor {
             .with_note(note.unwrap_or_default());
         match &self.view {
             Some(view) => request.on_view(view),
-            None => request.holding_whatever_the_news(),
+            None => request.without_a_named_view(),
         }
     }
 

@@ -70,7 +70,7 @@ impl<'a> Staff<'a> {
         };
         let request = Request::new(&sale.main_payment, app.now(), deed, "staff")
             .with_note("Asked.")
-            .holding_whatever_the_news();
+            .without_a_named_view();
         loop {
             match unless_it_crashes(people::act(self.store, &request, app.now())).await {
                 Some(Ok(_)) => return true,
