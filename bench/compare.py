@@ -8,7 +8,7 @@ from statistics import median, quantiles
 from bench.events import deliver, new_sale, refund
 from bench.markdown import table
 from bench.stack import COMMANDS, OTHER_BUILDS, Bench
-from scripts.harness import BOOTSTRAP
+from scripts.harness import BOOTSTRAP, Json
 
 COLD_STARTS, WARM_EVENTS = 40, 1000
 
@@ -20,13 +20,18 @@ def zip_megabytes(binary: str) -> float:
     return packed.tell() / 1e6
 
 
+def items_just_written(bench: Bench) -> list[Json]:
+    """The items of the function's last transaction, for the bare SDK to write too."""
+    puts = json.loads(bench.proxy.last_body)["TransactItems"]
+    return [put["Put"]["Item"] for put in puts]
+
+
 def compare(bench: Bench) -> None:
     """They take turns, so that a change in the machine's speed falls on all alike."""
     with bench.start() as function:
         for name in ("FLOOR_FIRST_ITEMS", "FLOOR_ITEMS"):
             refund(function, "template")
-            puts = json.loads(bench.proxy.last_body)["TransactItems"]
-            bench.variables[name] = json.dumps([put["Put"]["Item"] for put in puts])
+            bench.variables[name] = json.dumps(items_just_written(bench))
 
     cold: dict[str, list[float]] = {name: [] for name in COMMANDS}
     warm: dict[str, list[float]] = {name: [] for name in COMMANDS}
@@ -73,7 +78,7 @@ def compare_new_orders(bench: Bench) -> None:
     """Each event is a plain payment, and the first of its order."""
     with bench.start() as function:
         deliver(function, new_sale("template"))
-    items = [put["Put"]["Item"] for put in json.loads(bench.proxy.last_body)["TransactItems"]]
+    items = items_just_written(bench)
     bench.variables |= {"FLOOR_FIRST_ITEMS": json.dumps(items), "FLOOR_NEW_ORDERS": "true"}
 
     times: dict[str, list[float]] = {
