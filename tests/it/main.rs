@@ -51,6 +51,7 @@ mod shop_access;
 mod shop_calls;
 mod simulation;
 mod state;
+mod stored_items;
 mod summary;
 mod support;
 mod sweep;

@@ -1,7 +1,6 @@
 //! A sale through an upgrade, a rollback, an erasure and a restore.
 
 use amwal_webhooks::{
-    archive::erase::{self, Customer},
     people::{Deed, Refused},
     store::List,
 };
@@ -11,23 +10,6 @@ use crate::support::*;
 
 fn of_sale(id: &str, number: &str) -> Value {
     payment(id, json!({ "merchant_order_id": number, "ref_id": id }))
-}
-
-/// Takes the steps that `amwalctl erase` takes.
-async fn erase(app: &App, id: &str) {
-    let (store, mut customer) = (app.store(), Customer::default());
-    customer.add(id, store.look_up(id).await.unwrap());
-    let (notes, traces) =
-        (customer.notes(&store).await.unwrap(), customer.traces(&store).await.unwrap());
-    for note in notes {
-        erase::note(&store, &note, app.now()).await.unwrap();
-    }
-    for payload in customer.payloads(&store).await.unwrap() {
-        erase::payload(&store, &payload, app.now()).await.unwrap();
-    }
-    for traces in traces {
-        erase::traces(&store, &traces, app.now()).await.unwrap();
-    }
 }
 
 #[tokio::test(start_paused = true)]
@@ -133,7 +115,7 @@ async fn two_customers_stay_two_through_erasure_expiry_replay_and_restore() {
     app.expire_payloads();
     for id in ["o1", "o2"] {
         assert!(app.order(id)["evidence"]["customer"]["email"].is_string());
-        erase(&app, id).await;
+        app.erase(id).await;
     }
     app.replay_all().await;
     let after_erasure = app.lose_table();
@@ -156,7 +138,7 @@ async fn an_erased_tracking_number_is_nowhere_and_no_restore_brings_it_back() {
     let (backup, has_it) = (app.back_up(), || json!(app.raw_items()).to_string().contains("RR77"));
     assert!(has_it() && !app.logs().iter().any(|line| line.to_string().contains("RR77")));
 
-    erase(&app, "o1").await;
+    app.erase("o1").await;
     assert!(!has_it());
     app.items("ALERT#").iter().for_each(|alert| app.delete(alert));
     app.restore(&backup).await;

@@ -1,7 +1,10 @@
 //! What people see of the function's table, and what they do to it.
 
 use amwal_webhooks::{
-    archive::replay,
+    archive::{
+        erase::{self, Customer},
+        replay,
+    },
     aws::Deadline,
     notify::summary,
     order::{CaseState, Order},
@@ -85,6 +88,23 @@ impl App {
             ids.extend(list.rows(&order).iter().map(|_| order.order_id.clone()));
         }
         ids
+    }
+
+    /// Takes the steps that `amwalctl erase` takes.
+    pub async fn erase(&self, id: &str) {
+        let (store, mut customer) = (self.store(), Customer::default());
+        customer.add(id, store.look_up(id).await.unwrap());
+        let (notes, traces) =
+            (customer.notes(&store).await.unwrap(), customer.traces(&store).await.unwrap());
+        for note in notes {
+            erase::note(&store, &note, self.now()).await.unwrap();
+        }
+        for payload in customer.payloads(&store).await.unwrap() {
+            erase::payload(&store, &payload, self.now()).await.unwrap();
+        }
+        for traces in traces {
+            erase::traces(&store, &traces, self.now()).await.unwrap();
+        }
     }
 
     pub async fn replay_all(&self) {
