@@ -216,3 +216,63 @@ async fn the_third_releases_acts_still_stand_and_only_its_wrong_decisions_are_co
     assert!(app.ledger().await.checks().contains(&"old-sale other_month".into()));
     assert!(app.emails().is_empty() && app.items("CHANGE#").len() == 2);
 }
+
+/// 5e29f55's function and `amwalctl` wrote these items on 2027-01-02.
+async fn with_the_fourth_releases_table() -> App {
+    let app = App::with(WITH_FEED).await;
+    app.after(247 * DAY).await;
+    for line in include_str!("../fixtures/fourth-release.jsonl").lines() {
+        app.put_raw(&serde_json::from_str::<Value>(line).unwrap()["Item"]);
+    }
+    app
+}
+
+/// Each order of that table, with the state of its sale.
+const SALES_OF_THE_FOURTH_RELEASE: [(&str, &str); 14] = [
+    ("to-ship", "to_ship"),
+    ("declined", "to_ship"),
+    ("second-try", "to_ship"),
+    ("undone", "to_ship"),
+    ("paid-once", "to_ship"),
+    ("paid-again", "to_ship"),
+    ("released", "to_ship"),
+    ("closed", "to_ship"),
+    ("heard-late", "check_first"),
+    ("with-the-bank", "waiting"),
+    ("held-attempt", "waiting"),
+    ("held", "waiting"),
+    ("rejected", "blocked"),
+    ("shipped", "shipped"),
+];
+
+async fn assert_the_fourth_releases_sales_and_cases(app: &App) {
+    for (id, state) in SALES_OF_THE_FOURTH_RELEASE {
+        assert_eq!(app.look_at(id).await.sale_state().to_string(), state, "{id}");
+    }
+    assert_eq!(
+        app.listed(List::ToShip, None).await,
+        ["to-ship", "second-try", "undone", "paid-once", "released", "closed"]
+    );
+    assert_eq!(app.listed(List::Holds, None).await, ["held-attempt", "held"]);
+    assert_eq!(app.look_at("shipped").await.shipments()[0].tracking.as_deref(), Some("RR77"));
+    assert_eq!(
+        app.open_cases().await,
+        ["unmatched", "installment_rejected", "paid_twice", "chargeback", "installment_rejected"]
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_fourth_releases_sales_keep_their_states_through_a_replay_and_nobody_hears_of_it() {
+    let app = with_the_fourth_releases_table().await;
+    let rows = app.items("LEDGER#");
+    assert_the_fourth_releases_sales_and_cases(&app).await;
+
+    let store = app.writer().await;
+    for (id, _) in SALES_OF_THE_FOURTH_RELEASE {
+        assert!(!replay::order(&store, id, false).await.unwrap().differs, "{id}");
+    }
+    app.sweep().await.unwrap();
+    assert_the_fourth_releases_sales_and_cases(&app).await;
+    assert_eq!(app.items("LEDGER#"), rows);
+    assert!(app.emails().is_empty() && app.changes().is_empty());
+}
