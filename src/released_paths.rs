@@ -39,6 +39,10 @@ pub mod in_aws {
     }
 }
 
+pub mod in_order {
+    pub use crate::ledger::rules as ledger;
+}
+
 pub mod in_store {
     pub use crate::store::CheckProgress as Tally;
 }

@@ -136,7 +136,7 @@ impl Order {
     }
 
     /// The first sign of the payment that the order remembers.
-    pub(super) fn paid_at(&self) -> Option<Time> {
+    pub(crate) fn paid_at(&self) -> Option<Time> {
         let evidence = &self.evidence;
         let first_refund = self.refunds.values().map(|refund| refund.first_seen_at).min();
         let last_status = self.ranks.status.map(|rank| rank.stamp.time);
@@ -162,7 +162,7 @@ impl Order {
     }
 
     /// When Amwal reported the sum, or else the status, that no refund record explains.
-    pub(super) fn returned_without_record_since(&self) -> Time {
+    pub(crate) fn returned_without_record_since(&self) -> Time {
         let evidence = &self.evidence;
         let last_sum = evidence.latest_refunded_rank.map(|rank| rank.stamp.time);
         let of_sum =

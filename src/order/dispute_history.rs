@@ -8,7 +8,7 @@ use crate::{amwal::DisputeStatus, values::time::Time};
 
 /// One period for which the dispute was neither `RESOLVED` nor `LOST`.
 #[derive(Clone, Copy)]
-pub(super) struct OpenSpell {
+pub(crate) struct OpenSpell {
     pub since: Time,
     /// `None` if it is still open.
     pub until: Option<Time>,
@@ -23,7 +23,7 @@ struct DatedStatus {
 
 impl Order {
     /// Oldest first.
-    pub(super) fn dispute_spells(&self) -> Vec<OpenSpell> {
+    pub(crate) fn dispute_spells(&self) -> Vec<OpenSpell> {
         let mut spells: Vec<OpenSpell> = Vec::new();
         for DatedStatus { stamp, is_decided } in self.dispute_statuses() {
             let open_spell = spells.last_mut().filter(|spell| spell.until.is_none());

@@ -8,7 +8,6 @@ mod decision;
 mod dispute_history;
 mod financing;
 mod installment;
-pub mod ledger;
 mod merge;
 mod refund;
 mod replacement;
@@ -31,7 +30,7 @@ use merge::evidence::{Evidence, Ranks};
 pub(crate) use merge::{
     facts::facts_differ,
     rank::{Rank, Stamp},
-    weight::{Latest, Progress},
+    weight::{Latest, Progress, Stage},
 };
 pub use refund::Refund;
 pub(crate) use sale::{
@@ -41,6 +40,7 @@ pub(crate) use sale::{
 pub use sale::{SaleState, Shipment};
 use serde::{Deserialize, Serialize};
 
+pub use crate::released_paths::in_order::*;
 use crate::{
     amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},
     values::{

@@ -114,11 +114,11 @@ impl Refund {
     }
 
     /// When it was first reported in any final status.
-    pub(super) fn decided_at(&self) -> Option<Time> {
+    pub(crate) fn decided_at(&self) -> Option<Time> {
         self.finals.earliest()
     }
 
-    pub(super) fn first_refunded_at(&self) -> Option<Time> {
+    pub(crate) fn first_refunded_at(&self) -> Option<Time> {
         self.finals.of(&RefundStatus::Refunded)
     }
 
@@ -143,7 +143,7 @@ impl Refund {
 
     /// Whether `id` is Amwal's own. Otherwise it stands in for one, and a later report of the same
     /// refund may come under another.
-    pub(super) fn has_own_id(&self, id: &str) -> bool {
+    pub(crate) fn has_own_id(&self, id: &str) -> bool {
         let stand_ins = [self.gateway_transaction_id.as_deref(), self.rrn.as_deref()];
         !id.starts_with('#') && !stand_ins.contains(&Some(id))
     }

@@ -25,7 +25,7 @@ impl Order {
     }
 
     /// The refunds that may be this very one, because one of the two has no id of its own.
-    pub(super) fn possible_copies_of<'a>(
+    pub(crate) fn possible_copies_of<'a>(
         &'a self,
         id: &'a str,
         refund: &'a Refund,

@@ -7,7 +7,8 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Act, Order, ledger::Posting},
+    ledger::rules::Posting,
+    order::{Act, Order},
 };
 
 /// An item from a list or from an order's history.

@@ -16,7 +16,8 @@ use super::{
 };
 use crate::{
     aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
-    order::{Act, CaseKind, Order, SaleName, ledger::Posting},
+    ledger::rules::Posting,
+    order::{Act, CaseKind, Order, SaleName},
     values::time::Time,
 };
 

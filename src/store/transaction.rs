@@ -20,7 +20,8 @@ use super::{
 };
 use crate::{
     aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
-    order::{Act, Order, SaleName, ledger::Posting},
+    ledger::rules::Posting,
+    order::{Act, Order, SaleName},
     values::time::Time,
 };
 

@@ -4,10 +4,8 @@ use crate::{
     amwal::{Envelope, Snapshot},
     aws::Fault,
     context::Context,
-    order::{
-        Act, Change, Order, ReadinessChange, Stamp,
-        ledger::{Backlog, Posting, Source, SourceDelivery},
-    },
+    ledger::rules::{Backlog, Posting, Source, SourceDelivery},
+    order::{Act, Change, Order, ReadinessChange, Stamp},
     store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
     values::time::Time,
 };

@@ -12,11 +12,12 @@ use crate::{
     amwal::Refusal,
     aws::Fault,
     context::Context,
-    notify::alert,
-    order::{
-        self, Order, Overruled, SaleName,
-        ledger::{self, Balance, Posting, SourceDelivery},
+    ledger::{
+        rules as ledger,
+        rules::{Balance, Posting, SourceDelivery},
     },
+    notify::alert,
+    order::{self, Order, Overruled, SaleName},
     store::{
         About, Alert, Archived, Arrival, Arrivals, Outcome, Policy, ReadForDelivery, StoredOrder,
         Transaction, Write, lookup,

@@ -7,19 +7,27 @@ use std::{
 };
 
 /// From the bottom up. A folder may use those in the rows above its own, as the map says.
+/// The `rules/` of a folder do no I/O, and so are a lower layer than the rest of it.
 const LAYERS: &[&[&str]] = &[
     &["values"],
     &["amwal", "aws"],
     &["words"],
     &["order"],
+    &["ledger/rules"],
     &["store", "merchant_api"],
     &["context"],
     &["link"],
     &["notify"],
     &["update"],
-    &["delivery", "archive", "people", "statement"],
+    &["delivery", "archive", "people", "ledger"],
     &["desk", "shop", "jobs"],
     &["lambda"],
+];
+
+/// The few imports that go upwards: a file or a folder, and what it may use all the same.
+const EXCEPTIONS: &[(&str, &str)] = &[
+    // The merge's properties include that the ledger adds up.
+    ("order/merge/properties.rs", "ledger/rules"),
 ];
 
 pub fn files_in(folder: &Path) -> Vec<PathBuf> {
@@ -32,13 +40,15 @@ fn code_of(file: &Path) -> String {
     text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
 }
 
-/// The first name of each path that starts with `crate::`, also inside `crate::{…}`.
+/// The layer of each path that starts with `crate::`, also inside `crate::{…}`.
 fn modules_used_by(code: &str) -> BTreeSet<String> {
     let first_name = |path: &str| {
-        let name = path
-            .trim_start()
-            .split(|character: char| !character.is_alphanumeric() && character != '_');
-        name.take(1).collect::<String>()
+        let is_in_a_path =
+            |character: char| character.is_alphanumeric() || "_:".contains(character);
+        let path = path.trim_start().split(|character| !is_in_a_path(character)).next().unwrap();
+        let names = Vec::from_iter(path.split("::"));
+        let two_names = names[..names.len().min(2)].join("/");
+        if LAYERS.concat().contains(&two_names.as_str()) { two_names } else { names[0].to_owned() }
     };
     let mut modules = BTreeSet::new();
     for path in code.split("crate::").skip(1) {
@@ -67,8 +77,13 @@ fn each_folder_uses_only_the_layers_below_it() {
 
     for (height, layer) in LAYERS.iter().enumerate() {
         for folder in *layer {
-            let allowed = [LAYERS[..height].concat(), vec![folder, "released_paths"]].concat();
             for file in files_in(&Path::new("src").join(folder)) {
+                let mut allowed =
+                    [LAYERS[..height].concat(), vec![folder, "released_paths"]].concat();
+                for (place, also_allowed) in EXCEPTIONS {
+                    allowed
+                        .extend(file.starts_with(format!("src/{place}")).then_some(also_allowed));
+                }
                 for used in modules_used_by(&code_of(&file)) {
                     assert!(allowed.contains(&used.as_str()), "{} uses {used}", file.display());
                 }
@@ -82,14 +97,17 @@ fn every_folder_has_a_layer() {
     let entries =
         fs::read_dir("src").unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let loose = ["lib.rs", "main.rs", "released_paths.rs"];
-    let expected = LAYERS.concat().into_iter().chain(loose).map(str::to_owned);
+    let folders = LAYERS.concat().into_iter().filter_map(|layer| layer.split('/').next());
+    let expected = folders.chain(loose).map(str::to_owned);
     assert_eq!(BTreeSet::from_iter(entries), BTreeSet::from_iter(expected));
 }
 
 #[test]
 fn reading_merging_and_deciding_do_no_io() {
-    for file in
-        ["src/amwal", "src/order", "src/notify/alert"].map(Path::new).into_iter().flat_map(files_in)
+    for file in ["src/amwal", "src/order", "src/ledger/rules", "src/notify/alert"]
+        .map(Path::new)
+        .into_iter()
+        .flat_map(files_in)
     {
         let code = code_of(&file);
         assert!(!modules_used_by(&code).contains("aws"), "{}", file.display());

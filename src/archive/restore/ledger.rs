@@ -5,10 +5,8 @@
 
 use super::sides::{Side, Sides};
 use crate::{
-    order::{
-        Order,
-        ledger::{Amounts, Backlog, Posting, Source},
-    },
+    ledger::rules::{Amounts, Backlog, Posting, Source},
+    order::Order,
     store::Write,
     values::time::Time,
 };

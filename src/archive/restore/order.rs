@@ -5,7 +5,8 @@ use super::{
     sides::{Side, Sides},
 };
 use crate::{
-    order::{Order, ReadinessChange, ledger::Source},
+    ledger::rules::Source,
+    order::{Order, ReadinessChange},
     store::{StoredOrder, Write},
     update::rebuild,
     values::time::Time,

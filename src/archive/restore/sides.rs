@@ -2,7 +2,8 @@
 
 use crate::{
     aws::Fault,
-    order::{Order, ledger::Posting},
+    ledger::rules::Posting,
+    order::Order,
     store::{Partition, StoredOrder},
     update::rebuild::{self, Archive},
     values::time::Time,

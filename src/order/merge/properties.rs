@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 
 use crate::{
     amwal::{Body, Envelope, EventType, OrderStatus, redacted_webhook},
-    order::{Order, ledger::Balance},
+    ledger::rules::Balance,
+    order::Order,
     values::time::Time,
 };
 

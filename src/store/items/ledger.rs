@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     aws::{Deadline, Fault},
-    order::ledger::{Posting, Source, Wait},
+    ledger::rules::{Posting, Source, Wait},
     store::{
         Cursor, Entry, List, Store,
         lists::{

@@ -9,7 +9,8 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Change, Order, Provenance, Unmatched, ledger::Posting},
+    ledger::rules::Posting,
+    order::{Change, Order, Provenance, Unmatched},
     store::{Archived, INDEXES, List, Outcome, legacy, lists::list},
     values::{text, time::Time},
 };

@@ -12,10 +12,8 @@ pub use totals::{Total, Totals};
 
 use crate::{
     aws::{Deadline, Fault},
-    order::{
-        Order,
-        ledger::{Doubt, DoubtKind, Movement, Posting},
-    },
+    ledger::rules::{Doubt, DoubtKind, Movement, Posting},
+    order::Order,
     store::{Cursor, Entry, List, PAGE, Store},
     values::time::{HOUR, Time},
 };

@@ -17,9 +17,9 @@ pub use doubts::{Doubt, DoubtKind};
 use serde::{Deserialize, Serialize};
 pub(crate) use undecided::Wait;
 
-use super::{Order, Stamp};
 use crate::{
     amwal::{Envelope, EventType},
+    order::{Order, Stamp},
     values::{
         money::SignedMoney,
         newer::{self, NewerWord},

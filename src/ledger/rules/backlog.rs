@@ -4,10 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Amounts, Balance, Movement, MovementKind, Posting, Source, SourceDelivery};
 use crate::{
-    order::{
-        Order, Stamp,
-        merge::{rank::Rank, weight::Stage},
-    },
+    order::{Order, Rank, Stage, Stamp},
     values::{money::SignedMoney, time::Time},
 };
 

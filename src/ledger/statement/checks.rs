@@ -3,10 +3,8 @@
 use super::{Reader, Reading, ToCheck, next_posting};
 use crate::{
     aws::{Deadline, Fault},
-    order::{
-        Order,
-        ledger::{Doubt, DoubtKind, MovementKind, Posting},
-    },
+    ledger::rules::{Doubt, DoubtKind, MovementKind, Posting},
+    order::Order,
     store::{Cursor, Entry, List, StoredOrder, keys},
     values::time::Time,
     words::{Message, say},

@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    order::{
-        Order,
-        ledger::{Amounts, Movement, MovementKind},
-    },
+    ledger::rules::{Amounts, Movement, MovementKind},
+    order::Order,
     values::money::Money,
 };
 
