@@ -10,6 +10,7 @@
 pub mod amwal;
 pub mod archive;
 pub mod aws;
+mod cases;
 pub mod context;
 mod delivery;
 mod desk;
@@ -22,9 +23,11 @@ pub mod notify;
 pub mod order;
 pub mod people;
 mod released_paths;
+mod sales;
 mod shop;
 pub mod store;
 mod update;
+mod upgrade;
 pub mod values;
 mod words;
 

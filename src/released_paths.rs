@@ -40,7 +40,15 @@ pub mod in_aws {
 }
 
 pub mod in_order {
-    pub use crate::ledger::rules as ledger;
+    pub use crate::{
+        cases::{Act, Action, Case, CaseKind, CaseState, SuggestedRefund},
+        ledger::rules as ledger,
+        sales::rules::{SaleState, Shipment},
+    };
+}
+
+pub mod in_people {
+    pub use crate::sales::{FindError, Sale, SaleQuery, find_sale, sale_of};
 }
 
 pub mod in_store {

@@ -7,10 +7,12 @@ pub use super::traces::Traces;
 use crate::{
     amwal::order_key,
     aws::{Deadline, Fault},
+    cases::Act,
     context::Context,
-    order::{Act, Order},
+    order::Order,
+    sales::Relatives,
     store::{Archived, Entry, History, List, SaleItems, Store, Transaction, Write, keys},
-    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update, sale::Relatives},
+    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
     values::time::Time,
 };
 

@@ -1,17 +1,18 @@
 //! Applies stored payloads again, at their original times.
 
-pub use crate::update::rebuild::Completeness;
+pub use crate::upgrade::rebuild::Completeness;
 use crate::{
     amwal::{self, Body, Envelope, PublicKey},
     aws::{Deadline, Fault},
     context::Context,
     order::{self, Change, Order},
+    sales::Relatives,
     store::{Archived, Entry, List, Outcome, SaleItems, Store, StoredOrder, Transaction},
     update::{
-        self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, Sender, Update,
-        rebuild::{self, Rebuilt},
-        sale::{Relatives, SaleChange, Support},
+        self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, SaleChange,
+        Sender, Support, Update,
     },
+    upgrade::rebuild::{self, Rebuilt},
     values::time::Time,
 };
 

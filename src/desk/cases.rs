@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Action, Case, CaseKind, CaseState, Order},
+    cases::{Action, Case, CaseKind, CaseState},
+    order::Order,
     store::{List, ListRange, PageEntry},
     values::time::{DAY, Time},
     words::{Message, say},

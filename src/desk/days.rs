@@ -10,7 +10,8 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    order::{Order, SaleState},
+    order::Order,
+    sales::rules::SaleState,
     store::{List, ListRange},
     values::time::{DAY, Time},
     words::say,

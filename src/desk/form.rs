@@ -6,8 +6,8 @@ use jiff::civil::Date;
 use lambda_http::http::StatusCode;
 
 use crate::{
+    cases::CaseKind,
     link::Link,
-    order::CaseKind,
     people::{Deed, FilledIn},
     values::{text, time::Time},
     words::{Message, say},

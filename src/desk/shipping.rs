@@ -11,8 +11,8 @@ use crate::{
     amwal::Environment,
     aws::Fault,
     context::Context,
-    order::{Order, SaleState},
-    people::{self, FindError, SaleQuery},
+    order::Order,
+    sales::{self, FindError, SaleQuery, rules::SaleState},
     store::{List, ListRange, keys},
     values::{
         text,
@@ -109,7 +109,7 @@ async fn scan(visit: &Visit<'_>, scanned: &str, mut page: ListPage) -> Result<Re
     let name = text::with_ascii_digits(&text::without_invisible_marks(scanned));
     let mut query = SaleQuery::new(&name, visit.context.store);
     query.environment = environment(visit);
-    let (title, sales) = match people::find_sale_within(visit.context, &query).await {
+    let (title, sales) = match sales::find_sale_within(visit.context, &query).await {
         Ok(sale) => {
             let pk = keys::partition_of(&sale.main_payment);
             return Ok(Response::see_other(visit.address_of_order(&pk, &[])));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Visit, words};
 use crate::{
-    order::{CaseKind, CaseState},
+    cases::{CaseKind, CaseState},
     store::{PageEntry, PageOfEntries},
     values::money::Money,
 };

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use super::words::{self, Note};
 use crate::{
-    order::{Act, Change},
+    cases::Act,
+    order::Change,
     store::{Alert, Archived, History, Outcome},
     values::time::Time,
     words::{Message, code_in_words, say},

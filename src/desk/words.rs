@@ -3,9 +3,9 @@
 use jiff::civil::Date;
 
 use crate::{
-    order::{
-        Act, Action, Case, CaseKind, CaseState, Fulfillment, FulfillmentReason, Order, SaleState,
-    },
+    cases::{Act, Action, Case, CaseKind, CaseState},
+    order::{Fulfillment, FulfillmentReason, Order},
+    sales::rules::SaleState,
     values::time::Time,
     words::{Message, say},
 };

@@ -11,9 +11,13 @@ pub(crate) use signer::Admission;
 pub use signer::{DeskSettings, Signer};
 
 use crate::{
-    order::{Case, CaseState, FactFingerprints, Order},
+    cases::{Case, CaseState},
+    order::Order,
     store::{Alert, AlertKind, keys},
-    values::time::{DAY, Time},
+    values::{
+        fingerprints::FactFingerprints,
+        time::{DAY, Time},
+    },
     words::say,
 };
 

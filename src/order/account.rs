@@ -150,7 +150,7 @@ impl Order {
     }
 
     /// When the customer had all of their money back. `None` if they have not.
-    pub(super) fn undone_at(&self) -> Option<Time> {
+    pub(crate) fn undone_at(&self) -> Option<Time> {
         match self.account().payment {
             PaymentState::ChargedBack => self.disputed_status_since,
             PaymentState::Returned => {

@@ -130,7 +130,7 @@ impl FulfillmentReason {
     }
 
     /// The same for an order that is not `ready`, though its goods have left.
-    pub(super) fn meaning_after_shipment(self) -> &'static str {
+    pub(crate) fn meaning_after_shipment(self) -> &'static str {
         let meaning = match self {
             Self::PaymentFailed => say("shipped-but-payment-failed"),
             Self::ChargebackLost => say("shipped-but-chargeback-lost"),

@@ -24,7 +24,7 @@ pub struct Installment {
     pub(super) appeared: Stamp,
     /// The last time that it was reported in another final status than it has now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) contradicted_at: Option<Time>,
+    pub(crate) contradicted_at: Option<Time>,
     #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
     finals: FirstReports<InstallmentStatus>,
     ranks: Ranks,

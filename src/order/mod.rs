@@ -2,25 +2,19 @@
 //! reads a clock.
 
 mod account;
-mod cases;
 mod change;
 mod decision;
 mod dispute_history;
 mod financing;
 mod installment;
 mod merge;
+mod overruling;
 mod refund;
 mod replacement;
-mod sale;
 
 use std::collections::BTreeMap;
 
 pub(crate) use account::PaymentState;
-pub use cases::{Act, Action, Case, CaseKind, CaseState, Overruled, SuggestedRefund};
-pub(crate) use cases::{
-    Advice, Casework, DuplicatePayments, FactFingerprints, ReadinessChange, Step, Unmatched,
-    wakes_at,
-};
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};
@@ -32,17 +26,16 @@ pub(crate) use merge::{
     rank::{Rank, Stamp},
     weight::{Latest, Progress, Stage},
 };
+pub use overruling::Overruled;
+pub(crate) use overruling::{Overruling, episode};
 pub use refund::Refund;
-pub(crate) use sale::{
-    Circumstances, GoodsLeft, NamedOrder, NamedOrders, SaleMemory, SaleName, SaleNote, Sales,
-    Surplus,
-};
-pub use sale::{SaleState, Shipment};
 use serde::{Deserialize, Serialize};
 
 pub use crate::released_paths::in_order::*;
 use crate::{
     amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},
+    cases::Casework,
+    sales::rules::{SaleMemory, SaleNote},
     values::{
         money::{Money, SignedMoney},
         time::Time,
@@ -266,6 +259,6 @@ impl Order {
 }
 
 /// A value that Amwal has left out differs from no other.
-fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+pub(crate) fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
     one.is_none() || other.is_none() || one == other
 }

@@ -31,7 +31,7 @@ pub struct Refund {
     pub first_seen_at: Time,
     /// The last time that it was reported in another final status than it has now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) contradicted_at: Option<Time>,
+    pub(crate) contradicted_at: Option<Time>,
     #[serde(default, skip_serializing_if = "FirstReports::is_empty")]
     finals: FirstReports<RefundStatus>,
     ranks: Ranks,

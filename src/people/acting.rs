@@ -3,14 +3,14 @@
 use super::{Deed, Done, Refused, Request, shipping};
 use crate::{
     aws::Fault,
+    cases::{Act, Action, CaseKind, CaseState, wakes_at},
     context::Context,
-    order::{self, Act, Action, CaseKind, CaseState, FactFingerprints, Fulfillment, Order},
+    order::{self, Fulfillment, Order},
+    sales::Relatives,
     store::{SaleItems, StoredOrder, Transaction},
-    update::{
-        CommitEvidence, Feed, Plan, PlanInputs, Update, rebuild,
-        sale::{Relatives, SaleChange, Support},
-    },
-    values::time::Time,
+    update::{CommitEvidence, Feed, Plan, PlanInputs, SaleChange, Support, Update},
+    upgrade::rebuild,
+    values::{fingerprints::FactFingerprints, time::Time},
 };
 
 pub(super) struct Acting<'a> {
@@ -150,7 +150,7 @@ fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<()
         }
         Deed::Reopen(_) if case.state == CaseState::Open => Err(Refused::OpenAlready(kind)),
         Deed::Snooze(_, until) => match case.due {
-            Some(due) if until > order::wakes_at(due) => Err(Refused::PutOffPastDeadline(due)),
+            Some(due) if until > wakes_at(due) => Err(Refused::PutOffPastDeadline(due)),
             _ => Ok(()),
         },
         Deed::Close(_)

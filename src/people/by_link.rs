@@ -2,8 +2,10 @@
 
 use super::{Deed, Refused, Request, request::MAX_ACTS_BY_LINK};
 use crate::{
+    cases::CaseKind,
     link::{Link, Role},
-    order::{CaseKind, Order, SaleState},
+    order::Order,
+    sales::rules::SaleState,
     values::{text, time::Time},
 };
 

@@ -2,15 +2,15 @@
 //! same load, and a repeat is known by the shop's idempotency key.
 
 use super::{
-    Deed, Done, FindError, Request, Sale, SaleQuery,
+    Deed, Done, Request,
     acting::{Acting, Loaded},
-    sale::SalesOfName,
 };
 use crate::{
     aws::Fault,
     context::Context,
-    order::{Fulfillment, Order, SaleState},
-    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update, sale::Relative},
+    order::{Fulfillment, Order},
+    sales::{FindError, Relative, Sale, SaleQuery, SalesOfName, rules::SaleState},
+    update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
     values::text,
 };
 

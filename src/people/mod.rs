@@ -17,7 +17,6 @@ mod acting;
 mod by_link;
 mod by_shop;
 mod request;
-mod sale;
 mod shipping;
 
 use acting::Acting;
@@ -25,13 +24,13 @@ pub(crate) use by_link::FilledIn;
 pub(crate) use by_shop::{ShopAnswer, ShopRequest};
 pub(crate) use request::MAX_PUT_OFF;
 pub use request::{Deed, MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PARCEL_CHARS, Refused, Request};
-pub use sale::{FindError, Sale, SaleQuery, find_sale, sale_of};
-pub(crate) use sale::{find_sale_within, sale_within};
 
+pub use crate::released_paths::in_people::*;
 use crate::{
     aws::Fault,
+    cases::Act,
     context::Context,
-    order::{Act, Order},
+    order::Order,
     store::Store,
     update::{self, Mode},
     values::time::Time,

@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use crate::{
+    cases::CaseKind,
     link::Link,
-    order::{CaseKind, FulfillmentReason, Order, SaleState},
+    order::{FulfillmentReason, Order},
+    sales::rules::SaleState,
     store::keys,
     values::time::{DAY, Time},
     words::{code_in_words, say},

@@ -2,7 +2,8 @@
 
 use super::{Deed, Refused, Request};
 use crate::{
-    order::{FulfillmentReason, Order, SaleState, Shipment},
+    order::{FulfillmentReason, Order},
+    sales::rules::{SaleState, Shipment},
     values::time::Time,
 };
 

@@ -13,8 +13,9 @@ use super::{
 use crate::{
     amwal::Environment,
     context::Context,
-    order::{Order, SaleState},
-    people::{self, MAX_PARCEL_CHARS, Sale, SaleQuery, ShopAnswer, ShopRequest},
+    order::Order,
+    people::{MAX_PARCEL_CHARS, ShopAnswer, ShopRequest},
+    sales::{self, Sale, SaleQuery, rules::SaleState},
     store::{Bookmark, ENTRIES, List, ListRange, PageEntry},
 };
 
@@ -27,7 +28,7 @@ pub(super) async fn one_sale(
     request: &Request<'_>,
 ) -> Result<Response, Problem> {
     let fields = Fields::of_query(request.query, &["id", "store", "environment"])?;
-    let sale = people::find_sale_within(context, &sale_query(context, &fields)?).await?;
+    let sale = sales::find_sale_within(context, &sale_query(context, &fields)?).await?;
     Ok(with_sale(context, StatusCode::OK, &sale))
 }
 
@@ -104,7 +105,7 @@ fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> Response 
 /// Nearly every sale has one order, and then needs no further read.
 async fn whole_sale(context: Context<'_>, payment: Order) -> Result<Option<Sale>, Problem> {
     if payment.sale.has_other_orders {
-        return Ok(people::sale_within(context, &payment.order_id).await?);
+        return Ok(sales::sale_within(context, &payment.order_id).await?);
     }
     Ok(Some(Sale { payments: vec![payment.clone()], main_payment: payment }))
 }

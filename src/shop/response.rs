@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::sale_json::sale_json;
 use crate::{
     aws::Fault,
-    people::{FindError, Sale},
+    sales::{FindError, Sale},
 };
 
 /// Every field at its longest fits, with each character escaped.

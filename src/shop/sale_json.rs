@@ -4,8 +4,11 @@ use serde_json::{Value, json};
 
 use crate::{
     amwal::Environment,
-    order::{Order, SaleState, Shipment},
-    people::Sale,
+    order::Order,
+    sales::{
+        Sale,
+        rules::{SaleState, Shipment},
+    },
 };
 
 pub(super) fn sale_json(sale: &Sale) -> Value {

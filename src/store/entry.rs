@@ -5,11 +5,7 @@ use super::{
     items::attributes::{Item, decode},
     keys::{self, Key},
 };
-use crate::{
-    aws::Fault,
-    ledger::rules::Posting,
-    order::{Act, Order},
-};
+use crate::{aws::Fault, cases::Act, ledger::rules::Posting, order::Order};
 
 /// An item from a list or from an order's history.
 #[non_exhaustive]

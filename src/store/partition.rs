@@ -18,7 +18,7 @@ use super::{
 use crate::{
     amwal::Environment,
     aws::{Deadline, Fault},
-    order::Act,
+    cases::Act,
     values::time::Time,
 };
 

@@ -16,8 +16,10 @@ use super::{
 };
 use crate::{
     aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
+    cases::{Act, CaseKind},
     ledger::rules::Posting,
-    order::{Act, CaseKind, Order, SaleName},
+    order::Order,
+    sales::rules::SaleName,
     values::time::Time,
 };
 

@@ -20,8 +20,10 @@ use super::{
 };
 use crate::{
     aws::{self, Deadline, Fault, FaultKind, MANY_TRIES},
+    cases::Act,
     ledger::rules::Posting,
-    order::{Act, Order, SaleName},
+    order::Order,
+    sales::rules::SaleName,
     values::time::Time,
 };
 

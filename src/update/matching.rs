@@ -1,7 +1,7 @@
 //! Finds the order that a delivery is about.
 
-use super::{Delivery, rebuild};
-use crate::{aws::Fault, context::Context};
+use super::Delivery;
+use crate::{aws::Fault, context::Context, upgrade::rebuild};
 
 /// The order that the delivery names, or else the one order that its reference can mean.
 pub(crate) async fn order_id_of(

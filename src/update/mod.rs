@@ -12,17 +12,19 @@
 mod delivery;
 pub(crate) mod late_match;
 mod matching;
+mod order_change;
 mod order_writes;
-pub(crate) mod rebuild;
 mod recorded;
 mod recording;
-pub(crate) mod sale;
+mod refresh_sale;
 
 pub(crate) use delivery::Delivery;
 use matching::order_id_of;
+pub(crate) use order_change::{SaleChange, Support};
 pub(crate) use order_writes::{Feed, replace_order};
 pub(crate) use recorded::{Merge, Messages, Recorded};
 pub(crate) use recording::{Recording, Sender};
+pub(crate) use refresh_sale::refresh;
 
 use crate::{
     aws::{Backoff, Fault, FaultKind, MANY_TRIES},

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::PlanInputs;
 use crate::{
-    order::{Fulfillment, Order, ReadinessChange},
+    order::{Fulfillment, Order},
+    sales::rules::ReadinessChange,
     store::{ChoreKind, FeedMessage, Listing, StoredOrder, Transaction, Write, keys, lookup},
     values::time::Time,
 };

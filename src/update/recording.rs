@@ -1,27 +1,22 @@
 //! Records one delivery: its payload, its order's new state, and the messages that it calls for.
 
 use super::{
-    CommitEvidence, Delivery, Feed, Merge, Messages, Plan, PlanInputs, Recorded, Update,
-    delivery::Source,
-    order_id_of,
-    order_writes::MAX_LOOKUPS_AT_ONCE,
-    rebuild,
-    sale::{Relatives, SaleChange, Support},
+    CommitEvidence, Delivery, Feed, Merge, Messages, Plan, PlanInputs, Recorded, SaleChange,
+    Support, Update, delivery::Source, order_id_of, order_writes::MAX_LOOKUPS_AT_ONCE,
 };
 use crate::{
     amwal::Refusal,
     aws::Fault,
     context::Context,
-    ledger::{
-        rules as ledger,
-        rules::{Balance, Posting, SourceDelivery},
-    },
+    ledger::rules::{Balance, Posting, Source as PostingSource, SourceDelivery},
     notify::alert,
-    order::{self, Order, Overruled, SaleName},
+    order::{self, Order, Overruled},
+    sales::{Relatives, rules::SaleName},
     store::{
         About, Alert, Archived, Arrival, Arrivals, Outcome, Policy, ReadForDelivery, StoredOrder,
         Transaction, Write, lookup,
     },
+    upgrade::rebuild,
     values::time::Time,
 };
 
@@ -165,7 +160,7 @@ impl Recording<'_> {
         self.delivery.check_environment(policy)?;
         let Delivery { arrived: Archived { body_id, received_at, .. }, envelope, .. } =
             self.delivery;
-        let cause = SourceDelivery::of(envelope, body_id, *received_at, ledger::Source::Delivery);
+        let cause = SourceDelivery::of(envelope, body_id, *received_at, PostingSource::Delivery);
         let mut order = base.order.merged(envelope, *received_at)?;
         order.note_news_for_cases(&base.order, cause.stamp.time);
 

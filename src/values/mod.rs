@@ -1,5 +1,6 @@
 //! Small values that every layer uses: amounts, times and text. Nothing here does I/O.
 
+pub(crate) mod fingerprints;
 pub mod money;
 pub mod newer;
 pub mod pem;

@@ -13,10 +13,13 @@ const LAYERS: &[&[&str]] = &[
     &["amwal", "aws"],
     &["words"],
     &["order"],
+    &["sales/rules"],
+    &["cases"],
     &["ledger/rules"],
     &["store", "merchant_api"],
     &["context"],
-    &["link"],
+    &["upgrade"],
+    &["link", "sales"],
     &["notify"],
     &["update"],
     &["delivery", "archive", "people", "ledger"],
@@ -26,6 +29,11 @@ const LAYERS: &[&[&str]] = &[
 
 /// The few imports that go upwards: a file or a folder, and what it may use all the same.
 const EXCEPTIONS: &[(&str, &str)] = &[
+    // An order's item also holds people's work on its cases, and a note of its sale.
+    ("order/mod.rs", "cases"),
+    ("order/mod.rs", "sales/rules"),
+    // A sale passes a hold or a shipment on to its orders as an act.
+    ("sales/rules/mod.rs", "cases"),
     // The merge's properties include that the ledger adds up.
     ("order/merge/properties.rs", "ledger/rules"),
 ];
@@ -104,10 +112,17 @@ fn every_folder_has_a_layer() {
 
 #[test]
 fn reading_merging_and_deciding_do_no_io() {
-    for file in ["src/amwal", "src/order", "src/ledger/rules", "src/notify/alert"]
-        .map(Path::new)
-        .into_iter()
-        .flat_map(files_in)
+    for file in [
+        "src/amwal",
+        "src/order",
+        "src/sales/rules",
+        "src/cases",
+        "src/ledger/rules",
+        "src/notify/alert",
+    ]
+    .map(Path::new)
+    .into_iter()
+    .flat_map(files_in)
     {
         let code = code_of(&file);
         assert!(!modules_used_by(&code).contains("aws"), "{}", file.display());

@@ -22,9 +22,8 @@ use crate::{
     order::Order,
     store::{List, Partition, Store},
     update::{
-        self, Mode,
+        self, Mode, Support,
         late_match::{self, LateMatches},
-        sale::{self, Support},
     },
     values::time::Time,
 };
@@ -97,7 +96,7 @@ impl Restore<'_> {
         if self.dry_run {
             return Ok(());
         }
-        sale::refresh(Context::interactive(self.store, now), order_id, Support::SeesOnlyTheCase)
+        update::refresh(Context::interactive(self.store, now), order_id, Support::SeesOnlyTheCase)
             .await
     }
 

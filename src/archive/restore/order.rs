@@ -6,9 +6,10 @@ use super::{
 };
 use crate::{
     ledger::rules::Source,
-    order::{Order, ReadinessChange},
+    order::Order,
+    sales::rules::ReadinessChange,
     store::{StoredOrder, Write},
-    update::rebuild,
+    upgrade::rebuild,
     values::time::Time,
 };
 

@@ -5,7 +5,7 @@ use crate::{
     ledger::rules::Posting,
     order::Order,
     store::{Partition, StoredOrder},
-    update::rebuild::{self, Archive},
+    upgrade::rebuild::{self, Archive},
     values::time::Time,
 };
 

@@ -3,11 +3,12 @@
 use super::tasks::{Offers, Tasks};
 use crate::{
     amwal::RefundStatus,
+    cases::{Case, CaseKind, CaseState},
     desk::{
         Visit,
         words::{self, Note},
     },
-    order::{Case, CaseKind, CaseState, Order},
+    order::Order,
     store::History,
     values::text,
     words::{Message, say},

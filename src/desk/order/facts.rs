@@ -4,7 +4,7 @@ use crate::{
     aws::Fault,
     desk::{Visit, words},
     order::Order,
-    people,
+    sales,
     store::keys,
     values::money::Money,
     words::{Message, code_in_words, say},
@@ -69,7 +69,7 @@ pub(super) async fn payments_of_sale(
     if !order.sale.has_other_orders {
         return Ok(Vec::new());
     }
-    let sale = people::sale_within(visit.context, &order.order_id).await?;
+    let sale = sales::sale_within(visit.context, &order.order_id).await?;
     let as_row = |payment: &Order| {
         let (pk, is_this_page) = (keys::partition_of(payment), payment.order_id == order.order_id);
         let has_a_link = !is_this_page && visit.link.opens(&pk);

@@ -23,8 +23,8 @@ use super::{
 };
 use crate::{
     aws::Fault,
+    cases::CaseState,
     context::Context,
-    order::CaseState,
     people::{MAX_NAME_CHARS, MAX_NOTE_CHARS, MAX_PARCEL_CHARS},
     values::time::Time,
     words::{Message, say},

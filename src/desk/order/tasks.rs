@@ -1,12 +1,14 @@
 //! What a link can do to an order as it stands, and which one form is open.
 
 use crate::{
+    cases::{Case, CaseKind, CaseState},
     desk::{
         Visit,
         form::{Button, Form, Task},
     },
-    order::{Case, CaseKind, CaseState, Order, SaleState},
+    order::Order,
     people::MAX_PUT_OFF,
+    sales::rules::SaleState,
     values::time::{DAY, Time},
     words::{Message, say},
 };

@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::{Balance, Movement};
 use crate::{
-    order::{Case, CaseKind, Financing, Order},
+    cases::{Case, CaseKind},
+    order::{Financing, Order},
     values::{
         money::{Money, SignedMoney},
         text,

@@ -11,9 +11,9 @@ use super::{
 };
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
-    order::{
-        Advice, CaseKind, Change, Financing, Fulfillment, Order, Overruled, SaleState, Shipment,
-    },
+    cases::{Advice, CaseKind},
+    order::{Change, Financing, Fulfillment, Order, Overruled},
+    sales::rules::{SaleState, Shipment},
     store::{About, Alert, AlertKind},
     values::{money::Money, text, time::Time},
     words::{Message, code_in_words, embedded, say},

@@ -5,7 +5,8 @@
 use super::{Topic, second_try::SecondTries};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::{Advice, CaseKind, Change, Fulfillment, Order, Step},
+    cases::{Advice, CaseKind, Step},
+    order::{Change, Fulfillment, Order},
     store::AlertKind,
     values::time::Time,
     words::{Message, say},

@@ -1,7 +1,8 @@
 //! What an alert is about, and how far support can rely on its news.
 
 use crate::{
-    order::{CaseKind, Change, Financing, Order},
+    cases::CaseKind,
+    order::{Change, Financing, Order},
     store::AlertKind,
 };
 

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use super::section::{Subject, age, count_in_words, more};
 use crate::{
     aws::Fault,
+    cases::{Act, Case, CaseState},
     context::Context,
-    order::{Act, Case, CaseState},
     store::{CaseFile, Missed, keys},
     values::{text, time::Time},
     words::{code_in_words, say},

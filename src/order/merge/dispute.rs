@@ -48,7 +48,7 @@ impl Order {
     }
 
     /// Whether it was once `RESOLVED` or `LOST`, and has another status now.
-    pub(in crate::order) fn was_dispute_decided_otherwise(&self) -> bool {
+    pub(crate) fn was_dispute_decided_otherwise(&self) -> bool {
         let (stated, mentioned) =
             (&self.evidence.disputes_stated, &self.evidence.disputes_mentioned);
         let counted_as_mention = |status| {
@@ -68,7 +68,7 @@ impl Order {
     }
 
     /// When another status than the present one was last reported, as far as that is known.
-    pub(in crate::order) fn dispute_contradicted_at(&self) -> Option<Time> {
+    pub(crate) fn dispute_contradicted_at(&self) -> Option<Time> {
         match self.ranks.dispute {
             Some(_) => self.evidence.dispute_contradicted_at,
             None => self.evidence.disputes_mentioned.of(&DisputeStatus::Resolved),

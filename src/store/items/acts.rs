@@ -6,7 +6,8 @@ use super::{
 };
 use crate::{
     aws::{Deadline, Fault},
-    order::{Act, Action, Case, Order},
+    cases::{Act, Action, Case},
+    order::Order,
     store::{
         Store, StoredOrder,
         lists::{

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     aws::{Deadline, Fault},
-    order::{NamedOrders, SaleName},
+    sales::rules::{NamedOrders, SaleName},
     store::{PAGE, Store, StoredOrder},
     values::time::Time,
 };

@@ -9,8 +9,9 @@ use super::{
 };
 use crate::{
     aws::Fault,
+    cases::Unmatched,
     ledger::rules::Posting,
-    order::{Change, Order, Provenance, Unmatched},
+    order::{Change, Order, Provenance},
     store::{Archived, INDEXES, List, Outcome, legacy, lists::list},
     values::{text, time::Time},
 };

@@ -5,7 +5,8 @@
 
 use crate::{
     amwal::{self, OrderStatus},
-    order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, ReadinessChange, Stamp},
+    order::{Fulfillment, Latest, Order, Progress, Provenance, Rank, Stamp},
+    sales::rules::ReadinessChange,
 };
 
 /// The order under today's rules, as far as its item alone allows.

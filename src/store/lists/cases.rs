@@ -4,7 +4,8 @@ use std::{cmp::Reverse, collections::HashSet};
 
 use crate::{
     aws::{Deadline, Fault, FaultKind},
-    order::{Case, CaseState, Order},
+    cases::{Case, CaseState},
+    order::Order,
     store::{Archived, Cursor, Entry, List, Store, StoredOrder, keys::Key, legacy},
     values::time::Time,
 };

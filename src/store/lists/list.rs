@@ -3,7 +3,8 @@
 use super::index::{self, IndexPartition, UNSENT_ALERTS, UNSENT_EMAILS, UNSENT_NOTICES, partition};
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
-    order::{Financing, Fulfillment, FulfillmentReason, Order, Refund, SaleState},
+    order::{Financing, Fulfillment, FulfillmentReason, Order, Refund},
+    sales::rules::SaleState,
     store::{items::attributes::Item, keys},
     values::time::Time,
 };

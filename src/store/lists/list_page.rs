@@ -5,7 +5,8 @@ use std::{fmt, str::FromStr};
 use super::index::{CLOSED_OR_PUT_OFF, IndexPartition};
 use crate::{
     aws::{Deadline, Fault},
-    order::{Act, Order},
+    cases::Act,
+    order::Order,
     store::{
         List, Store, StoredOrder,
         items::attributes::decode,

@@ -6,7 +6,8 @@
 use super::index::{IndexPartition, UNCERTAIN_MOVEMENTS};
 use crate::{
     aws::Fault,
-    order::{Order, ReadinessChange},
+    order::Order,
+    sales::rules::ReadinessChange,
     store::{
         List,
         items::{

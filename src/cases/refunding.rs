@@ -5,7 +5,8 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::{
-    order::{Order, PaymentState, Surplus},
+    order::{Order, PaymentState},
+    sales::rules::Surplus,
     values::{
         money::Money,
         time::{DAY, Time},

@@ -3,22 +3,30 @@
 //! No item holds a sale. [`Sales`] works it out from its orders, gives each of them the sale's hold
 //! and shipment as acts of its own, and leaves each a note of the rest.
 
+mod duplicate_payments;
 mod grouping;
+mod meaning;
 mod name;
 mod note;
 mod payments;
+mod readiness;
 mod shipment;
 
+pub(crate) use duplicate_payments::DuplicatePayments;
 use grouping::Group;
 pub(crate) use name::{NamedOrder, NamedOrders, SaleName};
 pub use note::SaleState;
 pub(crate) use note::{SaleMemory, SaleNote, Surplus};
 use payments::Payments;
+pub(crate) use readiness::ReadinessChange;
 pub(crate) use shipment::GoodsLeft;
 pub use shipment::Shipment;
 
-use super::{Act, Action, Order};
-use crate::values::time::Time;
+use crate::{
+    cases::{Act, Action},
+    order::Order,
+    values::time::Time,
+};
 
 /// What the orders themselves do not show.
 #[derive(Clone, Copy)]

@@ -5,10 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Act, Action, CaseState, FactFingerprints,
+    Act, Action, CaseState,
     cause_fact::{CaseCause, CauseFact},
 };
-use crate::values::time::{DAY, Time};
+use crate::values::{
+    fingerprints::FactFingerprints,
+    time::{DAY, Time},
+};
 
 /// A case that is put off comes back this long before its deadline, at the latest.
 const WAKES_BEFORE_DEADLINE: Duration = DAY.saturating_mul(2);

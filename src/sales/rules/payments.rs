@@ -3,11 +3,12 @@
 use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
 
 use super::{
+    DuplicatePayments,
     name::MADE_WITHIN,
     note::{SaleNote, SaleState, Surplus},
 };
 use crate::{
-    order::{DuplicatePayments, Fulfillment, FulfillmentReason, Order},
+    order::{Fulfillment, FulfillmentReason, Order},
     values::{
         money::Money,
         time::{DAY, HOUR, Time},
@@ -146,7 +147,7 @@ impl Order {
         self.is_good() && is_enough && self.currency == other.currency
     }
 
-    pub(in crate::order) fn place_in_time(&self) -> (Time, &str) {
+    pub(super) fn place_in_time(&self) -> (Time, &str) {
         (self.date(), &self.order_id)
     }
 

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseKind, FactFingerprints};
+use super::CaseKind;
 use crate::{
-    order::Shipment,
-    values::{newer::NewerWord, time::Time},
+    sales::rules::Shipment,
+    values::{fingerprints::FactFingerprints, newer::NewerWord, time::Time},
     words::{code_in_words, say},
 };
 

@@ -3,9 +3,11 @@
 use crate::{
     amwal::{Envelope, Snapshot},
     aws::Fault,
+    cases::Act,
     context::Context,
     ledger::rules::{Backlog, Posting, Source, SourceDelivery},
-    order::{Act, Change, Order, ReadinessChange, Stamp},
+    order::{Change, Order, Stamp},
+    sales::rules::ReadinessChange,
     store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
     values::time::Time,
 };

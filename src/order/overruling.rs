@@ -1,13 +1,14 @@
 //! A person's word against the decision table: a hold, or a release.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
-use super::{FactFingerprints, casework::Overruling, cause_fact::episode};
+use super::{Financing, Fulfillment, FulfillmentReason, Order};
 use crate::{
     amwal::{DisputeStatus, OrderStatus, RefundStatus},
-    order::{Financing, Fulfillment, FulfillmentReason, Order, merge::reports::Report},
-    values::time::Time,
-    words::say,
+    order::merge::reports::Report,
+    values::{fingerprints::FactFingerprints, time::Time},
 };
 
 /// How a person has overruled the decision table.
@@ -22,9 +23,30 @@ pub enum Overruled {
     Released,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Overruling {
+    Hold {
+        since: Time,
+        /// After a restore, the holds of the two tables stand side by side.
+        #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+        earlier: BTreeSet<Time>,
+    },
+    /// It lasts while the order has no bad news beyond this.
+    Release {
+        seen: FactFingerprints,
+        /// An earlier release did not fingerprint each webhook, so its act covers those that came before it.
+        covers_arrivals_until: Option<Time>,
+    },
+}
+
 impl Order {
+    pub(crate) fn is_held(&self) -> bool {
+        self.overruled == Some(Overruled::Held)
+    }
+
     /// Sets `overruled` and `fulfillment`, from what the table says and what people have said.
-    pub(in crate::order) fn overrule(&mut self, reason: FulfillmentReason) {
+    pub(super) fn overrule(&mut self, reason: FulfillmentReason) {
         self.overruled = match &self.casework.overruling {
             Some(Overruling::Hold { .. }) => Some(Overruled::Held),
             Some(Overruling::Release { seen, covers_arrivals_until }) => {
@@ -38,26 +60,6 @@ impl Order {
             (Some(Overruled::Released), _) => Fulfillment::Ready,
             (_, by_the_rules) => by_the_rules,
         };
-    }
-
-    /// The decision and its reason, for a person. It is written from the whole sale.
-    pub fn meaning(&self) -> &'static str {
-        let Some(reason) = self.fulfillment_reason else { return "" };
-        let is_ready = self.fulfillment == Fulfillment::Ready;
-        match (self.overruled, reason.fulfillment()) {
-            _ if self.has_shipped() && self.has_a_ready_payment() => {
-                say("shipped-and-paid").as_str()
-            }
-            _ if self.has_shipped() => reason.meaning_after_shipment(),
-            _ if self.sale.another_is_ready && !is_ready => {
-                say("reason-another-payment-is-ready").as_str()
-            }
-            (Some(Overruled::Held), Fulfillment::Ready) => say("reason-held-by-person").as_str(),
-            (Some(Overruled::Released), Fulfillment::Waiting | Fulfillment::Blocked) => {
-                say("reason-released-by-person").as_str()
-            }
-            _ => reason.meaning(),
-        }
     }
 
     /// Every dispute, rejection, refund and payment failure that was ever reported, whether or not
@@ -130,4 +132,9 @@ impl FulfillmentReason {
     pub(crate) fn means_money_is_gone(self) -> bool {
         matches!(self, Self::PaymentFailed | Self::ChargebackLost | Self::Refunded)
     }
+}
+
+/// A status that comes back after another is a new episode.
+pub(crate) fn episode(contradicted_at: Option<Time>) -> i64 {
+    contradicted_at.map_or(0, Time::micros)
 }

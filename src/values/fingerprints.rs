@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::values::text;
+use super::text;
 
 /// A set of facts. A repeat of a fact has the same fingerprint, and news has a new one.
 ///

@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     amwal::DisputeStatus,
-    order::{Financing, GoodsLeft, Order, Overruled},
+    order::{Financing, Order, Overruled},
+    sales::rules::GoodsLeft,
     values::{money::Money, time::Time},
 };
 

@@ -9,27 +9,21 @@ mod advice_words;
 mod casework;
 mod cause_fact;
 mod causes;
-mod duplicate_payments;
-mod fingerprints;
 mod handling;
-mod overruling;
-mod readiness;
 mod refunding;
 
 pub use act::{Act, Action};
 pub(crate) use advice::{Advice, Step};
 pub(crate) use casework::{Casework, Unmatched};
 use cause_fact::CaseCause;
-pub(crate) use duplicate_payments::DuplicatePayments;
-pub(crate) use fingerprints::FactFingerprints;
 pub(crate) use handling::wakes_at;
-pub use overruling::Overruled;
-pub(crate) use readiness::ReadinessChange;
 pub use refunding::SuggestedRefund;
 use serde::{Deserialize, Serialize};
 
-use super::Order;
-use crate::values::{newer::NewerWord, text, time::Time};
+use crate::{
+    order::Order,
+    values::{fingerprints::FactFingerprints, newer::NewerWord, text, time::Time},
+};
 
 /// What a case is about. `docs/reference/cases.md` says what opens and what ends each.
 #[derive(

@@ -47,7 +47,7 @@ impl DuplicatePayments {
             .map(|(order_id, _)| order_id)
     }
 
-    pub(super) fn any_is(&self, payment: PaymentState) -> bool {
+    pub(crate) fn any_is(&self, payment: PaymentState) -> bool {
         self.0.values().any(|duplicate| duplicate.payment == payment)
     }
 }

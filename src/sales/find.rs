@@ -1,12 +1,13 @@
 //! Finds the one sale that a name means, for whoever is about to ship it.
 
+use super::Relatives;
 use crate::{
     amwal::{Environment, order_key},
     aws::Fault,
     context::Context,
-    order::{NamedOrder, Order, SaleName, SaleState},
+    order::Order,
+    sales::rules::{NamedOrder, SaleName, SaleState},
     store::{SaleItems, Store, Wanted},
-    update::sale::Relatives,
     values::time::Time,
     words::say,
 };
@@ -60,7 +61,7 @@ impl Sale {
         store.is_none() || !self.has(is_of_another)
     }
 
-    pub(super) fn has(&self, test: impl Fn(&Order) -> bool) -> bool {
+    pub(crate) fn has(&self, test: impl Fn(&Order) -> bool) -> bool {
         self.payments.iter().any(test)
     }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    order::{FactFingerprints, Fulfillment, Order, Overruled},
-    values::{money::Money, time::Time},
+    order::{Fulfillment, Order},
+    values::{fingerprints::FactFingerprints, money::Money, time::Time},
 };
 
 /// Whether a sale's goods may go out. `docs/reference/shipping.md` has the table.
@@ -148,10 +148,6 @@ impl Order {
         if self.sale.state.take_if(|state| *state != SaleState::Shipped).is_some() {
             self.sale.state = Some(self.sale_state());
         }
-    }
-
-    pub(crate) fn is_held(&self) -> bool {
-        self.overruled == Some(Overruled::Held)
     }
 
     /// A person may release an order that Amwal has not called paid.

@@ -8,12 +8,11 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Act, Action, CaseKind, DuplicatePayments, FactFingerprints, ReadinessChange, handling::Handling,
-};
+use super::{Act, Action, CaseKind, handling::Handling};
 use crate::{
-    order::{Order, Shipment},
-    values::time::Time,
+    order::{Order, Overruling},
+    sales::rules::{DuplicatePayments, ReadinessChange, Shipment},
+    values::{fingerprints::FactFingerprints, time::Time},
 };
 
 /// Keeps the order's item small. Its acts have any older ones.
@@ -25,7 +24,7 @@ pub(crate) struct Casework {
     /// By the kind of case.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     handling: BTreeMap<String, Handling>,
-    pub(super) overruling: Option<Overruling>,
+    pub overruling: Option<Overruling>,
     /// Oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shipments: Vec<Shipment>,
@@ -43,23 +42,6 @@ pub(crate) struct Casework {
     #[serde(rename = "turn")]
     pub readiness_change: Option<ReadinessChange>,
     pub unmatched: Option<Unmatched>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Overruling {
-    Hold {
-        since: Time,
-        /// After a restore, the holds of the two tables stand side by side.
-        #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
-        earlier: BTreeSet<Time>,
-    },
-    /// It lasts while the order has no bad news beyond this.
-    Release {
-        seen: FactFingerprints,
-        /// An earlier release did not fingerprint each webhook, so its act covers those that came before it.
-        covers_arrivals_until: Option<Time>,
-    },
 }
 
 /// Marks what a delivery says of an order that could not be found.

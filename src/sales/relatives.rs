@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use crate::{
     aws::Fault,
     context::Context,
-    order::{Circumstances, NamedOrder, Order, Sales},
+    order::Order,
+    sales::rules::{Circumstances, NamedOrder, Sales},
     store::{SaleItems, StoredOrder, Wanted},
-    update::rebuild,
+    upgrade::rebuild,
     values::time::Time,
 };
 
@@ -17,9 +18,9 @@ const STEPS_TO_WHOLE_SALES: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Relatives {
-    pub(super) items: SaleItems,
+    pub items: SaleItems,
     /// The near ones come first.
-    pub(super) orders: Vec<Relative>,
+    pub orders: Vec<Relative>,
     near: usize,
 }
 

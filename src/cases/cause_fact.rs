@@ -2,8 +2,12 @@
 
 use std::time::Duration;
 
-use super::{CaseKind, FactFingerprints};
-use crate::{values::time::Time, words::Message};
+use super::CaseKind;
+use crate::{
+    order::episode,
+    values::{fingerprints::FactFingerprints, time::Time},
+    words::Message,
+};
 
 /// Why an order has a case of one kind. It has at least one fact.
 #[derive(Clone)]
@@ -90,11 +94,6 @@ impl CauseFact {
         let is_only_history = seen_until.is_some() && self.interrupted_at <= seen_until;
         seen.has(&self.fingerprint) || (is_only_history && seen.has(&self.first_fingerprint))
     }
-}
-
-/// A status that comes back after another is a new episode.
-pub(super) fn episode(contradicted_at: Option<Time>) -> i64 {
-    contradicted_at.map_or(0, Time::micros)
 }
 
 impl CaseCause {

@@ -1,11 +1,12 @@
 //! Works an order's sale out again with no news of its own: after a restore, and for a chore.
 
-use super::{Relatives, SaleChange, Support};
+use super::{CommitEvidence, Feed, Mode, Plan, PlanInputs, SaleChange, Support, Update};
 use crate::{
     aws::Fault,
     context::Context,
+    sales::Relatives,
     store::{SaleItems, StoredOrder, Transaction},
-    update::{self, CommitEvidence, Feed, Mode, Plan, PlanInputs, Update},
+    update,
 };
 
 pub(crate) async fn refresh(

@@ -7,7 +7,7 @@ use super::{
     refunding::{Bar, Refunding},
 };
 use crate::{
-    order::GoodsLeft,
+    sales::rules::GoodsLeft,
     words::{Message, say},
 };
 

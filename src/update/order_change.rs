@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::Relatives;
+use super::PlanInputs;
 use crate::{
+    cases::Act,
     notify::alert,
-    order::{Act, NamedOrder, NamedOrders, Order, SaleName, Sales},
-    store::{ChoreKind, FeedMessage, StoredName, StoredOrder, Transaction, Write, keys},
-    update::{
-        PlanInputs,
-        order_writes::{Feed, replace_order},
+    order::Order,
+    sales::{
+        Relatives,
+        rules::{NamedOrder, NamedOrders, SaleName, Sales},
     },
+    store::{ChoreKind, FeedMessage, StoredName, StoredOrder, Transaction, Write, keys},
+    update::order_writes::{Feed, replace_order},
     values::time::Time,
 };
 
