@@ -14,6 +14,8 @@ mod cases;
 pub mod context;
 mod delivery;
 mod desk;
+#[doc(hidden)]
+pub mod internal;
 pub mod jobs;
 mod lambda;
 mod ledger;

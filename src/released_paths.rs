@@ -53,4 +53,16 @@ pub mod in_people {
 
 pub mod in_store {
     pub use crate::store::CheckProgress as Tally;
+    use crate::{
+        aws::{Deadline, Fault},
+        store::Store,
+    };
+
+    impl Store {
+        /// Notes that every order has been replayed.
+        #[doc(hidden)]
+        pub async fn note_backlog_booked(&self, deadline: Deadline) -> Result<(), Fault> {
+            self.mark_as_replayed(deadline).await
+        }
+    }
 }

@@ -12,7 +12,10 @@ use crate::{
         self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, SaleChange,
         Sender, Support, Update,
     },
-    upgrade::rebuild::{self, Rebuilt},
+    upgrade::{
+        rebuild::{self, Rebuilt},
+        steps,
+    },
     values::time::Time,
 };
 
@@ -121,7 +124,7 @@ impl Update for Replay<'_> {
         let after = change.order();
         let outcome = Replayed {
             deliveries: merged,
-            differs: order::facts_differ(&stored.order, after),
+            differs: steps::facts_differ(&stored.order, after),
             changes: order::changes(&stored.order, after),
             archive: completeness,
             before: stored.exists().then(|| stored.order.clone()),

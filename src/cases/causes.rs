@@ -18,8 +18,6 @@ use crate::{
 
 /// A refund takes up to seven business days.
 const REFUND_IS_SLOW_AFTER: Duration = DAY.saturating_mul(10);
-/// Earlier releases listed a refund sooner, and an upgrade must not drop it from the summary.
-const REFUND_WAS_LISTED_AFTER: Duration = DAY.saturating_mul(3);
 /// The bank takes up to four days.
 const ORDER_IS_HELD_AFTER: Duration = DAY.saturating_mul(5);
 
@@ -245,11 +243,11 @@ impl Order {
     }
 
     fn slow_refund_facts(&self) -> Vec<CauseFact> {
-        let grace =
-            if self.lacks_its_records() { REFUND_WAS_LISTED_AFTER } else { REFUND_IS_SLOW_AFTER };
         let pending = self.refunds_in(RefundStatus::Pending);
         pending
-            .map(|(id, refund)| fact_of_refund(id, refund, refund.first_seen_at).after(grace))
+            .map(|(id, refund)| {
+                fact_of_refund(id, refund, refund.first_seen_at).after(REFUND_IS_SLOW_AFTER)
+            })
             .collect()
     }
 

@@ -67,9 +67,7 @@ impl Order {
     /// A refund of the duplicate payment that is one too many. It is never the payment that stands.
     pub(super) fn refund_of_surplus(&self, now: Time) -> Refunding {
         let bar = self.own_bar_to_refunding().or(self.bar_of_duplicate_payments());
-        // An order that awaits a replay does not know which payment stands.
-        let surplus = self.sale.surplus.as_ref().filter(|_| !self.needs_replay());
-        match (bar, surplus) {
+        match (bar, &self.sale.surplus) {
             (Some(bar), _) => Refunding::Barred(bar),
             (None, None) => Refunding::Barred(Bar::SaleWasPaidTwice),
             (None, Some(surplus)) => match self.bar_to_refunding(surplus) {

@@ -77,7 +77,7 @@ impl Sweeper {
         }
         let leave_notes = async || {
             store.note_policy(deadline).await?;
-            store.note_if_there_is_no_backlog(deadline).await
+            store.mark_if_nothing_awaits_replay(deadline).await
         };
         if let Err(fault) = self.notes_left.get_or_try_init(leave_notes).await {
             log.error(format_args!("noting the settings: {fault}"));

@@ -36,6 +36,7 @@ use crate::{
     amwal::{DisputeStatus, Envelope, Environment, InstallmentStatus, OrderStatus, RefundStatus},
     cases::Casework,
     sales::rules::{SaleMemory, SaleNote},
+    upgrade::steps::Provenance,
     values::{
         money::{Money, SignedMoney},
         time::Time,
@@ -131,7 +132,6 @@ pub struct Order {
     pub(crate) evidence: Evidence,
     #[serde(default, skip_serializing_if = "Casework::is_empty")]
     pub(crate) casework: Casework,
-    // These are outside `casework`, so that b6fd223 carries them through a rollback.
     #[serde(default)]
     pub(crate) sale: SaleNote,
     #[serde(default, skip_serializing_if = "SaleMemory::is_empty")]
@@ -140,19 +140,6 @@ pub struct Order {
     pub(crate) erased_at: Option<Time>,
     #[serde(skip)]
     pub(crate) provenance: Provenance,
-}
-
-/// Under which rules an order's item was written.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Provenance {
-    #[default]
-    TheseRules,
-    /// Those of the release before. It kept the cases, the lists and the ledger as this one does.
-    PreviousRules,
-    /// Those of an older release, or of a later one before a rollback.
-    OtherRules,
-    /// Rules that gave no reason. The decision was worked out again while the item was read.
-    WithoutReason { stored: Fulfillment },
 }
 
 impl Order {
@@ -166,39 +153,6 @@ impl Order {
     /// The date under which the order is exported: its creation, or else its first delivery.
     pub fn date(&self) -> Time {
         self.created_at.or(self.first_event_at).unwrap_or_default()
-    }
-
-    /// Whether another release wrote it last, so that it may lack what `replay` would give it.
-    pub fn needs_replay(&self) -> bool {
-        self.provenance != Provenance::TheseRules
-    }
-
-    /// Whether that release may have kept no case, list, lookup or row of the ledger for it.
-    pub(crate) fn lacks_its_records(&self) -> bool {
-        !matches!(self.provenance, Provenance::TheseRules | Provenance::PreviousRules)
-    }
-
-    /// Whether the table's item has no `fulfillment_reason`. The decision here was then worked
-    /// out while reading, and the table may hold another until the order is replayed.
-    pub fn is_outdated(&self) -> bool {
-        matches!(self.provenance, Provenance::WithoutReason { .. })
-    }
-
-    /// The `fulfillment` that the table holds, and that the shop's systems see.
-    pub fn stored_fulfillment(&self) -> Fulfillment {
-        match self.provenance {
-            Provenance::WithoutReason { stored } => stored,
-            _ => self.fulfillment,
-        }
-    }
-
-    /// The same order, decided by today's rules and about to be stored.
-    pub(crate) fn under_these_rules(mut self) -> Self {
-        if self.needs_replay() {
-            self.provenance = Provenance::TheseRules;
-            self.derive();
-        }
-        self
     }
 
     /// The tracker that appeared last, of those that have a status, with its id.

@@ -5,11 +5,11 @@ use crate::{
     aws::Fault,
     cases::{Act, Action, CaseKind, CaseState, wakes_at},
     context::Context,
-    order::{self, Fulfillment, Order},
+    order::{Fulfillment, Order},
     sales::Relatives,
     store::{SaleItems, StoredOrder, Transaction},
     update::{CommitEvidence, Feed, Plan, PlanInputs, SaleChange, Support, Update},
-    upgrade::rebuild,
+    upgrade::{rebuild, steps},
     values::{fingerprints::FactFingerprints, time::Time},
 };
 
@@ -87,7 +87,7 @@ impl Acting<'_> {
             if *view != stored.view(now) {
                 return Err(Refused::OutOfDate);
             }
-            if order::facts_differ(stored, current) {
+            if steps::facts_differ(stored, current) {
                 return Err(Refused::NeedsReplay);
             }
         }

@@ -4,7 +4,6 @@
 mod entry;
 mod erasure;
 mod items;
-pub(crate) mod legacy;
 mod lists;
 pub(crate) mod lookup;
 mod newest;
@@ -23,6 +22,7 @@ pub(crate) use items::{
     arrivals::{Arrival, Arrivals, WriteId},
     feed::FeedMessage,
     keys,
+    rules_mark::RulesMark,
     sale_name::{SaleItems, StoredName, Wanted},
     stored_order::StoredOrder,
 };

@@ -10,7 +10,7 @@ use super::{
     items::{
         acts,
         attributes::{FORMAT, Item, string},
-        ledger, policy, sale_name,
+        policy, rules_mark, sale_name,
     },
     keys::{self, Key},
     work::chore::ChoreKind,
@@ -182,7 +182,7 @@ impl Partition {
     /// Such an item follows from the joined order, or describes only the table that has it.
     fn is_worked_out(&self, sk: &str) -> bool {
         if self.pk == keys::SYSTEM {
-            return [policy::SETTINGS, ledger::BACKLOG_BOOKED, sale_name::RESTORED].contains(&sk);
+            return [policy::SETTINGS, rules_mark::RULES_MARK, sale_name::RESTORED].contains(&sk);
         }
         let is_chore_of_lookups = sk == format!("{}{}", keys::CHORE, ChoreKind::Lookups);
         match self.order_id() {

@@ -195,9 +195,13 @@ impl Store {
     pub async fn last_accepted_at(&self) -> Result<Option<Time>, Fault> {
         let mut accepted = self.cursor([ACCEPTED, List::Unmatched.home()], None, None).backwards();
         accepted.next_key(Deadline::interactive()).await?;
-        match accepted.position() {
-            Some(time) => Ok(Some(time)),
-            None => self.last_delivery_of_newest_order().await,
+        if let Some(time) = accepted.position() {
+            return Ok(Some(time));
+        }
+        // Every payload may have expired. An order still has the time of its last delivery.
+        match self.list(List::Orders, None, None).backwards().next().await? {
+            Some(Entry::Order(newest)) => Ok(newest.last_event_at),
+            _ => Ok(None),
         }
     }
 

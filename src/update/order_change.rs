@@ -161,7 +161,7 @@ impl<'a> SaleChange<'a> {
         let has_changed = |place: &usize| {
             let stored = &self.relatives.orders[place - 1].stored.order;
             let has_new_acts = self.sales.new_acts_of(*place).next().is_some();
-            has_new_acts || (!stored.needs_replay() && stored != self.sales.order(*place))
+            has_new_acts || (stored.rules().has_sales() && stored != self.sales.order(*place))
         };
         let places = self.sales.places().flatten().copied();
         places.filter(|place| *place != SUBJECT).filter(has_changed).collect()

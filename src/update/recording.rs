@@ -16,7 +16,7 @@ use crate::{
         About, Alert, Archived, Arrival, Arrivals, Outcome, Policy, ReadForDelivery, StoredOrder,
         Transaction, Write, lookup,
     },
-    upgrade::rebuild,
+    upgrade::{rebuild, steps},
     values::time::Time,
 };
 
@@ -184,7 +184,7 @@ impl Recording<'_> {
             PriorRecord::StillSetAside(_) => None,
             PriorRecord::NoLongerSetAside => Some(CommitEvidence::Nothing),
             PriorRecord::NotRemembered => match after {
-                Some(after) if order::facts_differ(before, after) => None,
+                Some(after) if steps::facts_differ(before, after) => None,
                 _ if before.has_reply_of(self.delivery.arrived.received_at) => {
                     Some(CommitEvidence::Nothing)
                 }
@@ -282,7 +282,7 @@ fn before_and_after(
 
 /// A payment that an earlier release knew is no news, whatever today's rules make of it.
 fn support_for(stored: &Order) -> Support {
-    if stored.needs_replay() && stored.account().is_paid {
+    if !stored.rules().has_sales() && stored.account().is_paid {
         Support::SeesOnlyTheCase
     } else {
         Support::IsEmailed

@@ -1,5 +1,6 @@
 //! Works an order out again from its archive, without losing what expired payloads said.
 
+use super::steps::{self, Past};
 use crate::{
     amwal::{Envelope, Snapshot},
     aws::Fault,
@@ -8,7 +9,7 @@ use crate::{
     ledger::rules::{Backlog, Posting, Source, SourceDelivery},
     order::{Change, Order, Stamp},
     sales::rules::ReadinessChange,
-    store::{Alert, Archived, History, Outcome, StoredOrder, keys, legacy},
+    store::{Alert, Archived, History, Outcome, StoredOrder, keys},
     values::time::Time,
 };
 
@@ -125,20 +126,17 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
         order = with_what_support_was_told(order, &archive.orphaned_alerts);
     }
 
-    let mut casework = stored.order.casework.clone();
-    if !stored.exists() {
-        casework.readiness_change = archive.last_readiness_change();
-    } else if stored.order.needs_replay() {
-        casework.readiness_change = legacy::guess_last_readiness_change(
-            &stored.order,
-            casework.readiness_change.or(archive.last_readiness_change()),
-        );
-    }
-    let mut order = order.with_casework_from(&archive.acts, casework);
-    (order.sale, order.sale_memory) = (stored.order.sale.clone(), stored.order.sale_memory.clone());
+    let mut order = order.with_casework_from(&archive.acts, stored.order.casework.clone());
+    order.sale = stored.order.sale.clone();
+    order.sale_memory = stored.order.sale_memory.clone();
     order.erased_at = stored.order.erased_at;
-    if !stored.exists() || stored.order.needs_replay() {
-        note_unseen_readiness(&mut order, archive);
+
+    let readiness_changes = &archive.readiness_changes();
+    steps::after_rebuilding(&mut order, &Past { stored: &stored.order, readiness_changes });
+    if !stored.exists() {
+        // The lost item may have said that the goods need checking, and nothing else does.
+        order.casework.readiness_change = readiness_changes.last().copied();
+        order.note_that_goods_may_have_left(readiness_changes);
     }
 
     let has_a_gap = !archive.orphaned_alerts.is_empty() || merged < stored.deliveries;
@@ -156,24 +154,6 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
         next.rebuilt = true;
     }
     Rebuilt { next, merged, completeness }
-}
-
-/// An order that was ready under an earlier release may have shipped with no record. So may one
-/// whose item was lost, since nobody knows any more under which release it was ready.
-fn note_unseen_readiness(order: &mut Order, archive: &Archive) {
-    if order.casework.readiness_change.is_none() {
-        return;
-    }
-    let first_archived = archive.readiness_changes().find_map(|change| match change {
-        ReadinessChange::Ready(time) => Some(time),
-        ReadinessChange::Stopped(_) => None,
-    });
-    let first_ready_at =
-        order.first_ready_at().into_iter().chain(first_archived).min().unwrap_or(order.date());
-    order.sale_memory.may_have_left = true;
-    if order.ready_since() != Some(first_ready_at) {
-        order.sale_memory.first_ready_at = Some(first_ready_at);
-    }
 }
 
 impl Archive {
@@ -202,7 +182,7 @@ impl Archive {
         if has_a_gap {
             return backlog.close_at(rebuilt, Source::Estimate { until });
         }
-        if stored.order.lacks_its_records() || self.postings.is_empty() {
+        if !stored.order.rules().has_cases_and_ledger() || self.postings.is_empty() {
             let start = Order::new(&rebuilt.order_id);
             self.replay_each(start, rebuilt, Source::Archive, |order, cause| {
                 backlog.add_step(order, cause)
@@ -221,7 +201,7 @@ impl Archive {
     ) {
         for archived in &self.deliveries {
             let envelope = archived.envelope();
-            if legacy::was_mismatched(&envelope, rebuilt) {
+            if was_mismatched(&envelope, rebuilt) {
                 continue;
             }
             if let Ok(next) = order.merged(&envelope, archived.received_at) {
@@ -234,19 +214,16 @@ impl Archive {
         }
     }
 
-    fn last_readiness_change(&self) -> Option<ReadinessChange> {
-        self.readiness_changes().last()
-    }
-
-    fn readiness_changes(&self) -> impl Iterator<Item = ReadinessChange> {
-        self.deliveries.iter().filter_map(|archived| {
+    fn readiness_changes(&self) -> Vec<ReadinessChange> {
+        let of_delivery = |archived: &Archived| {
             archived.changes.iter().find_map(|change| match change {
                 Change::Fulfillment { from, to } => {
                     ReadinessChange::between(*from, *to, archived.received_at)
                 }
                 _ => None,
             })
-        })
+        };
+        self.deliveries.iter().filter_map(of_delivery).collect()
     }
 
     pub fn applied(&self) -> u64 {
@@ -275,7 +252,7 @@ impl Archive {
 
         let mut merged = 0;
         for (archived, envelope) in deliveries {
-            if legacy::was_mismatched(&envelope, &order) {
+            if was_mismatched(&envelope, &order) {
                 // It is left out, but it is not missing.
                 merged += 1;
             } else if let Ok(next) = order.merged(&envelope, archived.received_at) {
@@ -298,4 +275,10 @@ fn with_what_support_was_told(mut order: Order, alerts: &[Alert]) -> Order {
         }
     }
     order
+}
+
+/// Whether an archived delivery never belonged to this order. 4fea26b and 7e871d3 matched a delivery
+/// by its reference alone, and so could give it to an order of another merchant or environment.
+fn was_mismatched(envelope: &Envelope, order: &Order) -> bool {
+    envelope.order_id.is_none() && !order.may_own(envelope)
 }

@@ -345,6 +345,7 @@ summary-unconfirmed = غير مؤكد: { $parts }
 summary-handled = ما أُغلق أو أُجّل منذ الملخص السابق ({ $count })
 summary-until = حتى { $date }
 summary-more-handled = ... وعدد الباقي: { $count }. تجد كلًا منها في سجل طلبه.
+summary-awaits-replay = لا يشمل هذا الملخص الحالات التي سبقت الترقية. اطلب من الفريق التقني تشغيل الأمر amwalctl replay --all.
 summary-no-new-order = لم يصل أي طلب جديد منذ { $age }. إذا كانت لدى المتجر مبيعات، فأبلغ مهندسًا: رسائل «أموال» لا تصل. لن يتكرر هذا التنبيه.
 
 summary-check = المطابقة مع «أموال» بتاريخ { $date }: سألنا عن { $asked }، وغير المؤكد { $unconfirmed }، وتعذر السؤال عن { $failed }.
@@ -556,7 +557,7 @@ timeline-undo-shipment = أُلغي تسجيل الشحن
 
 ## The desk: lists
 
-list-incomplete = هذه القوائم غير كاملة. بعد الترقية يجب أن يشغّل مهندس الأمر amwalctl replay --all. إلى ذلك الحين اعتمد على الملخص اليومي، وابحث عن كل طلب.
+list-incomplete = هذه القوائم غير كاملة. بعد الترقية يجب أن يشغّل مهندس الأمر amwalctl replay --all. إلى ذلك الحين اعتمد على رسائل البريد، وابحث عن كل طلب.
 list-unreadable = عدد الطلبات التي تتعذر قراءتها ولا تظهر هنا: { $count }. أبلغ مهندسًا.
 list-views = طرق عرض هذه الصفحة
 list-more = المزيد من «{ $title }»

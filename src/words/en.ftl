@@ -298,6 +298,7 @@ summary-unconfirmed = unconfirmed: { $parts }
 summary-handled = Closed or postponed since the last summary ({ $count })
 summary-until = until { $date }
 summary-more-handled = ... and { $count } more. Each is in its order's timeline.
+summary-awaits-replay = This summary lacks the cases from before the upgrade. Ask an engineer to run amwalctl replay --all.
 summary-no-new-order = No new order has come for { $age }. If the shop has had sales, tell an engineer: Amwal's messages are not arriving. This is said only once.
 
 summary-check = Check with Amwal on { $date }: { $asked } asked, { $unconfirmed } unconfirmed, { $failed } failed.
@@ -511,7 +512,7 @@ timeline-undo-shipment = Shipment undone
 
 ## The desk: lists
 
-list-incomplete = These lists are not complete. After an upgrade, an engineer must run amwalctl replay --all. Until then, go by the daily summary, and search for each order.
+list-incomplete = These lists are not complete. After an upgrade, an engineer must run amwalctl replay --all. Until then, go by the emails, and search for each order.
 list-unreadable = Orders that cannot be read, and are missing here: { $count }. Tell an engineer.
 list-views = Views of this page
 list-more = More of “{ $title }”

@@ -178,15 +178,14 @@ async fn erasing_takes_the_text_of_every_note_and_keeps_the_act() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn an_upgrade_loses_nothing_from_the_summary_and_a_replay_brings_old_trouble_back_in_silence()
-{
+async fn until_the_replay_the_summary_says_what_it_lacks_and_then_has_old_trouble_with_no_email() {
     for roll_back in [App::roll_back, App::roll_back_to_second_release] {
         let app = App::new().await;
         for (days, id, mut payload) in [
             (100, "dispute", dispute("PENDING")),
             (2, "failure", failed_refund()),
             (2, "rejection", installment("i", "R")),
-            (4, "pending", refunds("success", [refund("a").pending().of("1")])),
+            (11, "pending", refunds("success", [refund("a").pending().of("1")])),
             (6, "waiting", event("order.success", json!({ "payment_option": "Installment" }))),
             (100, "old", failed_refund()),
         ] {
@@ -197,12 +196,13 @@ async fn an_upgrade_loses_nothing_from_the_summary_and_a_replay_brings_old_troub
         roll_back(&app);
         let emails = app.emails().len();
 
+        assert!(app.summary().await.contains("lacks the cases from before the upgrade"));
+        app.replay_all().await;
         let summary = app.summary().await;
-        for id in ["dispute", "failure", "rejection", "pending", "waiting", "stray"] {
+        for id in ["dispute", "failure", "rejection", "pending", "waiting", "stray", "old"] {
             assert!(summary.contains(&format!("\n- {id} | ")), "{id} in {summary}");
         }
-        app.replay_all().await;
-        assert!(app.summary().await.contains("\n- old | "));
+        assert!(!summary.contains("before the upgrade"));
         app.after(HOUR).await;
         app.sweep().await.unwrap();
         assert_eq!(app.emails().len(), emails);

@@ -5,6 +5,7 @@
 use amwal_local::Database;
 use amwal_webhooks::{
     archive::replay,
+    aws::Deadline,
     store::{Entry, List},
 };
 use serde_json::{Value, json};
@@ -275,4 +276,57 @@ async fn the_fourth_releases_sales_keep_their_states_through_a_replay_and_nobody
     assert_the_fourth_releases_sales_and_cases(&app).await;
     assert_eq!(app.items("LEDGER#"), rows);
     assert!(app.emails().is_empty() && app.changes().is_empty());
+}
+
+/// What raising the number of today's rules would do to 5e29f55's table, or a rollback to a newer one.
+#[tokio::test(start_paused = true)]
+async fn orders_of_other_rules_that_knew_sales_get_no_step_of_an_earlier_release() {
+    let app = with_the_fourth_releases_table().await;
+    for mut item in app.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
+        item["rules"] = json!({ "N": "99" });
+        app.put_raw(&item);
+    }
+    assert!(app.store().awaits_replay(Deadline::interactive()).await.unwrap());
+    assert_the_fourth_releases_sales_and_cases(&app).await;
+    app.replay_all().await;
+    assert!(!app.store().awaits_replay(Deadline::interactive()).await.unwrap());
+    assert_the_fourth_releases_sales_and_cases(&app).await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_second_payment_is_told_of_while_the_other_one_awaits_its_replay() {
+    for (first, then) in [("earlier", "later"), ("later", "earlier")] {
+        let app = App::new().await;
+        let paid = |id| sent_earlier(if id == "earlier" { 60 } else { 30 }, payment(id, json!({})));
+        app.apply(paid(first)).await;
+        let mut item = app.raw_order(first);
+        item["rules"] = json!({ "N": "99" });
+        app.put_raw(&item);
+
+        app.apply(paid(then)).await;
+        app.sweep().await.unwrap();
+        assert_eq!(app.kinds(), ["paid_twice"], "{first} came first");
+        assert_eq!(app.listed(List::ToShip, None).await, ["earlier"]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_table_too_large_to_read_whole_goes_by_its_mark() {
+    let mut app = App::new().await;
+    for number in 0..101 {
+        app.apply(payment(&number.to_string(), json!({ "ref_id": null }))).await;
+    }
+    let awaits_replay = async |app: &App| app.store().awaits_replay(Deadline::interactive()).await;
+    assert!(awaits_replay(&app).await.unwrap());
+    app.replay_all().await;
+    app.operations();
+    assert!(!awaits_replay(&app).await.unwrap());
+    assert_eq!(app.operations().len(), 1);
+
+    // After a rollback, the newer release must find that the table is no longer at its rules.
+    let mark = json!({ "pk": { "S": "SYSTEM" }, "sk": { "S": "LEDGER" }, "format": { "N": "1" }, "rules": { "N": "99" } });
+    app.put_raw(&mark);
+    app.redeploy(&[]);
+    app.sweep().await.unwrap();
+    assert_eq!(app.items("LEDGER").pop().unwrap()["rules"], app.order("0")["rules"]);
 }

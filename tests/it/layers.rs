@@ -7,7 +7,7 @@ use std::{
 };
 
 /// From the bottom up. A folder may use those in the rows above its own, as the map says.
-/// The `rules/` of a folder do no I/O, and so are a lower layer than the rest of it.
+/// The `rules/` and `steps/` of a folder do no I/O, and so are a lower layer than the rest of it.
 const LAYERS: &[&[&str]] = &[
     &["values"],
     &["amwal", "aws"],
@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["order"],
     &["sales/rules"],
     &["cases"],
-    &["ledger/rules"],
+    &["ledger/rules", "upgrade/steps"],
     &["store", "merchant_api"],
     &["context"],
     &["upgrade"],
@@ -32,6 +32,8 @@ const EXCEPTIONS: &[(&str, &str)] = &[
     // An order's item also holds people's work on its cases, and a note of its sale.
     ("order/mod.rs", "cases"),
     ("order/mod.rs", "sales/rules"),
+    // An order remembers under which rules its item was written.
+    ("order/mod.rs", "upgrade/steps"),
     // A sale passes a hold or a shipment on to its orders as an act.
     ("sales/rules/mod.rs", "cases"),
     // The merge's properties include that the ledger adds up.
@@ -104,7 +106,7 @@ fn each_folder_uses_only_the_layers_below_it() {
 fn every_folder_has_a_layer() {
     let entries =
         fs::read_dir("src").unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let loose = ["lib.rs", "main.rs", "released_paths.rs"];
+    let loose = ["internal.rs", "lib.rs", "main.rs", "released_paths.rs"];
     let folders = LAYERS.concat().into_iter().filter_map(|layer| layer.split('/').next());
     let expected = folders.chain(loose).map(str::to_owned);
     assert_eq!(BTreeSet::from_iter(entries), BTreeSet::from_iter(expected));
@@ -118,6 +120,7 @@ fn reading_merging_and_deciding_do_no_io() {
         "src/sales/rules",
         "src/cases",
         "src/ledger/rules",
+        "src/upgrade/steps",
         "src/notify/alert",
     ]
     .map(Path::new)

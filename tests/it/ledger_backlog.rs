@@ -63,13 +63,11 @@ async fn a_sweep_vouches_for_a_new_table_and_not_for_an_upgraded_one() {
     app.sweep().await.unwrap();
     assert!(app.items("LEDGER").is_empty());
     assert!(app.export(month(4)).await.statement.awaits_replay);
-    assert!(!app.export(month(2)).await.statement.awaits_replay);
 }
 
 #[tokio::test(start_paused = true)]
-async fn news_during_a_rollback_leaves_its_month_incomplete_until_the_replay() {
+async fn a_replay_books_the_news_that_the_second_release_recorded_during_a_rollback() {
     let app = paid_in_march_and_refunded_in_april().await;
-    app.sweep().await.unwrap();
     app.apply(dispute("LOST")).await;
     app.apply(dispute("RESOLVED")).await;
     let rows = app.ledger().await.rows;

@@ -69,10 +69,11 @@ impl Restore<'_> {
     /// From now on, a sale that was made before `now` is `check_first` whenever it is ready.
     pub async fn begin(self, now: Time) -> Result<(), Fault> {
         if self.dry_run {
-            Ok(())
-        } else {
-            self.store.note_restore(now, Deadline::interactive()).await
+            return Ok(());
         }
+        // A new table may not have had its first sweep, and is about to grow large.
+        self.store.mark_if_nothing_awaits_replay(Deadline::interactive()).await?;
+        self.store.note_restore(now, Deadline::interactive()).await
     }
 
     /// Merges the backup's items of one partition with the table's.

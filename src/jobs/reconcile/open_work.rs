@@ -5,10 +5,12 @@ use std::{collections::HashSet, time::Duration};
 use crate::{
     aws::Fault,
     context::Context,
-    store::{List, Store, legacy::RECENT_TROUBLE},
+    store::{List, Store},
     values::time::{DAY, Time},
 };
 
+/// A failed refund or a rejected installment is asked about for this long, even if its case is closed.
+const RECENT_TROUBLE: Duration = DAY.saturating_mul(7);
 const NEW_ORDERS: Duration = DAY.saturating_mul(2);
 
 /// The ids of the open work, each once, with the held orders first.

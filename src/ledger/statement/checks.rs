@@ -179,7 +179,7 @@ impl<R: Reader> Reading<'_, R> {
     }
 }
 
-pub(super) async fn next_order(cursor: &mut Cursor<'_>) -> Result<Option<Order>, Fault> {
+async fn next_order(cursor: &mut Cursor<'_>) -> Result<Option<Order>, Fault> {
     while let Some(entry) = cursor.next().await? {
         if let Entry::Order(order) = entry {
             return Ok(Some(*order));

@@ -14,7 +14,7 @@ use crate::{
     aws::{Deadline, Fault},
     ledger::rules::{Doubt, DoubtKind, Movement, Posting},
     order::Order,
-    store::{Cursor, Entry, List, PAGE, Store},
+    store::{Cursor, Entry, PAGE, Store},
     values::time::{HOUR, Time},
 };
 
@@ -110,10 +110,10 @@ impl Statement {
         reader: &mut R,
     ) -> Result<Self, R::Error> {
         // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
-        let lack = what_a_replay_would_add(store, period).await?;
+        let rules = store.rules_reached(Deadline::interactive()).await?;
         let statement = Self {
-            awaits_replay: lack == Some(Lack::Rows),
-            lacks_details: lack == Some(Lack::Details),
+            awaits_replay: !rules.has_cases_and_ledger(),
+            lacks_details: rules.has_cases_and_ledger() && !rules.has_sales(),
             heard_only_since: store.first_delivery_after(period.from).await?,
             is_still_open: period.to.is_none_or(|to| now < to.plus(HOUR)),
             ..Self::default()
@@ -198,32 +198,4 @@ async fn next_posting(cursor: &mut Cursor<'_>) -> Result<Option<Posting>, Fault>
         }
     }
     Ok(None)
-}
-
-/// What the orders that another release wrote last may lack.
-#[derive(PartialEq)]
-enum Lack {
-    Rows,
-    Details,
-}
-
-/// Until `replay --all` has been run, any older order may owe rows to this period. After that,
-/// only one that had news in it, during a rollback.
-async fn what_a_replay_would_add(store: &Store, period: Period) -> Result<Option<Lack>, Fault> {
-    let to = period.to.map(|to| to.plus(HOUR));
-    let mut orders = if store.is_backlog_booked(Deadline::interactive()).await? {
-        store.orders_with_news(period.from, to)
-    } else {
-        store.list(List::Orders, None, to)
-    };
-    let mut lack = None;
-    while let Some(order) = checks::next_order(&mut orders).await? {
-        if order.needs_replay() && order.is_sandbox() == period.is_sandbox {
-            if order.lacks_its_records() {
-                return Ok(Some(Lack::Rows));
-            }
-            lack = Some(Lack::Details);
-        }
-    }
-    Ok(lack)
 }

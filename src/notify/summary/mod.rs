@@ -67,6 +67,9 @@ pub(crate) async fn of_round(
     let quiet_since = newest_order.filter(is_untold_quiet);
     let mut warnings = Vec::from_iter(round.check.as_ref().and_then(not_asked));
     warnings.extend(quiet_since.map(|since| no_new_order(since, now)));
+    if !context.store.rules_reached(context.deadline).await?.has_cases_and_ledger() {
+        warnings.push(format!("{}\n", say("summary-awaits-replay")));
+    }
 
     // A section that could not be read counts as one thing to look at.
     let mut open_items =

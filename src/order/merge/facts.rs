@@ -9,8 +9,7 @@ pub(crate) fn facts_differ(before: &Order, after: &Order) -> bool {
         && before.disputed_status == after.disputed_status
         && before.has_ranked_fields_of(after)
         && same_trackers(before, after)
-        // The first release kept no evidence, and to gain it corrects nothing.
-        && (before.is_outdated() || same_evidence(before, after));
+        && same_evidence(before, after);
     !all_agree
 }
 

@@ -7,13 +7,13 @@ use super::{
 };
 use crate::{
     amwal::{Choice, Name, OrderStatus, Snapshot},
-    order::{Order, Provenance, Stamp},
+    order::{Order, Stamp},
 };
 
-/// A row has the field, where its rank is kept, the first release that kept it, and what a snapshot
-/// offers for it: a value and its weight.
+/// A row has the field, where its rank is kept, and what a snapshot offers for it: a value and its
+/// weight.
 macro_rules! ranked_fields {
-    ($seen:ident: $($field:ident, $holder:ident.$rank:ident, $release:literal, $offer:expr;)*) => {
+    ($seen:ident: $($field:ident, $holder:ident.$rank:ident, $offer:expr;)*) => {
         impl Order {
             pub(in crate::order) fn merge_ranked_fields(&mut self, $seen: &Snapshot, stamp: Stamp) {
                 $(if let Some((value, weight)) = $offer {
@@ -25,10 +25,8 @@ macro_rules! ranked_fields {
                 $(adopt(&other.$field, other.$holder.$rank, &mut self.$field, &mut self.$holder.$rank);)*
             }
 
-            /// To gain a field that the release which wrote `self` never kept is no difference.
             pub(in crate::order) fn has_ranked_fields_of(&self, other: &Self) -> bool {
-                let release = self.provenance.release();
-                $((release < $release || self.$field == other.$field))&&*
+                $(self.$field == other.$field)&&*
             }
         }
     };
@@ -36,34 +34,34 @@ macro_rules! ranked_fields {
 
 ranked_fields! { seen:
     // The status, which goes with the snapshot that knows most.
-    status,              ranks.status,                    1, by_progress(seen, &seen.status);
+    status,              ranks.status,                    by_progress(seen, &seen.status);
 
     // The terms, for which a snapshot that is further on outranks a later one.
-    total_amount,        ranks.total,                     1, by_stage(seen, &seen.total_amount);
-    currency,            ranks.currency,                  1, by_stage(seen, &seen.currency);
-    payment_option,      ranks.option,                    1, by_stage(seen, &seen.payment_option);
-    payment_amount,      evidence.payment_amount_rank,    3, by_stage(seen, &seen.payment_amount);
-    amount,              evidence.amount_rank,            3, by_stage(seen, &seen.amount);
-    taxes,               evidence.taxes_rank,             4, by_stage(seen, &seen.taxes);
+    total_amount,        ranks.total,                     by_stage(seen, &seen.total_amount);
+    currency,            ranks.currency,                  by_stage(seen, &seen.currency);
+    payment_option,      ranks.option,                    by_stage(seen, &seen.payment_option);
+    payment_amount,      evidence.payment_amount_rank,    by_stage(seen, &seen.payment_amount);
+    amount,              evidence.amount_rank,            by_stage(seen, &seen.amount);
+    taxes,               evidence.taxes_rank,             by_stage(seen, &seen.taxes);
 
     // What an attempt that was not paid says nothing of. The payout falls with each refund.
-    amwal_fee,           evidence.fee_rank,               3, if_paid(seen, by_stage(seen, &seen.amwal_fee));
-    amwal_tax_vat,       evidence.vat_rank,               3, if_paid(seen, by_stage(seen, &seen.amwal_tax_vat));
-    merchant_payout,     evidence.payout_rank,            3, if_paid(seen, by_progress(seen, &seen.merchant_payout));
-    installment_fee,     evidence.installment_fee_rank,   4, if_paid(seen, by_stage(seen, &seen.installment_fee));
-    installment_fee_vat, evidence.installment_vat_rank,   4, if_paid(seen, by_stage(seen, &seen.installment_fee_vat));
-    bank,                evidence.bank_rank,              4, if_paid(seen, by_choice(&seen.bank));
+    amwal_fee,           evidence.fee_rank,               if_paid(seen, by_stage(seen, &seen.amwal_fee));
+    amwal_tax_vat,       evidence.vat_rank,               if_paid(seen, by_stage(seen, &seen.amwal_tax_vat));
+    merchant_payout,     evidence.payout_rank,            if_paid(seen, by_progress(seen, &seen.merchant_payout));
+    installment_fee,     evidence.installment_fee_rank,   if_paid(seen, by_stage(seen, &seen.installment_fee));
+    installment_fee_vat, evidence.installment_vat_rank,   if_paid(seen, by_stage(seen, &seen.installment_fee_vat));
+    bank,                evidence.bank_rank,              if_paid(seen, by_choice(&seen.bank));
 
     // The order's names and its description.
-    environment,         ranks.environment,               1, latest(&seen.environment.clone().map(String::from));
-    ref_id,              ranks.ref_id,                    1, latest(&seen.ref_id);
-    failure_reason,      ranks.failure,                   1, latest(&seen.failure_reason);
-    created_at,          ranks.created,                   1, latest(&seen.created_at);
-    amwal_installment_status, evidence.amwal_installment_rank, 2, latest(&seen.amwal_installment_status);
-    shop_order,          evidence.shop_order_rank,        3, by_choice(&seen.shop.order_number);
-    store,               evidence.store_rank,             3, by_choice(&seen.shop.store);
-    merchant_id,         evidence.merchant_rank,          3, latest(&seen.shop.merchant_id);
-    payment_link_id,     evidence.link_rank,              4, latest(&seen.payment_link_id);
+    environment,         ranks.environment,               latest(&seen.environment.clone().map(String::from));
+    ref_id,              ranks.ref_id,                    latest(&seen.ref_id);
+    failure_reason,      ranks.failure,                   latest(&seen.failure_reason);
+    created_at,          ranks.created,                   latest(&seen.created_at);
+    amwal_installment_status, evidence.amwal_installment_rank, latest(&seen.amwal_installment_status);
+    shop_order,          evidence.shop_order_rank,        by_choice(&seen.shop.order_number);
+    store,               evidence.store_rank,             by_choice(&seen.shop.store);
+    merchant_id,         evidence.merchant_rank,          latest(&seen.shop.merchant_id);
+    payment_link_id,     evidence.link_rank,              latest(&seen.payment_link_id);
 }
 
 fn latest<T: Clone>(value: &Option<T>) -> Option<(T, Latest)> {
@@ -84,16 +82,4 @@ fn by_choice(name: &Option<Name>) -> Option<(String, Choice)> {
 
 fn if_paid<T>(seen: &Snapshot, offer: Option<T>) -> Option<T> {
     offer.filter(|_| !seen.status.as_ref().is_some_and(OrderStatus::is_unpaid))
-}
-
-impl Provenance {
-    /// Which release wrote it, as far as its fields go. The first is 1.
-    fn release(self) -> u8 {
-        match self {
-            Self::WithoutReason { .. } => 1,
-            Self::OtherRules => 2,
-            Self::PreviousRules => 3,
-            Self::TheseRules => 4,
-        }
-    }
 }

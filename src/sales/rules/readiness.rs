@@ -49,6 +49,24 @@ impl Order {
         }
     }
 
+    /// For an order whose shipments nobody could record. If it was ever `ready`, its sale is
+    /// `check_first` from now on. `archived` are its changes of readiness, oldest first.
+    pub(crate) fn note_that_goods_may_have_left(&mut self, archived: &[ReadinessChange]) {
+        if self.casework.readiness_change.is_none() {
+            return;
+        }
+        let first_archived = archived.iter().find_map(|change| match change {
+            ReadinessChange::Ready(time) => Some(*time),
+            ReadinessChange::Stopped(_) => None,
+        });
+        let first_ready_at =
+            self.first_ready_at().into_iter().chain(first_archived).min().unwrap_or(self.date());
+        self.sale_memory.may_have_left = true;
+        if self.ready_since() != Some(first_ready_at) {
+            self.sale_memory.first_ready_at = Some(first_ready_at);
+        }
+    }
+
     /// Since when it has been stopped, unless its sale has another payment that is `ready`.
     pub(crate) fn stops_its_sale_since(&self) -> Option<Time> {
         self.stopped_since().filter(|_| !self.sale.another_is_ready)

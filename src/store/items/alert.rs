@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::Key;
+use super::keys::{self, Key};
 use crate::{
     amwal::Environment,
     order::Change,
-    store::legacy,
     values::{newer::NewerWord, text, time::Time},
     words::say,
 };
@@ -44,6 +43,16 @@ pub enum AlertKind {
 }
 
 impl AlertKind {
+    /// How the `sk` of such an alert begins. The three prefixes are part of the table's format.
+    pub(in crate::store) fn prefix(self) -> &'static str {
+        use AlertKind::*;
+        match self {
+            InstallmentRejected | RefundFailed | DisputeChanged => keys::ALERT,
+            RefundCleared | InstallmentCleared | DailySummary | Test => keys::NOTICE,
+            Overpaid | PaidTwice | Newer(_) => keys::EMAIL,
+        }
+    }
+
     /// Whether a delivery raises it. If such an alert's delivery is gone, the archive has a gap.
     pub(crate) fn has_source_delivery(self) -> bool {
         match self {
@@ -133,23 +142,7 @@ impl Alert {
         (kept != message).then_some(kept)
     }
 
-    /// Whether it is about a sandbox order.
-    pub fn is_sandbox(&self) -> bool {
-        match &self.environment {
-            Some(environment) => *environment == Environment::Sandbox,
-            None => legacy::is_marked_as_sandbox(self),
-        }
-    }
-
-    /// The changes that it tells of.
-    pub(crate) fn changes_alerted(&self) -> Vec<Change> {
-        match &self.about {
-            Some(about) => about.changes.clone(),
-            None => legacy::changes_in_text(self),
-        }
-    }
-
     pub(crate) fn key(&self, pk: &str) -> Key {
-        Key::timed(pk, legacy::prefix_of(self.kind), self.created_at, &self.alert_id)
+        Key::timed(pk, self.kind.prefix(), self.created_at, &self.alert_id)
     }
 }

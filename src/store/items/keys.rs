@@ -10,15 +10,13 @@ pub const SALE: &str = "SALE#";
 pub const SYSTEM: &str = "SYSTEM";
 pub const STATE: &str = "STATE";
 pub const EVENT: &str = "EVENT#";
-/// An archived reply of Amwal's API, which older releases would take for a malformed webhook.
+/// An archived reply of Amwal's API.
 pub const FETCHED: &str = "FETCHED#";
 pub const CHANGE: &str = "CHANGE#";
 pub const CHORE: &str = "CHORE#";
+// An alert has one of these three, as `AlertKind::prefix` says.
 pub const ALERT: &str = "ALERT#";
-/// An alert of a kind that 4fea26b cannot read.
 pub const NOTICE: &str = "NOTICE#";
-
-/// An alert of a kind that 7e871d3 cannot read either.
 pub const EMAIL: &str = "EMAIL#";
 pub const ACT: &str = "ACT#";
 pub const LEDGER: &str = "LEDGER#";

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{
-    attributes::{Item, decode, encode, only_keys},
+    attributes::{Item, decode, encode},
     keys::{self, Key},
 };
 use crate::{
@@ -12,7 +12,7 @@ use crate::{
     store::{
         Cursor, Entry, List, Store,
         lists::{
-            cursor::{LAST, PAGE},
+            cursor::LAST,
             index::{
                 ACCEPTED, ESTIMATED_POSTINGS, IndexPartition, LATE_POSTINGS, LONG_WAITS, POSTINGS,
                 UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
@@ -21,9 +21,6 @@ use crate::{
     },
     values::time::Time,
 };
-
-/// The item that says: every order from before the ledger has been given its rows.
-pub const BACKLOG_BOOKED: &str = "LEDGER";
 
 pub fn key(posting: &Posting) -> Key {
     Key::timed(&keys::order(&posting.order_id), keys::LEDGER, posting.date, &posting.posting_id)
@@ -113,39 +110,5 @@ impl Store {
     /// The orders with a movement that is in doubt, and that may lie at that time or later.
     pub(crate) fn orders_with_uncertain_movements(&self, from: Option<Time>) -> Cursor<'_> {
         self.cursor([UNCERTAIN_MOVEMENTS], from, None)
-    }
-
-    /// The orders that had news between two times, by the lists that earlier releases keep too.
-    pub(crate) fn orders_with_news(&self, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
-        let lists = [List::Recovered, List::Orders, List::Refunds, List::LostDisputes];
-        self.cursor(lists.map(List::home).into_iter().chain([ACCEPTED]), from, to).of_orders()
-    }
-
-    pub(crate) async fn is_backlog_booked(&self, deadline: Deadline) -> Result<bool, Fault> {
-        Ok(self.get_one(Key::system(BACKLOG_BOOKED), deadline).await?.is_some())
-    }
-
-    /// Notes that every order has its rows, so that an export need not look at all of them.
-    pub async fn note_backlog_booked(&self, deadline: Deadline) -> Result<(), Fault> {
-        self.put_item(only_keys(Key::system(BACKLOG_BOOKED), None)?, deadline).await
-    }
-
-    /// A new table has no backlog, and its merchant never runs `replay --all`.
-    pub(crate) async fn note_if_there_is_no_backlog(
-        &self,
-        deadline: Deadline,
-    ) -> Result<(), Fault> {
-        if self.is_backlog_booked(deadline).await? {
-            return Ok(());
-        }
-        let mut orders = self.list(List::Orders, None, None);
-        for _ in 0..PAGE {
-            match orders.next_within(deadline).await? {
-                Some(Entry::Order(order)) if order.lacks_its_records() => break,
-                Some(_) => {}
-                None => return self.note_backlog_booked(deadline).await,
-            }
-        }
-        Ok(())
     }
 }

@@ -10,5 +10,6 @@ pub(crate) mod keys;
 pub(super) mod ledger;
 pub(super) mod policy;
 pub(super) mod quarantine;
+pub(super) mod rules_mark;
 pub(super) mod sale_name;
 pub(super) mod stored_order;

@@ -11,15 +11,11 @@ use crate::{
     aws::Fault,
     cases::Unmatched,
     ledger::rules::Posting,
-    order::{Change, Order, Provenance},
-    store::{Archived, INDEXES, List, Outcome, legacy, lists::list},
+    order::{Change, Order},
+    store::{Archived, INDEXES, List, Outcome, lists::list},
+    upgrade::steps,
     values::{text, time::Time},
 };
-
-/// Raise this when an order gains something that only its archive can supply. An order that was
-/// written under other rules is then rebuilt before it is next changed.
-const RULES: u32 = 3;
-const PREVIOUS_RULES: [u32; 2] = [1, 2];
 
 #[derive(Clone, Default, Serialize)]
 pub(crate) struct StoredOrder {
@@ -74,7 +70,7 @@ impl StoredOrder {
     /// The item that replaces this one.
     pub fn next(&self, order: Order, deliveries: u64) -> Self {
         Self {
-            order: order.under_these_rules(),
+            order,
             version: self.version + 1,
             deliveries,
             rebuilt: self.rebuilt,
@@ -108,7 +104,7 @@ impl StoredOrder {
 
     pub(in crate::store) fn encode(&self, now: Time) -> Result<Item, Fault> {
         let mut item = encode(Key::subject_of(&keys::partition_of(&self.order)), self, None)?;
-        item.insert("rules".into(), number(RULES));
+        item.insert("rules".into(), number(steps::TODAYS_NUMBER));
         item.extend(self.newer_attributes.clone());
         if self.order.unmatched_body_id().is_none() {
             list::enter_order(&mut item, &self.order);
@@ -123,14 +119,10 @@ impl StoredOrder {
         // These are read apart from the order, since `flatten` would copy every attribute first.
         let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));
         let rebuilt = item.contains_key("rebuilt");
-        let provenance = match item.get("rules") {
-            Some(rules) if *rules == number(RULES) => Provenance::TheseRules,
-            Some(rules) if PREVIOUS_RULES.map(number).contains(rules) => Provenance::PreviousRules,
-            _ => Provenance::OtherRules,
-        };
+        let rules = item.get("rules").and_then(|rules| rules.as_n().ok()?.parse().ok());
 
-        let order = Order { provenance, ..decode(item)? };
-        let order = legacy::brought_up_to_date(order);
+        let mut order: Order = decode(item)?;
+        steps::on_reading(&mut order, rules);
         let (version, deliveries) = (version?, deliveries?);
         Ok(Self {
             order,

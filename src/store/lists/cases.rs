@@ -1,16 +1,16 @@
 //! Finds the open cases. It reads the orders that have one, and never all the orders.
 
-use std::{cmp::Reverse, collections::HashSet};
+use std::cmp::Reverse;
 
 use crate::{
-    aws::{Deadline, Fault, FaultKind},
+    aws::{Deadline, Fault},
     cases::{Case, CaseState},
     order::Order,
-    store::{Archived, Cursor, Entry, List, Store, StoredOrder, keys::Key, legacy},
+    store::{Archived, Entry, List, Store, StoredOrder, keys::Key},
     values::time::Time,
 };
 
-/// Each list gets at most this part of the time that is left, so that a long one starves no other.
+/// The walk takes at most a third of the time that is left, so that the rest of a summary has some.
 const SHARE: u32 = 3;
 
 /// An order, or an unmatched delivery, with its cases that are open or put off.
@@ -54,55 +54,22 @@ impl Store {
         deadline: Deadline,
         mut visit: impl FnMut(CaseFile),
     ) -> Result<Missed, Fault> {
-        let mut cursors = vec![self.list(List::Cases, None, Some(now))];
-        cursors.extend(legacy::lists_with_unlisted_cases(self, now, deadline).await?);
-
-        let (mut missed, mut seen) = (Missed::default(), HashSet::new());
-        for cursor in cursors {
-            let mut cursor = cursor.backwards().passing_over(seen);
-            let share = deadline.share(SHARE);
-            loop {
-                match self.next_subject(&mut cursor, deadline.renewed()).await {
-                    Ok(Some(order)) => {
-                        let mut cases = order.cases(now);
-                        cases.retain(|case| case.state != CaseState::Closed);
-                        if !cases.is_empty() {
-                            visit(CaseFile { order, cases });
-                        }
-                    }
-                    Ok(None) => break,
-                    Err(fault) if fault.kind == FaultKind::Unreadable => {
-                        missed.unreadable.push(fault)
-                    }
-                    Err(fault) => return Err(fault),
-                }
-                if share.renewed().is_over() && !cursor.has_entries_at_hand() {
-                    missed.ran_out_of_time |= !cursor.is_finished();
-                    break;
-                }
+        let mut cursor = self.list(List::Cases, None, Some(now)).backwards().each_order_once();
+        let (mut missed, share) = (Missed::default(), deadline.share(SHARE));
+        while let Some(Entry::Order(order)) =
+            cursor.next_readable(deadline, &mut missed.unreadable).await?
+        {
+            let mut cases = order.cases(now);
+            cases.retain(|case| case.state != CaseState::Closed);
+            if !cases.is_empty() {
+                visit(CaseFile { order: *order, cases });
             }
-            seen = cursor.into_partitions_given();
+            if share.renewed().is_over() && !cursor.has_entries_at_hand() {
+                missed.ran_out_of_time = !cursor.is_finished();
+                break;
+            }
         }
         Ok(missed)
-    }
-
-    async fn next_subject(
-        &self,
-        cursor: &mut Cursor<'_>,
-        deadline: Deadline,
-    ) -> Result<Option<Order>, Fault> {
-        loop {
-            match cursor.next_within(deadline).await? {
-                None => return Ok(None),
-                Some(Entry::Order(order)) => return Ok(Some(*order)),
-                Some(Entry::Archived(archived)) => {
-                    if let Some(case) = self.case_of_unmatched(&archived, deadline).await? {
-                        return Ok(Some(case.order));
-                    }
-                }
-                Some(_) => {}
-            }
-        }
     }
 
     /// The delivery's case as it is stored, or else as it would be. An earlier release stored none.

@@ -44,15 +44,13 @@ pub struct Cursor<'a> {
     position: Option<Time>,
     /// The orders that have been given, where one can stand in two of the partitions.
     given: Option<HashSet<String>>,
-    /// Whether each listed item is replaced by its order.
-    gives_orders: bool,
 }
 
 impl Store {
     /// The list's entries between two times, both included, oldest first.
     pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
-        let given = (list == List::Held).then(HashSet::new);
-        Cursor { given, ..self.cursor(list.partitions(), from, to) }
+        let cursor = self.cursor(list.partitions(), from, to);
+        if list == List::Held { cursor.each_order_once() } else { cursor }
     }
 
     /// The list's own partition, without those that it shares or keeps apart.
@@ -77,7 +75,6 @@ impl Store {
             ready: VecDeque::new(),
             position: None,
             given: None,
-            gives_orders: false,
         }
     }
 
@@ -233,18 +230,9 @@ impl Cursor<'_> {
         self
     }
 
-    /// The order of each entry, in place of the entry.
-    pub(in crate::store) fn of_orders(self) -> Self {
-        Self { gives_orders: true, ..self }
-    }
-
-    /// The same, without these partitions, and with each other one only once.
-    pub(in crate::store) fn passing_over(self, partitions: HashSet<String>) -> Self {
-        Self { given: Some(partitions), ..self }
-    }
-
-    pub(in crate::store) fn into_partitions_given(self) -> HashSet<String> {
-        self.given.unwrap_or_default()
+    /// The same list, with each order only once, even if it moves in the list during the walk.
+    pub(in crate::store) fn each_order_once(self) -> Self {
+        Self { given: Some(HashSet::new()), ..self }
     }
 
     /// Whether the next entry needs no call.
@@ -283,7 +271,7 @@ impl Cursor<'_> {
         while keys.len() < PAGE
             && let Some(key) = self.next_key(deadline).await?
         {
-            let stands_for_order = self.gives_orders || key.sk.starts_with(keys::LISTED);
+            let stands_for_order = key.sk.starts_with(keys::LISTED);
             let key = if stands_for_order { Key::subject_of(&key.pk) } else { key };
             // An item that moves during the walk can come twice, which a batch may not have.
             if !keys.contains(&key) {

@@ -29,7 +29,7 @@ pub const fn partition(index: &'static str, name: &'static str) -> IndexPartitio
     IndexPartition { index, name }
 }
 
-// Alerts wait in one of these three, by which releases can read their kind.
+// An unsent alert waits in the list that goes with the prefix of its `sk`.
 pub const UNSENT_ALERTS: IndexPartition = partition("list", "unsent");
 pub const UNSENT_NOTICES: IndexPartition = partition("list", "unsent_notices");
 pub const UNSENT_EMAILS: IndexPartition = partition("list", "unsent_emails");

@@ -18,8 +18,10 @@ use crate::{
         Alert, AlertKind, Cursor, FeedMessage, List, Store,
         items::attributes::{Item, decode, encode, number},
         keys::{self, Key},
-        legacy,
-        lists::{cursor::LAST, index::UNSENT_CHANGES},
+        lists::{
+            cursor::LAST,
+            index::{UNSENT_ALERTS, UNSENT_CHANGES, UNSENT_EMAILS, UNSENT_NOTICES},
+        },
     },
     values::time::{DAY, Time},
     words::say,
@@ -58,7 +60,12 @@ pub(crate) enum Claim<T> {
 
 pub fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
     let mut item = encode(alert.key(pk), alert, None)?;
-    legacy::partition_of_unsent(alert.kind).enter(&mut item, due);
+    let list = match alert.kind.prefix() {
+        keys::ALERT => UNSENT_ALERTS,
+        keys::NOTICE => UNSENT_NOTICES,
+        _ => UNSENT_EMAILS,
+    };
+    list.enter(&mut item, due);
     Ok(item)
 }
 
@@ -80,7 +87,7 @@ impl Store {
 
     /// Whether such an alert was ever stored.
     pub async fn has_test_alert(&self) -> Result<bool, Fault> {
-        let prefix = legacy::prefix_of(AlertKind::Test);
+        let prefix = AlertKind::Test.prefix();
         let mut notices = self.pages(None, keys::SYSTEM, prefix, &format!("{prefix}{LAST}"));
         while let Some(item) = notices.next(Deadline::interactive()).await? {
             if decode::<Alert>(item).is_ok_and(|alert| alert.kind == AlertKind::Test) {

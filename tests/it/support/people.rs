@@ -112,6 +112,6 @@ impl App {
             replay::order(&self.store(), order["order_id"].as_str().unwrap(), false).await.unwrap();
         }
         replay::unmatched(&self.store()).await.unwrap();
-        self.store().note_backlog_booked(Deadline::interactive()).await.unwrap();
+        amwal_webhooks::internal::mark_as_replayed(&self.store()).await.unwrap();
     }
 }

@@ -98,7 +98,9 @@ impl App {
             self.items(prefix).iter().for_each(|item| self.delete(item));
         }
         for mut item in self.raw_items() {
-            if item["rules"].is_object() {
+            if item["sk"]["S"] == "LEDGER" {
+                item.as_object_mut().unwrap().remove("rules");
+            } else if item["rules"].is_object() {
                 item["rules"] = json!({ "N": "1" });
             }
             item.as_object_mut().unwrap().remove("seen_until");

@@ -7,7 +7,7 @@ use amwal_webhooks::{
 };
 use anyhow::Result;
 
-use super::Printer;
+use super::printer::{Printer, note_if_incomplete};
 use crate::{
     Options,
     connect::target::Target,
@@ -58,7 +58,7 @@ pub async fn print(
         }
     }
     printer.finish()?;
-    rows::note_outdated(files.iter().filter(|file| file.order.needs_replay()).count() as u64);
+    note_if_incomplete(&store).await?;
     failure::if_any_is_unreadable(missed.unreadable)
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use amwal_webhooks::values::time::Time;
+use amwal_webhooks::{aws::Deadline, store::Store, values::time::Time};
 use anyhow::Result;
 
 use crate::{
@@ -72,4 +72,14 @@ impl<'a> Printer<'a> {
         let zone = dates::zone_name(&self.options.timezone);
         output::lines(&format!("\n{count}. Times are in {zone}."))
     }
+}
+
+/// For the lists of cases and of sales, which an old order enters only when it is replayed.
+pub async fn note_if_incomplete(store: &Store) -> Result<()> {
+    if store.awaits_replay(Deadline::interactive()).await? {
+        output::note(
+            "note: this list may lack the orders that an earlier release wrote last. Run `amwalctl replay --all`.",
+        );
+    }
+    Ok(())
 }

@@ -7,12 +7,12 @@ use amwal_webhooks::{
 };
 use anyhow::Result;
 
-use super::printer::Printer;
+use super::printer::{Printer, note_if_incomplete};
 use crate::{
     Options,
     connect::target::Target,
     input::{dates::Range, environment::EnvironmentArgs},
-    output::{self, failure, rows::Cell, sale_rows},
+    output::{failure, rows::Cell, sale_rows},
 };
 
 pub async fn print(
@@ -45,10 +45,6 @@ pub async fn print(
         printer.print(row.with("view", Cell::text(payment.view(now))))?;
     }
     printer.finish()?;
-    if store.awaits_replay(Deadline::interactive()).await? {
-        output::note(
-            "note: this list lacks the sales that an earlier release wrote last. Run `amwalctl replay --all`.",
-        );
-    }
+    note_if_incomplete(&store).await?;
     failure::if_any_is_unreadable(unreadable)
 }

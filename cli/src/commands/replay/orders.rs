@@ -4,7 +4,8 @@ use std::pin::pin;
 
 use amwal_webhooks::{
     archive::replay::{self, Completeness, Replayed},
-    aws::{Deadline, Fault, FaultKind},
+    aws::{Fault, FaultKind},
+    internal,
     order::{Change, Fulfillment},
     store::List,
     values::time::Time,
@@ -119,7 +120,7 @@ pub async fn all(
         replay::unmatched(store).await?;
     }
     if !dry_run && totals.failed == 0 {
-        store.note_backlog_booked(Deadline::interactive()).await?;
+        internal::mark_as_replayed(store).await?;
     }
 
     if options.json { changed.finish_with(&totals) } else { totals.print() }?;

@@ -4,7 +4,7 @@ use std::{fs, io::Write, path::PathBuf, time::Duration};
 
 use amwal_webhooks::{
     amwal::{ApiKeyHash, Environment},
-    store::{Entry, List},
+    aws::Deadline,
 };
 use anyhow::{Context, Result};
 use tokio::sync::Mutex;
@@ -206,18 +206,12 @@ impl Setup<'_> {
         self.key.get_from_amwal(&mut client, stack).await
     }
 
-    /// Every order is looked at, since an earlier replay may have been stopped half way.
     async fn replay_if_needed(&self) -> Result<bool> {
-        let store = self.target()?.store();
-        let mut orders = store.list(List::Orders, None, None);
-        while let Some(entry) = orders.next().await? {
-            if matches!(entry, Entry::Order(order) if order.needs_replay()) {
-                return replay::orders::all(None, false, self.target()?, self.options)
-                    .await
-                    .map(|()| true);
-            }
+        let target = self.target()?;
+        if !target.store().awaits_replay(Deadline::interactive()).await? {
+            return output::line("There is none.").map(|()| false);
         }
-        output::line("There is none.").map(|()| false)
+        replay::orders::all(None, false, target, self.options).await.map(|()| true)
     }
 
     fn shop_key_file(&self) -> PathBuf {

@@ -44,7 +44,7 @@ impl Report {
         }
         if statement.lacks_details {
             warnings.push(
-                "Orders from an earlier release lack their taxes, their bank and some checks. Run `amwalctl replay --all`.".into(),
+                "Orders from an earlier release may lack their taxes, their bank and some checks. Run `amwalctl replay --all`.".into(),
             );
         }
         if statement.estimated > 0 {
