@@ -7,15 +7,11 @@ use crate::{
     context::Context,
     order::{self, Change, Order},
     sales::Relatives,
-    store::{Archived, Entry, List, Outcome, SaleItems, Store, StoredOrder, Transaction},
+    store::{Archived, Entry, List, Outcome, Store, StoredOrder, Transaction},
     update::{
-        self, CommitEvidence, Delivery, Feed, Mode, Plan, PlanInputs, Recording, SaleChange,
-        Sender, Support, Update,
+        self, CommitEvidence, Delivery, Feed, Mode, OrderChange, Plan, PlanInputs, Sender, Update,
     },
-    upgrade::{
-        rebuild::{self, Rebuilt},
-        steps,
-    },
+    upgrade::LoadedOrder,
     values::time::Time,
 };
 
@@ -87,13 +83,7 @@ impl Update for OpeningOfCase<'_> {
             return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
         let mut transaction = Transaction::new(inputs.now);
-        update::replace_order(
-            &mut transaction,
-            &case,
-            case.next(case.order.clone(), 1),
-            Feed::Silent,
-            inputs,
-        );
+        transaction.add(update::opening_of_case(&case));
         Plan::Commit { transaction, outcome: () }
     }
 }
@@ -104,34 +94,30 @@ struct Replay<'a> {
 }
 
 impl Update for Replay<'_> {
-    type Loaded = (StoredOrder, Rebuilt, Relatives);
+    type Loaded = (LoadedOrder, Relatives);
     type Outcome = Replayed;
 
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
         let stored = context.store.stored_order(self.order_id, context.deadline).await?;
-        let stored = stored.unwrap_or_else(|| StoredOrder::empty(Some(self.order_id)));
-        let archive = rebuild::load_archive(context.renewed(), &stored).await?;
-        let rebuilt = rebuild::rebuild(&stored, &archive);
-        let states = [&stored.order, &rebuilt.next.order];
-        let relatives =
-            Relatives::of_order(context.renewed(), SaleItems::default(), &states).await?;
-        Ok((stored, rebuilt, relatives))
+        let stored = stored.unwrap_or_else(|| StoredOrder::absent(self.order_id));
+        let order = LoadedOrder::replayed(context.renewed(), stored).await?;
+        let relatives = Relatives::of_loaded(context.renewed(), &order).await?;
+        Ok((order, relatives))
     }
 
-    fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Replayed> {
-        let (stored, Rebuilt { next, merged, completeness }, relatives) = loaded;
-        let mut change = SaleChange::new(&relatives, &stored, next, inputs.now);
-        let after = change.order();
+    fn plan(&self, (order, relatives): Self::Loaded, inputs: &PlanInputs) -> Plan<Replayed> {
+        let mut change = OrderChange::new(&order, &relatives, inputs.now);
+        let (stored, after) = (order.stored(), change.order());
         let outcome = Replayed {
-            deliveries: merged,
-            differs: steps::facts_differ(&stored.order, after),
+            deliveries: order.rebuilt().map_or(0, |rebuilt| rebuilt.merged),
+            differs: order.differs_from(after),
             changes: order::changes(&stored.order, after),
-            archive: completeness,
+            archive: order.rebuilt().map_or(Completeness::Unknown, |rebuilt| rebuilt.completeness),
             before: stored.exists().then(|| stored.order.clone()),
             after: after.clone(),
             is_published: self.publish_since.is_some_and(|since| after.has_news_since(since)),
         };
-        if change.changes_nothing() && !outcome.is_published {
+        if change.changes_nothing(inputs.now) && !outcome.is_published {
             let evidence = CommitEvidence::Order {
                 order: stored.order.clone().into(),
                 version: stored.version,
@@ -139,16 +125,15 @@ impl Update for Replay<'_> {
             return Plan::AlreadyDone { evidence, outcome };
         }
 
-        if outcome.is_published || (!stored.exists() && inputs.policy.publishes_changes) {
-            change.raise_version_above_any_lost(inputs.now);
-        }
-        let feed = match (outcome.is_published, outcome.differs) {
+        change.raises_version =
+            outcome.is_published || (!stored.exists() && inputs.policy.publishes_changes);
+        change.feed = match (outcome.is_published, outcome.differs) {
             (true, _) => Feed::InAnyCase,
             (false, true) => Feed::IfItIsNews,
             (false, false) => Feed::Silent,
         };
         let mut transaction = Transaction::new(inputs.now);
-        change.add_to(&mut transaction, feed, Support::SeesOnlyTheCase, inputs);
+        change.add_to(&mut transaction, inputs);
         Plan::Commit { transaction, outcome }
     }
 }
@@ -207,12 +192,11 @@ pub async fn other_environment(
 }
 
 async fn record(context: Context<'_>, delivery: &Delivery, mode: Mode) -> Result<Released, Fault> {
-    let recorded =
-        update::run(context, &Recording { delivery, sender: Sender::Sweep }, mode).await?;
+    let recorded = update::record(context, delivery, Sender::Sweep, mode).await?;
     Ok(Released {
-        outcome: recorded.outcome,
-        duplicate: recorded.is_duplicate(),
-        alerts: recorded.alert_count(),
+        outcome: recorded.outcome(),
+        duplicate: recorded.is_duplicate,
+        alerts: recorded.alerts.len(),
         order_id: recorded.order_id,
     })
 }

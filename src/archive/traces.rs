@@ -51,7 +51,8 @@ impl Update for Traces {
         let mut transaction = Transaction::new(inputs.now);
         for alert in alerts {
             if let Some(message) = Alert::without_tracking(&alert.message) {
-                transaction.add_record(Write::AlertErasure { key: alert.key(&self.pk), message });
+                transaction
+                    .add_records([Write::AlertErasure { key: alert.key(&self.pk), message }]);
             }
         }
         if let Some(stored) = stored {
@@ -60,7 +61,7 @@ impl Update for Traces {
                 // A restore goes by this, where no payload is left to show the erasure.
                 order.erased_at =
                     Some(inputs.now).filter(|_| self.is_of_erased_order).or(order.erased_at);
-                transaction.add(Write::OrderErasure(stored.next(order, stored.deliveries).into()));
+                transaction.add(Write::OrderErasure(stored.next(order).into()));
             }
         }
         if transaction.is_empty() {

@@ -8,7 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{Act, Action, CaseKind, handling::Handling};
+use super::{Act, Action, CaseKind, Unmatched, handling::Handling};
 use crate::{
     order::{Order, Overruling},
     sales::rules::{DuplicatePayments, ReadinessChange, Shipment},
@@ -42,17 +42,6 @@ pub(crate) struct Casework {
     #[serde(rename = "turn")]
     pub readiness_change: Option<ReadinessChange>,
     pub unmatched: Option<Unmatched>,
-}
-
-/// Marks what a delivery says of an order that could not be found.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Unmatched {
-    pub body_id: String,
-    /// Its news in a few words, which outlive its payload.
-    #[serde(rename = "told")]
-    pub reported: String,
-    pub since: Time,
-    pub has_found_order: bool,
 }
 
 impl Casework {

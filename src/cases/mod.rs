@@ -11,14 +11,16 @@ mod cause_fact;
 mod causes;
 mod handling;
 mod refunding;
+mod unmatched;
 
 pub use act::{Act, Action};
 pub(crate) use advice::{Advice, Step};
-pub(crate) use casework::{Casework, Unmatched};
+pub(crate) use casework::Casework;
 use cause_fact::CaseCause;
 pub(crate) use handling::wakes_at;
 pub use refunding::SuggestedRefund;
 use serde::{Deserialize, Serialize};
+pub(crate) use unmatched::Unmatched;
 
 use crate::{
     order::Order,
@@ -239,10 +241,5 @@ impl Order {
             _ => false,
         };
         self.casework.last_act_at == Some(act.at) && !is_undone
-    }
-
-    /// The id of the delivery, if this is only what an unmatched delivery says of its order.
-    pub fn unmatched_body_id(&self) -> Option<&str> {
-        self.casework.unmatched.as_ref().map(|unmatched| unmatched.body_id.as_str())
     }
 }

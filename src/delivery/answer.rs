@@ -32,18 +32,18 @@ impl Answer {
     }
 
     pub fn recorded(envelope: &Envelope, recorded: &Recorded) -> Self {
-        let snapshot = match (&recorded.merge, &envelope.snapshot) {
-            (Err(refusal), _) | (_, Err(refusal)) => {
+        let snapshot = match (&recorded.refusal, &envelope.snapshot) {
+            (Some(refusal), _) | (_, Err(refusal)) => {
                 return Self::only_archived(refusal, recorded);
             }
-            (Ok(_), Ok(snapshot)) => snapshot,
+            (None, Ok(snapshot)) => snapshot,
         };
         let mut body = event_fields(envelope.event_type.as_ref(), snapshot);
         body["accepted"] = true.into();
         body["eventType"] = json!(envelope.event_type);
         body["orderId"] = envelope.order_id.as_deref().into();
         body["refId"] = envelope.ref_id.as_deref().into();
-        body["duplicate"] = recorded.is_duplicate().into();
+        body["duplicate"] = recorded.is_duplicate.into();
         Self { status: StatusCode::OK, body }
     }
 
@@ -54,7 +54,7 @@ impl Answer {
             Refusal::TooMany { .. } => StatusCode::UNPROCESSABLE_ENTITY,
         };
         let mut answer = Self::refused(status, &refusal.to_string());
-        if recorded.is_duplicate() {
+        if recorded.is_duplicate {
             answer.body["duplicate"] = true.into();
         }
         answer

@@ -15,8 +15,8 @@ use crate::{
         settings::Settings,
     },
     notify::publish::Publisher,
-    store::{Archived, Outcome, Outgoing},
-    update::{self, Delivery, Messages, Mode, Recorded, Recording, Sender},
+    store::{Archived, Outcome, Outgoing, keys},
+    update::{self, Delivery, Mode, Recorded, Sender},
     values::text,
 };
 
@@ -120,22 +120,22 @@ impl Intake {
         delivery: &Delivery,
     ) -> Result<Recorded, Fault> {
         log_arrival(context, delivery);
-        let recording = Recording { delivery, sender: Sender::Caller };
-        let recorded = update::run(context.until(STORE_WITHIN), &recording, Mode::Commit).await?;
+        let storing = context.until(STORE_WITHIN);
+        let recorded = update::record(storing, delivery, Sender::Caller, Mode::Commit).await?;
         log_result(context.log, delivery, &recorded);
-        if let Some(messages) = &recorded.messages {
-            self.send(context.until(ANSWER_WITHIN), messages).await;
-        }
+        self.send(context.until(ANSWER_WITHIN), delivery, &recorded).await;
         Ok(recorded)
     }
 
-    async fn send(&self, context: Context<'_>, messages: &Messages) {
-        for alert in &messages.alerts {
-            let (key, order) = (alert.key(&messages.pk), messages.about.as_deref());
-            self.publisher.send(context, key, Outgoing::AsStored(alert), order).await;
+    /// Emails support, and tells the shop. What fails here stays in the outbox for the next sweep.
+    async fn send(&self, context: Context<'_>, delivery: &Delivery, recorded: &Recorded) {
+        for alert in &recorded.alerts {
+            let pk = keys::home(recorded.order_id.as_deref(), &delivery.arrived.body_id);
+            let order = recorded.alerted_order.as_deref();
+            self.publisher.send(context, alert.key(&pk), Outgoing::AsStored(alert), order).await;
         }
-        if let Some(change) = &messages.change {
-            self.publisher.send(context, change.key(), Outgoing::Change(change), None).await;
+        if let Some(message) = &recorded.feed_message {
+            self.publisher.send(context, message.key(), Outgoing::Change(message), None).await;
         }
     }
 
@@ -188,18 +188,14 @@ fn log_arrival(Context { store, log, .. }: Context<'_>, delivery: &Delivery) {
 }
 
 fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
-    log.set("outcome", recorded.outcome);
-    log.set("duplicate", recorded.is_duplicate());
-    match &recorded.merge {
-        Ok(merge) => {
+    log.set("outcome", recorded.outcome());
+    log.set("duplicate", recorded.is_duplicate);
+    match &recorded.refusal {
+        None => {
             log.count(Metric::Accepted, 1);
-            log_not_understood(
-                log,
-                &delivery.notes_after_merging(&merge.after),
-                &delivery.envelope.notes,
-            );
+            log_not_understood(log, &recorded.not_understood, &delivery.envelope.notes);
         }
-        Err(refusal) => {
+        Some(refusal) => {
             log.set("reason", refusal.to_string());
             // A test payment at a live stack is no reason for an alarm.
             if !matches!(refusal, Refusal::OtherEnvironment(_)) {
@@ -207,7 +203,7 @@ fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
             }
         }
     }
-    if recorded.outcome == Outcome::Unmatched && !recorded.is_duplicate() {
+    if recorded.outcome() == Outcome::Unmatched && !recorded.is_duplicate {
         log.count(Metric::Unmatched, 1);
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{ChoreKind, keys::Key},
-    update::{self, Support},
+    update::{self, PaidTwiceEmail},
 };
 
 /// A chore that fails is logged, stops no other, and is tried again by the next sweep.
@@ -36,7 +36,7 @@ async fn do_one(context: Context<'_>, key: Key) -> Result<Outbox, Fault> {
             Outbox::Unchanged
         }
         ChoreKind::Sale => {
-            update::refresh(context, &order.order_id, Support::IsEmailed).await?;
+            update::refresh_sale(context, &order.order_id, PaidTwiceEmail::Send).await?;
             Outbox::MayHaveMore
         }
     };

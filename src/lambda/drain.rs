@@ -75,7 +75,7 @@ impl Receiver {
         let from_now = Invocation { clock: Clock::start(invocation.clock.now()), ..invocation };
         let recorded =
             self.intake.record_and_send(self.context(from_now, log), &spooled.delivery()).await?;
-        for _ in 0..recorded.alert_count() {
+        for _ in &recorded.alerts {
             sleep(BACKLOG_PACE).await;
         }
         Ok(())

@@ -7,9 +7,9 @@ use crate::{
     context::Context,
     order::{Fulfillment, Order},
     sales::Relatives,
-    store::{SaleItems, StoredOrder, Transaction},
-    update::{CommitEvidence, Feed, Plan, PlanInputs, SaleChange, Support, Update},
-    upgrade::{rebuild, steps},
+    store::{StoredOrder, Transaction, Write},
+    update::{CommitEvidence, OrderChange, Plan, PlanInputs, Update},
+    upgrade::LoadedOrder,
     values::{fingerprints::FactFingerprints, time::Time},
 };
 
@@ -18,9 +18,8 @@ pub(super) struct Acting<'a> {
 }
 
 pub(super) struct Loaded {
-    pub stored: StoredOrder,
-    /// The same order under today's rules.
-    pub current: StoredOrder,
+    /// The order, or the case of an unmatched delivery.
+    pub order: LoadedOrder,
     pub relatives: Relatives,
     /// This very act, if an earlier try has stored it.
     pub stored_act: Option<Act>,
@@ -35,59 +34,83 @@ impl Update for Acting<'_> {
         let (Context { store, deadline, .. }, Request { pk, act_id, .. }) = (context, self.request);
         let (mut stored, stored_act) = store.subject_and_act(pk, act_id, deadline).await?;
         if stored.is_none() {
-            // An earlier release stored no case for an unmatched delivery.
+            // An unmatched delivery may have no item for its case until `replay --all` stores one.
             let history = store.history(pk, deadline).await?.unwrap_or_default();
             stored = history.deliveries.iter().find_map(StoredOrder::case_of_unmatched);
         }
         let Some(stored) = stored else { return Ok(None) };
-        let current = rebuild::up_to_date(context, &stored).await?;
-        let relatives = match stored.order.unmatched_body_id() {
-            Some(_) => Relatives::default(),
-            None => {
-                Relatives::of_order(context, SaleItems::default(), &[&stored.order, &current.order])
-                    .await?
-            }
-        };
-        Ok(Some(Loaded { stored, current, relatives, stored_act }))
+        if stored.order.unmatched_body_id().is_some() {
+            let order = LoadedOrder::as_it_is(stored);
+            return Ok(Some(Loaded { order, relatives: Relatives::default(), stored_act }));
+        }
+        let order = LoadedOrder::of(context, stored).await?;
+        let relatives = Relatives::of_loaded(context, &order).await?;
+        Ok(Some(Loaded { order, relatives, stored_act }))
     }
 
     fn plan(&self, loaded: Self::Loaded, inputs: &PlanInputs) -> Plan<Self::Outcome> {
-        let Some(Loaded { stored, current, relatives, stored_act }) = loaded else {
+        let Some(Loaded { order, relatives, stored_act }) = loaded else {
             return Plan::Refuse { outcome: Err(Refused::NoOrder) };
         };
         if let Some(act) = stored_act {
-            return Plan::AlreadyDone {
-                evidence: CommitEvidence::Nothing,
-                outcome: Ok(Done { act, order: stored.order }),
-            };
+            let outcome = Ok(Done { act, order: order.stored().order.clone() });
+            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome };
         }
-        let next = stored.next(current.order, current.deliveries).owing(current.owed_postings);
-        let mut change = SaleChange::new(&relatives, &stored, next, inputs.now);
-        let act = match self.judge(&stored.order, change.order(), inputs.now) {
-            Ok(act) => act,
-            Err(refused) => return Plan::Refuse { outcome: Err(refused) },
-        };
-        change.act(act.clone());
-        let order = change.order().clone();
-        if act.action == Action::LiftHold && order.is_held() {
-            return Plan::Refuse { outcome: Err(Refused::HeldByAnotherSale) };
-        }
-
         let mut transaction = Transaction::new(inputs.now);
-        change.add_to(&mut transaction, Feed::IfItIsNews, Support::SeesOnlyTheCase, inputs);
-        Plan::Commit { transaction, outcome: Ok(Done { act, order }) }
+        let outcome = match order.order().unmatched_body_id() {
+            Some(_) => self.act_on_unmatched(&order, &mut transaction, inputs.now),
+            None => self.act_on_order(&order, &relatives, &mut transaction, inputs),
+        };
+        if outcome.is_ok() {
+            Plan::Commit { transaction, outcome }
+        } else {
+            Plan::Refuse { outcome }
+        }
     }
 }
 
 impl Acting<'_> {
-    /// `stored` is what a person can have seen, and `current` the same order under today's rules.
-    fn judge(&self, stored: &Order, current: &Order, now: Time) -> Result<Act, Refused> {
+    fn act_on_order(
+        &self,
+        loaded: &LoadedOrder,
+        relatives: &Relatives,
+        transaction: &mut Transaction,
+        inputs: &PlanInputs,
+    ) -> Result<Done, Refused> {
+        let mut change = OrderChange::new(loaded, relatives, inputs.now);
+        let act = self.judge(loaded, change.order(), inputs.now)?;
+        change.act(act.clone());
+        let order = change.order().clone();
+        if act.action == Action::LiftHold && order.is_held() {
+            return Err(Refused::HeldByAnotherSale);
+        }
+        change.add_to(transaction, inputs);
+        Ok(Done { act, order })
+    }
+
+    /// An unmatched delivery has a case, but no sale, no ledger and no place on the change feed.
+    fn act_on_unmatched(
+        &self,
+        case: &LoadedOrder,
+        transaction: &mut Transaction,
+        now: Time,
+    ) -> Result<Done, Refused> {
+        let act = self.judge(case, case.order(), now)?;
+        let order = case.order().clone().with_act(&act);
+        let next = case.next_item(order.clone()).into();
+        transaction.add(Write::Order { next, replaces: case.stored().version });
+        transaction.add(Write::Act { pk: self.request.pk.clone(), act: act.clone().into() });
+        Ok(Done { act, order })
+    }
+
+    /// A person can have seen only what is stored. `current` is that order within its sale.
+    fn judge(&self, loaded: &LoadedOrder, current: &Order, now: Time) -> Result<Act, Refused> {
         let Request { act_id, view, deed, by, note, link, .. } = self.request;
         if let Some(view) = view {
-            if *view != stored.view(now) {
+            if *view != loaded.stored().order.view(now) {
                 return Err(Refused::OutOfDate);
             }
-            if steps::facts_differ(stored, current) {
+            if loaded.differs_from(current) {
                 return Err(Refused::NeedsReplay);
             }
         }

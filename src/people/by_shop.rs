@@ -9,7 +9,7 @@ use crate::{
     aws::Fault,
     context::Context,
     order::{Fulfillment, Order},
-    sales::{FindError, Relative, Sale, SaleQuery, SalesOfName, rules::SaleState},
+    sales::{FindError, Sale, SaleQuery, SalesOfName, rules::SaleState},
     update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
     values::text,
 };
@@ -102,12 +102,7 @@ impl Update for ShopRequest {
         let (request, mut relatives) =
             (self.as_act_on(&sale.main_payment, inputs), named.relatives);
         let payment = relatives.take(&sale.main_payment.order_id);
-        let loaded = payment.map(|Relative { stored, current }| Loaded {
-            stored,
-            current,
-            relatives,
-            stored_act: None,
-        });
+        let loaded = payment.map(|order| Loaded { order, relatives, stored_act: None });
         match (Acting { request: &request }).plan(loaded, inputs) {
             Plan::Commit { transaction, outcome: Ok(Done { order, .. }) } => Plan::Commit {
                 transaction,

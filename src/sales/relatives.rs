@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::rules::SaleName;
 use crate::{
+    amwal::Envelope,
     aws::Fault,
     context::Context,
     order::Order,
     sales::rules::{Circumstances, NamedOrder, Sales},
-    store::{SaleItems, StoredOrder, Wanted},
-    upgrade::rebuild,
+    store::{SaleItems, Wanted},
+    upgrade::LoadedOrder,
     values::time::Time,
 };
 
@@ -18,16 +20,10 @@ const STEPS_TO_WHOLE_SALES: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Relatives {
-    pub items: SaleItems,
+    pub(super) items: SaleItems,
     /// The near ones come first.
-    pub orders: Vec<Relative>,
+    pub(super) orders: Vec<LoadedOrder>,
     near: usize,
-}
-
-pub(crate) struct Relative {
-    pub stored: StoredOrder,
-    /// The same order under today's rules.
-    pub current: StoredOrder,
 }
 
 /// All that the names which have been read so far lead to.
@@ -56,6 +52,31 @@ impl Relatives {
             reach
         };
         Self::load(context, items, without_the_order).await
+    }
+
+    /// The same, for an order that is about to take this delivery. `items` has the delivery's names.
+    pub async fn of_delivery(
+        context: Context<'_>,
+        items: SaleItems,
+        loaded: &LoadedOrder,
+        envelope: &Envelope,
+        received_at: Time,
+    ) -> Result<Self, Fault> {
+        let stored = &loaded.stored().order;
+        if is_alone(stored, &items) && is_alone(loaded.order(), &items) {
+            return Ok(Self { items, ..Self::default() });
+        }
+        // Which of the other orders matter depends on the total and the date that the order will have.
+        match loaded.order().merged(envelope, received_at) {
+            Ok(merged) => Box::pin(Self::of_order(context, items, &[stored, &merged])).await,
+            Err(_refusal) => Ok(Self::default()),
+        }
+    }
+
+    /// The same, for an order that is about to be changed with no news of its own.
+    pub async fn of_loaded(context: Context<'_>, loaded: &LoadedOrder) -> Result<Self, Fault> {
+        let states = [&loaded.stored().order, loaded.order()];
+        Self::of_order(context, SaleItems::default(), &states).await
     }
 
     /// These orders themselves, and their relatives.
@@ -88,21 +109,18 @@ impl Relatives {
 
         let mut orders = Vec::new();
         for stored in std::mem::take(&mut items.orders).into_values().flatten() {
-            orders.push(Relative {
-                current: Box::pin(rebuild::up_to_date(context, &stored)).await?,
-                stored,
-            });
+            orders.push(LoadedOrder::of(context, stored).await?);
         }
-        let is_near = |relative: &Relative| near.contains(&relative.stored.order.order_id);
+        let is_near = |relative: &LoadedOrder| near.contains(&relative.order().order_id);
         orders.sort_by_key(|relative| !is_near(relative));
         let near = orders.iter().filter(|relative| is_near(relative)).count();
         Ok(Self { items, orders, near })
     }
 
     /// Takes out the order that is about to be changed.
-    pub fn take(&mut self, order_id: &str) -> Option<Relative> {
+    pub fn take(&mut self, order_id: &str) -> Option<LoadedOrder> {
         let place =
-            self.orders.iter().position(|relative| relative.stored.order.order_id == order_id)?;
+            self.orders.iter().position(|relative| relative.order().order_id == order_id)?;
         self.near -= usize::from(place < self.near);
         Some(self.orders.remove(place))
     }
@@ -110,12 +128,21 @@ impl Relatives {
     /// Their sales. An order that is being changed is given as `subject`, and takes the first place.
     pub fn sales(&self, subject: Option<Order>, now: Time) -> Sales {
         let near = self.near + usize::from(subject.is_some());
-        let relatives = self.orders.iter().map(|relative| relative.current.order.clone());
+        let relatives = self.orders.iter().map(|relative| relative.order().clone());
         let SaleItems { restored_at, has_unreadable_order, .. } = self.items;
         let circumstances =
             Circumstances { now, restored_at, lacks_an_order: has_unreadable_order };
         Sales::among(subject.into_iter().chain(relatives).collect(), near, circumstances)
     }
+}
+
+/// Whether the order's names have all been read, and nothing that was read leads to another order.
+fn is_alone(order: &Order, items: &SaleItems) -> bool {
+    let names = SaleName::all_of(order.shop_order.as_deref(), order.ref_id.as_deref());
+    let mut listed = items.names.values().flat_map(|stored| &stored.listed.orders);
+    names.iter().all(|name| items.names.contains_key(name))
+        && listed.all(|listed| listed.order_id == order.order_id)
+        && order.related_order_ids().next().is_none()
 }
 
 /// `noted` are the orders that the notes of those in `start` name.

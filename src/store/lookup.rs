@@ -21,6 +21,9 @@ use crate::{
     values::{text, time::Time},
 };
 
+/// The sweep writes any more lookup items than these, so that a delivery has room for the rest.
+pub(crate) const MAX_AT_ONCE: usize = 20;
+
 /// The folded names of an order that neither its key nor the index of references leads to.
 pub(crate) fn names_to_write(order: &Order) -> BTreeSet<String> {
     let is_a_key = |name: &String| *name == order.order_id || Some(name) == order.ref_id.as_ref();

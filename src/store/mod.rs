@@ -41,11 +41,10 @@ pub use lists::{
 pub(crate) use lists::{
     cursor::PAGE,
     list_page::{Bookmark, ENTRIES, ListRange, PageEntry, PageOfEntries},
-    listing::Listing,
+    listing::{Listing, StoredListings},
 };
 pub use partition::{Origin, Partition};
 pub use read::History;
-pub(crate) use read::ReadForDelivery;
 pub(crate) use transaction::{Transaction, Write};
 pub use work::round::{CheckProgress, Round};
 pub(crate) use work::{

@@ -3,7 +3,7 @@
 use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, List, SaleItems, Store, StoredOrder, Wanted,
+    Alert, Archived, Entry, List, SaleItems, Store, StoredListings, StoredOrder, Wanted,
     items::{
         arrivals::Arrivals,
         attributes::{Item, decode},
@@ -15,6 +15,7 @@ use super::{
     },
 };
 use crate::{
+    amwal::Envelope,
     aws::{self, Backoff, Deadline, Fault, MANY_TRIES},
     cases::{Act, CaseKind},
     ledger::rules::Posting,
@@ -49,6 +50,7 @@ pub struct History {
     /// Its rows in the ledger, by date.
     pub postings: Vec<Posting>,
     stored_case: Option<Order>,
+    pub(crate) listings: StoredListings,
     /// Why each alert that is missing from those could not be read.
     pub unreadable_alerts: Vec<Fault>,
 }
@@ -59,7 +61,11 @@ impl History {
     }
 
     pub(super) fn add(&mut self, item: Item) -> Result<(), Fault> {
-        let is_alert = Key::of(&item).is_of_an_alert();
+        let key = Key::of(&item);
+        let is_alert = key.is_of_an_alert();
+        if key.sk.starts_with(keys::LISTED) {
+            self.listings.add(key.sk, &item);
+        }
         match Entry::decode(item) {
             Ok(Some(Entry::Order(order))) if self.order_id.is_some() => self.order = Some(*order),
             Ok(Some(Entry::Order(case))) => self.stored_case = Some(*case),
@@ -112,16 +118,18 @@ impl Store {
     pub(crate) async fn read_for_delivery(
         &self,
         body_id: &str,
+        envelope: &Envelope,
         order_id: Option<&str>,
-        may_have_case: bool,
-        names: Vec<SaleName>,
         deadline: Deadline,
     ) -> Result<ReadForDelivery, Fault> {
         let mut keys = vec![Key::arrivals(body_id)];
         keys.extend(order_id.map(Key::state));
-        keys.extend(may_have_case.then(|| Key::subject_of(&keys::unmatched(body_id))));
+        if envelope.order_id.is_none() {
+            keys.push(Key::subject_of(&keys::unmatched(body_id)));
+        }
 
         let mut read = ReadForDelivery::default();
+        let names = SaleName::all_of(envelope.shop_order(), envelope.ref_id.as_deref());
         let wanted = Wanted { names: names.into_iter().collect(), ..Wanted::default() };
         let items =
             self.get_beside_sale_items(keys, &mut read.sale_items, wanted, deadline).await?;
@@ -217,6 +225,22 @@ impl Store {
             history.add(item)?;
         }
         Ok((!history.is_empty()).then(|| history.sorted()))
+    }
+
+    /// Only its acts, its rows in the ledger and its listings.
+    pub(crate) async fn history_without_deliveries(
+        &self,
+        pk: &str,
+        deadline: Deadline,
+    ) -> Result<History, Fault> {
+        let mut history = History::of_partition(pk);
+        for (first, last) in [(keys::ACT, keys::ACT), (keys::LEDGER, keys::LISTED)] {
+            let mut items = self.pages(None, pk, first, &format!("{last}{LAST}"));
+            while let Some(item) = items.next(deadline.renewed()).await? {
+                history.add(item)?;
+            }
+        }
+        Ok(history.sorted())
     }
 
     pub(super) async fn get_one(

@@ -39,7 +39,7 @@ const TRANSACT: &str = "TransactWriteItems";
 /// Writes that take effect together or not at all.
 pub(crate) struct Transaction {
     writes: Vec<Write>,
-    /// See [`Transaction::add_record`].
+    /// See [`Transaction::add_records`].
     records: Vec<Write>,
     /// See [`Transaction::leave_to_sweep`].
     left_to_sweep: Vec<Write>,
@@ -121,18 +121,27 @@ impl Transaction {
         self.writes.push(write);
     }
 
-    /// Adds a record of the past, which is true whether or not the rest follows.
+    pub fn add_all(&mut self, writes: impl IntoIterator<Item = Write>) {
+        self.writes.extend(writes);
+    }
+
+    /// Adds records of the past, such as the ledger's rows. They are true whether or not the rest follows.
     ///
     /// A delivery has two at most. An old order's backlog or a restore can have more than fit, and
     /// then the first ones are committed in advance.
-    pub fn add_record(&mut self, write: Write) {
-        self.records.push(write);
+    pub fn add_records(&mut self, writes: impl IntoIterator<Item = Write>) {
+        self.records.extend(writes);
     }
 
     /// Takes in further writes. The caller is not going to send their messages, so a sweep may at once.
     pub fn leave_to_sweep(&mut self, further: Self) {
         self.left_to_sweep.extend(further.writes.into_iter().chain(further.left_to_sweep));
         self.records.extend(further.records);
+    }
+
+    /// Adds an email that the caller is not going to send, so a sweep may at once.
+    pub fn add_for_sweep(&mut self, alert: Option<Write>) {
+        self.left_to_sweep.extend(alert);
     }
 
     /// Whether these further writes fit, and a chore after them.

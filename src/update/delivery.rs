@@ -2,6 +2,7 @@
 
 use crate::{
     amwal::{Envelope, Notes, Refusal, SignedForm},
+    ledger::rules::{Source, SourceDelivery},
     order::Order,
     store::{Archived, Outcome, Policy},
     values::{text, time::Time},
@@ -14,11 +15,12 @@ pub(crate) struct Delivery {
     /// The body, its time and its signature. Recording fills in the rest.
     pub arrived: Archived,
     pub envelope: Envelope,
-    pub(super) source: Source,
+    pub(super) channel: Channel,
 }
 
+/// How a delivery reached us.
 #[derive(Clone, Copy)]
-pub(super) enum Source {
+pub(super) enum Channel {
     /// Amwal posted it. It may have waited in the spool or the quarantine since.
     Webhook,
     /// The archive has it as unmatched, or as from the other environment.
@@ -38,35 +40,41 @@ impl Delivery {
         let mut arrived =
             Archived::new(body, text::hash(body), Some(signature), received_at, Outcome::Applied);
         arrived.signed_form = form;
-        Self { arrived, envelope, source: Source::Webhook }
+        Self { arrived, envelope, channel: Channel::Webhook }
     }
 
     pub fn fetched(body: &[u8], envelope: Envelope, asked_at: Time) -> Self {
         let mut arrived = Archived::new(body, text::hash(body), None, asked_at, Outcome::Applied);
         arrived.fetched = true;
-        Self { arrived, envelope, source: Source::Fetched }
+        Self { arrived, envelope, channel: Channel::Fetched }
     }
 
     pub fn set_aside(arrived: Archived) -> Self {
-        Self { envelope: arrived.envelope(), arrived, source: Source::SetAside }
+        Self { envelope: arrived.envelope(), arrived, channel: Channel::SetAside }
     }
 
-    /// Refuses a delivery of the environment that the stack does not take.
-    pub fn check_environment(&self, policy: &Policy) -> Result<(), Refusal> {
-        match (&self.envelope.environment, &policy.environment) {
-            (Some(sent), Some(accepted)) if sent.excludes(accepted) => {
+    /// The order with this delivery merged in, or why the delivery changes no order.
+    pub(super) fn merged_into(&self, order: &Order, policy: &Policy) -> Result<Order, Refusal> {
+        match &policy.environment {
+            Some(accepted) if self.is_from_other_environment(policy) => {
                 Err(Refusal::OtherEnvironment(accepted.clone()))
             }
-            _ => Ok(()),
+            _ => order.merged(&self.envelope, self.arrived.received_at),
         }
     }
 
     pub fn is_from_other_environment(&self, policy: &Policy) -> bool {
-        self.check_environment(policy).is_err()
+        let environments = self.envelope.environment.as_ref().zip(policy.environment.as_ref());
+        environments.is_some_and(|(sent, accepted)| sent.excludes(accepted))
     }
 
-    /// What is not understood of it that shows only once it is merged into its order.
-    pub fn notes_after_merging(&self, order: &Order) -> Notes {
+    pub(super) fn for_the_ledger(&self) -> SourceDelivery<'_> {
+        let Archived { body_id, received_at, .. } = &self.arrived;
+        SourceDelivery::of(&self.envelope, body_id, *received_at, Source::Delivery)
+    }
+
+    /// The one oddity that shows only in the merged order: Amwal sent a failure after the payment.
+    pub(super) fn notes_after_merging(&self, order: &Order) -> Notes {
         match &self.envelope.snapshot {
             Ok(seen) if order.shows_failure_after_payment(seen) => {
                 Notes::from([(FAILED_AFTER_PAYMENT.into(), 1)])

@@ -53,7 +53,6 @@ async fn match_one(context: Context<'_>, archived: Archived, mode: Mode) -> Resu
     if known_since.is_none_or(|since| since > received_at.plus(MATCH_WITHIN)) {
         return Ok(false);
     }
-    let recorded =
-        super::run(context, &Recording { delivery, sender: Sender::Sweep }, mode).await?;
-    Ok(!recorded.is_duplicate())
+    let recording = Recording { delivery, order_id: &order_id, sender: Sender::Sweep };
+    Ok(!super::run(context, &recording, mode).await?.is_duplicate)
 }

@@ -1,7 +1,7 @@
 //! Finds the order that a delivery is about.
 
 use super::Delivery;
-use crate::{aws::Fault, context::Context, upgrade::rebuild};
+use crate::{aws::Fault, context::Context, upgrade::LoadedOrder};
 
 /// The order that the delivery names, or else the one order that its reference can mean.
 pub(crate) async fn order_id_of(
@@ -19,15 +19,12 @@ pub(crate) async fn order_id_of(
 
     let mut owners = Vec::new();
     for stored in context.store.orders_with_reference(ref_id, context.deadline).await? {
-        // An order that an earlier release wrote has its merchant only in its archive.
-        let order = match envelope.merchant_id() {
-            Some(_) => rebuild::up_to_date(context, &stored).await?.order,
-            None => stored.order,
-        };
+        let loaded = LoadedOrder::of(context, stored).await?;
+        let order = loaded.order();
         let is_accepted =
             policy.environment.as_ref().is_none_or(|accepted| order.may_be_in(accepted));
         if is_accepted && order.may_own(envelope) {
-            owners.push(order.order_id);
+            owners.push(order.order_id.clone());
         }
     }
     Ok(if owners.len() == 1 { owners.pop() } else { None })

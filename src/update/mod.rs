@@ -4,27 +4,30 @@
 //! transaction, on the condition that nothing has changed since the load. After a conflict or a
 //! fault, it all starts again from the load.
 //!
-//! A delivery, a late match and a reply of Amwal's API are a [`Recording`]. A replay and an erasure
-//! are in `archive`, and a person's act is in `people`. Each hands the order's new state to
-//! [`sale::SaleChange`], which adds the sale's other orders. Whatever follows from the new state of any
-//! one of them is added by [`replace_order`].
+//! A delivery enters at [`record`]. A replay, an erasure and a restore are in `archive`, and a
+//! person's act is in `people`. Whatever follows from a change of any order is in `order_change.rs`.
 
 mod delivery;
 pub(crate) mod late_match;
 mod matching;
 mod order_change;
-mod order_writes;
+mod receipt;
 mod recorded;
 mod recording;
 mod refresh_sale;
+mod reply;
+mod unmatched;
 
 pub(crate) use delivery::Delivery;
 use matching::order_id_of;
-pub(crate) use order_change::{SaleChange, Support};
-pub(crate) use order_writes::{Feed, replace_order};
-pub(crate) use recorded::{Merge, Messages, Recorded};
-pub(crate) use recording::{Recording, Sender};
-pub(crate) use refresh_sale::refresh;
+pub(crate) use order_change::{Feed, OrderChange, OrderWrite, PaidTwiceEmail};
+pub(crate) use receipt::Sender;
+pub(crate) use recorded::Recorded;
+use recording::Recording;
+pub(crate) use refresh_sale::refresh_sale;
+pub(crate) use reply::{RecordingReply, Replied};
+use unmatched::RecordingUnmatched;
+pub(crate) use unmatched::opening_of_case;
 
 use crate::{
     aws::{Backoff, Fault, FaultKind, MANY_TRIES},
@@ -68,6 +71,21 @@ pub(crate) enum Plan<Outcome> {
     },
 }
 
+impl<Outcome> Plan<Outcome> {
+    /// The same plan, with another outcome.
+    fn map<Other>(self, convert: impl FnOnce(Outcome) -> Other) -> Plan<Other> {
+        match self {
+            Self::Commit { transaction, outcome } => {
+                Plan::Commit { transaction, outcome: convert(outcome) }
+            }
+            Self::Refuse { outcome } => Plan::Refuse { outcome: convert(outcome) },
+            Self::AlreadyDone { evidence, outcome } => {
+                Plan::AlreadyDone { evidence, outcome: convert(outcome) }
+            }
+        }
+    }
+}
+
 /// What the table shows of the write that did an update's work.
 ///
 /// A write that seemed to fail may have committed. The next load then finds the work done, and the
@@ -101,6 +119,20 @@ struct Unconfirmed<Outcome> {
     write_id: WriteId,
     transaction: Transaction,
     outcome: Outcome,
+}
+
+/// Records a delivery for its order, or as unmatched if it has none.
+pub(crate) async fn record(
+    context: Context<'_>,
+    delivery: &Delivery,
+    sender: Sender,
+    mode: Mode,
+) -> Result<Recorded, Fault> {
+    let find_order = || order_id_of(context.renewed(), delivery);
+    match &context.deadline.retry(MANY_TRIES, find_order).await? {
+        Some(order_id) => run(context, &Recording { delivery, order_id, sender }, mode).await,
+        None => run(context, &RecordingUnmatched { delivery, sender }, mode).await,
+    }
 }
 
 /// Carries the update out exactly once, however often it has to try.

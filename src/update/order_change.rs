@@ -1,109 +1,216 @@
-//! Plans what a change of one order means for its sale: the other payments, and the names' items.
-
-use std::collections::BTreeMap;
+//! A change of an order, whatever caused it, and the one list of what follows from it.
 
 use super::PlanInputs;
 use crate::{
     cases::Act,
+    ledger::rules::{Balance, Posting, SourceDelivery},
     notify::alert,
     order::Order,
-    sales::{
-        Relatives,
-        rules::{NamedOrder, NamedOrders, SaleName, Sales},
-    },
-    store::{ChoreKind, FeedMessage, StoredName, StoredOrder, Transaction, Write, keys},
-    update::order_writes::{Feed, replace_order},
+    sales::{ChangedOrder, Relatives, SaleChange},
+    store::{ChoreKind, FeedMessage, StoredOrder, Transaction, Write, keys, lookup},
+    upgrade::LoadedOrder,
     values::time::Time,
 };
 
-/// The place of the order that is being changed. Its relatives follow it.
-const SUBJECT: usize = 0;
+/// An order in its next state, within its sale.
+pub(crate) struct OrderChange<'a> {
+    loaded: &'a LoadedOrder,
+    sale: SaleChange<'a>,
+    /// `None` unless a delivery caused the change.
+    postings_of_delivery: Option<Vec<Posting>>,
+    pub feed: Feed,
+    pub paid_twice_email: PaidTwiceEmail,
+    /// See [`StoredOrder::raise_version_above_any_lost`].
+    pub raises_version: bool,
+}
 
-/// Whether support is emailed about a second payment that is found.
+/// One order on its way into a transaction.
+pub(crate) struct OrderWrite<'a> {
+    pub loaded: &'a LoadedOrder,
+    pub next: StoredOrder,
+    pub postings: Vec<Posting>,
+    pub acts: Vec<Act>,
+    pub feed: Feed,
+    pub paid_twice_email: PaidTwiceEmail,
+}
+
+/// Whether the shop may hear of a change, if the change feed is on.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Support {
-    IsEmailed,
-    /// For a replay, which sends no email about the past.
-    SeesOnlyTheCase,
+pub(crate) enum Feed {
+    /// Only if a consumer would learn something.
+    IfItIsNews,
+    /// For a consumer that may have missed or dropped earlier messages.
+    InAnyCase,
+    Silent,
 }
 
-/// One order in its next state, among its relatives.
-pub(crate) struct SaleChange<'a> {
-    relatives: &'a Relatives,
-    stored: &'a StoredOrder,
-    /// The next item, whose order is in `sales` until it is written.
-    next: StoredOrder,
-    sales: Sales,
+/// Whether support is emailed if the change shows that a sale was paid twice. The case opens anyway.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum PaidTwiceEmail {
+    Send,
+    /// For a replay, a restore or a person's act, none of which brings a new payment.
+    Skip,
 }
 
-impl<'a> SaleChange<'a> {
-    pub fn new(
-        relatives: &'a Relatives,
-        stored: &'a StoredOrder,
-        mut next: StoredOrder,
-        now: Time,
-    ) -> Self {
-        let mut order = std::mem::take(&mut next.order);
-        order.sale_memory.is_past_the_limit = is_past_the_limit(relatives, &stored.order, &order);
-        Self { sales: relatives.sales(Some(order), now), relatives, stored, next }
-    }
-
-    /// The order with its sale's hold, shipment and state.
-    pub fn order(&self) -> &Order {
-        self.sales.order(SUBJECT)
-    }
-
-    pub fn act(&mut self, act: Act) {
-        self.sales.act(SUBJECT, act);
-    }
-
-    /// Whether the table has all of it already.
-    pub fn changes_nothing(&self) -> bool {
-        *self.order() == self.stored.order
-            && self.next.owed_postings.is_empty()
-            && self.changed_relatives().is_empty()
-            && self
-                .own_names()
-                .iter()
-                .all(|(name, listed)| *listed == self.stored_name(name).listed)
-    }
-
-    pub fn raise_version_above_any_lost(&mut self, now: Time) {
-        self.next.raise_version_above_any_lost(now);
-    }
-
-    /// Adds all of it, after the caller's own writes. Returns the order's message for the feed, if any.
+impl OrderWrite<'_> {
+    /// Adds the order, and **everything that follows from a change of any order**. Returns the
+    /// message for the change feed, if there is one.
     pub fn add_to(
         mut self,
         transaction: &mut Transaction,
-        feed: Feed,
-        support: Support,
         inputs: &PlanInputs,
     ) -> Option<FeedMessage> {
-        let mut next = std::mem::take(&mut self.next);
-        next.order = self.order().clone();
-        let (order_id, version) = (next.order.order_id.clone(), next.version);
-        transaction.leave_to_sweep(self.acts_and_email(
-            SUBJECT,
-            self.stored,
-            &mut next.order,
-            support,
-            inputs.now,
-        ));
-        let message = replace_order(transaction, self.stored, next, feed, inputs);
+        let (stored, now) = (self.loaded.stored(), inputs.now);
+        self.next.order.note_readiness_change(&stored.order, now);
+        let paid_twice_email = self.paid_twice_email(now);
+        let feed_message = self.feed_message(inputs);
 
-        // What an unmatched delivery says of its order is in no sale.
-        if self.order().unmatched_body_id().is_some() {
-            return message;
+        transaction.add_records(self.ledger_rows());
+        transaction.add_all(self.acts());
+        transaction.add_all(self.list_rows(now));
+        transaction.add_all(self.lookups());
+        transaction.add_all(feed_message.clone().map(Write::Change));
+        transaction.add_for_sweep(paid_twice_email);
+        transaction.add(Write::Order { next: self.next.into(), replaces: stored.version });
+        feed_message
+    }
+
+    fn ledger_rows(&mut self) -> impl Iterator<Item = Write> {
+        self.postings.drain(..).map(|posting| Write::Posting(posting.into()))
+    }
+
+    fn acts(&mut self) -> impl Iterator<Item = Write> {
+        let order_id = &self.next.order.order_id;
+        self.acts.drain(..).map(|act| Write::Act { pk: keys::order(order_id), act: act.into() })
+    }
+
+    fn list_rows(&self, now: Time) -> impl Iterator<Item = Write> {
+        let order = &self.next.order;
+        let listings = self.loaded.listings_to_write(order, now).into_iter();
+        listings.map(|listing| Write::Listing { order_id: order.order_id.clone(), listing })
+    }
+
+    /// A lookup item for each new name, and a chore for those that do not fit.
+    fn lookups(&self) -> Vec<Write> {
+        let order_id = &self.next.order.order_id;
+        let mut names = self.loaded.lookups_to_write(&self.next.order).into_iter();
+        let lookup = |name| Write::Lookup { name, leads_to: keys::order(order_id), expires: None };
+        let mut writes = Vec::from_iter(names.by_ref().take(lookup::MAX_AT_ONCE).map(lookup));
+        if names.next().is_some() {
+            let (order_id, version) = (order_id.clone(), self.next.version);
+            writes.push(Write::Chore { kind: ChoreKind::Lookups, order_id, version });
         }
+        writes
+    }
 
-        for (name, listed) in self.names_to_write() {
-            let version = self.stored_name(&name).version.saturating_add(1);
-            transaction.add(Write::SaleName { name, next: StoredName { listed, version } });
+    fn feed_message(&self, inputs: &PlanInputs) -> Option<FeedMessage> {
+        let before = &self.loaded.stored().order;
+        match self.feed {
+            _ if !inputs.policy.publishes_changes => None,
+            Feed::IfItIsNews => FeedMessage::of(before, &self.next, inputs.now),
+            Feed::InAnyCase => Some(FeedMessage::new(before, &self.next, inputs.now)),
+            Feed::Silent => None,
         }
+    }
 
-        for place in self.changed_relatives() {
-            let writes = self.writes_of_relative(place, support, inputs);
+    /// The email, if the order is newly found to be a second payment. It also dates the new case.
+    fn paid_twice_email(&mut self, now: Time) -> Option<Write> {
+        if self.paid_twice_email == PaidTwiceEmail::Skip {
+            return None;
+        }
+        let (before, order) = (&self.loaded.stored().order, &mut self.next.order);
+        let is_news =
+            |order_id: &&String| !before.earlier_payments().any(|known| known == *order_id);
+        let first_payment = order.open_earlier_payments().find(is_news)?.clone();
+        order.note_news_for_cases(before, now);
+        let alert = alert::paid_twice(order, &first_payment, now);
+        Some(Write::Alert { pk: keys::order(&order.order_id), alert: alert.into() })
+    }
+}
+
+impl<'a> OrderChange<'a> {
+    /// A change that brings no news from Amwal: an act, a replay, or working the sale out again.
+    pub fn new(loaded: &'a LoadedOrder, relatives: &'a Relatives, now: Time) -> Self {
+        Self::to(loaded.order().clone(), loaded, relatives, now)
+    }
+
+    /// `merged` is the loaded order with the delivery merged in.
+    pub fn by_delivery(
+        loaded: &'a LoadedOrder,
+        mut merged: Order,
+        delivery: SourceDelivery,
+        relatives: &'a Relatives,
+        now: Time,
+    ) -> Self {
+        merged.note_news_for_cases(loaded.order(), delivery.stamp.time);
+        let postings = Posting::between(&Balance::of(loaded.order()), &merged, delivery, now);
+        let paid_twice_email = if loaded.was_paid_before_sales() {
+            PaidTwiceEmail::Skip
+        } else {
+            PaidTwiceEmail::Send
+        };
+        Self {
+            postings_of_delivery: Some(postings),
+            paid_twice_email,
+            ..Self::to(merged, loaded, relatives, now)
+        }
+    }
+
+    fn to(next: Order, loaded: &'a LoadedOrder, relatives: &'a Relatives, now: Time) -> Self {
+        Self {
+            loaded,
+            sale: SaleChange::new(loaded, next, relatives, now),
+            postings_of_delivery: None,
+            feed: Feed::IfItIsNews,
+            paid_twice_email: PaidTwiceEmail::Skip,
+            raises_version: false,
+        }
+    }
+
+    /// The order as it is to be, with its sale's hold, shipment and state.
+    pub fn order(&self) -> &Order {
+        self.sale.order()
+    }
+
+    pub fn act(&mut self, act: Act) {
+        self.sale.act(act);
+    }
+
+    /// Whether the table has all of it already.
+    pub fn changes_nothing(&self, now: Time) -> bool {
+        self.sale.changes_nothing()
+            && self.loaded.owed_postings().is_empty()
+            && self.loaded.listings_to_write(self.order(), now).is_empty()
+    }
+
+    /// Adds the order, its sale's names, and each other order of the sale that changes with it.
+    /// Returns the order's own message for the change feed, if there is one.
+    pub fn add_to(self, transaction: &mut Transaction, inputs: &PlanInputs) -> Option<FeedMessage> {
+        transaction.add_all(self.sale.name_writes());
+        let (own, others) = self.sale.into_orders();
+        let write_of = |ChangedOrder { loaded, order, new_acts }, feed| OrderWrite {
+            loaded,
+            next: loaded.next_item(order),
+            postings: loaded.owed_postings().to_vec(),
+            acts: new_acts,
+            feed,
+            paid_twice_email: self.paid_twice_email,
+        };
+
+        let mut own = write_of(own, self.feed);
+        if let Some(postings) = self.postings_of_delivery {
+            own.postings.extend(postings);
+            own.next.deliveries += 1;
+        }
+        if self.raises_version {
+            own.next.raise_version_above_any_lost(inputs.now);
+        }
+        let (order_id, version) = (own.next.order.order_id.clone(), own.next.version);
+        let feed_message = own.add_to(transaction, inputs);
+
+        for other in others {
+            let mut writes = Transaction::new(inputs.now);
+            write_of(other, Feed::IfItIsNews).add_to(&mut writes, inputs);
             if !transaction.has_room_for(&writes) {
                 // Whether a sale may ship is judged from all of its orders, so the rest can wait.
                 transaction.add(Write::Chore { kind: ChoreKind::Sale, order_id, version });
@@ -111,112 +218,6 @@ impl<'a> SaleChange<'a> {
             }
             transaction.leave_to_sweep(writes);
         }
-        message
+        feed_message
     }
-
-    fn writes_of_relative(
-        &self,
-        place: usize,
-        support: Support,
-        inputs: &PlanInputs,
-    ) -> Transaction {
-        let relative = &self.relatives.orders[place - 1];
-        let (stored, current) = (&relative.stored, &relative.current);
-        let mut order = self.sales.order(place).clone();
-        let mut writes = self.acts_and_email(place, stored, &mut order, support, inputs.now);
-        let next = stored.next(order, current.deliveries).owing(current.owed_postings.clone());
-        replace_order(&mut writes, stored, next, Feed::IfItIsNews, inputs);
-        writes
-    }
-
-    /// The acts that an order has gained, and the email if it is newly found to be a second payment.
-    fn acts_and_email(
-        &self,
-        place: usize,
-        stored: &StoredOrder,
-        order: &mut Order,
-        support: Support,
-        now: Time,
-    ) -> Transaction {
-        let (mut writes, pk) = (Transaction::new(now), keys::partition_of(order));
-        for act in self.sales.new_acts_of(place) {
-            writes.add(Write::Act { pk: pk.clone(), act: act.clone().into() });
-        }
-        let known: Vec<&String> = stored.order.earlier_payments().collect();
-        let is_news = |order_id: &&String| !known.contains(order_id);
-        let first_payment = order.open_earlier_payments().find(is_news).cloned();
-        if let (Some(first_payment), Support::IsEmailed) = (first_payment, support) {
-            order.note_news_for_cases(&stored.order, now);
-            writes.add(Write::Alert {
-                pk,
-                alert: alert::paid_twice(order, &first_payment, now).into(),
-            });
-        }
-        writes
-    }
-
-    /// An order that awaits a replay is written only for a hold or a shipment. Otherwise that replay
-    /// would find it corrected, and not report it.
-    fn changed_relatives(&self) -> Vec<usize> {
-        let has_changed = |place: &usize| {
-            let stored = &self.relatives.orders[place - 1].stored.order;
-            let has_new_acts = self.sales.new_acts_of(*place).next().is_some();
-            has_new_acts || (stored.rules().has_sales() && stored != self.sales.order(*place))
-        };
-        let places = self.sales.places().flatten().copied();
-        places.filter(|place| *place != SUBJECT).filter(has_changed).collect()
-    }
-
-    fn stored_name(&self, name: &SaleName) -> StoredName {
-        self.relatives.items.names.get(name).cloned().unwrap_or_default()
-    }
-
-    /// The names that the order has or had, each with the orders that it is to list.
-    fn own_names(&self) -> BTreeMap<SaleName, NamedOrders> {
-        let (order, mut names) = (self.order(), BTreeMap::new());
-        let entry = NamedOrder::of(order);
-        let own_names = entry.names();
-        for name in NamedOrder::of(&self.stored.order).names().iter().chain(&own_names) {
-            let mut listed = self.stored_name(name).listed;
-            listed.remove(&order.order_id);
-            if order.sale_memory.is_past_the_limit {
-                listed.has_more |= own_names.first() == Some(name);
-            } else if own_names.contains(name) && listed.has_room_for(&entry) {
-                listed.enter(&entry);
-            }
-            names.insert(name.clone(), listed);
-        }
-        names
-    }
-
-    /// A name is written even if its orders stay the same, since its version guards their sale.
-    /// One that has no room for the order is left alone, so that its orders do not wait for each other.
-    fn names_to_write(&self) -> BTreeMap<SaleName, NamedOrders> {
-        let order_id = &self.order().order_id;
-        let mut names = self.own_names();
-        names.retain(|name, listed| {
-            listed.has(order_id) || *listed != self.stored_name(name).listed
-        });
-
-        let changed = self.changed_relatives();
-        let is_affected =
-            |sale: &&[usize]| sale.iter().any(|place| *place == SUBJECT || changed.contains(place));
-        for place in self.sales.places().filter(is_affected).flatten() {
-            let order = self.sales.order(*place);
-            let Some(name) = order.sale_name() else { continue };
-            let listed = self.stored_name(&name).listed;
-            if listed.has(&order.order_id) {
-                names.entry(name).or_insert(listed);
-            }
-        }
-        names
-    }
-}
-
-/// An order that once found no room stays a sale by itself, until it gains a better name.
-fn is_past_the_limit(relatives: &Relatives, stored: &Order, next: &Order) -> bool {
-    let Some(name) = next.sale_name() else { return false };
-    let was_past = next.sale_memory.is_past_the_limit && stored.sale_name().as_ref() == Some(&name);
-    let listed = relatives.items.names.get(&name).map(|stored| &stored.listed);
-    was_past || listed.is_some_and(|listed| !listed.has_room_for(&NamedOrder::of(next)))
 }

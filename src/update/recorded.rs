@@ -1,51 +1,54 @@
 //! What became of a delivery.
 
+use super::Delivery;
 use crate::{
-    amwal::Refusal,
-    order::Order,
-    store::{Alert, Archived, FeedMessage, Outcome},
+    amwal::{Notes, Refusal},
+    order::{Change, Order},
+    store::{Alert, FeedMessage, Outcome, Policy},
 };
 
+#[derive(Default)]
 pub(crate) struct Recorded {
+    /// `None` for an unmatched delivery.
     pub order_id: Option<String>,
-    /// As the archive has it.
-    pub outcome: Outcome,
-    pub merge: Result<Box<Merge>, Refusal>,
-    /// `None` for a duplicate, of which nothing was written.
-    pub messages: Option<Messages>,
-}
-
-/// An unmatched delivery is merged into an empty order, which gives its alerts and is not stored.
-pub(crate) struct Merge {
-    /// `None` if the table had no such order.
-    pub before: Option<Order>,
-    pub after: Order,
-}
-
-/// What a delivery has put into the outbox.
-pub(crate) struct Messages {
-    /// The partition of the alerts.
-    pub pk: String,
+    /// Why it changed no order, if it was refused.
+    pub refusal: Option<Refusal>,
+    /// The table had it already, so nothing was written and there is nothing to send.
+    pub is_duplicate: bool,
+    pub changes: Vec<Change>,
+    /// What was not understood beside what the envelope itself notes.
+    pub not_understood: Notes,
     pub alerts: Vec<Alert>,
-    /// The order of its alerts, or the new case of its unmatched delivery.
-    pub about: Option<Box<Order>>,
-    pub change: Option<FeedMessage>,
-}
-
-impl Messages {
-    pub(super) fn of(archived: &Archived, alerts: Vec<Alert>, subject: Option<&Order>) -> Self {
-        let about = subject.filter(|_| !alerts.is_empty()).cloned().map(Box::new);
-        Self { pk: archived.home(), alerts, about, change: None }
-    }
+    /// What the alerts are about: the order, or the new case of an unmatched delivery.
+    pub alerted_order: Option<Box<Order>>,
+    pub feed_message: Option<FeedMessage>,
 }
 
 impl Recorded {
-    pub fn is_duplicate(&self) -> bool {
-        self.messages.is_none()
+    /// A duplicate gets the answer that its first copy got, so this finds out whether it is refused.
+    pub(super) fn duplicate(
+        delivery: &Delivery,
+        order_id: Option<&str>,
+        order: &Order,
+        policy: &Policy,
+    ) -> Self {
+        let duplicate =
+            Self { order_id: order_id.map(str::to_owned), is_duplicate: true, ..Self::default() };
+        match delivery.merged_into(order, policy) {
+            Ok(merged) => {
+                Self { not_understood: delivery.notes_after_merging(&merged), ..duplicate }
+            }
+            Err(refusal) => Self { refusal: Some(refusal), ..duplicate },
+        }
     }
 
-    /// How many alerts it raised.
-    pub fn alert_count(&self) -> usize {
-        self.messages.as_ref().map_or(0, |messages| messages.alerts.len())
+    /// As the archive has it.
+    pub fn outcome(&self) -> Outcome {
+        match (&self.refusal, &self.order_id) {
+            (None, Some(_)) => Outcome::Applied,
+            (None, None) => Outcome::Unmatched,
+            (Some(Refusal::Unsupported(_)), _) => Outcome::Unsupported,
+            (Some(_), _) => Outcome::Refused,
+        }
     }
 }

@@ -9,12 +9,9 @@ use crate::{
     ledger::rules::{Backlog, Posting, Source, SourceDelivery},
     order::{Change, Order, Stamp},
     sales::rules::ReadinessChange,
-    store::{Alert, Archived, History, Outcome, StoredOrder, keys},
+    store::{Alert, Archived, History, Outcome, StoredListings, StoredOrder, keys},
     values::time::Time,
 };
-
-/// A delivery does not wait for a longer archive than this to be read.
-const MAX_DELIVERIES_INLINE: u64 = 100;
 
 /// Whether the archive still has every delivery that was merged into an order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -38,6 +35,7 @@ pub(crate) struct Archive {
     acts: Vec<Act>,
     /// They never expire either.
     pub postings: Vec<Posting>,
+    listings: StoredListings,
     read_at: Time,
 }
 
@@ -54,49 +52,19 @@ enum Coverage {
 }
 
 pub(crate) struct Rebuilt {
-    /// The item that would replace the stored one.
-    pub next: StoredOrder,
+    /// The stored item, with the order as its archive gives it.
+    pub item: StoredOrder,
+    /// What the ledger lacks of that order.
+    pub owed_postings: Vec<Posting>,
+    /// Where the table has the order listed, rightly or not.
+    pub listings: StoredListings,
     /// How many archived deliveries were merged.
     pub merged: u64,
     pub completeness: Completeness,
 }
 
-/// The one loader for old data: an order that another release wrote last, as this release would
-/// have it. `None` for any other order, which costs no call. Nothing is written.
-///
-/// If the archive is long or cannot be read, the order's item has to do for its deliveries. Its
-/// acts and postings are read all the same, because that release may have dropped its hold and fee.
-pub(crate) async fn if_outdated(
-    context: Context<'_>,
-    stored: &StoredOrder,
-) -> Result<Option<StoredOrder>, Fault> {
-    if !stored.order.needs_replay() || stored.order.unmatched_body_id().is_some() {
-        return Ok(None);
-    }
-    if stored.deliveries <= MAX_DELIVERIES_INLINE {
-        match load_archive(context, stored).await {
-            Ok(archive) => return Ok(Some(rebuild(stored, &archive).next)),
-            Err(fault) if fault.is_retryable() => return Err(fault),
-            Err(_) => {}
-        }
-    }
-    let (Context { store, deadline, .. }, pk) = (context, keys::partition_of(&stored.order));
-    let mut history = History::default();
-    history.acts = store.acts(&pk, deadline).await?;
-    history.postings = store.postings_of(&pk, deadline).await?;
-    Ok(Some(rebuild(stored, &Archive::of(history, context.now())).next))
-}
-
-/// The same, for any order.
-pub(crate) async fn up_to_date(
-    context: Context<'_>,
-    stored: &StoredOrder,
-) -> Result<StoredOrder, Fault> {
-    Ok(if_outdated(context, stored).await?.unwrap_or_else(|| stored.clone()))
-}
-
 /// `stored` must have been read first, so that a delivery that lands after that fails the write.
-pub(crate) async fn load_archive(
+pub(super) async fn load_archive(
     context: Context<'_>,
     stored: &StoredOrder,
 ) -> Result<Archive, Fault> {
@@ -148,17 +116,16 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
     if completeness != Completeness::Complete {
         order = order.with_amounts_from(&archive.postings);
     }
-    let postings = archive.postings_owed(stored, &order, has_a_gap);
-    let mut next = stored.next(order, stored.deliveries.max(merged)).owing(postings);
-    if coverage == Coverage::ItemWasLost {
-        next.rebuilt = true;
-    }
-    Rebuilt { next, merged, completeness }
+    let owed_postings = archive.postings_owed(stored, &order, has_a_gap);
+    let mut item = stored.holding(order);
+    item.deliveries = stored.deliveries.max(merged);
+    item.rebuilt |= coverage == Coverage::ItemWasLost;
+    Rebuilt { item, owed_postings, listings: archive.listings.clone(), merged, completeness }
 }
 
 impl Archive {
     pub fn of(history: History, read_at: Time) -> Self {
-        let History { mut deliveries, mut alerts, acts, postings, .. } = history;
+        let History { mut deliveries, mut alerts, acts, postings, listings, .. } = history;
         alerts.retain(|alert| alert.kind.has_source_delivery());
         alerts.retain(|alert| {
             !deliveries.iter().any(|archived| archived.alert_ids.contains(&alert.alert_id))
@@ -166,7 +133,7 @@ impl Archive {
         deliveries.retain(|archived| !archived.other_environment);
         // A newer release had its reason to keep these apart.
         deliveries.retain(|archived| !matches!(archived.outcome, Outcome::Newer(_)));
-        Self { deliveries, orphaned_alerts: alerts, acts, postings, read_at }
+        Self { deliveries, orphaned_alerts: alerts, acts, postings, listings, read_at }
     }
 
     /// What the ledger lacks of the rebuilt order. What is booked stays as it is.

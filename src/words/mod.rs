@@ -46,8 +46,9 @@ pub(crate) const fn say(name: &'static str) -> Message {
 }
 
 #[cfg(test)]
-pub(crate) fn is_loaded() -> bool {
-    LazyLock::get(&ENGLISH).is_some()
+thread_local! {
+    /// Whether the test on this thread has put any message into words.
+    pub(crate) static HAS_SPOKEN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 impl Message {
@@ -71,6 +72,8 @@ impl Message {
     }
 
     fn words(&self) -> Cow<'static, str> {
+        #[cfg(test)]
+        HAS_SPOKEN.set(true);
         let catalogue = match Language::current() {
             Language::English => &ENGLISH,
             Language::Arabic => &ARABIC,

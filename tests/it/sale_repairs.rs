@@ -146,3 +146,44 @@ async fn an_erased_tracking_number_is_nowhere_and_no_restore_brings_it_back() {
     assert!(!has_it());
     assert_eq!(app.look_at("o2").await.shipments()[0].carrier.as_deref(), Some("Post"));
 }
+
+/// The lists in which the table's own rows have the order.
+fn lists_of(app: &App, id: &str) -> Vec<String> {
+    let rows = app.items("LISTED#").into_iter().filter(|row| row["pk"] == format!("ORDER#{id}"));
+    rows.filter_map(|row| row["list_pk"].as_str().map(str::to_owned)).collect()
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_old_orders_first_write_takes_it_out_of_the_lists_that_it_has_left() {
+    // The second archive is too long to be read during a delivery.
+    for repeats in [0, 100] {
+        let app = App::new().await;
+        for copy in 0..=repeats {
+            let mut payload = dispute("PENDING");
+            payload["copy"] = copy.into();
+            app.apply(payload).await;
+        }
+        app.apply(of_sale("held", "2")).await;
+        app.act_on_sale("2", Deed::Hold).await.unwrap();
+        app.roll_back_to_third_release();
+
+        app.apply(dispute("LOST")).await;
+        app.act_on_sale("2", Deed::Release).await.unwrap();
+        assert_eq!(lists_of(&app, "o1"), ["waited_days"]);
+        assert_eq!(lists_of(&app, "held"), ["check_first", "ready"]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_replay_takes_out_a_row_that_the_fourth_release_left_behind() {
+    let app = App::new().await;
+    app.apply(dispute("PENDING")).await;
+    let row = app.raw_items().into_iter().find(|item| item["sk"]["S"] == "LISTED#cases").unwrap();
+    app.apply(dispute("RESOLVED")).await;
+    let right_lists = lists_of(&app, "o1");
+    app.put_raw(&row);
+    assert_ne!(lists_of(&app, "o1"), right_lists);
+
+    app.replay_all().await;
+    assert_eq!(lists_of(&app, "o1"), right_lists);
+}

@@ -5,7 +5,7 @@ use crate::{
     aws::Fault,
     context::Context,
     store::{Partition, StoredOrder, Transaction, Write, lookup::Extent},
-    update::{self, CommitEvidence, Feed, Plan, PlanInputs, Update},
+    update::{CommitEvidence, Feed, OrderWrite, PaidTwiceEmail, Plan, PlanInputs, Update},
     values::time::Time,
 };
 
@@ -44,7 +44,7 @@ impl Update for Joining<'_> {
                     Vec::new()
                 };
                 let copied = copies.len();
-                copies.into_iter().for_each(|copy| transaction.add_record(copy));
+                transaction.add_records(copies);
                 Restored { copied, order: OrderOutcome::NoOrder, unreadable: Some(fault) }
             });
         if transaction.is_empty() {
@@ -91,8 +91,8 @@ impl Joining<'_> {
             }
             None => {
                 let case = joined_case(live, backup, &joined)?;
-                case.into_iter().for_each(|case| transaction.add(case));
-                copies.into_iter().for_each(|copy| transaction.add_record(copy));
+                transaction.add_all(case);
+                transaction.add_records(copies);
                 OrderOutcome::NoOrder
             }
         };
@@ -107,13 +107,13 @@ fn add_order(
     inputs: &PlanInputs,
 ) -> OrderOutcome {
     let (mut next, ledger_writes) = sides.join(inputs.now);
-    copies.into_iter().chain(ledger_writes).for_each(|record| transaction.add_record(record));
+    transaction.add_records(copies.into_iter().chain(ledger_writes));
     // Every payload of it was refused.
     if next.order.last_event_at.is_none() {
         return OrderOutcome::NoOrder;
     }
 
-    let (live, backup) = (&sides.live.stored, &sides.backup.stored);
+    let (live, backup) = (sides.live.stored(), sides.backup.stored());
     let has_all =
         transaction.is_empty() && next.order == live.order && next.deliveries == live.deliveries;
     if has_all && live.has_raised_version() && live.version >= backup.version {
@@ -133,7 +133,15 @@ fn add_order(
     next.order.distrust_sale_note();
     next.version = live.version.max(backup.version) + 1;
     next.raise_version_above_any_lost(inputs.now);
-    update::replace_order(transaction, live, next, feed, inputs);
+    let write = OrderWrite {
+        loaded: &sides.live.loaded,
+        next,
+        postings: Vec::new(),
+        acts: Vec::new(),
+        feed,
+        paid_twice_email: PaidTwiceEmail::Skip,
+    };
+    write.add_to(transaction, inputs);
     outcome
 }
 
@@ -152,7 +160,8 @@ fn joined_case(
     let reported = if has_found_order(&ours) { &ours.order } else { &theirs.order };
     let case =
         reported.clone().with_casework_from(&joined.history()?.acts, reported.casework.clone());
-    let next = ours.next(case, 1);
+    let mut next = ours.next(case);
+    next.deliveries = 1;
     Ok((next.order != ours.order)
         .then(|| Write::Order { next: next.into(), replaces: ours.version }))
 }

@@ -18,7 +18,7 @@ pub(super) fn by_age(Sides { live, backup, .. }: &Sides) -> (&Side, &Side) {
     let is_backup_elder = match (first_of_its_own(backup, live), first_of_its_own(live, backup)) {
         (Some(of_backup), Some(of_live)) => of_backup <= of_live,
         (Some(_), None) => true,
-        (None, _) => !live.stored.exists(),
+        (None, _) => !live.stored().exists(),
     };
     if is_backup_elder { (backup, live) } else { (live, backup) }
 }
@@ -64,9 +64,12 @@ fn postings_after_elder(sides: &Sides, joined: &Order, now: Time) -> Vec<Posting
     let (elder, younger) = by_age(sides);
     let mut backlog = Backlog::after(&elder.postings, now);
     if younger.is_whole {
-        sides.archive.replay_each(elder.order.clone(), joined, Source::Delivery, |order, cause| {
-            backlog.add_step(order, cause)
-        });
+        sides.archive.replay_each(
+            elder.order().clone(),
+            joined,
+            Source::Delivery,
+            |order, cause| backlog.add_step(order, cause),
+        );
         return backlog.close_at(joined, Source::Correction);
     }
     let mut of_younger = younger.postings.clone();

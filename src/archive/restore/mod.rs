@@ -22,7 +22,7 @@ use crate::{
     order::Order,
     store::{List, Partition, Store},
     update::{
-        self, Mode, Support,
+        self, Mode, PaidTwiceEmail,
         late_match::{self, LateMatches},
     },
     values::time::Time,
@@ -97,7 +97,7 @@ impl Restore<'_> {
         if self.dry_run {
             return Ok(());
         }
-        update::refresh(Context::interactive(self.store, now), order_id, Support::SeesOnlyTheCase)
+        update::refresh_sale(Context::interactive(self.store, now), order_id, PaidTwiceEmail::Skip)
             .await
     }
 

@@ -21,7 +21,7 @@ impl Sides {
         next.order.casework.readiness_change =
             self.last_readiness_change(elder, younger, &next.order);
         let first_ready_at =
-            [elder, younger].iter().filter_map(|side| side.order.first_ready_at()).min();
+            [elder, younger].iter().filter_map(|side| side.order().first_ready_at()).min();
         if first_ready_at != next.order.ready_since() {
             next.order.sale_memory.first_ready_at = first_ready_at;
         }
@@ -31,23 +31,24 @@ impl Sides {
 
     fn joined_item(&self) -> StoredOrder {
         let (live, backup, applied) = (&self.live, &self.backup, self.archive.applied());
-        let mut order = live.order.clone().joined(&backup.order);
-        order.casework.join(&backup.order.casework);
+        let mut order = live.order().clone().joined(backup.order());
+        order.casework.join(&backup.order().casework);
         if self.was_erased {
             // Only a payload that came after the erasure gives the hashes again.
             order.evidence.customer = Default::default();
         }
-        if !live.stored.exists() {
-            order.sale = backup.order.sale.clone();
+        if !live.stored().exists() {
+            order.sale = backup.order().sale.clone();
         }
-        let deliveries = live.stored.deliveries.max(backup.stored.deliveries).max(applied);
-        let mut item = live.stored.next(order, deliveries).carrying_along(&backup.stored);
+        let deliveries = live.stored().deliveries.max(backup.stored().deliveries).max(applied);
+        let mut item = live.stored().next(order).carrying_along(backup.stored());
+        item.deliveries = deliveries;
 
         // Nobody knows how many expired deliveries the two sides shared. Where the count cannot
         // show that some are missing, this keeps a replay from trusting the archive alone.
         let is_whole = live.is_whole && backup.is_whole;
-        item.rebuilt |= backup.stored.rebuilt || (!is_whole && applied == deliveries);
-        rebuild::rebuild(&item, &self.archive).next.owing(Vec::new())
+        item.rebuilt |= backup.stored().rebuilt || (!is_whole && applied == deliveries);
+        rebuild::rebuild(&item, &self.archive).item
     }
 
     /// An empty table takes each order for new. The warehouse must not see one that it has shipped
@@ -59,15 +60,23 @@ impl Sides {
         joined: &Order,
     ) -> Option<ReadinessChange> {
         let (mut readiness_change, mut fulfillment) =
-            (elder.order.casework.readiness_change, elder.order.fulfillment);
-        self.archive.replay_each(elder.order.clone(), joined, Source::Delivery, |order, cause| {
-            readiness_change =
-                ReadinessChange::between(fulfillment, order.fulfillment, cause.stamp.received_at)
-                    .or(readiness_change);
-            fulfillment = order.fulfillment;
-        });
+            (elder.order().casework.readiness_change, elder.order().fulfillment);
+        self.archive.replay_each(
+            elder.order().clone(),
+            joined,
+            Source::Delivery,
+            |order, cause| {
+                readiness_change = ReadinessChange::between(
+                    fulfillment,
+                    order.fulfillment,
+                    cause.stamp.received_at,
+                )
+                .or(readiness_change);
+                fulfillment = order.fulfillment;
+            },
+        );
         let mut candidates =
-            [readiness_change, younger.order.casework.readiness_change].into_iter().flatten();
+            [readiness_change, younger.order().casework.readiness_change].into_iter().flatten();
         candidates
             .find(|readiness_change| readiness_change.leads_to(joined.fulfillment))
             .or(readiness_change)

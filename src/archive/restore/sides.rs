@@ -5,7 +5,7 @@ use crate::{
     ledger::rules::Posting,
     order::Order,
     store::{Partition, StoredOrder},
-    upgrade::rebuild::{self, Archive},
+    upgrade::{LoadedOrder, rebuild::Archive},
     values::time::Time,
 };
 
@@ -19,11 +19,9 @@ pub(super) struct Sides {
 }
 
 pub(super) struct Side {
-    /// Empty if this side has no item for the order.
-    pub stored: StoredOrder,
     /// The order as this side alone would have it, under today's rules.
-    pub order: Order,
-    /// What it has booked, and what it would book with a replay.
+    pub loaded: LoadedOrder,
+    /// What it has booked, and what its upgrade would book.
     pub postings: Vec<Posting>,
     /// Those of them that it has booked.
     pub booked: Vec<Posting>,
@@ -33,16 +31,20 @@ pub(super) struct Side {
 
 impl Side {
     fn read(order_id: &str, partition: &Partition, now: Time) -> Result<Self, Fault> {
-        let stored = partition.subject()?.unwrap_or_else(|| StoredOrder::empty(Some(order_id)));
+        let stored = partition.subject()?.unwrap_or_else(|| StoredOrder::absent(order_id));
         let archive = Archive::of(partition.history()?, now);
-        let rebuilt = rebuild::rebuild(&stored, &archive).next;
         let is_whole = !stored.rebuilt && archive.applied() >= stored.deliveries;
+        let loaded = LoadedOrder::rebuilt_from(&archive, stored);
+        let postings = [&archive.postings, loaded.postings_of_its_upgrade()].concat();
+        Ok(Self { loaded, postings, booked: archive.postings, is_whole })
+    }
 
-        let mut postings = archive.postings.clone();
-        if stored.order.needs_replay() {
-            postings.extend(rebuilt.owed_postings);
-        }
-        Ok(Self { stored, order: rebuilt.order, postings, booked: archive.postings, is_whole })
+    pub fn order(&self) -> &Order {
+        self.loaded.order()
+    }
+
+    pub fn stored(&self) -> &StoredOrder {
+        self.loaded.stored()
     }
 }
 

@@ -17,7 +17,7 @@ use crate::{
     merchant_api::{ApiError, Call, Client, Reply},
     order::{self, Change, Order},
     store::Store,
-    update::{self, Delivery, Merge, Mode, Recording, Sender},
+    update::{self, Delivery, Mode, RecordingReply, Replied},
     values::time::Time,
 };
 
@@ -93,21 +93,19 @@ pub(super) async fn check_order(
         context.clock.at(reply.asked_at),
     );
     let snapshot = delivery.envelope.snapshot.as_ref().map_err(CheckError::bad_reply)?;
-    let named = delivery.envelope.order_id.as_ref();
-    if !named.is_some_and(|named| named.eq_ignore_ascii_case(&order_key(order_id))) {
+    let is_asked_for = |named: &&str| named.eq_ignore_ascii_case(&order_key(order_id));
+    let Some(order_id) = delivery.envelope.order_id.as_deref().filter(is_asked_for) else {
         return Err(CheckError::bad_reply("It has no id, or the id of another order"));
-    }
+    };
 
-    let recorded =
-        update::run(context.renewed(), &Recording { delivery, sender: Sender::Sweep }, mode)
-            .await?;
-    let (changed, alerts) = (!recorded.is_duplicate(), recorded.alert_count());
-    let Merge { before, after } = *recorded.merge.map_err(CheckError::bad_reply)?;
+    let replied =
+        update::run(context.renewed(), &RecordingReply { reply: delivery, order_id }, mode).await?;
+    let Replied { before, after, is_news, alert_count } = replied.map_err(CheckError::bad_reply)?;
     Ok(Checked {
-        changed,
+        changed: is_news,
         changes: order::changes(before.as_ref().unwrap_or(&Order::default()), &after),
         unconfirmed: unconfirmed::parts(snapshot, &Denials::read(&body), &after),
-        alerts,
+        alerts: alert_count,
         before,
         after,
     })

@@ -8,30 +8,39 @@ use super::{
     second_try::{SecondTries, SecondTry, second_tries},
     subject::subject,
     topic::Certainty,
+    triggers::triggered,
 };
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     cases::{Advice, CaseKind},
     order::{Change, Financing, Fulfillment, Order, Overruled},
     sales::rules::{SaleState, Shipment},
-    store::{About, Alert, AlertKind},
+    store::{About, Alert, AlertKind, Archived},
     values::{money::Money, text, time::Time},
     words::{Message, code_in_words, embedded, say},
 };
 
 type Paragraph = Vec<String>;
 
-/// A new alert. The same delivery always gives it the same id.
-pub(crate) fn compose(
-    kind: AlertKind,
-    about: About,
+/// The alerts that a delivery calls for. `changes` lead from `before` to the order in `topic`.
+/// The same delivery always gives an alert the same id.
+pub(crate) fn for_delivery(
+    delivery: &Archived,
+    before: &Order,
     topic: Topic,
-    body_id: &str,
+    changes: &[Change],
     now: Time,
-) -> Alert {
-    let mut alert = Alert::new(kind, &format!("{body_id} {}", about.received_at), now);
-    write(&mut alert, &about, topic, &[], now);
-    Alert { about: Some(about), environment: topic.order().environment(), ..alert }
+) -> Vec<Alert> {
+    let (Archived { body_id, received_at, fetched, .. }, after) = (delivery, topic.order());
+    let ended_release = before.overruled == Some(Overruled::Released) && after.overruled.is_none();
+    let compose = |(kind, changes)| {
+        let about = About { changes, received_at: *received_at, fetched: *fetched, ended_release };
+        let mut alert = Alert::new(kind, &format!("{body_id} {received_at}"), now);
+        write(&mut alert, &about, topic, &[], now);
+        Alert { about: Some(about), environment: after.environment(), ..alert }
+    };
+    // A delivery that was unmatched at first has told support of its own changes already.
+    triggered(before, topic, changes, &delivery.changes).into_iter().map(compose).collect()
 }
 
 /// The alert of the later of two payments. The same two always give it the same id.

@@ -9,8 +9,7 @@ mod translation;
 mod triggers;
 mod update;
 
-pub(crate) use email::{compose, paid_twice};
+pub(crate) use email::{for_delivery, paid_twice};
 pub(crate) use topic::Topic;
 pub(crate) use translation::translated;
-pub(crate) use triggers::triggered;
 pub(crate) use update::updated;

@@ -42,7 +42,7 @@ fn was_reported_as_not_received(order: &Order, refund_id: &str) -> bool {
 
 /// The changes that call for an alert, under the kind of that alert. Support has heard of those
 /// in `already_alerted`, from the same delivery while it was unmatched.
-pub(crate) fn triggered(
+pub(super) fn triggered(
     before: &Order,
     topic: Topic,
     changes: &[Change],

@@ -61,7 +61,7 @@ impl Subject {
 
     /// What a delivery says of itself, though it changed no order.
     pub fn delivery(archived: &Archived) -> Self {
-        let (envelope, empty) = (archived.envelope(), Order::new(""));
+        let (envelope, empty) = (archived.envelope(), Order::unidentified());
         let reported = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
         let id = match envelope.order_id {
             Some(id) => say("summary-order").with("id", id).into(),

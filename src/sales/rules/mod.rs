@@ -69,8 +69,14 @@ impl Sales {
         self.groups.iter().map(|group| group.members.as_slice())
     }
 
-    pub fn new_acts_of(&self, place: usize) -> impl Iterator<Item = &Act> {
-        self.new_acts.iter().filter(move |(of, _)| *of == place).map(|(_, act)| act)
+    pub fn has_new_acts(&self, place: usize) -> bool {
+        self.new_acts.iter().any(|(of, _)| *of == place)
+    }
+
+    /// Takes an order out to be stored, with the acts that it has gained.
+    pub fn take(&mut self, place: usize) -> (Order, Vec<Act>) {
+        let acts = self.new_acts.extract_if(.., |(of, _)| *of == place).map(|(_, act)| act);
+        (std::mem::take(&mut self.orders[place]), acts.collect())
     }
 
     /// What a person does to one order. Lifting a hold and undoing a shipment reach its whole sale.

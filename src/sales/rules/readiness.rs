@@ -49,6 +49,23 @@ impl Order {
         }
     }
 
+    /// Dates the change, if the order has become `ready` or has stopped being so since `stored`.
+    pub(crate) fn note_readiness_change(&mut self, stored: &Self, now: Time) {
+        let from = match self.casework.readiness_change {
+            // Even if the item was lost, the archive or the backup says that it has long been ready.
+            Some(ReadinessChange::Ready(_)) => Fulfillment::Ready,
+            _ => stored.stored_fulfillment(),
+        };
+        if let Some(readiness_change) = ReadinessChange::between(from, self.fulfillment, now) {
+            self.casework.readiness_change = Some(readiness_change);
+        }
+        // `first_ready_at` is stored only once the order stops. Until then `ready_since` says it.
+        if self.ready_since().is_none() {
+            self.sale_memory.first_ready_at =
+                self.sale_memory.first_ready_at.or(stored.ready_since());
+        }
+    }
+
     /// For an order whose shipments nobody could record. If it was ever `ready`, its sale is
     /// `check_first` from now on. `archived` are its changes of readiness, oldest first.
     pub(crate) fn note_that_goods_may_have_left(&mut self, archived: &[ReadinessChange]) {

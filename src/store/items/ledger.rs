@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{
-    attributes::{Item, decode, encode},
+    attributes::{Item, encode},
     keys::{self, Key},
 };
 use crate::{
@@ -11,12 +11,9 @@ use crate::{
     ledger::rules::{Posting, Source, Wait},
     store::{
         Cursor, Entry, List, Store,
-        lists::{
-            cursor::LAST,
-            index::{
-                ACCEPTED, ESTIMATED_POSTINGS, IndexPartition, LATE_POSTINGS, LONG_WAITS, POSTINGS,
-                UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
-            },
+        lists::index::{
+            ACCEPTED, ESTIMATED_POSTINGS, IndexPartition, LATE_POSTINGS, LONG_WAITS, POSTINGS,
+            UNCERTAIN_MOVEMENTS, WAITS_UP_TO,
         },
     },
     values::time::Time,
@@ -59,19 +56,6 @@ impl Store {
     /// The estimated postings of the orders that had a delivery at that time or later.
     pub(crate) fn estimated_postings(&self, from: Option<Time>) -> Cursor<'_> {
         self.cursor([ESTIMATED_POSTINGS], from, None)
-    }
-
-    pub(crate) async fn postings_of(
-        &self,
-        pk: &str,
-        deadline: Deadline,
-    ) -> Result<Vec<Posting>, Fault> {
-        let mut items = self.pages(None, pk, keys::LEDGER, &format!("{}{LAST}", keys::LEDGER));
-        let mut postings = Vec::new();
-        while let Some(item) = items.next(deadline.renewed()).await? {
-            postings.push(decode(item)?);
-        }
-        Ok(postings)
     }
 
     /// When the stack's first delivery arrived, unless that was by this time.

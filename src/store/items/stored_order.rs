@@ -10,7 +10,6 @@ use super::{
 use crate::{
     aws::Fault,
     cases::Unmatched,
-    ledger::rules::Posting,
     order::{Change, Order},
     store::{Archived, INDEXES, List, Outcome, lists::list},
     upgrade::steps,
@@ -28,18 +27,15 @@ pub(crate) struct StoredOrder {
     /// The item was lost and made again, so nobody can tell whether the archive is whole.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rebuilt: bool,
-    /// What the ledger lacks of this state. It is stored with it, in items of its own.
-    #[serde(skip)]
-    pub owed_postings: Vec<Posting>,
     /// The attributes that only a newer release knows. They are written back as they were read.
     #[serde(skip)]
     newer_attributes: Item,
 }
 
 impl StoredOrder {
-    /// An order of which nothing is known. Without an id it is never stored.
-    pub fn empty(order_id: Option<&str>) -> Self {
-        Self { order: Order::new(order_id.unwrap_or_default()), ..Self::default() }
+    /// Stands for an order of which the table has no item.
+    pub fn absent(order_id: &str) -> Self {
+        Self { order: Order::new(order_id), ..Self::default() }
     }
 
     /// The case of an unmatched delivery, with what that delivery says of its order. It is not
@@ -48,7 +44,8 @@ impl StoredOrder {
         if archived.outcome != Outcome::Unmatched {
             return None;
         }
-        let mut order = Order::new("").merged(&archived.envelope(), archived.received_at).ok()?;
+        let mut order =
+            Order::unidentified().merged(&archived.envelope(), archived.received_at).ok()?;
         let event = archived.event_type.iter().map(ToString::to_string);
         let news =
             archived.changes.iter().filter(|change| !matches!(change, Change::Fulfillment { .. }));
@@ -59,7 +56,7 @@ impl StoredOrder {
             since: archived.received_at,
             has_found_order: false,
         });
-        Some(Self { order, ..Self::default() })
+        Some(Self { order, deliveries: 1, ..Self::default() })
     }
 
     /// Whether the table has an item for it.
@@ -68,15 +65,13 @@ impl StoredOrder {
     }
 
     /// The item that replaces this one.
-    pub fn next(&self, order: Order, deliveries: u64) -> Self {
-        Self {
-            order,
-            version: self.version + 1,
-            deliveries,
-            rebuilt: self.rebuilt,
-            owed_postings: Vec::new(),
-            newer_attributes: self.newer_attributes.clone(),
-        }
+    pub fn next(&self, order: Order) -> Self {
+        Self { version: self.version + 1, ..self.holding(order) }
+    }
+
+    /// The same item, with another state of its order.
+    pub fn holding(&self, order: Order) -> Self {
+        Self { order, newer_attributes: self.newer_attributes.clone(), ..*self }
     }
 
     /// Also with the attributes that a newer release has given another item of this order.
@@ -87,8 +82,9 @@ impl StoredOrder {
         self
     }
 
-    /// Consumers keep an order's highest version, and that of a lost item or table is not known.
-    /// The seconds since 1970 are above it.
+    /// A consumer of the feed drops a message whose `version` is not above the last that it saw.
+    /// After a restore we do not know that version. So jump to the Unix time in seconds, which no
+    /// count of writes can have reached.
     pub fn raise_version_above_any_lost(&mut self, now: Time) {
         self.version = self.version.max(now.timestamp().as_second().unsigned_abs());
     }
@@ -96,10 +92,6 @@ impl StoredOrder {
     pub fn has_raised_version(&self) -> bool {
         const MORE_THAN_ANY_COUNT_OF_WRITES: u64 = 1_000_000_000;
         self.version >= MORE_THAN_ANY_COUNT_OF_WRITES
-    }
-
-    pub fn owing(self, owed_postings: Vec<Posting>) -> Self {
-        Self { owed_postings, ..self }
     }
 
     pub(in crate::store) fn encode(&self, now: Time) -> Result<Item, Fault> {
@@ -124,14 +116,7 @@ impl StoredOrder {
         let mut order: Order = decode(item)?;
         steps::on_reading(&mut order, rules);
         let (version, deliveries) = (version?, deliveries?);
-        Ok(Self {
-            order,
-            version,
-            deliveries,
-            rebuilt,
-            owed_postings: Vec::new(),
-            newer_attributes,
-        })
+        Ok(Self { order, version, deliveries, rebuilt, newer_attributes })
     }
 }
 

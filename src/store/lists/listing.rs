@@ -1,7 +1,9 @@
 //! Items that only stand in a list for their order.
 //!
-//! An order's own item has no index left for these lists, and an upgrade adds none. A listing can
-//! be out of date after a rollback, so a reader always asks the order itself.
+//! An order's own item has no index left for these lists, and an upgrade adds none. An index
+//! lags, so a reader always asks the order itself whether it still belongs in the list.
+
+use std::collections::BTreeMap;
 
 use super::index::{IndexPartition, UNCERTAIN_MOVEMENTS};
 use crate::{
@@ -11,7 +13,7 @@ use crate::{
     store::{
         List,
         items::{
-            attributes::{Item, only_keys},
+            attributes::{Item, only_keys, string},
             ledger,
         },
         keys::{self, Key},
@@ -26,6 +28,21 @@ pub(crate) struct Listing {
     name: &'static str,
     /// `None` is nowhere.
     entry: Option<(IndexPartition, Time)>,
+}
+
+/// The listings that the table holds for one order. Each `sk` leads to the name of its list.
+#[derive(Clone, Default)]
+pub(crate) struct StoredListings(BTreeMap<String, String>);
+
+impl StoredListings {
+    pub(in crate::store) fn add(&mut self, sk: String, item: &Item) {
+        self.0.extend(string(item, "list_pk").map(|list| (sk, list.to_owned())));
+    }
+
+    /// Whether the table has the order in the listing's list, or in none if the listing is nowhere.
+    pub fn has_list_of(&self, listing: &Listing) -> bool {
+        self.0.get(&listing.sk()).map(String::as_str) == listing.entry.map(|(list, _)| list.name)
+    }
 }
 
 impl Listing {
@@ -53,7 +70,7 @@ impl Listing {
         ]
     }
 
-    pub fn of_sale(order: &Order) -> Self {
+    fn of_sale(order: &Order) -> Self {
         let entry_in = |list: List| Some((list.home(), list.rows(order).first()?.since));
         Self {
             name: "sale",
@@ -61,13 +78,16 @@ impl Listing {
         }
     }
 
-    /// The same listing, for an order that stands in no list.
-    pub fn nowhere(self) -> Self {
-        Self { entry: None, ..self }
+    pub fn is_nowhere(self) -> bool {
+        self.entry.is_none()
+    }
+
+    fn sk(self) -> String {
+        format!("{}{}", keys::LISTED, self.name)
     }
 
     pub(in crate::store) fn encode(self, order_id: &str) -> Result<Item, Fault> {
-        let key = Key { pk: keys::order(order_id), sk: format!("{}{}", keys::LISTED, self.name) };
+        let key = Key { pk: keys::order(order_id), sk: self.sk() };
         let mut item = only_keys(key, None)?;
         if let Some((partition, time)) = self.entry {
             partition.enter(&mut item, time);

@@ -109,7 +109,7 @@ pub(super) fn after_rebuilding(rebuilt: &mut Order, past: &Past) {
 
 /// Whether `after` differs from the stored order in a fact. To gain a field that the stored order's
 /// rules never kept, such as `bank`, is no difference.
-pub(crate) fn facts_differ(stored: &Order, after: &Order) -> bool {
+pub(super) fn facts_differ(stored: &Order, after: &Order) -> bool {
     let mut stored = Cow::Borrowed(stored);
     for step in stored.rules().steps_owed() {
         (step.copy_new_fields)(stored.to_mut(), after);
@@ -118,7 +118,7 @@ pub(crate) fn facts_differ(stored: &Order, after: &Order) -> bool {
 }
 
 impl Order {
-    pub(crate) fn rules(&self) -> Rules {
+    pub(super) fn rules(&self) -> Rules {
         self.provenance.rules
     }
 
