@@ -168,7 +168,7 @@ async fn an_old_orders_first_write_takes_it_out_of_the_lists_that_it_has_left() 
         app.roll_back_to_third_release();
 
         app.apply(dispute("LOST")).await;
-        app.act_on_sale("2", Deed::Release).await.unwrap();
+        app.act_on_sale("held", Deed::Release).await.unwrap();
         assert_eq!(lists_of(&app, "o1"), ["waited_days"]);
         assert_eq!(lists_of(&app, "held"), ["check_first", "ready"]);
     }
