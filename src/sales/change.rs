@@ -65,7 +65,7 @@ impl<'a> SaleChange<'a> {
     pub fn name_writes(&self) -> Vec<Write> {
         let write = |(name, listed)| {
             let version = self.stored_name(&name).version.saturating_add(1);
-            Write::SaleName { name, next: StoredName { listed, version } }
+            Write::SaleName { name, next: StoredName { listed, version, is_unreadable: false } }
         };
         self.names_to_write().into_iter().map(write).collect()
     }
@@ -101,7 +101,9 @@ impl<'a> SaleChange<'a> {
         let entry = NamedOrder::of(order);
         let own_names = entry.names();
         for name in NamedOrder::of(&self.loaded.stored().order).names().iter().chain(&own_names) {
-            let mut listed = self.stored_name(name).listed;
+            let StoredName { mut listed, is_unreadable: false, .. } = self.stored_name(name) else {
+                continue;
+            };
             listed.remove(&order.order_id);
             if order.sale_memory.is_past_the_limit {
                 listed.has_more |= own_names.first() == Some(name);

@@ -126,6 +126,10 @@ impl SalesOfName {
             Some(Some(stored)) => (vec![NamedOrder::of(&stored.order)], true),
             _ => (named().flat_map(|listed| listed.orders.clone()).collect(), false),
         };
+        // To answer that no sale has the name would be a guess.
+        if !is_amwals_id && items.names.values().any(|stored| stored.is_unreadable) {
+            return Err(items.unreadable.swap_remove(0));
+        }
         let has_more = !is_amwals_id && named().any(|listed| listed.has_more);
         let relatives = Box::pin(Relatives::with_orders(context, items, &orders)).await?;
         Ok(Self { relatives, is_amwals_id, has_more })

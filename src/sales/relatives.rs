@@ -107,6 +107,8 @@ impl Relatives {
             context.store.read_sale_items(&mut items, unread, context.deadline).await?;
         };
 
+        items.unreadable.iter().for_each(|fault| context.log.error(fault));
+
         let mut orders = Vec::new();
         for stored in std::mem::take(&mut items.orders).into_values().flatten() {
             orders.push(LoadedOrder::of(context, stored).await?);
@@ -129,9 +131,11 @@ impl Relatives {
     pub fn sales(&self, subject: Option<Order>, now: Time) -> Sales {
         let near = self.near + usize::from(subject.is_some());
         let relatives = self.orders.iter().map(|relative| relative.order().clone());
-        let SaleItems { restored_at, has_unreadable_order, .. } = self.items;
-        let circumstances =
-            Circumstances { now, restored_at, lacks_an_order: has_unreadable_order };
+        let circumstances = Circumstances {
+            now,
+            restored_at: self.items.restored_at,
+            lacks_an_item: !self.items.unreadable.is_empty(),
+        };
         Sales::among(subject.into_iter().chain(relatives).collect(), near, circumstances)
     }
 }
@@ -140,7 +144,8 @@ impl Relatives {
 fn is_alone(order: &Order, items: &SaleItems) -> bool {
     let names = SaleName::all_of(order.shop_order.as_deref(), order.ref_id.as_deref());
     let mut listed = items.names.values().flat_map(|stored| &stored.listed.orders);
-    names.iter().all(|name| items.names.contains_key(name))
+    items.unreadable.is_empty()
+        && names.iter().all(|name| items.names.contains_key(name))
         && listed.all(|listed| listed.order_id == order.order_id)
         && order.related_order_ids().next().is_none()
 }

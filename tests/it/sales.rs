@@ -330,3 +330,31 @@ async fn a_damaged_payment_stops_no_delivery_and_its_sale_is_checked_first() {
     app.apply(payment("o2", json!({}))).await;
     assert_eq!(app.sale_states(["o2"]), ["check_first"]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_damaged_name_or_mark_of_a_restore_stops_no_delivery_and_no_email() {
+    for (pk, sk) in
+        [("SALE#shop_order#1", "NAME"), ("SALE#ref_id#r1", "NAME"), ("SYSTEM", "RESTORED")]
+    {
+        let app = App::new().await;
+        let damaged = json!({ "pk": { "S": pk }, "sk": { "S": sk }, "format": { "N": "1" } });
+        app.put_raw(&damaged);
+        app.apply(numbered("o1", "1", "r1")).await;
+        assert_eq!(app.sale_states(["o1"]), ["check_first"], "{pk}");
+        assert!(app.last_log()["errors"].to_string().contains("cannot be read"), "{pk}");
+
+        app.apply(refunds("success", [refund("a").failed().of("1")])).await;
+        assert_eq!(app.kinds(), ["refund_failed"], "{pk}");
+        assert!(app.raw_items().contains(&damaged), "{pk}");
+        assert_eq!(app.act_on_sale("o1", Deed::Ship).await, Ok(()));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_name_that_cannot_be_read_is_a_fault_and_not_an_unknown_sale() {
+    let app = app_with([numbered("o1", "1", "r1")]).await;
+    app.put_raw(&json!({ "pk": { "S": "SALE#shop_order#1" }, "sk": { "S": "NAME" } }));
+    let found =
+        people::find_sale(&app.store(), &SaleQuery::new("1", &app.store()), app.now()).await;
+    assert!(matches!(found, Err(FindError::Store(_))));
+}

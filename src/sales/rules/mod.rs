@@ -34,8 +34,8 @@ pub(crate) struct Circumstances {
     pub now: Time,
     /// When the table was last restored.
     pub restored_at: Option<Time>,
-    /// An order of the same name could not be read.
-    pub lacks_an_order: bool,
+    /// An item that bears on these sales could not be read: an order, a name or the mark of a restore.
+    pub lacks_an_item: bool,
 }
 
 /// Some orders that share names, and the sales that they make.
@@ -138,7 +138,7 @@ impl Sales {
     fn write_notes(&mut self, group: &Group) {
         let payments = Payments {
             orders: group.members.iter().map(|place| &self.orders[*place]).collect(),
-            is_unsure: group.is_unsure || self.circumstances.lacks_an_order,
+            is_unsure: group.is_unsure || self.circumstances.lacks_an_item,
             restored_at: self.circumstances.restored_at,
         };
         let notes: Vec<_> =

@@ -26,6 +26,9 @@ pub(crate) struct StoredName {
     pub listed: NamedOrders,
     /// Counts the writes. It is 0 before the first.
     pub version: u32,
+    /// Its item cannot be read. It lists no orders here, and is never written over.
+    #[serde(skip)]
+    pub is_unreadable: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,7 +43,8 @@ pub(crate) struct SaleItems {
     pub names: BTreeMap<SaleName, StoredName>,
     /// `None` for an order that is missing or cannot be read.
     pub orders: BTreeMap<String, Option<StoredOrder>>,
-    pub has_unreadable_order: bool,
+    /// Why each item that could not be read could not. No sale among these is then `to_ship`.
+    pub unreadable: Vec<Fault>,
     pub restored_at: Option<Time>,
     has_begun: bool,
 }
@@ -53,6 +57,12 @@ pub(crate) struct Wanted {
 }
 
 impl SaleItems {
+    /// Goes on without an item that cannot be read.
+    fn without<T>(&mut self, fault: Fault) -> Option<T> {
+        self.unreadable.push(fault);
+        None
+    }
+
     /// Leaves out what has been read. `None` if that is all of it.
     pub fn unread_part_of(&self, mut wanted: Wanted) -> Option<Wanted> {
         wanted.names.retain(|name| !self.names.contains_key(name));
@@ -102,17 +112,22 @@ impl Store {
             items.extend(self.get(batch, deadline).await?);
         }
         let mut of_sales = items.split_off(own_count).into_iter();
+        // One damaged item must not keep a delivery, or its email, from being stored.
         for (name, item) in wanted.names.into_iter().zip(&mut of_sales) {
-            read.names.insert(name, item.map(decode).transpose()?.unwrap_or_default());
+            let stored = item.map(decode).transpose().unwrap_or_else(|fault| {
+                read.unreadable.push(fault);
+                Some(StoredName { is_unreadable: true, ..StoredName::default() })
+            });
+            read.names.insert(name, stored.unwrap_or_default());
         }
         for (order_id, item) in wanted.order_ids.into_iter().zip(&mut of_sales) {
-            // One damaged order must not stop the deliveries of another.
-            let decoded = item.map(StoredOrder::decode).transpose();
-            read.has_unreadable_order |= decoded.is_err();
-            read.orders.insert(order_id, decoded.ok().flatten());
+            let stored = item.map(StoredOrder::decode).transpose();
+            let stored = stored.unwrap_or_else(|fault| read.without(fault));
+            read.orders.insert(order_id, stored);
         }
         if let Some(mark) = of_sales.next().flatten() {
-            read.restored_at = Some(decode::<Restored>(mark)?.restored_at);
+            let restored_at = decode(mark).map(|mark: Restored| Some(mark.restored_at));
+            read.restored_at = restored_at.unwrap_or_else(|fault| read.without(fault));
         }
         read.has_begun = true;
         Ok(items)
