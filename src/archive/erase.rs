@@ -168,20 +168,26 @@ pub async fn traces(store: &Store, traces: &Traces, now: Time) -> Result<(), Fau
 }
 
 impl Update for Note {
-    type Loaded = Option<Act>;
+    /// The act, and the writes that erase the emails of its order.
+    type Loaded = (Option<Act>, Vec<Write>);
     type Outcome = ();
 
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
-        let (_, act) =
-            context.store.subject_and_act(&self.pk, &self.act.act_id, context.deadline).await?;
-        Ok(act)
+        let Context { store, deadline, .. } = context;
+        let (_, act) = store.subject_and_act(&self.pk, &self.act.act_id, deadline).await?;
+        // Once the act has lost its tracking number, nothing may say which one to look for.
+        if act.as_ref().is_some_and(Act::has_tracking) {
+            return Ok((act, store.partition(&self.pk, deadline).await?.erasures_of_emails()?));
+        }
+        Ok((act, Vec::new()))
     }
 
-    fn plan(&self, act: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
+    fn plan(&self, (act, erasures_of_emails): Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(Act { act_id, .. }) = act.filter(Act::has_text) else {
             return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
         };
         let mut transaction = Transaction::new(inputs.now);
+        transaction.add_records(erasures_of_emails);
         transaction.add(Write::NoteErasure { pk: self.pk.clone(), act_id });
         Plan::Commit { transaction, outcome: () }
     }

@@ -4,7 +4,7 @@ use crate::{
     aws::Fault,
     context::Context,
     order::Order,
-    store::{Alert, StoredOrder, Transaction, Write},
+    store::{StoredOrder, Transaction, Write},
     update::{CommitEvidence, Plan, PlanInputs, Update},
 };
 
@@ -35,7 +35,8 @@ impl Traces {
 }
 
 impl Update for Traces {
-    type Loaded = (Option<StoredOrder>, Vec<Alert>);
+    /// The order, and the writes that erase its emails.
+    type Loaded = (Option<StoredOrder>, Vec<Write>);
     /// Whether there were any.
     type Outcome = bool;
 
@@ -44,17 +45,12 @@ impl Update for Traces {
         Context { store, deadline, .. }: Context<'_>,
     ) -> Result<Self::Loaded, Fault> {
         let partition = store.partition(&self.pk, deadline).await?;
-        Ok((partition.subject()?, partition.history()?.alerts))
+        Ok((partition.subject()?, partition.erasures_of_emails()?))
     }
 
-    fn plan(&self, (stored, alerts): Self::Loaded, inputs: &PlanInputs) -> Plan<bool> {
+    fn plan(&self, (stored, erasures_of_emails): Self::Loaded, inputs: &PlanInputs) -> Plan<bool> {
         let mut transaction = Transaction::new(inputs.now);
-        for alert in alerts {
-            if let Some(message) = Alert::without_tracking(&alert.message) {
-                transaction
-                    .add_records([Write::AlertErasure { key: alert.key(&self.pk), message }]);
-            }
-        }
+        transaction.add_records(erasures_of_emails);
         if let Some(stored) = stored {
             let mut order = self.erased_from(&stored.order);
             if order != stored.order {

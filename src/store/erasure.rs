@@ -1,13 +1,38 @@
-//! The writes that take personal data out of an item. Each is an update, so that the item keeps its
-//! expiry and its place in any list, and so that erasing needs no other permission.
+//! What an erasure takes out of each kind of item, and the writes that do so. Each is an update, so
+//! that the item keeps its expiry and its place in any list, and erasing needs no other permission.
+
+use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::{AttributeValue, TransactWriteItem, Update, builders::UpdateBuilder};
 
 use super::{Archived, Store, StoredOrder, items::attributes::number, keys::Key};
-use crate::{aws::Fault, values::time::Time};
+use crate::{
+    aws::Fault,
+    values::{text, time::Time},
+};
+
+/// A payload also loses these attributes, because its signature was made from the customer's name.
+pub(super) const ERASED_FROM_PAYLOAD: [&str; 2] = ["signature", "signed_form"];
+pub(super) const ERASED_FROM_ACT: [&str; 2] = ["note", "tracking"];
+
+/// An email's text without each line that has one of these tracking numbers. `None` if no line has.
+///
+/// It goes by the numbers and not by a label, since a stored email may be in any release's words.
+pub(super) fn without_tracking(message: &str, numbers: &BTreeSet<String>) -> Option<String> {
+    let has_none = |line: &&str| !numbers.iter().any(|number| has_word(line, &text::plain(number)));
+    let kept: String = message.split_inclusive('\n').filter(has_none).collect();
+    (kept != message).then_some(kept)
+}
+
+/// `RR7` is a word of `Tracking number: RR7`, and not of `Order: RR77`.
+fn has_word(line: &str, word: &str) -> bool {
+    line.match_indices(word).any(|(start, _)| {
+        let (before, after) = (&line[..start], &line[start + word.len()..]);
+        !before.ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric)
+    })
+}
 
 impl Store {
-    /// The signature goes too, because it was made from the customer's name.
     pub(super) fn erasure(
         &self,
         archived: &Archived,
@@ -16,9 +41,10 @@ impl Store {
     ) -> Result<TransactWriteItem, Fault> {
         let update = self
             .update_of(archived.key(&archived.home()))
-            .update_expression(
-                "SET payload = :payload, erased_at = :now REMOVE signature, signed_form",
-            )
+            .update_expression(format!(
+                "SET payload = :payload, erased_at = :now REMOVE {}",
+                ERASED_FROM_PAYLOAD.join(", ")
+            ))
             .condition_expression("outcome = :outcome")
             .expression_attribute_values(":payload", AttributeValue::S(redacted.into()))
             .expression_attribute_values(":now", AttributeValue::S(now.into()))
@@ -30,8 +56,10 @@ impl Store {
     }
 
     pub(super) fn note_erasure(&self, act: Key, now: Time) -> Result<TransactWriteItem, Fault> {
-        let update =
-            self.update_of(act).update_expression("SET erased_at = :now REMOVE note, tracking");
+        let update = self.update_of(act).update_expression(format!(
+            "SET erased_at = :now REMOVE {}",
+            ERASED_FROM_ACT.join(", ")
+        ));
         as_item(update.expression_attribute_values(":now", AttributeValue::S(now.into())))
     }
 

@@ -1,12 +1,13 @@
 //! All the items that share one `pk`, as they are stored. A restore joins those of a backup with
 //! the table's own, and carries along whatever it does not know.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::{
-    Alert, Archived, History, Outcome, Store, StoredOrder, Write,
+    Archived, History, Outcome, Store, StoredOrder, Write,
+    erasure::{ERASED_FROM_ACT, ERASED_FROM_PAYLOAD, without_tracking},
     items::{
         acts,
         attributes::{FORMAT, Item, string},
@@ -140,8 +141,32 @@ impl Partition {
         self.items.values().filter_map(|item| time(item, "erased_at")).max()
     }
 
-    /// Erases every payload, note and tracking number that came before that time, as if they had been there then.
-    pub(crate) fn erase_up_to(&mut self, erased_at: Time) -> Result<(), Fault> {
+    /// Every tracking number that its acts or its order still have.
+    pub(crate) fn tracking_numbers(&self) -> Result<BTreeSet<String>, Fault> {
+        let of_acts =
+            self.items.values().filter_map(|item| string(item, "tracking")).map(str::to_owned);
+        let shipments = self.subject()?.unwrap_or_default().order.casework.shipments;
+        Ok(of_acts.chain(shipments.into_iter().filter_map(|shipment| shipment.tracking)).collect())
+    }
+
+    /// The writes that take those numbers out of its stored emails.
+    pub(crate) fn erasures_of_emails(&self) -> Result<Vec<Write>, Fault> {
+        let numbers = self.tracking_numbers()?;
+        let erasure = |item: &Item| {
+            let key = Some(Key::of(item)).filter(Key::is_of_an_alert)?;
+            let message = without_tracking(string(item, "message")?, &numbers)?;
+            Some(Write::AlertErasure { key, message })
+        };
+        Ok(self.items.values().filter_map(erasure).collect())
+    }
+
+    /// Erases every payload, note and email from before that time, as the erasure would have done
+    /// if they had been in the table then.
+    pub(crate) fn erase_up_to(
+        &mut self,
+        erased_at: Time,
+        tracking_numbers: &BTreeSet<String>,
+    ) -> Result<(), Fault> {
         for (sk, item) in &mut self.items {
             if item.contains_key("erased_at") {
                 continue;
@@ -150,8 +175,8 @@ impl Partition {
                 erase_earlier_payload(item, erased_at)?;
             } else if sk.starts_with(keys::ACT) {
                 erase_earlier_act(item, erased_at);
-            } else if sk.starts_with(keys::ALERT) {
-                erase_earlier_alert(item, erased_at);
+            } else if Key::of(item).is_of_an_alert() {
+                erase_earlier_alert(item, erased_at, tracking_numbers);
             }
         }
         Ok(())
@@ -202,23 +227,24 @@ fn erase_earlier_payload(item: &mut Item, erased_at: Time) -> Result<(), Fault> 
     if has_text && time(item, "received_at") <= Some(erased_at) {
         let redacted = Archived::decode(item.clone())?.redacted();
         item.insert("payload".into(), AttributeValue::S(redacted));
-        item.retain(|name, _| name != "signature" && name != "signed_form");
+        item.retain(|name, _| !ERASED_FROM_PAYLOAD.contains(&name.as_str()));
         item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));
     }
     Ok(())
 }
 
 fn erase_earlier_act(item: &mut Item, erased_at: Time) {
-    let has_text = item.contains_key("note") || item.contains_key("tracking");
+    let has_text = ERASED_FROM_ACT.iter().any(|name| item.contains_key(*name));
     if has_text && time(item, "at") <= Some(erased_at) {
-        item.retain(|name, _| name != "note" && name != "tracking");
+        item.retain(|name, _| !ERASED_FROM_ACT.contains(&name.as_str()));
         item.insert("erased_at".into(), AttributeValue::S(erased_at.into()));
     }
 }
 
-fn erase_earlier_alert(item: &mut Item, erased_at: Time) {
+fn erase_earlier_alert(item: &mut Item, erased_at: Time, tracking_numbers: &BTreeSet<String>) {
     if time(item, "created_at") <= Some(erased_at)
-        && let Some(kept) = string(item, "message").and_then(Alert::without_tracking)
+        && let Some(kept) =
+            string(item, "message").and_then(|text| without_tracking(text, tracking_numbers))
     {
         item.insert("message".into(), AttributeValue::S(kept));
     }

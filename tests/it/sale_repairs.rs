@@ -187,3 +187,26 @@ async fn a_replay_takes_out_a_row_that_the_fourth_release_left_behind() {
     app.replay_all().await;
     assert_eq!(lists_of(&app, "o1"), right_lists);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_tracking_number_is_erased_from_an_email_in_any_words_even_if_its_shipment_was_undone() {
+    let app = App::new().await;
+    app.apply(payment("o1", json!({ "merchant_order_id": "RR777" }))).await;
+    app.act_on_sale("o1", Deed::Ship).await.unwrap();
+    app.apply(dispute("PENDING")).await;
+    app.act_on_sale("o1", Deed::UndoShipment).await.unwrap();
+    for item in app.raw_items() {
+        let reworded = item.to_string().replace("Tracking number: RR77", "The parcel is RR77.");
+        app.put_raw(&serde_json::from_str(&reworded).unwrap());
+    }
+    let (backup, email) =
+        (app.back_up(), || app.alerts()[0]["message"].as_str().unwrap().to_owned());
+    let expected = email().replace("The parcel is RR77.\n", "");
+    assert!(expected != email() && expected.contains("RR777"));
+
+    app.erase("o1").await;
+    assert_eq!(email(), expected);
+    app.delete(&app.alerts()[0]);
+    app.restore(&backup).await;
+    assert_eq!(email(), expected);
+}

@@ -80,7 +80,8 @@ impl Joining<'_> {
         joined.add_missing_acts_of(backup)?;
         if let Some(erased_at) = live.erased_at().max(self.backup.erased_at()).max(*order_erased_at)
         {
-            joined.erase_up_to(erased_at)?;
+            let tracking_numbers = &live.tracking_numbers()? | &backup.tracking_numbers()?;
+            joined.erase_up_to(erased_at, &tracking_numbers)?;
         }
         let copies = joined.copies_into(live);
         let copied = copies.len();

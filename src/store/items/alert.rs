@@ -134,14 +134,6 @@ impl Alert {
         say("alert-id").with("id", &self.alert_id).into()
     }
 
-    /// An email's text without its tracking numbers. `None` if it has none.
-    pub(crate) fn without_tracking(message: &str) -> Option<String> {
-        let label = format!("{}: ", say("label-tracking"));
-        let kept: String =
-            message.split_inclusive('\n').filter(|line| !line.starts_with(&label)).collect();
-        (kept != message).then_some(kept)
-    }
-
     pub(crate) fn key(&self, pk: &str) -> Key {
         Key::timed(pk, self.kind.prefix(), self.created_at, &self.alert_id)
     }
