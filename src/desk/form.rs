@@ -1,13 +1,10 @@
 //! A form of the desk: its button, what was typed, and the act that it asks for.
 
-use std::fmt;
-
 use jiff::civil::Date;
 use lambda_http::http::StatusCode;
 
 use crate::{
     cases::CaseKind,
-    link::Link,
     people::{Deed, FilledIn},
     values::{text, time::Time},
     words::{Message, say},
@@ -16,29 +13,8 @@ use crate::{
 /// The longest note and name fit, in any script.
 pub(super) const MAX_FORM_BYTES: usize = 16_000;
 
-/// There is none for a release.
-#[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumString)]
-#[strum(serialize_all = "snake_case")]
-pub(super) enum Button {
-    Close,
-    Snooze,
-    Note,
-    Deadline,
-    Answered,
-    Reopen,
-    Hold,
-    Ship,
-    ShippedEarlier,
-    UndoShipment,
-}
-
-/// One thing that a person can do on an order's page.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Task {
-    pub button: Button,
-    /// `None` if it is about the order or its goods.
-    pub case: Option<CaseKind>,
-}
+/// A button stands for its deed on this day, until the person has chosen one.
+pub(super) const ANY_DAY: Time = Time::UNIX_EPOCH;
 
 /// Its fields as they were typed, so that a refusal can show them again.
 #[derive(Clone, Default)]
@@ -57,62 +33,61 @@ pub(super) struct Refusal {
     pub form: Form,
 }
 
-impl Task {
-    /// `None` if the button is not for such a case. Only a deadline and a postponement use `day`.
-    pub fn deed(self, day: Time) -> Option<Deed> {
-        Some(match (self.button, self.case) {
-            (Button::Close, Some(kind)) => Deed::Close(kind),
-            (Button::Snooze, Some(kind)) => Deed::Snooze(kind, day),
-            (Button::Note, Some(kind)) => Deed::Note(kind, None),
-            (Button::Deadline, Some(kind)) => Deed::Note(kind, Some(day)),
-            (Button::Answered, Some(CaseKind::Chargeback)) => Deed::Answered,
-            (Button::Reopen, Some(kind)) => Deed::Reopen(kind),
-            (Button::Note, None) => Deed::NoteOnOrder,
-            (Button::Hold, None) => Deed::Hold,
-            (Button::Ship, None) => Deed::Ship,
-            (Button::ShippedEarlier, None) => Deed::MarkShippedEarlier,
-            (Button::UndoShipment, None) => Deed::UndoShipment,
-            _ => return None,
-        })
-    }
+/// Every deed that the desk has a button for: of this case, or else of the order and its goods. There
+/// is none for a release.
+pub(super) fn deeds_about(case: Option<CaseKind>) -> Vec<Deed> {
+    let Some(kind) = case else {
+        return vec![
+            Deed::UndoShipment,
+            Deed::Ship,
+            Deed::MarkShippedEarlier,
+            Deed::Hold,
+            Deed::NoteOnOrder,
+        ];
+    };
+    let mut deeds = Vec::from_iter((kind == CaseKind::Chargeback).then_some(Deed::Answered));
+    deeds.extend([
+        Deed::Note(kind, None),
+        Deed::Note(kind, Some(ANY_DAY)),
+        Deed::Snooze(kind, ANY_DAY),
+    ]);
+    deeds.extend([Deed::Close(kind), Deed::Reopen(kind)]);
+    deeds
+}
 
+impl Deed {
     /// The words on its button.
-    pub fn title(self) -> Message {
-        match self.button {
-            Button::Close => say("form-close"),
-            Button::Snooze => say("form-snooze"),
-            Button::Note => say("form-add-note"),
-            Button::Deadline => say("form-set-deadline"),
-            Button::Answered => say("form-answered"),
-            Button::Reopen => say("form-reopen"),
-            Button::Hold => say("form-hold"),
-            Button::Ship => say("form-ship"),
-            Button::ShippedEarlier => say("form-shipped-earlier"),
-            Button::UndoShipment => say("form-undo-shipment"),
+    pub(super) fn title(self) -> Message {
+        match self {
+            Self::Close(_) => say("form-close"),
+            Self::Snooze(..) => say("form-snooze"),
+            Self::Note(_, None) | Self::NoteOnOrder => say("form-add-note"),
+            Self::Note(_, Some(_)) => say("form-set-deadline"),
+            Self::Answered => say("form-answered"),
+            Self::Reopen(_) => say("form-reopen"),
+            Self::Hold => say("form-hold"),
+            Self::Ship => say("form-ship"),
+            Self::MarkShippedEarlier => say("form-shipped-earlier"),
+            Self::UndoShipment => say("form-undo-shipment"),
+            Self::Release | Self::ShipAnyway => say("form-not-ours"),
         }
     }
 
     /// What a person must know before they press its button.
-    pub fn consequence(self) -> Option<Message> {
-        match self.button {
-            Button::Hold => Some(say("form-hold-consequence")),
-            Button::ShippedEarlier => Some(say("form-shipped-earlier-consequence")),
-            Button::UndoShipment => Some(say("form-undo-shipment-consequence")),
+    pub(super) fn consequence(self) -> Option<Message> {
+        match self {
+            Self::Hold => Some(say("form-hold-consequence")),
+            Self::MarkShippedEarlier => Some(say("form-shipped-earlier-consequence")),
+            Self::UndoShipment => Some(say("form-undo-shipment-consequence")),
             _ => None,
         }
     }
 
-    pub fn is_open_to(self, link: &Link) -> bool {
-        self.deed(Time::default()).is_some_and(|deed| deed.is_open_to(link))
-    }
-}
-
-/// Its name in an address, such as `close.chargeback`.
-impl fmt::Display for Task {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.case {
-            Some(kind) => write!(f, "{}.{kind}", self.button),
-            None => write!(f, "{}", self.button),
+    /// What names its form in an address, such as `close.chargeback`.
+    pub(super) fn form_name(self) -> String {
+        match self.case() {
+            Some(kind) => format!("{}.{kind}", self.name()),
+            None => self.name().to_owned(),
         }
     }
 }
@@ -150,33 +125,33 @@ impl Form {
         Self::parse(body).map(|form| form.filled_in.note).filter(|note| !note.is_empty())
     }
 
-    /// `None` if no page has such a form.
-    pub fn task(&self) -> Option<Task> {
+    /// The deed of the button that was pressed. `None` if no page has such a button.
+    pub fn button(&self) -> Option<Deed> {
         let case = match self.kind.as_str() {
             "" => None,
             typed => Some(*CaseKind::ALL.iter().find(|kind| kind.to_string() == typed)?),
         };
-        let button = match self.action.parse().ok()? {
-            Button::Note if !self.due.trim().is_empty() => Button::Deadline,
-            button => button,
-        };
-        Some(Task { button, case })
+        // A note with a day sets the deadline.
+        let has_deadline = self.action == "note" && !self.due.trim().is_empty();
+        let name = if has_deadline { "deadline" } else { &self.action };
+        deeds_about(case).into_iter().find(|deed| deed.name() == name)
     }
 
     /// A day that the button would not use is refused, since whoever typed it would believe that
     /// it was saved.
     pub fn deed(&self) -> Result<Deed, Message> {
-        let task = self.task().ok_or(say("form-not-ours"))?;
-        let day = match (task.button, day(&self.until)?, day(&self.due)?) {
-            (Button::Snooze, Some((start_of_day, _)), None) => start_of_day,
-            (Button::Deadline, None, Some((_, end_of_day))) => end_of_day,
-            (Button::Snooze | Button::Deadline, None, None) => {
-                return Err(say("form-choose-a-day"));
+        let deed = self.button().ok_or(say("form-not-ours"))?;
+        match (deed, day(&self.until)?, day(&self.due)?) {
+            (Deed::Snooze(kind, _), Some((start_of_day, _)), None) => {
+                Ok(Deed::Snooze(kind, start_of_day))
             }
-            (_, None, None) => Time::default(),
-            _ => return Err(say("form-unused-day")),
-        };
-        task.deed(day).ok_or(say("form-not-ours"))
+            (Deed::Note(kind, Some(_)), None, Some((_, end_of_day))) => {
+                Ok(Deed::Note(kind, Some(end_of_day)))
+            }
+            (_, None, None) if deed.day().is_some() => Err(say("form-choose-a-day")),
+            (_, None, None) => Ok(deed),
+            _ => Err(say("form-unused-day")),
+        }
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::{
     Response, Visit, days,
-    form::{Button, Task},
     list::{Found, Heading, Line, ListPage, Row, SearchBox, Section, Tick},
     visit::MenuEntry,
     words::{self, Verdict},
@@ -12,6 +11,7 @@ use crate::{
     aws::Fault,
     context::Context,
     order::Order,
+    people::Deed,
     sales::{self, FindError, SaleQuery, rules::SaleState},
     store::{List, ListRange, keys},
     values::{
@@ -179,7 +179,7 @@ impl Work {
             }
             Self::Left => Line::new(time, parcel(order)),
         };
-        let may_ship = Task { button: Button::Ship, case: None }.is_open_to(visit.link);
+        let may_ship = Deed::Ship.is_open_to(visit.link);
         let tick = (self == Self::Ship && may_ship).then(|| Tick::of(visit, order));
         Row { tick, ..Row::of(visit, order, vec![line]) }
     }

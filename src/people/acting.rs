@@ -115,25 +115,25 @@ impl Acting<'_> {
             }
         }
 
-        let (action, kind, until) = match *deed {
-            Deed::Close(kind) => (Action::Close, Some(kind), None),
-            Deed::Snooze(kind, until) => (Action::Snooze, Some(kind), Some(until)),
-            Deed::Note(kind, due) => (Action::Note, Some(kind), due),
-            Deed::NoteOnOrder => (Action::Note, None, None),
-            Deed::Reopen(kind) => (Action::Reopen, Some(kind), None),
-            Deed::Answered => (Action::Answered, Some(CaseKind::Chargeback), None),
-            Deed::Hold => (hold(current)?, None, None),
-            Deed::Release => (release(current)?, None, None),
-            Deed::Ship | Deed::ShipAnyway | Deed::MarkShippedEarlier => (Action::Ship, None, None),
-            Deed::UndoShipment => (Action::UndoShipment, None, None),
+        let action = match deed {
+            Deed::Close(_) => Action::Close,
+            Deed::Snooze(..) => Action::Snooze,
+            Deed::Note(..) | Deed::NoteOnOrder => Action::Note,
+            Deed::Reopen(_) => Action::Reopen,
+            Deed::Answered => Action::Answered,
+            Deed::Hold => hold(current)?,
+            Deed::Release => release(current)?,
+            Deed::Ship | Deed::ShipAnyway | Deed::MarkShippedEarlier => Action::Ship,
+            Deed::UndoShipment => Action::UndoShipment,
         };
+        let kind = deed.case();
         let at = current.time_of_next_act(now);
         let shipment = match action {
             Action::Ship => Some(shipping::shipment(self.request, current, at)?),
             Action::UndoShipment => Some(shipping::shipment_to_undo(current)?),
             _ => None,
         };
-        self.request.check_link(current, kind, now)?;
+        self.request.check_link(current, now)?;
         let (seen, seen_until) = match (kind, action) {
             (Some(kind), _) => {
                 check_case(current, kind, *deed, now)?;
@@ -151,7 +151,7 @@ impl Acting<'_> {
             by: by.clone(),
             link_for: link.as_ref().map(|link| link.made_for.clone()),
             note: note.clone(),
-            until,
+            until: deed.day(),
             erased_at: None,
             shipment: shipment.map(Box::new),
             seen,
@@ -176,17 +176,7 @@ fn check_case(order: &Order, kind: CaseKind, deed: Deed, now: Time) -> Result<()
             Some(due) if until > wakes_at(due) => Err(Refused::PutOffPastDeadline(due)),
             _ => Ok(()),
         },
-        Deed::Close(_)
-        | Deed::Note(..)
-        | Deed::NoteOnOrder
-        | Deed::Reopen(_)
-        | Deed::Answered
-        | Deed::Hold
-        | Deed::Release
-        | Deed::Ship
-        | Deed::ShipAnyway
-        | Deed::MarkShippedEarlier
-        | Deed::UndoShipment => Ok(()),
+        _ => Ok(()),
     }
 }
 

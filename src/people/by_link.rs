@@ -1,5 +1,7 @@
 //! A request from the desk, and what its link allows.
 
+use serde_json::json;
+
 use super::{Deed, Refused, Request, request::MAX_ACTS_BY_LINK};
 use crate::{
     cases::CaseKind,
@@ -10,7 +12,7 @@ use crate::{
 };
 
 /// What a person has filled into a form, and what the page had put there.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct FilledIn {
     pub view: String,
     /// When the page with this form was made.
@@ -42,14 +44,10 @@ impl Deed {
 }
 
 impl Request {
-    /// The same form gives the same id, and so acts only once. Two people who share a link have
-    /// two forms, so only one of them is told that the goods may go out.
     pub(crate) fn by_link(link: &Link, pk: &str, deed: Deed, form: &FilledIn) -> Self {
-        let mut act_id = text::hash(format!("{:?}", (deed, &link.made_for, form)).as_bytes());
-        act_id.truncate(16);
         let name = form.name.trim();
         let request = Self {
-            act_id,
+            act_id: idempotency_key(&link.made_for, deed, form),
             pk: pk.to_owned(),
             // No news makes a hold unsafe.
             view: (deed != Deed::Hold).then(|| form.view.clone()),
@@ -70,17 +68,12 @@ impl Request {
         if self.link.as_ref().is_none_or(allows) { Ok(()) } else { Err(Refused::BeyondTheLink) }
     }
 
-    /// Refuses what the link cannot do to this order. `kind` is the case that the deed is about.
-    pub(super) fn check_link(
-        &self,
-        order: &Order,
-        kind: Option<CaseKind>,
-        now: Time,
-    ) -> Result<(), Refused> {
+    /// Refuses what the link cannot do to this order.
+    pub(super) fn check_link(&self, order: &Order, now: Time) -> Result<(), Refused> {
         let Some(link) = &self.link else { return Ok(()) };
         let is_its_case =
             |kind| order.cases(now).iter().any(|case| case.kind == kind && link.may_act_on(case));
-        if !kind.is_none_or(is_its_case) {
+        if !self.deed.case().is_none_or(is_its_case) {
             return Err(Refused::BeyondTheLink);
         }
         let may_have_left = order.sale_state() == SaleState::CheckFirst;
@@ -96,5 +89,35 @@ impl Request {
             }
             _ => Ok(()),
         }
+    }
+}
+
+/// The same form gives the same key, and so acts only once. Two people who share a link have two
+/// forms, shown at different times, so only one of them is told that the goods may go out.
+///
+/// It is made from the values alone, so that a form keeps its key across a deployment.
+fn idempotency_key(link_for: &str, deed: Deed, form: &FilledIn) -> String {
+    let FilledIn { view, shown_at, name, note, carrier, tracking, is_confirmed } = form;
+    let what = json!([deed.name(), deed.case(), deed.day()]);
+    let values =
+        json!([what, link_for, view, shown_at, name, note, carrier, tracking, is_confirmed]);
+    let mut key = text::hash(values.to_string().as_bytes());
+    key.truncate(16);
+    key
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected key is the start of what `sha256sum` gives for the list of values.
+    #[test]
+    fn a_form_has_the_same_idempotency_key_in_every_release() {
+        let form =
+            FilledIn { view: "1a2b3c4d".into(), note: "Paid.".into(), ..FilledIn::default() };
+        assert_eq!(
+            idempotency_key("support", Deed::Close(CaseKind::RefundFailed), &form),
+            "048482bf3db0e26e"
+        );
     }
 }

@@ -134,6 +134,44 @@ pub enum Refused {
 }
 
 impl Deed {
+    /// Its name in the desk's forms and addresses. Links that were sent have these, so none may change.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Close(_) => "close",
+            Self::Snooze(..) => "snooze",
+            Self::Note(_, Some(_)) => "deadline",
+            Self::Note(_, None) | Self::NoteOnOrder => "note",
+            Self::Reopen(_) => "reopen",
+            Self::Answered => "answered",
+            Self::Hold => "hold",
+            Self::Release => "release",
+            Self::Ship => "ship",
+            Self::ShipAnyway => "ship_anyway",
+            Self::MarkShippedEarlier => "shipped_earlier",
+            Self::UndoShipment => "undo_shipment",
+        }
+    }
+
+    /// The case that it is about. `None` if it is about the order or its goods.
+    pub(crate) fn case(self) -> Option<CaseKind> {
+        match self {
+            Self::Close(kind)
+            | Self::Snooze(kind, _)
+            | Self::Note(kind, _)
+            | Self::Reopen(kind) => Some(kind),
+            Self::Answered => Some(CaseKind::Chargeback),
+            _ => None,
+        }
+    }
+
+    /// The deadline that it sets, or the time until which it puts its case off.
+    pub(crate) fn day(self) -> Option<Time> {
+        match self {
+            Self::Snooze(_, day) | Self::Note(_, Some(day)) => Some(day),
+            _ => None,
+        }
+    }
+
     /// At the desk, a button that says all there is to say needs none.
     pub(crate) fn needs_a_note(self, is_at_the_desk: bool) -> bool {
         match self {

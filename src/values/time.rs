@@ -30,6 +30,8 @@ const RIYADH: Offset = offset(3);
 pub struct Time(Timestamp);
 
 impl Time {
+    pub(crate) const UNIX_EPOCH: Self = Self(Timestamp::UNIX_EPOCH);
+
     /// The system's time.
     pub fn now() -> Self {
         Timestamp::now().into()

@@ -16,7 +16,7 @@ use tasks::{FormFrame, Offers, Tasks};
 
 use super::{
     Response, Visit,
-    form::{Button, Refusal},
+    form::Refusal,
     timeline::{self, Step},
     visit::Frame,
     words::{self, Tone, Verdict},

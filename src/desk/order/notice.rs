@@ -4,11 +4,12 @@ use super::tasks::Offers;
 use crate::{
     desk::{
         Visit,
-        form::{Button, Refusal},
+        form::Refusal,
         timeline::{self, Moment, Step},
         words,
     },
     order::Order,
+    people::Deed,
     store::History,
 };
 
@@ -47,8 +48,8 @@ impl Notice {
         offers: &Offers,
         moments: &[Moment],
     ) -> Self {
-        let (task, filled_in) = (refusal.form.task(), &refusal.form.filled_in);
-        let is_of_parcel = task.is_some_and(|task| task.button == Button::Ship);
+        let (task, filled_in) = (refusal.form.button(), &refusal.form.filled_in);
+        let is_of_parcel = task == Some(Deed::Ship);
         let may_ship = order.sale_state().awaits_shipment();
         let is_news =
             |moment: &&Moment| filled_in.shown_at.is_some_and(|shown_at| moment.time() > shown_at);

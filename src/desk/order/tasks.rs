@@ -4,20 +4,20 @@ use crate::{
     cases::{Case, CaseKind, CaseState},
     desk::{
         Visit,
-        form::{Button, Form, Task},
+        form::{ANY_DAY, Form, deeds_about},
     },
     order::Order,
-    people::MAX_PUT_OFF,
+    people::{Deed, MAX_PUT_OFF},
     sales::rules::SaleState,
-    values::time::{DAY, Time},
+    values::time::DAY,
     words::{Message, say},
 };
 
 /// All the tasks of a page.
 pub(super) struct Offers {
-    tasks: Vec<Task>,
+    tasks: Vec<Deed>,
     /// The next step of each case, and of the goods.
-    next_steps: Vec<Task>,
+    next_steps: Vec<Deed>,
     open: Option<OpenForm>,
 }
 
@@ -29,13 +29,13 @@ pub(super) struct Tasks {
 }
 
 pub(super) struct Choice {
-    pub task: Task,
+    pub task: Deed,
     pub is_next_step: bool,
 }
 
 #[derive(Clone)]
 pub(super) struct OpenForm {
-    pub task: Task,
+    pub task: Deed,
     pub typed: Form,
     /// The person has pressed its button, so the cursor waits in its first field.
     pub was_chosen: bool,
@@ -62,20 +62,19 @@ impl Offers {
     pub fn new(visit: &Visit, order: &Order, cases: &[Case], sent: Option<&Form>) -> Self {
         let (mut tasks, mut next_steps) = (Vec::new(), Vec::new());
         for case in cases.iter().filter(|case| visit.link.may_act_on(case)) {
-            let task = |button| Task { button, case: Some(case.kind) };
-            tasks.extend(buttons_of_case(case).into_iter().map(task));
-            next_steps.extend(next_step_of_case(case).map(task));
+            tasks.extend(
+                deeds_about(Some(case.kind)).into_iter().filter(|deed| fits_case(*deed, case)),
+            );
+            next_steps.extend(next_step_of_case(case));
         }
-        let of_goods =
-            buttons_of_goods(order).into_iter().map(|button| Task { button, case: None });
-        tasks.extend(of_goods);
+        tasks.extend(deeds_about(None).into_iter().filter(|deed| fits_goods(*deed, order)));
         tasks.retain(|task| task.is_open_to(visit.link));
-        next_steps.push(Task { button: Button::Ship, case: None });
+        next_steps.push(Deed::Ship);
         next_steps.retain(|task| tasks.contains(task));
 
-        let is_chosen = |task: &&Task| visit.field("form") == Some(&task.to_string());
+        let is_chosen = |task: &&Deed| visit.field("form") == Some(&task.form_name());
         let chosen = tasks.iter().find(is_chosen).copied();
-        let sent_task = sent.and_then(Form::task).filter(|task| tasks.contains(task));
+        let sent_task = sent.and_then(Form::button).filter(|task| tasks.contains(task));
         // With several next steps, no form is open, so that all their advice fits the first screen.
         let only_next_step = next_steps.first().copied().filter(|_| next_steps.len() == 1);
         let open = sent_task.or(chosen).or(only_next_step).map(|task| {
@@ -87,9 +86,7 @@ impl Offers {
                 task,
                 typed,
                 was_chosen: chosen.is_some(),
-                needs_a_note: task
-                    .deed(Time::default())
-                    .is_some_and(|deed| deed.needs_a_note(true)),
+                needs_a_note: task.needs_a_note(true),
                 question: question_before(task, order),
             }
         });
@@ -98,9 +95,9 @@ impl Offers {
 
     /// Those of the goods, if no case is given.
     pub fn about(&self, case: Option<CaseKind>) -> Tasks {
-        let open = self.open.clone().filter(|open| open.task.case == case);
-        let others = self.tasks.iter().filter(|task| task.case == case && !self.is_open(**task));
-        let as_choice = |task: &Task| Choice {
+        let open = self.open.clone().filter(|open| open.task.case() == case);
+        let others = self.tasks.iter().filter(|task| task.case() == case && !self.is_open(**task));
+        let as_choice = |task: &Deed| Choice {
             task: *task,
             is_next_step: open.is_none() && self.next_steps.contains(task),
         };
@@ -109,7 +106,7 @@ impl Offers {
         Tasks { open, others }
     }
 
-    pub fn is_open(&self, task: Task) -> bool {
+    pub fn is_open(&self, task: Deed) -> bool {
         self.open.as_ref().is_some_and(|open| open.task == task)
     }
 }
@@ -124,55 +121,43 @@ impl Tasks {
     }
 }
 
-fn buttons_of_case(case: &Case) -> Vec<Button> {
-    let mut buttons = Vec::new();
-    if case.kind == CaseKind::Chargeback && !case.is_answered && case.state != CaseState::Closed {
-        buttons.push(Button::Answered);
+fn fits_case(deed: Deed, case: &Case) -> bool {
+    match deed {
+        Deed::Note(_, None) => true,
+        Deed::Reopen(_) => case.state != CaseState::Open,
+        Deed::Answered if case.is_answered => false,
+        _ => case.state != CaseState::Closed,
     }
-    buttons.push(Button::Note);
-    if case.state != CaseState::Closed {
-        buttons.extend([Button::Deadline, Button::Snooze, Button::Close]);
-    }
-    if case.state != CaseState::Open {
-        buttons.push(Button::Reopen);
-    }
-    buttons
 }
 
 /// A chargeback ends by the bank's decision, so closing it is never its next step.
-fn next_step_of_case(case: &Case) -> Option<Button> {
+fn next_step_of_case(case: &Case) -> Option<Deed> {
     match case.kind {
         _ if case.state != CaseState::Open => None,
         CaseKind::Chargeback if case.is_answered => None,
-        CaseKind::Chargeback if case.due.is_none() => Some(Button::Deadline),
-        CaseKind::Chargeback => Some(Button::Answered),
-        _ => Some(Button::Close),
+        CaseKind::Chargeback if case.due.is_none() => Some(Deed::Note(case.kind, Some(ANY_DAY))),
+        CaseKind::Chargeback => Some(Deed::Answered),
+        kind => Some(Deed::Close(kind)),
     }
 }
 
 /// A sale is shipped from the page of its payment that stands, since that shows the right amounts.
-fn buttons_of_goods(order: &Order) -> Vec<Button> {
-    if order.unmatched_body_id().is_some() {
-        return Vec::new();
+fn fits_goods(deed: Deed, order: &Order) -> bool {
+    let (state, is_the_payment_that_stands) = (order.sale_state(), order.sale.listed_as.is_none());
+    match deed {
+        _ if order.unmatched_body_id().is_some() => false,
+        Deed::UndoShipment => state == SaleState::Shipped,
+        Deed::Ship => is_the_payment_that_stands && state.awaits_shipment(),
+        Deed::MarkShippedEarlier => is_the_payment_that_stands && state == SaleState::CheckFirst,
+        Deed::Hold => !order.is_held(),
+        _ => true,
     }
-    let mut buttons = match order.sale_state() {
-        SaleState::Shipped => vec![Button::UndoShipment],
-        _ if order.sale.listed_as.is_some() => Vec::new(),
-        SaleState::ToShip => vec![Button::Ship],
-        SaleState::CheckFirst => vec![Button::Ship, Button::ShippedEarlier],
-        SaleState::Waiting | SaleState::Blocked => Vec::new(),
-    };
-    if !order.is_held() {
-        buttons.push(Button::Hold);
-    }
-    buttons.push(Button::Note);
-    buttons
 }
 
-fn question_before(task: Task, order: &Order) -> Option<Message> {
-    match (task.button, task.case) {
-        (Button::Close, Some(CaseKind::Chargeback)) => Some(say("form-confirm-closing")),
-        (Button::Ship, _) if order.sale_state() == SaleState::CheckFirst => {
+fn question_before(deed: Deed, order: &Order) -> Option<Message> {
+    match deed {
+        Deed::Close(CaseKind::Chargeback) => Some(say("form-confirm-closing")),
+        Deed::Ship if order.sale_state() == SaleState::CheckFirst => {
             Some(say("form-confirm-shipping"))
         }
         _ => None,
