@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::merge::{
     first_reports::FirstReports,
     rank::{Rank, Stamp, adopt},
+    tracker::TrackedStatus,
     weight::Finality,
 };
 use crate::{
@@ -53,43 +54,32 @@ impl Installment {
                 message: seen.message.as_ref().map(|_| rank),
             },
         };
-        tracker.note_report(seen.status.clone(), stamp.time);
+        tracker.date_status();
         tracker
     }
 
     /// Takes in another state of the same tracker.
-    pub(super) fn join(&mut self, other: &Self) {
+    pub(super) fn join(&mut self, mut other: Self) {
         let (ours, theirs) = (&mut self.ranks, &other.ranks);
-        if let Some(rank) = theirs.status
-            && rank.weight == Finality::Final
-            && other.status != self.status
-        {
-            rank.note_contradiction(ours.status, &mut self.contradicted_at);
-        }
-        self.contradicted_at = self.contradicted_at.max(other.contradicted_at);
-        adopt(&other.status, theirs.status, &mut self.status, &mut ours.status);
         adopt(&other.message, theirs.message, &mut self.message, &mut ours.message);
         self.appeared = self.appeared.min(other.appeared);
-        self.finals.join(&other.finals);
-        self.date_status();
+        self.tracked_status().join(other.tracked_status());
     }
 
-    /// Notes a report of this status, and dates the present one.
-    pub(crate) fn note_report(&mut self, reported: Option<InstallmentStatus>, time: Time) {
-        if let Some(status) = reported.filter(InstallmentStatus::is_final) {
-            self.finals.note(&status, time);
+    /// Works out `status_since`.
+    pub(crate) fn date_status(&mut self) {
+        self.tracked_status().date();
+    }
+
+    fn tracked_status(&mut self) -> TrackedStatus<'_, InstallmentStatus> {
+        TrackedStatus {
+            status: &mut self.status,
+            rank: &mut self.ranks.status,
+            since: &mut self.status_since,
+            contradicted_at: &mut self.contradicted_at,
+            finals: &mut self.finals,
+            first_seen_at: self.appeared.time,
         }
-        self.date_status();
-    }
-
-    fn date_status(&mut self) {
-        self.status_since = match &self.status {
-            Some(status) if status.is_final() => {
-                self.finals.unbroken_since(status).or(self.reported_at())
-            }
-            Some(_) => Some(self.appeared.time),
-            None => None,
-        };
     }
 
     /// When its present status was last reported.

@@ -18,10 +18,13 @@ impl Order {
         self.evidence.join_times_and_sums(&other.evidence);
         self.evidence.reports.join(&other.evidence.reports);
         for (id, theirs) in &other.refunds {
-            self.refunds.entry(id.clone()).or_insert_with(|| theirs.clone()).join(theirs);
+            self.refunds.entry(id.clone()).or_insert_with(|| theirs.clone()).join(theirs.clone());
         }
         for (id, theirs) in &other.installments {
-            self.installments.entry(id.clone()).or_insert_with(|| theirs.clone()).join(theirs);
+            self.installments
+                .entry(id.clone())
+                .or_insert_with(|| theirs.clone())
+                .join(theirs.clone());
         }
         self.derive();
         self

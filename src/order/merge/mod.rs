@@ -11,6 +11,7 @@ mod join;
 mod properties;
 pub(super) mod rank;
 pub(super) mod reports;
+pub(super) mod tracker;
 pub(super) mod weight;
 
 use evidence::{Evidence, earliest};
@@ -88,17 +89,17 @@ impl Order {
     fn merge_trackers(&mut self, seen: &Snapshot, stamp: Stamp) {
         for (id, record) in &seen.refunds {
             let refund = Refund::of(record, stamp);
-            self.refunds
-                .entry(id.clone())
-                .and_modify(|known| known.join(&refund))
-                .or_insert(refund);
+            match self.refunds.get_mut(id) {
+                Some(known) => known.join(refund),
+                None => _ = self.refunds.insert(id.clone(), refund),
+            }
         }
         if let Some(record) = &seen.installment {
             let tracker = Installment::of(record, stamp);
-            self.installments
-                .entry(record.key())
-                .and_modify(|known| known.join(&tracker))
-                .or_insert(tracker);
+            match self.installments.get_mut(&record.key()) {
+                Some(known) => known.join(tracker),
+                None => _ = self.installments.insert(record.key(), tracker),
+            }
         }
     }
 

@@ -4,7 +4,7 @@
 use super::{Rules, UpgradeStep};
 use crate::{
     amwal::{self, OrderStatus},
-    order::{Latest, Order, Rank, Stamp},
+    order::{Installment, Latest, Order, Rank, Refund, Stamp},
 };
 
 pub(super) const STEP: UpgradeStep = UpgradeStep {
@@ -15,7 +15,9 @@ pub(super) const STEP: UpgradeStep = UpgradeStep {
 };
 
 fn on_reading(order: &mut Order) {
-    date_the_trackers(order);
+    // Only the last report of each status is known, so it stands in for the first.
+    order.refunds.values_mut().for_each(Refund::date_status);
+    order.installments.values_mut().for_each(Installment::date_status);
     guess_dispute(order);
     if order.status.as_ref().is_some_and(OrderStatus::is_paid) {
         guess_payment(order);
@@ -28,16 +30,6 @@ fn copy_new_fields(old: &mut Order, new: &Order) {
     old.amwal_installment_status.clone_from(&new.amwal_installment_status);
     old.evidence.clone_from(&new.evidence);
     old.fulfillment_reason = new.fulfillment_reason;
-}
-
-/// Only the last report of each status is known, so it stands in for the first.
-fn date_the_trackers(order: &mut Order) {
-    for refund in order.refunds.values_mut() {
-        refund.note_report(refund.status.clone(), refund.reported_at().unwrap_or_default());
-    }
-    for tracker in order.installments.values_mut() {
-        tracker.note_report(tracker.status.clone(), tracker.reported_at().unwrap_or_default());
-    }
 }
 
 fn guess_dispute(order: &mut Order) {
