@@ -3,8 +3,6 @@
 //! The email, the summary, the desk and `amwalctl` all show the same value, in the words of
 //! `advice_words.rs`. Support sends money on it, so only `refunding.rs` can suggest a refund.
 
-use std::collections::BTreeSet;
-
 use super::{
     CaseKind,
     refunding::{Bar, Refunding, SuggestedRefund},
@@ -13,7 +11,7 @@ use crate::{
     amwal::DisputeStatus,
     order::{Financing, Order, Overruled},
     sales::rules::GoodsLeft,
-    values::{money::Money, time::Time},
+    values::time::Time,
 };
 
 pub(crate) struct Advice {
@@ -163,25 +161,6 @@ impl Order {
             }
             refunding => Step::SettleFailedRefund(refunding),
         }
-    }
-
-    /// Whether live refunds that replace no other, and are no older than a failed one, add up to it.
-    fn may_have_repaid_a_failed_refund(&self) -> bool {
-        let replacing: BTreeSet<&str> = self.replacements().into_values().collect();
-        self.refunds_not_received().into_iter().any(|(_, failed)| {
-            let others = self.refunds.iter().filter(|(id, other)| {
-                other.is_live()
-                    && other.first_seen_at >= failed.first_seen_at
-                    && !replacing.contains(id.as_str())
-            });
-            match others.map(|(_, other)| other.amount).sum::<Option<Money>>() {
-                Some(repaid) => {
-                    !repaid.is_zero() && failed.amount.is_none_or(|amount| repaid >= amount)
-                }
-                // One of them has no amount, and may be of any size.
-                None => true,
-            }
-        })
     }
 
     fn step_for_rejection(&self, now: Time) -> Step {

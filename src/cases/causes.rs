@@ -1,6 +1,6 @@
 //! The cause of each case: what the facts alone say is wrong with an order.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::time::Duration;
 
 use super::{
     CaseKind,
@@ -182,19 +182,6 @@ impl Order {
             .collect()
     }
 
-    /// The refunds that failed or were taken back, and that no other refund has replaced.
-    pub(crate) fn refunds_not_received(&self) -> Vec<(&str, &Refund)> {
-        let all = self.refunds.iter().map(|(id, refund)| (id.as_str(), refund));
-        let mut not_received: Vec<_> =
-            all.filter(|(_, refund)| refund.has_failed_or_was_taken_back()).collect();
-        if !not_received.is_empty() {
-            let ids: BTreeSet<&str> = not_received.iter().map(|(id, _)| *id).collect();
-            let replacements = self.replacements_if_failed(&ids);
-            not_received.retain(|(id, _)| !replacements.contains_key(id));
-        }
-        not_received
-    }
-
     fn failed_refund_facts(&self) -> Vec<CauseFact> {
         if self.account().payment.is_undone() {
             return Vec::new();
@@ -202,12 +189,7 @@ impl Order {
         let mut facts = Vec::new();
         for (id, refund) in self.refunds_not_received() {
             // A person may have closed the case by sending a new refund, which was then cancelled.
-            let is_a_later_try = |other: &Refund| {
-                other.amount == refund.amount && other.first_seen_at > refund.first_seen_at
-            };
-            let cancelled = self.refunds_in(RefundStatus::Cancelled).map(|(_, other)| other);
-            let cancelled_tries: Vec<&Refund> =
-                cancelled.filter(|other| is_a_later_try(other)).collect();
+            let cancelled_tries = self.cancelled_tries_at(refund);
             let last_cancelled_at =
                 cancelled_tries.iter().filter_map(|other| other.status_since).max();
             let fact =

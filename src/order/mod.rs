@@ -10,7 +10,8 @@ mod installment;
 mod merge;
 mod overruling;
 mod refund;
-mod replacement;
+mod refund_copies;
+mod second_try;
 
 use std::collections::BTreeMap;
 
@@ -29,6 +30,7 @@ pub(crate) use merge::{
 pub use overruling::Overruled;
 pub(crate) use overruling::{Overruling, episode};
 pub use refund::Refund;
+pub(crate) use second_try::{SecondTries, SecondTry};
 use serde::{Deserialize, Serialize};
 
 pub use crate::released_paths::in_order::*;

@@ -5,7 +5,6 @@ use std::fmt::Display;
 use super::{
     Topic,
     news::{News, news},
-    second_try::{SecondTries, SecondTry, second_tries},
     subject::subject,
     topic::Certainty,
     triggers::triggered,
@@ -13,7 +12,7 @@ use super::{
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     cases::{Advice, CaseKind},
-    order::{Change, Financing, Fulfillment, Order, Overruled},
+    order::{Change, Financing, Fulfillment, Order, Overruled, SecondTries, SecondTry},
     sales::rules::{SaleState, Shipment},
     store::{About, Alert, AlertKind, Archived},
     values::{money::Money, text, time::Time},
@@ -63,7 +62,8 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
     let holding: Vec<Change> =
         about.changes.iter().filter(|change| !ended.contains(change)).cloned().collect();
     let certainty = Certainty::of(alert.kind, &holding, order);
-    let second_tries = second_tries(order, &holding);
+    let second_tries =
+        order.second_tries_at(holding.iter().filter_map(Change::refund_id).collect());
     let changes = if certainty == Certainty::Superseded { ended } else { &holding };
     let Some(News { title, mut happened, mut advice }) =
         news(alert.kind, topic, changes, &second_tries, now)

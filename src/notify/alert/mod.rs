@@ -2,7 +2,6 @@
 
 mod email;
 mod news;
-mod second_try;
 mod subject;
 mod topic;
 mod translation;

@@ -2,11 +2,11 @@
 //!
 //! News that opens a case has that case's own advice. Only news that ends one has advice here.
 
-use super::{Topic, second_try::SecondTries};
+use super::Topic;
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     cases::{Advice, CaseKind, Step},
-    order::{Change, Fulfillment, Order},
+    order::{Change, Fulfillment, Order, SecondTries},
     store::AlertKind,
     values::time::Time,
     words::{Message, say},
