@@ -45,6 +45,14 @@ pub mod in_order {
         ledger::rules as ledger,
         sales::rules::{SaleState, Shipment},
     };
+    use crate::{order::Order, values::time::Time};
+
+    impl Order {
+        /// Since when a paid or approved order has been `waiting`, whether or not a person holds it.
+        pub fn held_since(&self) -> Option<Time> {
+            self.waiting_since()
+        }
+    }
 }
 
 pub mod in_people {

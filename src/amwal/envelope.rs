@@ -2,7 +2,7 @@
 
 use super::{
     Body, Environment, EventType, Snapshot,
-    fields::{CODE_BYTES, Fields, Notes, ORDER_ID_BYTES},
+    fields::{CODE_BYTES, Fields, NotUnderstood, ORDER_ID_BYTES},
 };
 use crate::values::{text, time::Time};
 
@@ -15,7 +15,7 @@ pub(crate) struct Envelope {
     pub timestamp: Option<Time>,
     /// What there is to merge, or why there is nothing.
     pub snapshot: Result<Snapshot, Refusal>,
-    pub notes: Notes,
+    pub not_understood: NotUnderstood,
 }
 
 /// Why a signed body changes no order. The message is the answer's `reason`.
@@ -36,39 +36,43 @@ pub(crate) enum Refusal {
 impl Envelope {
     /// Reads a webhook.
     pub fn read(body: &Body) -> Self {
-        let mut notes = Notes::default();
+        let mut not_understood = NotUnderstood::default();
         let (mut event_type, mut timestamp) = (None, None);
         if let Ok(top) = &body.top {
-            let mut top = Fields::new(top, "", &mut notes);
+            let mut top = Fields::new(top, "", &mut not_understood);
             event_type = top.text("event_type", CODE_BYTES).map(EventType::from);
             timestamp = top.time("timestamp");
         }
-        let snapshot = classify(body, event_type.as_ref(), &mut notes)
+        let snapshot = classify(body, event_type.as_ref(), &mut not_understood)
             .map(|snapshot| Snapshot { sent_at: timestamp, ..snapshot });
 
         let mut envelope =
-            Self { event_type, timestamp, ..Self::with_owner(snapshot, body, notes) };
+            Self { event_type, timestamp, ..Self::with_owner(snapshot, body, not_understood) };
         if envelope.lacks_its_tracker() {
-            envelope.notes.entry("data.installment_tracker".into()).or_insert(1);
+            envelope.not_understood.entry("data.installment_tracker".into()).or_insert(1);
         }
         envelope
     }
 
     /// Reads a reply of Amwal's API, which has no event type and no time of its own.
     pub fn of_reply(body: &Body) -> Self {
-        let mut notes = Notes::default();
+        let mut not_understood = NotUnderstood::default();
         let snapshot = match &body.top {
-            Ok(data) => Ok(Snapshot::read(data, None, &mut notes)),
+            Ok(data) => Ok(Snapshot::read(data, None, &mut not_understood)),
             Err(reason) => Err(Refusal::Malformed(reason.clone())),
         };
-        Self::with_owner(snapshot, body, notes)
+        Self::with_owner(snapshot, body, not_understood)
     }
 
     /// Adds the order and the environment that the body names. A refused body has them too.
-    fn with_owner(mut snapshot: Result<Snapshot, Refusal>, body: &Body, mut notes: Notes) -> Self {
+    fn with_owner(
+        mut snapshot: Result<Snapshot, Refusal>,
+        body: &Body,
+        mut not_understood: NotUnderstood,
+    ) -> Self {
         let (mut order_id, mut ref_id, mut environment) = (None, None, None);
         if let Some(data) = &body.data {
-            let mut data = Fields::new(data, "data.", &mut notes);
+            let mut data = Fields::new(data, "data.", &mut not_understood);
             order_id = data.text("id", ORDER_ID_BYTES);
             ref_id = data.text("ref_id", ORDER_ID_BYTES);
             environment = data
@@ -79,7 +83,15 @@ impl Envelope {
             snapshot.ref_id = ref_id.clone();
             snapshot.environment = environment.clone();
         }
-        Self { event_type: None, order_id, ref_id, environment, timestamp: None, snapshot, notes }
+        Self {
+            event_type: None,
+            order_id,
+            ref_id,
+            environment,
+            timestamp: None,
+            snapshot,
+            not_understood,
+        }
     }
 
     /// Whether the bank has decided something about an order, and the delivery does not say what.
@@ -111,7 +123,7 @@ impl Envelope {
 fn classify(
     body: &Body,
     event_type: Option<&EventType>,
-    notes: &mut Notes,
+    not_understood: &mut NotUnderstood,
 ) -> Result<Snapshot, Refusal> {
     if let Err(reason) = &body.top {
         return Err(Refusal::Malformed(reason.clone()));
@@ -122,7 +134,8 @@ fn classify(
     if let EventType::Unknown(name) = event_type {
         return Err(Refusal::Unsupported(name.clone()));
     }
-    let snapshot = body.data.as_ref().map(|data| Snapshot::read(data, Some(event_type), notes));
+    let snapshot =
+        body.data.as_ref().map(|data| Snapshot::read(data, Some(event_type), not_understood));
     let has_dispute = snapshot.as_ref().is_some_and(|snapshot| snapshot.dispute.is_some());
     if *event_type == EventType::OrderDisputed && !has_dispute {
         return Err(Refusal::NoDisputedStatus);

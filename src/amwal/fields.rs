@@ -19,26 +19,30 @@ pub(super) const NAME_BYTES: usize = 128;
 pub(super) const MESSAGE_BYTES: usize = 512;
 
 /// The fields that were not understood, and how often. It holds names and never values.
-pub(crate) type Notes = BTreeMap<String, u32>;
+pub(crate) type NotUnderstood = BTreeMap<String, u32>;
 
-pub(super) fn note(notes: &mut Notes, field: String) {
-    *notes.entry(field).or_default() += 1;
+pub(super) fn note(not_understood: &mut NotUnderstood, field: String) {
+    *not_understood.entry(field).or_default() += 1;
 }
 
 /// Reads an object's fields. Missing, null and blank are all absent.
 pub(super) struct Fields<'a, 'body> {
     object: &'a Object<'body>,
     path: &'static str,
-    notes: &'a mut Notes,
+    not_understood: &'a mut NotUnderstood,
 }
 
 impl<'a, 'body> Fields<'a, 'body> {
-    pub fn new(object: &'a Object<'body>, path: &'static str, notes: &'a mut Notes) -> Self {
-        Self { object, path, notes }
+    pub fn new(
+        object: &'a Object<'body>,
+        path: &'static str,
+        not_understood: &'a mut NotUnderstood,
+    ) -> Self {
+        Self { object, path, not_understood }
     }
 
     fn note(&mut self, name: &str) {
-        note(self.notes, format!("{}{name}", self.path));
+        note(self.not_understood, format!("{}{name}", self.path));
     }
 
     pub fn get(&self, name: &str) -> Option<Json<'body>> {

@@ -25,10 +25,10 @@ pub(crate) use customer::CustomerHashes;
 pub(crate) use denials::Denials;
 pub use envelope::order_key;
 pub(crate) use envelope::{Envelope, Refusal};
-pub(crate) use fields::Notes;
+pub(crate) use fields::NotUnderstood;
 pub(crate) use json::Body;
 pub(crate) use redact::{redacted_data, redacted_webhook};
-pub(crate) use shop::{Choice, Name, Shop};
+pub(crate) use shop::{FieldChoice, Name, Shop};
 pub use signature::{PublicKey, SignedForm};
 pub(crate) use signature::{SignatureError, verify};
 pub(crate) use snapshot::{

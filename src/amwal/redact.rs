@@ -161,7 +161,7 @@ impl Kept {
 mod tests {
     use super::super::{
         Body,
-        fields::{Fields, Notes},
+        fields::{Fields, NotUnderstood},
     };
 
     /// So every test that delivers a payload fails, once the merge reads such a field.
@@ -170,7 +170,7 @@ mod tests {
     #[should_panic(expected = "the merge reads data.client_email")]
     fn the_merge_cannot_read_a_field_that_erasing_drops() {
         let body = Body::parse_bare(b"{}");
-        let mut notes = Notes::default();
-        Fields::new(body.data.as_ref().unwrap(), "data.", &mut notes).get("client_email");
+        let mut not_understood = NotUnderstood::default();
+        Fields::new(body.data.as_ref().unwrap(), "data.", &mut not_understood).get("client_email");
     }
 }

@@ -1,7 +1,7 @@
 //! What `data` says of the shop: which merchant and store it is, and its own number for the order.
 
 use super::{
-    fields::{CODE_BYTES, Fields, NAME_BYTES, Notes},
+    fields::{CODE_BYTES, Fields, NAME_BYTES, NotUnderstood},
     json::{Json, Object},
 };
 
@@ -15,25 +15,27 @@ pub(crate) struct Shop {
 /// A name that Amwal may give in either of two fields.
 pub(crate) struct Name {
     pub text: String,
-    pub choice: Choice,
+    pub choice: FieldChoice,
 }
 
 /// Which of the two fields gave a name. The first choice is the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Choice {
+pub(crate) enum FieldChoice {
     Second,
     First,
 }
 
 impl Shop {
-    pub(super) fn read(data: &Object, notes: &mut Notes) -> Self {
+    pub(super) fn read(data: &Object, not_understood: &mut NotUnderstood) -> Self {
         // The shop's plugin fills `order_details` with whatever it likes, so no shape is a fault.
-        let details = Fields::new(data, "data.", notes).get("order_details").and_then(Json::object);
+        let details =
+            Fields::new(data, "data.", not_understood).get("order_details").and_then(Json::object);
         let number_in_details = details.and_then(|details| {
-            Fields::new(&details, "data.order_details.", notes).text("order_id", NAME_BYTES)
+            Fields::new(&details, "data.order_details.", not_understood)
+                .text("order_id", NAME_BYTES)
         });
 
-        let mut data = Fields::new(data, "data.", notes);
+        let mut data = Fields::new(data, "data.", not_understood);
         Self {
             order_number: Name::choose(
                 number_in_details,
@@ -54,8 +56,8 @@ const STORE_BYTES: usize = 2 * NAME_BYTES;
 impl Name {
     pub(super) fn choose(first: Option<String>, second: Option<String>) -> Option<Self> {
         match (first, second) {
-            (Some(text), _) => Some(Self { text, choice: Choice::First }),
-            (None, Some(text)) => Some(Self { text, choice: Choice::Second }),
+            (Some(text), _) => Some(Self { text, choice: FieldChoice::First }),
+            (None, Some(text)) => Some(Self { text, choice: FieldChoice::Second }),
             (None, None) => None,
         }
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::{
     CustomerHashes, DisputeStatus, Environment, EventType, InstallmentRecord, Name, OrderStatus,
     RefundRecord, Shop,
-    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NAME_BYTES, Notes, scalar},
+    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NAME_BYTES, NotUnderstood, scalar},
     json::{Json, Object},
 };
 use crate::values::{
@@ -86,9 +86,13 @@ pub(crate) enum DisputeReport {
 impl Snapshot {
     /// A reply of Amwal's API has no `event`. The envelope adds the reference, the environment and
     /// the time of sending.
-    pub(super) fn read(data: &Object, event: Option<&EventType>, notes: &mut Notes) -> Self {
-        let (shop, customer) = (Shop::read(data, notes), CustomerHashes::read(data));
-        let mut data = Fields::new(data, "data.", notes);
+    pub(super) fn read(
+        data: &Object,
+        event: Option<&EventType>,
+        not_understood: &mut NotUnderstood,
+    ) -> Self {
+        let (shop, customer) = (Shop::read(data, not_understood), CustomerHashes::read(data));
+        let mut data = Fields::new(data, "data.", not_understood);
         let tracker = data.read("installment_tracker", Json::object);
         let refunds = data.read("refund_tracker", Json::array);
         let shows_installments = shows_installments(&mut data);
@@ -125,8 +129,9 @@ impl Snapshot {
         if snapshot.total_amount.is_none() && snapshot.payment_amount.is_none() {
             snapshot.amount = data.money("amount");
         }
-        snapshot.installment = tracker.and_then(|tracker| InstallmentRecord::read(&tracker, notes));
-        snapshot.refunds = RefundRecord::read_all(&refunds.unwrap_or_default(), notes);
+        snapshot.installment =
+            tracker.and_then(|tracker| InstallmentRecord::read(&tracker, not_understood));
+        snapshot.refunds = RefundRecord::read_all(&refunds.unwrap_or_default(), not_understood);
         snapshot.way_of_paying = snapshot.way_of_paying(event, shows_installments);
         snapshot
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     InstallmentStatus, RefundStatus,
-    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, Notes, TRACKER_ID_BYTES, note},
+    fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NotUnderstood, TRACKER_ID_BYTES, note},
     json::{Json, Object},
 };
 use crate::values::money::Money;
@@ -27,8 +27,8 @@ pub(crate) struct RefundRecord {
 
 impl InstallmentRecord {
     /// `None` for an object that has none of a tracker's fields.
-    pub(super) fn read(tracker: &Object, notes: &mut Notes) -> Option<Self> {
-        let mut fields = Fields::new(tracker, "data.installment_tracker.", notes);
+    pub(super) fn read(tracker: &Object, not_understood: &mut NotUnderstood) -> Option<Self> {
+        let mut fields = Fields::new(tracker, "data.installment_tracker.", not_understood);
         let record = Self {
             id: fields.text("id", TRACKER_ID_BYTES),
             status: fields.code("status"),
@@ -54,16 +54,20 @@ impl RefundRecord {
 
     /// The refunds by id. If an id comes twice, the later record counts, unless only the earlier
     /// one is final.
-    pub(super) fn read_all(records: &[Json], notes: &mut Notes) -> BTreeMap<String, Self> {
+    pub(super) fn read_all(
+        records: &[Json],
+        not_understood: &mut NotUnderstood,
+    ) -> BTreeMap<String, Self> {
         let mut refunds = BTreeMap::<String, Self>::new();
         for (position, record) in (1..).zip(records) {
-            let read = record.object().and_then(|record| Self::read(&record, position, notes));
+            let read =
+                record.object().and_then(|record| Self::read(&record, position, not_understood));
             let Some((id, refund)) = read else {
-                note(notes, "data.refund_tracker[]".into());
+                note(not_understood, "data.refund_tracker[]".into());
                 continue;
             };
             if let Some(earlier) = refunds.get(&id) {
-                note(notes, "data.refund_tracker[].id".into());
+                note(not_understood, "data.refund_tracker[].id".into());
                 if earlier.is_final() && !refund.is_final() {
                     continue;
                 }
@@ -74,8 +78,12 @@ impl RefundRecord {
     }
 
     /// The refund and its id. `None` for an object that has none of a refund's fields.
-    fn read(record: &Object, position: usize, notes: &mut Notes) -> Option<(String, Self)> {
-        let mut fields = Fields::new(record, "data.refund_tracker[].", notes);
+    fn read(
+        record: &Object,
+        position: usize,
+        not_understood: &mut NotUnderstood,
+    ) -> Option<(String, Self)> {
+        let mut fields = Fields::new(record, "data.refund_tracker[].", not_understood);
         let own_id = fields.text("id", TRACKER_ID_BYTES);
         let refund = Self {
             status: fields.code("status"),

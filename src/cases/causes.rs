@@ -19,7 +19,7 @@ use crate::{
 /// A refund takes up to seven business days.
 const REFUND_IS_SLOW_AFTER: Duration = DAY.saturating_mul(10);
 /// The bank takes up to four days.
-const ORDER_IS_HELD_AFTER: Duration = DAY.saturating_mul(5);
+const WAIT_IS_TOO_LONG_AFTER: Duration = DAY.saturating_mul(5);
 
 impl Order {
     pub(super) fn causes_at(&self, now: Time) -> Vec<CaseCause> {
@@ -111,7 +111,7 @@ impl Order {
             CaseKind::RefundFailed => self.failed_refund_facts(),
             CaseKind::InstallmentRejected => self.rejection_facts(),
             CaseKind::RefundSlow => self.slow_refund_facts(),
-            CaseKind::Held => Vec::from_iter(self.held_fact()),
+            CaseKind::Held => Vec::from_iter(self.waiting_fact()),
             CaseKind::Unmatched | CaseKind::Newer(_) => Vec::new(),
         }
     }
@@ -233,8 +233,8 @@ impl Order {
             .collect()
     }
 
-    fn held_fact(&self) -> Option<CauseFact> {
-        let since = self.held_since()?;
+    fn waiting_fact(&self) -> Option<CauseFact> {
+        let since = self.waiting_since()?;
         let reason = self.fulfillment_reason?;
         let mut fact = match self.casework.held_by_person_since() {
             Some(held_at) => CauseFact::new(
@@ -251,7 +251,7 @@ impl Order {
         if let Some(status) = &self.amwal_installment_status {
             fact.words.push(say("fact-amwals-installment-status").with("status", status));
         }
-        Some(fact.after(ORDER_IS_HELD_AFTER))
+        Some(fact.after(WAIT_IS_TOO_LONG_AFTER))
     }
 }
 

@@ -5,5 +5,5 @@ mod receive;
 mod spool;
 
 pub(crate) use answer::Answer;
-pub(crate) use receive::{ANSWER_WITHIN, Intake, Request};
+pub(crate) use receive::{ANSWER_WITHIN, Intake, Webhook};
 pub(crate) use spool::Spooled;

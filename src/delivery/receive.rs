@@ -7,7 +7,9 @@ use lambda_http::http::StatusCode;
 
 use super::{Answer, spool::Spool};
 use crate::{
-    amwal::{self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, Notes, Refusal, SignatureError},
+    amwal::{
+        self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, NotUnderstood, Refusal, SignatureError,
+    },
     aws::Fault,
     context::{
         Context,
@@ -33,7 +35,7 @@ pub(crate) struct Intake {
 }
 
 /// A POST, free of the gateway's wrapping. It has no `Debug`, because it holds a secret.
-pub(crate) struct Request<'a> {
+pub(crate) struct Webhook<'a> {
     pub api_key: Option<&'a str>,
     pub signature: Option<&'a str>,
     pub body: &'a [u8],
@@ -51,19 +53,19 @@ impl Intake {
         Self { settings, publisher, spool }
     }
 
-    pub async fn receive(&self, context: Context<'_>, request: &Request<'_>) -> Answer {
-        if let Admission::TurnedAway(answer) = self.admit(request, context.log) {
+    pub async fn receive(&self, context: Context<'_>, webhook: &Webhook<'_>) -> Answer {
+        if let Admission::TurnedAway(answer) = self.admit(webhook, context.log) {
             return answer;
         }
-        let body = Body::parse(request.body);
-        let signature = request.signature.unwrap_or_default();
+        let body = Body::parse(webhook.body);
+        let signature = webhook.signature.unwrap_or_default();
         let signed_form = match amwal::verify(&self.settings.public_keys, &body, signature) {
             Ok(signed_form) => signed_form,
-            Err(cause) => return quarantine(context.until(STORE_WITHIN), request, cause).await,
+            Err(cause) => return quarantine(context.until(STORE_WITHIN), webhook, cause).await,
         };
         let received_at = context.clock.started_at;
         let delivery = Delivery::webhook(
-            request.body,
+            webhook.body,
             Envelope::read(&body),
             signature,
             Some(signed_form),
@@ -79,20 +81,20 @@ impl Intake {
         }
     }
 
-    fn admit(&self, request: &Request, log: &LogRecord) -> Admission {
+    fn admit(&self, webhook: &Webhook, log: &LogRecord) -> Admission {
         if let Some(variable) = self.settings.missing_key() {
             log.set("outcome", "no_keys");
             log.error(format_args!("{variable} is not set"));
             return Admission::TurnedAway(Answer::unavailable());
         }
-        if !request.api_key.is_some_and(|key| self.settings.accepts(key)) {
-            self.log_wrong_api_key(request, log);
+        if !webhook.api_key.is_some_and(|key| self.settings.accepts(key)) {
+            self.log_wrong_api_key(webhook, log);
             return Admission::TurnedAway(Answer::refused(
                 StatusCode::UNAUTHORIZED,
                 "Wrong or missing X-API-Key.",
             ));
         }
-        if request.body.len() > MAX_BODY_BYTES {
+        if webhook.body.len() > MAX_BODY_BYTES {
             log.set("outcome", "too_large");
             log.count(Metric::Refused, 1);
             let reason = format!("The body is over the limit of 256 KiB ({MAX_BODY_BYTES} bytes).");
@@ -101,13 +103,13 @@ impl Intake {
         Admission::Admitted
     }
 
-    fn log_wrong_api_key(&self, request: &Request, log: &LogRecord) {
+    fn log_wrong_api_key(&self, webhook: &Webhook, log: &LogRecord) {
         log.set("outcome", "wrong_api_key");
-        if request.signature.is_some() {
+        if webhook.signature.is_some() {
             log.count(Metric::WrongApiKey, 1);
         }
         // A fingerprint and its hash are both 64 hex digits, so this cannot be seen at start-up.
-        let taken_as_a_hash = request.api_key.and_then(|key| ApiKeyHash::parse(key).ok());
+        let taken_as_a_hash = webhook.api_key.and_then(|key| ApiKeyHash::parse(key).ok());
         if taken_as_a_hash.is_some_and(|hash| self.settings.api_keys.contains(&hash)) {
             log.error("AMWAL_API_KEY_SHA256 holds the fingerprint itself, not its SHA-256");
         }
@@ -154,14 +156,14 @@ impl Intake {
 
 /// The API key was right, so this is probably Amwal and a wrong public key. Amwal will not send it
 /// again, so it is kept until the key is corrected.
-async fn quarantine(context: Context<'_>, request: &Request<'_>, cause: SignatureError) -> Answer {
-    let body_id = text::hash(request.body);
+async fn quarantine(context: Context<'_>, webhook: &Webhook<'_>, cause: SignatureError) -> Answer {
+    let body_id = text::hash(webhook.body);
     context.log.set("body_id", &body_id);
     context.log.count(Metric::BadSignature, 1);
 
     let received_at = context.clock.started_at;
     let mut archived =
-        Archived::new(request.body, body_id, request.signature, received_at, Outcome::Quarantined);
+        Archived::new(webhook.body, body_id, webhook.signature, received_at, Outcome::Quarantined);
     archived.reason = Some(cause.to_string());
     if let Err(fault) = context.store.quarantine(&archived, context.deadline).await {
         return not_stored(fault, context.log);
@@ -183,7 +185,7 @@ fn log_arrival(Context { store, log, .. }: Context<'_>, delivery: &Delivery) {
     log.set("event_type", &envelope.event_type);
     log.set("order_id", &envelope.order_id);
     if !delivery.is_from_other_environment(store.policy()) {
-        log_not_understood(log, &envelope.notes, &Notes::new());
+        log_not_understood(log, &envelope.not_understood, &NotUnderstood::new());
     }
 }
 
@@ -193,7 +195,7 @@ fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
     match &recorded.refusal {
         None => {
             log.count(Metric::Accepted, 1);
-            log_not_understood(log, &recorded.not_understood, &delivery.envelope.notes);
+            log_not_understood(log, &recorded.not_understood, &delivery.envelope.not_understood);
         }
         Some(refusal) => {
             log.set("reason", refusal.to_string());
@@ -208,8 +210,8 @@ fn log_result(log: &LogRecord, delivery: &Delivery, recorded: &Recorded) {
     }
 }
 
-/// Counts the `new` notes, and lists them together with those that were `counted` before.
-fn log_not_understood(log: &LogRecord, new: &Notes, counted: &Notes) {
+/// Counts the `new` fields, and lists them together with those that were `counted` before.
+fn log_not_understood(log: &LogRecord, new: &NotUnderstood, counted: &NotUnderstood) {
     if new.is_empty() {
         return;
     }

@@ -3,11 +3,11 @@
 use std::{cmp::Reverse, time::Duration};
 
 use super::{
-    Response, Visit,
+    PageResponse, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section, read_pages},
     sums::Sums,
     visit::MenuEntry,
-    words::{self, Note},
+    words::{self, WrittenNote},
 };
 use crate::{
     aws::Fault,
@@ -35,7 +35,7 @@ const PUT_OFF: Heading = Heading {
 const CLOSED: Heading =
     Heading { name: "closed", title: say("cases-closed"), when_empty: say("cases-closed-empty") };
 
-pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
+pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
     let now = visit.now;
     let mut page = ListPage::new(visit, say("desk-cases"), say("cases-introduction"));
     page.awaits_replay = visit.context.store.awaits_replay(visit.context.deadline).await?;
@@ -124,7 +124,7 @@ async fn section(
             title: words::case_title(case.kind),
             text: words::case_state(case, visit.now),
             age: age.take(),
-            note: note.as_ref().map(Note::of),
+            note: note.as_ref().map(WrittenNote::of),
         });
         rows.push(Row::of(visit, order, lines.collect()));
     }
@@ -162,7 +162,7 @@ async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
             title: act.kind.map(words::case_title).unwrap_or_default(),
             text: words.with("time", words::time(act.at)).into(),
             age: None,
-            note: Some(Note::of(act)),
+            note: Some(WrittenNote::of(act)),
         };
         rows.push(Row::of(visit, order, vec![line]));
     }

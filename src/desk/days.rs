@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::{
-    Response, Visit,
+    PageResponse, Visit,
     list::{Found, Heading, Line, ListPage, Row, Section},
     visit::MenuEntry,
     words::{self, Verdict},
@@ -40,7 +40,7 @@ const SHIPPED: Heading = Heading {
 pub(super) async fn page(
     visit: &Visit<'_>,
     work_list: Option<MenuEntry>,
-) -> Result<Response, Fault> {
+) -> Result<PageResponse, Fault> {
     let week: Vec<Date> =
         (0..DAYS).map(|days_ago| visit.now.minus(DAY * days_ago).in_riyadh().date()).collect();
     let chosen = week.iter().copied().find(|day| visit.field("day") == Some(&day.to_string()));

@@ -27,7 +27,7 @@ pub(super) struct Form {
 }
 
 /// A form that did not act.
-pub(super) struct Refusal {
+pub(super) struct RefusedForm {
     pub status: StatusCode,
     pub why: String,
     pub form: Form,

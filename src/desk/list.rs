@@ -6,10 +6,10 @@ use askama::Template;
 use lambda_http::http::StatusCode;
 
 use super::{
-    Response, Visit,
+    PageResponse, Visit,
     sums::Sums,
     visit::{Frame, MenuEntry},
-    words::{self, Note, Verdict},
+    words::{self, Verdict, WrittenNote},
 };
 use crate::{
     aws::Fault,
@@ -87,7 +87,7 @@ pub(super) struct Line {
     pub title: String,
     pub text: String,
     pub age: Option<Message>,
-    pub note: Option<Note>,
+    pub note: Option<WrittenNote>,
 }
 
 /// One page of the entries that belong in a section.
@@ -113,13 +113,13 @@ impl ListPage {
     }
 
     /// A store's name stays only where it tells rows apart.
-    pub fn into_response(mut self) -> Response {
+    pub fn into_response(mut self) -> PageResponse {
         let rows = self.sections.iter().flat_map(|section| &section.rows);
         if BTreeSet::from_iter(rows.filter_map(|row| row.store.as_ref())).len() == 1 {
             let rows = self.sections.iter_mut().flat_map(|section| &mut section.rows);
             rows.for_each(|row| row.store = None);
         }
-        Response::page(StatusCode::OK, &self)
+        PageResponse::page(StatusCode::OK, &self)
     }
 }
 

@@ -23,7 +23,7 @@ use std::{sync::Arc, time::Duration};
 
 use form::Form;
 use lambda_http::http::Method;
-pub(crate) use response::Response;
+pub(crate) use response::PageResponse;
 use route::Page;
 pub(crate) use route::has_path;
 use visit::Visit;
@@ -41,7 +41,7 @@ pub(crate) struct Desk {
     signer: Arc<Signer>,
 }
 
-pub(crate) struct Request<'a> {
+pub(crate) struct PageRequest<'a> {
     pub method: &'a Method,
     pub path: &'a str,
     pub query: &'a [(String, String)],
@@ -54,14 +54,14 @@ impl Desk {
         Self { signer }
     }
 
-    pub async fn answer(&self, context: Context<'_>, request: &Request<'_>) -> Response {
+    pub async fn answer(&self, context: Context<'_>, request: &PageRequest<'_>) -> PageResponse {
         let context = context.at_most(TIME_FOR_PAGE);
         let language =
             language::choose(language::switch_in(request.query), request.accept_language);
         let answer = async {
             self.admit_and_serve(context, request).await.unwrap_or_else(|fault| {
                 context.log.error(fault);
-                Response::unavailable(Form::note_in(request.body))
+                PageResponse::unavailable(Form::note_in(request.body))
             })
         };
         language.speak(Box::pin(answer)).await
@@ -70,12 +70,12 @@ impl Desk {
     async fn admit_and_serve(
         &self,
         context: Context<'_>,
-        request: &Request<'_>,
-    ) -> Result<Response, Fault> {
+        request: &PageRequest<'_>,
+    ) -> Result<PageResponse, Fault> {
         let (key, rest_of_path) = route::split(request.path);
         let now = context.now();
         let Admission::Admitted(link) = self.signer.admit(key, now, context.deadline).await? else {
-            return Ok(Response::turned_away(Form::note_in(request.body)));
+            return Ok(PageResponse::turned_away(Form::note_in(request.body)));
         };
         let visit = Visit {
             context,
@@ -89,8 +89,8 @@ impl Desk {
         let visit = visit.with_name(visit.field("name").unwrap_or_default());
         let page = match Page::of(&visit) {
             Some(page) if page.is_opened_by(&link) => page,
-            None if link.opens_every_page() => return Ok(Response::not_found()),
-            _ => return Ok(Response::turned_away(None)),
+            None if link.opens_every_page() => return Ok(PageResponse::not_found()),
+            _ => return Ok(PageResponse::turned_away(None)),
         };
         context.log.set("page", page.to_string());
 
@@ -102,7 +102,7 @@ impl Desk {
                 Page::Shipping => shipping::page(&visit).await,
                 Page::Search => search::page(&visit).await,
             },
-            _ => Ok(Response::wrong_method()),
+            _ => Ok(PageResponse::wrong_method()),
         }
     }
 }

@@ -25,7 +25,7 @@ static CONTENT_SECURITY_POLICY: LazyLock<String> = LazyLock::new(|| {
     )
 });
 
-pub(crate) struct Response {
+pub(crate) struct PageResponse {
     pub status: StatusCode,
     pub html: String,
     location: Option<String>,
@@ -40,7 +40,7 @@ struct ShortPage {
     note: Option<String>,
 }
 
-impl Response {
+impl PageResponse {
     /// The template has escaped all markup. This also takes out the characters that could reorder
     /// what is shown, in one place for every value.
     pub(super) fn page(status: StatusCode, page: &impl Template) -> Self {

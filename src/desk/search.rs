@@ -1,7 +1,7 @@
 //! Finds an order by any of its names, as `amwalctl show` does.
 
 use super::{
-    Response, Visit,
+    PageResponse, Visit,
     list::{Heading, ListPage, Row, SearchBox, Section},
 };
 use crate::{
@@ -18,7 +18,7 @@ const MAX_TYPED_CHARS: usize = 300;
 const FOUND: Heading =
     Heading { name: "found", title: say("search-found"), when_empty: say("search-empty") };
 
-pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
+pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
     let typed: String =
         visit.field("q").unwrap_or_default().trim().chars().take(MAX_TYPED_CHARS).collect();
     let introduction = say("search-introduction");
@@ -34,7 +34,7 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
         let orders: Vec<Order> = histories.iter().filter_map(History::subject).collect();
         let is_cut_short = histories.len() == MAX_FOUND;
         if let Some(pk) = only_page_of(&orders).filter(|_| !is_cut_short) {
-            return Ok(Response::see_other(visit.address_of_order(&pk, &[])));
+            return Ok(PageResponse::see_other(visit.address_of_order(&pk, &[])));
         }
         let rows = orders.iter().map(|order| Row::with_verdict(visit, order)).collect();
         let mut heading = FOUND;

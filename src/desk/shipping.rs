@@ -1,7 +1,7 @@
 //! The warehouse's list of work: parcels to stop, then to ship, then to check first, then what left.
 
 use super::{
-    Response, Visit, days,
+    PageResponse, Visit, days,
     list::{Found, Heading, Line, ListPage, Row, SearchBox, Section, Tick},
     visit::MenuEntry,
     words::{self, Verdict},
@@ -32,7 +32,7 @@ enum Work {
     Left,
 }
 
-pub(super) async fn page(visit: &Visit<'_>) -> Result<Response, Fault> {
+pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
     if !has_a_work_list(visit).await? {
         return days::page(visit, None).await;
     }
@@ -105,14 +105,14 @@ fn menu(visit: &Visit) -> Vec<MenuEntry> {
 }
 
 /// Only an exact name counts, because a near one may be another customer's parcel.
-async fn scan(visit: &Visit<'_>, scanned: &str, mut page: ListPage) -> Result<Response, Fault> {
+async fn scan(visit: &Visit<'_>, scanned: &str, mut page: ListPage) -> Result<PageResponse, Fault> {
     let name = text::with_ascii_digits(&text::without_invisible_marks(scanned));
     let mut query = SaleQuery::new(&name, visit.context.store);
     query.environment = environment(visit);
     let (title, sales) = match sales::find_sale_within(visit.context, &query).await {
         Ok(sale) => {
             let pk = keys::partition_of(&sale.main_payment);
-            return Ok(Response::see_other(visit.address_of_order(&pk, &[])));
+            return Ok(PageResponse::see_other(visit.address_of_order(&pk, &[])));
         }
         Err(FindError::Store(fault)) => return Err(fault),
         Err(FindError::Ambiguous(sales)) => (say("shipping-scan-ambiguous"), sales),

@@ -3,8 +3,8 @@
 use lambda_http::http::StatusCode;
 
 use super::{
-    Response, Visit,
-    form::{Form, Refusal},
+    PageResponse, Visit,
+    form::{Form, RefusedForm},
     order, words,
 };
 use crate::{
@@ -13,8 +13,12 @@ use crate::{
     words::{Language, say},
 };
 
-pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<Response, Fault> {
-    let Some(form) = Form::parse(body) else { return Ok(Response::form_too_large()) };
+pub(super) async fn submit(
+    visit: &Visit<'_>,
+    pk: &str,
+    body: &[u8],
+) -> Result<PageResponse, Fault> {
+    let Some(form) = Form::parse(body) else { return Ok(PageResponse::form_too_large()) };
     let name = form.filled_in.name.clone();
     let visit = &if name.is_empty() { *visit } else { visit.with_name(&name) };
     let (status, why) = match form.deed() {
@@ -24,14 +28,14 @@ pub(super) async fn submit(visit: &Visit<'_>, pk: &str, body: &[u8]) -> Result<R
             match Language::English.speak(people::act_within(visit.context, &request)).await {
                 Ok(done) => {
                     visit.context.log.set("act_id", &done.act.act_id);
-                    return Ok(Response::see_other(address_after(visit, pk, deed, &done)));
+                    return Ok(PageResponse::see_other(address_after(visit, pk, deed, &done)));
                 }
                 Err(ActError::Refused(refused)) => explained(&refused),
                 Err(ActError::Store(fault)) => return Err(fault),
             }
         }
     };
-    order::page(visit, pk, Some(Refusal { status, why, form })).await
+    order::page(visit, pk, Some(RefusedForm { status, why, form })).await
 }
 
 /// After a parcel, the warehouse is back at its list and ready to scan the next.

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::words::{self, Note};
+use super::words::{self, WrittenNote};
 use crate::{
     cases::Act,
     order::Change,
@@ -30,7 +30,7 @@ pub(super) struct Step {
     pub time: String,
     pub title: String,
     pub lines: Vec<String>,
-    pub note: Option<Note>,
+    pub note: Option<WrittenNote>,
 }
 
 /// Newest first.
@@ -82,7 +82,7 @@ impl Moment<'_> {
                 };
                 ("email", title.into(), vec![alert.subject.clone()], None)
             }
-            Self::Act(act) => ("person", words::act(act), Vec::new(), Some(Note::of(act))),
+            Self::Act(act) => ("person", words::act(act), Vec::new(), Some(WrittenNote::of(act))),
         };
         Step { source, time: words::time(self.time()), title, lines, note }
     }

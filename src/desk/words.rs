@@ -224,12 +224,12 @@ pub(super) fn isolated(name: &str) -> String {
 
 /// What a person wrote.
 #[derive(Clone)]
-pub(super) struct Note {
+pub(super) struct WrittenNote {
     pub who: String,
     pub text: String,
 }
 
-impl Note {
+impl WrittenNote {
     pub fn of(act: &Act) -> Self {
         let erased = act.erased_at.map(|_| say("case-note-erased").into());
         Self { who: act.who(), text: act.note.clone().or(erased).unwrap_or_default() }

@@ -32,7 +32,7 @@ pub(super) struct HttpRequest {
 /// Just enough of an event to tell where it came from.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Origin {
+struct EventOrigin {
     version: Option<String>,
     request_context: Option<IgnoredAny>,
     source: Option<String>,
@@ -49,7 +49,7 @@ struct FromSqs {
 
 impl Event {
     pub fn parse(event: &str) -> Result<Self, InvocationError> {
-        let origin: Origin = parse(event)?;
+        let origin: EventOrigin = parse(event)?;
         if origin.request_context.is_some() {
             return Ok(Self::Http(match origin.version.as_deref() {
                 Some("2.0") => HttpRequest::of_format_2(parse(event)?),

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::{Invocation, Receiver, event::HttpRequest};
 use crate::{
     context::log::LogRecord,
-    delivery::{Answer, Request},
-    desk::{self, Response},
+    delivery::{Answer, Webhook},
+    desk::{self, PageResponse},
     shop,
 };
 
@@ -23,10 +23,10 @@ impl Receiver {
         let response = match &self.desk {
             Some(desk) => {
                 let accept_language = request.header("accept-language").unwrap_or_default();
-                let request = desk::Request { method, path, query, accept_language, body };
+                let request = desk::PageRequest { method, path, query, accept_language, body };
                 desk.answer(self.context(invocation, &log), &request).await
             }
-            None => Response::not_found(),
+            None => PageResponse::not_found(),
         };
         log.set("status", response.status.as_u16());
         self.print(log, invocation);
@@ -41,7 +41,7 @@ impl Receiver {
         invocation: Invocation<'_>,
     ) -> Value {
         let log = LogRecord::new("shop", invocation.request_id);
-        let call = shop::Request {
+        let call = shop::ShopCall {
             method: &request.method,
             path: &request.path,
             query: &request.query,
@@ -63,7 +63,7 @@ impl Receiver {
         let log = LogRecord::new("delivery", invocation.request_id);
         let mut headers = json!({ "content-type": "application/json" });
         let answer = if request.method == Method::POST {
-            let webhook = Request {
+            let webhook = Webhook {
                 api_key: request.header("x-api-key"),
                 signature: request.header("x-signature"),
                 body: &request.body,

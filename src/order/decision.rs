@@ -75,7 +75,7 @@ impl Order {
     }
 
     /// Since when a paid or approved order has been `waiting`. `None` for any other order.
-    pub fn held_since(&self) -> Option<Time> {
+    pub(crate) fn waiting_since(&self) -> Option<Time> {
         if self.fulfillment != Fulfillment::Waiting || !self.is_paid_or_approved() {
             return None;
         }

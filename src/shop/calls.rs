@@ -5,9 +5,9 @@ use lambda_http::http::StatusCode;
 use serde_json::json;
 
 use super::{
-    Request,
+    ShopCall,
     fields::Fields,
-    response::{Problem, Response},
+    response::{Problem, ShopResponse},
     sale_json::sale_json,
 };
 use crate::{
@@ -25,8 +25,8 @@ const MAX_IDEMPOTENCY_KEY_CHARS: usize = 200;
 
 pub(super) async fn one_sale(
     context: Context<'_>,
-    request: &Request<'_>,
-) -> Result<Response, Problem> {
+    request: &ShopCall<'_>,
+) -> Result<ShopResponse, Problem> {
     let fields = Fields::of_query(request.query, &["id", "store", "environment"])?;
     let sale = sales::find_sale_within(context, &sale_query(context, &fields)?).await?;
     Ok(with_sale(context, StatusCode::OK, &sale))
@@ -34,8 +34,8 @@ pub(super) async fn one_sale(
 
 pub(super) async fn page_of_sales(
     context: Context<'_>,
-    request: &Request<'_>,
-) -> Result<Response, Problem> {
+    request: &ShopCall<'_>,
+) -> Result<ShopResponse, Problem> {
     let fields =
         Fields::of_query(request.query, &["state", "limit", "cursor", "store", "environment"])?;
     let (list, state) = match fields.text("state", MAX_NAME_CHARS)? {
@@ -61,7 +61,7 @@ pub(super) async fn page_of_sales(
         sales.extend(sale.filter(|sale| sale.state() == state && sale.may_be_of_store(store)));
     }
     let next = page.next.map(|bookmark| URL_SAFE_NO_PAD.encode(bookmark.to_string()));
-    Ok(Response::json(
+    Ok(ShopResponse::json(
         StatusCode::OK,
         json!({ "sales": Vec::from_iter(sales.iter().map(sale_json)), "next": next }),
     ))
@@ -69,8 +69,8 @@ pub(super) async fn page_of_sales(
 
 pub(super) async fn new_shipment(
     context: Context<'_>,
-    request: &Request<'_>,
-) -> Result<Response, Problem> {
+    request: &ShopCall<'_>,
+) -> Result<ShopResponse, Problem> {
     let fields = Fields::of_body(
         request.body,
         &["id", "carrier", "tracking", "checked", "store", "environment"],
@@ -97,9 +97,9 @@ pub(super) async fn new_shipment(
     Ok(response)
 }
 
-fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> Response {
+fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> ShopResponse {
     context.log.set("order_id", &sale.main_payment.order_id);
-    Response::json(status, sale_json(sale))
+    ShopResponse::json(status, sale_json(sale))
 }
 
 /// Nearly every sale has one order, and then needs no further read.
@@ -144,7 +144,7 @@ fn cursor(fields: &Fields) -> Result<Option<Bookmark>, Problem> {
     bookmark.map(Some).ok_or(Problem::invalid("cursor must be the `next` of an earlier answer."))
 }
 
-fn idempotency_key<'a>(request: &Request<'a>) -> Result<&'a str, Problem> {
+fn idempotency_key<'a>(request: &ShopCall<'a>) -> Result<&'a str, Problem> {
     request.idempotency_key.filter(|key| key.len() <= MAX_IDEMPOTENCY_KEY_CHARS).ok_or_else(|| {
         Problem::invalid(format!("The header Idempotency-Key must have 1 to {MAX_IDEMPOTENCY_KEY_CHARS} ASCII characters."))
     })

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use lambda_http::http::Method;
 use response::Problem;
-pub(crate) use response::Response;
+pub(crate) use response::ShopResponse;
 
 use crate::{amwal::ApiKeyHash, context::Context};
 
@@ -26,7 +26,7 @@ pub(crate) struct ShopApi {
 }
 
 /// It has no `Debug`, because it holds a secret.
-pub(crate) struct Request<'a> {
+pub(crate) struct ShopCall<'a> {
     pub method: &'a Method,
     pub path: &'a str,
     pub query: &'a [(String, String)],
@@ -40,7 +40,7 @@ pub(crate) fn has_path(path: &str) -> bool {
 }
 
 impl ShopApi {
-    pub async fn answer(&self, context: Context<'_>, request: &Request<'_>) -> Response {
+    pub async fn answer(&self, context: Context<'_>, request: &ShopCall<'_>) -> ShopResponse {
         self.admit_and_route(context.at_most(TIME_FOR_CALL), request).await.unwrap_or_else(
             |problem| {
                 if let Problem::Unavailable(fault) = &problem {
@@ -55,8 +55,8 @@ impl ShopApi {
     async fn admit_and_route(
         &self,
         context: Context<'_>,
-        request: &Request<'_>,
-    ) -> Result<Response, Problem> {
+        request: &ShopCall<'_>,
+    ) -> Result<ShopResponse, Problem> {
         if !request.bearer_key().is_some_and(|key| ApiKeyHash::of(key).is_among(&self.keys)) {
             return Err(Problem::Unauthorized);
         }
@@ -71,7 +71,7 @@ impl ShopApi {
     }
 }
 
-impl Request<'_> {
+impl ShopCall<'_> {
     fn bearer_key(&self) -> Option<&str> {
         let (scheme, key) = self.authorization?.split_once(' ')?;
         scheme.eq_ignore_ascii_case("Bearer").then_some(key)

@@ -13,7 +13,7 @@ use crate::{
 pub(super) const MAX_BODY_BYTES: usize = 16 * 1024;
 const RETRY_AFTER_SECONDS: &str = "5";
 
-pub(crate) struct Response {
+pub(crate) struct ShopResponse {
     pub status: StatusCode,
     pub headers: Value,
     pub body: Value,
@@ -33,7 +33,7 @@ pub(super) enum Problem {
     Unavailable(Fault),
 }
 
-impl Response {
+impl ShopResponse {
     pub(super) fn json(status: StatusCode, body: Value) -> Self {
         let headers = json!({
             "content-type": if status.is_success() { "application/json" } else { "application/problem+json" },
@@ -99,7 +99,7 @@ impl Problem {
     }
 }
 
-impl From<Problem> for Response {
+impl From<Problem> for ShopResponse {
     fn from(problem: Problem) -> Self {
         let ((status, code), detail) = (problem.status_and_code(), problem.detail());
         let body = json!({ "title": status.canonical_reason(), "status": status.as_u16(), "code": code, "detail": detail });

@@ -18,7 +18,7 @@ use crate::{
 
 /// Nearly every order has fewer items, and so takes one call.
 const USUAL_ITEMS: usize = 24;
-/// All that a timeline needs of a delivery. Reading the payloads would be most of a page's time.
+/// All that a timeline needs of a delivery. NewestPartReader the payloads would be most of a page's time.
 const WITHOUT_PAYLOAD: &[&str] = &[
     "pk",
     "sk",
@@ -42,7 +42,7 @@ pub(crate) struct NewestPart {
 }
 
 /// One reading of a partition, which gathers its newest part.
-struct Reading<'a> {
+struct NewestPartReader<'a> {
     store: &'a Store,
     pk: &'a str,
     until: Option<Time>,
@@ -61,7 +61,7 @@ impl Store {
         deadline: Deadline,
     ) -> Result<NewestPart, Fault> {
         let part = NewestPart { history: History::of_partition(pk), lacks_acts: false };
-        let mut reading = Reading { store: self, pk, until, most, deadline, part };
+        let mut reading = NewestPartReader { store: self, pk, until, most, deadline, part };
 
         let from_the_end = reading.between(FIRST, "").backwards();
         let (last_items, is_all) = from_the_end.of(USUAL_ITEMS).first_page(deadline).await?;
@@ -76,7 +76,7 @@ impl Store {
     }
 }
 
-impl Reading<'_> {
+impl NewestPartReader<'_> {
     /// From the end, the keys are the order itself, notices, fetched replies and then webhooks.
     /// What `last_items` has whole is not read again.
     async fn add_order_notices_and_deliveries(

@@ -1,7 +1,7 @@
 //! A body that is known to be Amwal's, and is still to be recorded.
 
 use crate::{
-    amwal::{Envelope, Notes, Refusal, SignedForm},
+    amwal::{Envelope, NotUnderstood, Refusal, SignedForm},
     ledger::rules::{Source, SourceDelivery},
     order::Order,
     store::{Archived, Outcome, Policy},
@@ -74,12 +74,12 @@ impl Delivery {
     }
 
     /// The one oddity that shows only in the merged order: Amwal sent a failure after the payment.
-    pub(super) fn notes_after_merging(&self, order: &Order) -> Notes {
+    pub(super) fn not_understood_after_merging(&self, order: &Order) -> NotUnderstood {
         match &self.envelope.snapshot {
             Ok(seen) if order.shows_failure_after_payment(seen) => {
-                Notes::from([(FAILED_AFTER_PAYMENT.into(), 1)])
+                NotUnderstood::from([(FAILED_AFTER_PAYMENT.into(), 1)])
             }
-            _ => Notes::new(),
+            _ => NotUnderstood::new(),
         }
     }
 }

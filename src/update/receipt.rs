@@ -93,7 +93,7 @@ impl Receipt {
             changes: recorded.changes.clone(),
             alert_ids: recorded.alerts.iter().map(|alert| alert.alert_id.clone()).collect(),
             not_understood: envelope
-                .notes
+                .not_understood
                 .keys()
                 .chain(recorded.not_understood.keys())
                 .cloned()

@@ -2,7 +2,7 @@
 
 use super::Delivery;
 use crate::{
-    amwal::{Notes, Refusal},
+    amwal::{NotUnderstood, Refusal},
     order::{Change, Order},
     store::{Alert, FeedMessage, Outcome, Policy},
 };
@@ -16,8 +16,8 @@ pub(crate) struct Recorded {
     /// The table had it already, so nothing was written and there is nothing to send.
     pub is_duplicate: bool,
     pub changes: Vec<Change>,
-    /// What was not understood beside what the envelope itself notes.
-    pub not_understood: Notes,
+    /// What was not understood beside what the envelope itself lists.
+    pub not_understood: NotUnderstood,
     pub alerts: Vec<Alert>,
     /// What the alerts are about: the order, or the new case of an unmatched delivery.
     pub alerted_order: Option<Box<Order>>,
@@ -36,7 +36,7 @@ impl Recorded {
             Self { order_id: order_id.map(str::to_owned), is_duplicate: true, ..Self::default() };
         match delivery.merged_into(order, policy) {
             Ok(merged) => {
-                Self { not_understood: delivery.notes_after_merging(&merged), ..duplicate }
+                Self { not_understood: delivery.not_understood_after_merging(&merged), ..duplicate }
             }
             Err(refusal) => Self { refusal: Some(refusal), ..duplicate },
         }

@@ -7,7 +7,7 @@ use crate::{
     amwal::Refusal,
     aws::Fault,
     context::Context,
-    notify::alert::{self, Topic},
+    notify::alert::{self, AlertedOrder},
     order,
     sales::Relatives,
     store::StoredOrder,
@@ -72,13 +72,13 @@ impl Update for Recording<'_> {
         let alerts = alert::for_delivery(
             &delivery.arrived,
             before,
-            Topic::Order(after),
+            AlertedOrder::Known(after),
             &changes,
             inputs.now,
         );
         let mut recorded = Recorded {
             order_id: order_id.map(str::to_owned),
-            not_understood: delivery.notes_after_merging(after),
+            not_understood: delivery.not_understood_after_merging(after),
             alerted_order: (!alerts.is_empty()).then(|| after.clone().into()),
             changes,
             alerts,

@@ -5,7 +5,7 @@ use super::{Delivery, Plan, PlanInputs, Recorded, Sender, Update, receipt::Recei
 use crate::{
     aws::Fault,
     context::Context,
-    notify::alert::{self, Topic},
+    notify::alert::{self, AlertedOrder},
     order::{self, Order},
     store::{StoredOrder, Write, keys, lookup},
 };
@@ -41,9 +41,9 @@ impl Update for RecordingUnmatched<'_> {
         };
 
         let arrived = &delivery.arrived;
-        let topic = Topic::Unmatched { reported, body_id: &arrived.body_id };
+        let alerted = AlertedOrder::Unmatched { reported, body_id: &arrived.body_id };
         let changes = order::changes(nothing_known, reported);
-        let alerts = alert::for_delivery(arrived, nothing_known, topic, &changes, inputs.now);
+        let alerts = alert::for_delivery(arrived, nothing_known, alerted, &changes, inputs.now);
         let mut recorded = Recorded { changes, alerts, ..Recorded::default() };
         let case = StoredOrder::case_of_unmatched(&receipt.archive_entry(delivery, &recorded));
 

@@ -6,7 +6,7 @@ use crate::{
     cases::{Case, CaseKind, CaseState},
     desk::{
         Visit,
-        words::{self, Note},
+        words::{self, WrittenNote},
     },
     order::Order,
     store::History,
@@ -23,7 +23,7 @@ pub(super) struct CaseCard<'a> {
     pub state: String,
     pub age: Message,
     pub detail: String,
-    pub last_note: Option<Note>,
+    pub last_note: Option<WrittenNote>,
     pub steps: Vec<ChargebackStep>,
     pub tasks: Tasks,
     /// It is a later case than those that the link's email was about.
@@ -58,7 +58,7 @@ pub(super) fn of_cases<'a>(
             state: words::case_state(case, visit.now),
             age: words::case_age(case, visit.now),
             detail: text::bounded(&case.detail, 600),
-            last_note: last_note.map(Note::of),
+            last_note: last_note.map(WrittenNote::of),
             steps: if has_steps { steps_of_chargeback(order, case) } else { Vec::new() },
             tasks,
             is_beyond_the_link: !visit.link.may_act_on(case),

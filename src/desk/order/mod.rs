@@ -15,8 +15,8 @@ use rows::{ROWS, RefundRow, Rows};
 use tasks::{FormFrame, Offers, Tasks};
 
 use super::{
-    Response, Visit,
-    form::Refusal,
+    PageResponse, Visit,
+    form::RefusedForm,
     timeline::{self, Step},
     visit::Frame,
     words::{self, Tone, Verdict},
@@ -52,13 +52,13 @@ struct OrderPage<'a> {
 pub(super) async fn page(
     visit: &Visit<'_>,
     pk: &str,
-    refusal: Option<Refusal>,
-) -> Result<Response, Fault> {
+    refusal: Option<RefusedForm>,
+) -> Result<PageResponse, Fault> {
     let Context { store, deadline, .. } = visit.context;
     let until: Option<Time> = visit.field("timeline").and_then(|time| time.parse().ok());
     let part = store.newest_part(pk, until, ROWS + 1, deadline).await?;
     let mut history = part.history;
-    let Some(order) = history.subject() else { return Ok(Response::no_order()) };
+    let Some(order) = history.subject() else { return Ok(PageResponse::no_order()) };
     let cases = order.cases(visit.now);
     let mut warnings = words::warnings(&order);
     if part.lacks_acts {
@@ -94,5 +94,5 @@ pub(super) async fn page(
         refunds: Rows::of_refunds(visit, pk, &order),
         timeline: Rows::of_timeline(visit, pk, &moments, until),
     };
-    Ok(Response::page(refusal.map_or(StatusCode::OK, |refusal| refusal.status), &page))
+    Ok(PageResponse::page(refusal.map_or(StatusCode::OK, |refusal| refusal.status), &page))
 }

@@ -4,7 +4,7 @@ use super::tasks::Offers;
 use crate::{
     desk::{
         Visit,
-        form::Refusal,
+        form::RefusedForm,
         timeline::{self, Moment, Step},
         words,
     },
@@ -43,7 +43,7 @@ impl Notice {
     }
 
     pub fn of_refusal(
-        refusal: &Refusal,
+        refusal: &RefusedForm,
         order: &Order,
         offers: &Offers,
         moments: &[Moment],

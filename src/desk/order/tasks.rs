@@ -25,10 +25,10 @@ pub(super) struct Offers {
 pub(super) struct Tasks {
     pub open: Option<OpenForm>,
     /// Each of these buttons opens its own form.
-    pub others: Vec<Choice>,
+    pub others: Vec<OtherTask>,
 }
 
-pub(super) struct Choice {
+pub(super) struct OtherTask {
     pub task: Deed,
     pub is_next_step: bool,
 }
@@ -97,11 +97,11 @@ impl Offers {
     pub fn about(&self, case: Option<CaseKind>) -> Tasks {
         let open = self.open.clone().filter(|open| open.task.case() == case);
         let others = self.tasks.iter().filter(|task| task.case() == case && !self.is_open(**task));
-        let as_choice = |task: &Deed| Choice {
+        let as_choice = |task: &Deed| OtherTask {
             task: *task,
             is_next_step: open.is_none() && self.next_steps.contains(task),
         };
-        let mut others: Vec<Choice> = others.map(as_choice).collect();
+        let mut others: Vec<OtherTask> = others.map(as_choice).collect();
         others.sort_by_key(|choice| !choice.is_next_step);
         Tasks { open, others }
     }

@@ -29,7 +29,7 @@ pub(crate) async fn open_work_since(
     for (list, since) in [
         (List::PendingInstallments, horizon),
         (List::OpenDisputes, horizon),
-        (List::Held, horizon),
+        (List::WAITING, horizon),
         (List::Cases, None),
         (List::PendingRefunds, horizon),
         (List::FailedRefunds, Some(now.minus(RECENT_TROUBLE))),

@@ -3,10 +3,10 @@
 use std::fmt::Display;
 
 use super::{
-    Topic,
+    AlertedOrder,
+    alerted_order::Certainty,
     news::{News, news},
     subject::subject,
-    topic::Certainty,
     triggers::triggered,
 };
 use crate::{
@@ -21,25 +21,25 @@ use crate::{
 
 type Paragraph = Vec<String>;
 
-/// The alerts that a delivery calls for. `changes` lead from `before` to the order in `topic`.
+/// The alerts that a delivery calls for. `changes` lead from `before` to the order in `alerted`.
 /// The same delivery always gives an alert the same id.
 pub(crate) fn for_delivery(
     delivery: &Archived,
     before: &Order,
-    topic: Topic,
+    alerted: AlertedOrder,
     changes: &[Change],
     now: Time,
 ) -> Vec<Alert> {
-    let (Archived { body_id, received_at, fetched, .. }, after) = (delivery, topic.order());
+    let (Archived { body_id, received_at, fetched, .. }, after) = (delivery, alerted.order());
     let ended_release = before.overruled == Some(Overruled::Released) && after.overruled.is_none();
     let compose = |(kind, changes)| {
         let about = About { changes, received_at: *received_at, fetched: *fetched, ended_release };
         let mut alert = Alert::new(kind, &format!("{body_id} {received_at}"), now);
-        write(&mut alert, &about, topic, &[], now);
+        write(&mut alert, &about, alerted, &[], now);
         Alert { about: Some(about), environment: after.environment(), ..alert }
     };
     // A delivery that was unmatched at first has told support of its own changes already.
-    triggered(before, topic, changes, &delivery.changes).into_iter().map(compose).collect()
+    triggered(before, alerted, changes, &delivery.changes).into_iter().map(compose).collect()
 }
 
 /// The alert of the later of two payments. The same two always give it the same id.
@@ -52,13 +52,19 @@ pub(crate) fn paid_twice(later: &Order, first_order_id: &str, now: Time) -> Aler
     };
     let mut alert =
         Alert::new(AlertKind::PaidTwice, &format!("{} {first_order_id}", later.order_id), now);
-    write(&mut alert, &about, Topic::Order(later), &[], now);
+    write(&mut alert, &about, AlertedOrder::Known(later), &[], now);
     Alert { about: Some(about), environment: later.environment(), ..alert }
 }
 
 /// Writes the alert's subject and message. `ended` are those of its changes that no longer hold.
-pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Change], now: Time) {
-    let order = topic.order();
+pub(super) fn write(
+    alert: &mut Alert,
+    about: &About,
+    alerted: AlertedOrder,
+    ended: &[Change],
+    now: Time,
+) {
+    let order = alerted.order();
     let holding: Vec<Change> =
         about.changes.iter().filter(|change| !ended.contains(change)).cloned().collect();
     let certainty = Certainty::of(alert.kind, &holding, order);
@@ -66,7 +72,7 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
         order.second_tries_at(holding.iter().filter_map(Change::refund_id).collect());
     let changes = if certainty == Certainty::Superseded { ended } else { &holding };
     let Some(News { title, mut happened, mut advice }) =
-        news(alert.kind, topic, changes, &second_tries, now)
+        news(alert.kind, alerted, changes, &second_tries, now)
     else {
         return;
     };
@@ -77,7 +83,7 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
     }
 
     let mut paragraphs =
-        vec![opening(happened, &holding, about, topic), facts(topic, alert.kind, certainty)];
+        vec![opening(happened, &holding, about, alerted), facts(alerted, alert.kind, certainty)];
     paragraphs.extend(holding.iter().map(|change| details(order, change, &second_tries)));
     if !ended.is_empty() {
         paragraphs.push(ended.iter().map(|change| status_now(order, change).into()).collect());
@@ -93,7 +99,7 @@ pub(super) fn write(alert: &mut Alert, about: &About, topic: Topic, ended: &[Cha
     paragraphs.push(vec![say("email-received").with("time", received_at).into(), alert.id_line()]);
 
     alert.message = joined(&paragraphs);
-    alert.subject = subject(topic, &title, certainty);
+    alert.subject = subject(alerted, &title, certainty);
 }
 
 /// Every line passes through `plain`, so no value can start a line of its own.
@@ -102,22 +108,28 @@ fn joined(paragraphs: &[Paragraph]) -> String {
     paragraphs.iter().map(as_text).collect::<Vec<String>>().join("\n")
 }
 
-fn opening(happened: Message, holding: &[Change], about: &About, topic: Topic) -> Paragraph {
-    let ended_release = about.ended_release && topic.order().overruled != Some(Overruled::Released);
+fn opening(
+    happened: Message,
+    holding: &[Change],
+    about: &About,
+    alerted: AlertedOrder,
+) -> Paragraph {
+    let ended_release =
+        about.ended_release && alerted.order().overruled != Some(Overruled::Released);
     let mut lines = vec![happened];
     lines.extend(holding.iter().any(Change::is_reversal).then(|| say("email-reversed")));
     lines.extend(about.fetched.then(|| say("email-fetched")));
     lines.extend(ended_release.then(|| say("email-release-ended")));
-    lines.extend(topic.order().is_sandbox().then(|| say("email-sandbox")));
-    if let Topic::Unmatched { body_id, .. } = topic {
+    lines.extend(alerted.order().is_sandbox().then(|| say("email-sandbox")));
+    if let AlertedOrder::Unmatched { body_id, .. } = alerted {
         lines.push(say("email-unmatched").with("id", body_id));
     }
     lines.into_iter().map(String::from).collect()
 }
 
-fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
-    let order = topic.order();
-    let order_id = matches!(topic, Topic::Order(_)).then_some(&order.order_id);
+fn facts(alerted: AlertedOrder, kind: AlertKind, certainty: Certainty) -> Paragraph {
+    let order = alerted.order();
+    let order_id = matches!(alerted, AlertedOrder::Known(_)).then_some(&order.order_id);
     let mut facts = Vec::new();
     facts.extend(order.shop_order.as_ref().map(|number| line(say("label-shop-order"), number)));
     facts.push(line(say("label-order"), or_not_given(order_id)));
@@ -126,7 +138,7 @@ fn facts(topic: Topic, kind: AlertKind, certainty: Certainty) -> Paragraph {
     facts.push(line(say("label-total"), amount(order, order.total_amount)));
 
     // One delivery alone does not show where an order stands.
-    if let Topic::Order(order) = topic {
+    if let AlertedOrder::Known(order) = alerted {
         facts.extend(
             order.earlier_payments().next().map(|first| line(say("label-first-paid-as"), first)),
         );

@@ -1,14 +1,14 @@
 //! Telling support: which changes call for an alert, and how it reads. Nothing here does I/O.
 
+mod alerted_order;
 mod email;
 mod news;
 mod subject;
-mod topic;
 mod translation;
 mod triggers;
 mod update;
 
+pub(crate) use alerted_order::AlertedOrder;
 pub(crate) use email::{for_delivery, paid_twice};
-pub(crate) use topic::Topic;
 pub(crate) use translation::translated;
 pub(crate) use update::updated;

@@ -2,7 +2,7 @@
 //!
 //! News that opens a case has that case's own advice. Only news that ends one has advice here.
 
-use super::Topic;
+use super::AlertedOrder;
 use crate::{
     amwal::{DisputeStatus, InstallmentStatus, RefundStatus},
     cases::{Advice, CaseKind, Step},
@@ -22,12 +22,12 @@ pub(super) struct News {
 /// `None` for an alert that is not about an order's news.
 pub(super) fn news(
     kind: AlertKind,
-    topic: Topic,
+    alerted: AlertedOrder,
     changes: &[Change],
     second_tries: &SecondTries,
     now: Time,
 ) -> Option<News> {
-    let order = topic.order();
+    let order = alerted.order();
     let of_case = |title, happened, case| News { title, happened, advice: order.advice(case, now) };
     let mut news = match (kind, changes.first()) {
         (AlertKind::DisputeChanged, Some(Change::Dispute { to, .. })) => {
@@ -68,7 +68,7 @@ pub(super) fn news(
         (AlertKind::DailySummary | AlertKind::Test | AlertKind::Newer(_), _) => return None,
     };
     // Without the whole order, no advice about money is safe.
-    if let Topic::Unmatched { .. } = topic {
+    if let AlertedOrder::Unmatched { .. } = alerted {
         news.advice = order.advice(CaseKind::Unmatched, now);
     }
     Some(news)

@@ -1,6 +1,6 @@
 //! An email's subject, which SNS takes only as short ASCII text.
 
-use super::{Topic, topic::Certainty};
+use super::{AlertedOrder, alerted_order::Certainty};
 use crate::{
     values::text,
     words::{Message, say},
@@ -9,11 +9,11 @@ use crate::{
 /// SNS takes fewer than 100 characters.
 const MAX_CHARS: usize = 99;
 
-pub(super) fn subject(topic: Topic, title: &Message, certainty: Certainty) -> String {
+pub(super) fn subject(alerted: AlertedOrder, title: &Message, certainty: Certainty) -> String {
     let mut parts = Vec::new();
-    parts.extend(topic.order().is_sandbox().then(|| say("sandbox-mark").into()));
+    parts.extend(alerted.order().is_sandbox().then(|| say("sandbox-mark").into()));
     parts.extend((certainty == Certainty::Superseded).then(|| say("subject-superseded").into()));
-    parts.push(format!("{title}: {}", name(topic)));
+    parts.push(format!("{title}: {}", name(alerted)));
     let mut subject = text::printable_ascii(&parts.join(" "));
     if subject.len() > MAX_CHARS {
         subject.truncate(MAX_CHARS - "...".len());
@@ -23,23 +23,25 @@ pub(super) fn subject(topic: Topic, title: &Message, certainty: Certainty) -> St
 }
 
 /// A name in Arabic would be only question marks, so it is left out. The message has it in full.
-fn name(topic: Topic) -> String {
-    let order = topic.order();
+fn name(alerted: AlertedOrder) -> String {
+    let order = alerted.order();
     let shop_order =
         order.shop_order.as_deref().map(text::with_ascii_digits).filter(|number| number.is_ascii());
     let reference = order.ref_id.as_deref().filter(|reference| reference.is_ascii());
     let in_brackets = reference.map(|reference| format!(" ({reference})")).unwrap_or_default();
     let with_number = |number| say("subject-shop-order").with("number", number);
-    match (shop_order, topic) {
-        (Some(number), Topic::Order(_)) => {
+    match (shop_order, alerted) {
+        (Some(number), AlertedOrder::Known(_)) => {
             with_number(number).with("order", &order.order_id).into()
         }
-        (Some(number), Topic::Unmatched { .. }) => {
+        (Some(number), AlertedOrder::Unmatched { .. }) => {
             with_number(number).with("order", say("subject-unmatched")).into()
         }
-        (None, Topic::Order(_)) => {
+        (None, AlertedOrder::Known(_)) => {
             format!("{}{in_brackets}", say("subject-order").with("id", &order.order_id))
         }
-        (None, Topic::Unmatched { .. }) => format!("{}{in_brackets}", say("subject-unmatched")),
+        (None, AlertedOrder::Unmatched { .. }) => {
+            format!("{}{in_brackets}", say("subject-unmatched"))
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Writes an alert a second time, in another language. The table keeps only the English.
 
-use super::{Topic, email::write, update::ended_among};
+use super::{AlertedOrder, email::write, update::ended_among};
 use crate::{
     order::{Change, Order},
     store::Alert,
@@ -18,16 +18,16 @@ pub(crate) fn translated(
 ) -> Option<String> {
     let about = alert.about.as_ref()?;
     let reported;
-    let topic = match order.unmatched_body_id() {
+    let alerted = match order.unmatched_body_id() {
         Some(body_id) => {
             reported = Order { casework: Default::default(), ..order.clone() };
-            Topic::Unmatched { reported: &reported, body_id }
+            AlertedOrder::Unmatched { reported: &reported, body_id }
         }
-        None => Topic::Order(order),
+        None => AlertedOrder::Known(order),
     };
     let text = |ended: &[Change]| {
         let mut copy = Alert { message: String::new(), ..alert.clone() };
-        write(&mut copy, about, topic, ended, now);
+        write(&mut copy, about, alerted, ended, now);
         copy.message
     };
     let as_sent_at_once = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Topic;
+use super::AlertedOrder;
 use crate::{
     amwal::{InstallmentStatus, RefundStatus},
     order::{Change, Financing, Order},
@@ -44,11 +44,11 @@ fn was_reported_as_not_received(order: &Order, refund_id: &str) -> bool {
 /// in `already_alerted`, from the same delivery while it was unmatched.
 pub(super) fn triggered(
     before: &Order,
-    topic: Topic,
+    alerted: AlertedOrder,
     changes: &[Change],
     already_alerted: &[Change],
 ) -> BTreeMap<AlertKind, Vec<Change>> {
-    let after = topic.order();
+    let after = alerted.order();
     let was_alerted = |kind, change: &Change| {
         already_alerted
             .iter()
@@ -64,7 +64,7 @@ pub(super) fn triggered(
         alerts.entry(kind).or_insert(vec![change]);
     }
     // To an unmatched delivery every refund is new, however old it is.
-    if matches!(topic, Topic::Order(_)) && after.account().is_overpaid() {
+    if matches!(alerted, AlertedOrder::Known(_)) && after.account().is_overpaid() {
         for change in changes.iter().filter(|change| is_new_refund(change)) {
             alerts.entry(AlertKind::Overpaid).or_default().push(change.clone());
         }

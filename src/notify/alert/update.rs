@@ -1,6 +1,6 @@
 //! Holds a delayed alert against its order, so that support is not advised on old news.
 
-use super::{Topic, email::write};
+use super::{AlertedOrder, email::write};
 use crate::{
     amwal::InstallmentStatus,
     order::{Change, Financing, Order, Refund},
@@ -25,7 +25,7 @@ pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
         }
     };
     let mut alert = stored.clone();
-    write(&mut alert, &about, Topic::Order(order), &ended, now);
+    write(&mut alert, &about, AlertedOrder::Known(order), &ended, now);
     alert
 }
 

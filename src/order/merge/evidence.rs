@@ -9,7 +9,7 @@ use super::{
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, CustomerHashes, DisputeStatus, Snapshot, WayOfPaying},
+    amwal::{CustomerHashes, DisputeStatus, FieldChoice, Snapshot, WayOfPaying},
     values::{money::Money, time::Time},
 };
 
@@ -67,11 +67,11 @@ pub(crate) struct Evidence {
     pub taxes_rank: Option<Rank<Stage>>,
     pub installment_fee_rank: Option<Rank<Stage>>,
     pub installment_vat_rank: Option<Rank<Stage>>,
-    pub bank_rank: Option<Rank<Choice>>,
+    pub bank_rank: Option<Rank<FieldChoice>>,
     pub link_rank: Option<Rank<Latest>>,
-    pub shop_order_rank: Option<Rank<Choice>>,
+    pub shop_order_rank: Option<Rank<FieldChoice>>,
     pub merchant_rank: Option<Rank<Latest>>,
-    pub store_rank: Option<Rank<Choice>>,
+    pub store_rank: Option<Rank<FieldChoice>>,
     pub amwal_installment_rank: Option<Rank<Latest>>,
     pub dispute_mention: Option<Rank<Latest>>,
     #[serde(skip_serializing_if = "FirstReports::is_empty")]

@@ -6,7 +6,7 @@ use super::{
     weight::{Latest, Progress, Stage},
 };
 use crate::{
-    amwal::{Choice, Name, OrderStatus, Snapshot},
+    amwal::{FieldChoice, Name, OrderStatus, Snapshot},
     order::{Order, Stamp},
 };
 
@@ -76,7 +76,7 @@ fn by_progress<T: Clone>(seen: &Snapshot, value: &Option<T>) -> Option<(T, Progr
     Some((value.clone()?, Progress::of(seen)))
 }
 
-fn by_choice(name: &Option<Name>) -> Option<(String, Choice)> {
+fn by_choice(name: &Option<Name>) -> Option<(String, FieldChoice)> {
     name.as_ref().map(|name| (name.text.clone(), name.choice))
 }
 

@@ -1,6 +1,6 @@
 //! Which report outranks which, whatever their times. In each enum, a later variant wins.
 
-use crate::amwal::{Choice, OrderStatus, Snapshot};
+use crate::amwal::{FieldChoice, OrderStatus, Snapshot};
 
 /// The first part of a rank. The table holds it as a number.
 pub(crate) trait Weight: Copy + Ord {
@@ -95,7 +95,7 @@ impl Weight for Finality {
 }
 
 /// A name from the better of two fields stays, so that an order keeps one name.
-impl Weight for Choice {
+impl Weight for FieldChoice {
     fn encode(self) -> u64 {
         self as u64
     }

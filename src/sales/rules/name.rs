@@ -42,13 +42,13 @@ pub(crate) struct NamedOrder {
     ref_id: Option<String>,
     total: Option<Money>,
     made_at: Time,
-    claim: Claim,
+    claim: Standing,
 }
 
 /// Why an order keeps its place under a name, the weakest reason first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Claim {
+enum Standing {
     Attempt,
     HeldOrShipped,
     Paid,
@@ -65,11 +65,11 @@ impl SaleName {
 impl NamedOrder {
     pub fn of(order: &Order) -> Self {
         let claim = if order.counts_as_payment() {
-            Claim::Paid
+            Standing::Paid
         } else if order.is_held() || !order.shipments().is_empty() {
-            Claim::HeldOrShipped
+            Standing::HeldOrShipped
         } else {
-            Claim::Attempt
+            Standing::Attempt
         };
         Self {
             order_id: order.order_id.clone(),
@@ -110,9 +110,10 @@ impl NamedOrders {
     }
 
     pub fn has_room_for(&self, order: &NamedOrder) -> bool {
-        let is_another_payment =
-            |listed: &&NamedOrder| listed.claim == Claim::Paid && listed.order_id != order.order_id;
-        order.claim != Claim::Paid
+        let is_another_payment = |listed: &&NamedOrder| {
+            listed.claim == Standing::Paid && listed.order_id != order.order_id
+        };
+        order.claim != Standing::Paid
             || self.orders.iter().filter(is_another_payment).count() < MAX_PAID
     }
 
@@ -121,7 +122,7 @@ impl NamedOrders {
         self.remove(&order.order_id);
         self.orders.push(order.clone());
         self.orders.sort_by_key(|listed| (listed.claim, listed.made_at, listed.order_id.clone()));
-        let unpaid = self.orders.iter().filter(|listed| listed.claim != Claim::Paid).count();
+        let unpaid = self.orders.iter().filter(|listed| listed.claim != Standing::Paid).count();
         self.orders.drain(..unpaid.saturating_sub(MAX_UNPAID));
     }
 }

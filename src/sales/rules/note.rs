@@ -107,13 +107,18 @@ impl SaleMemory {
 }
 
 impl Order {
-    /// Where its sale stands. An order that awaits a replay is never `to_ship`.
+    /// Where its sale stands.
     pub fn sale_state(&self) -> SaleState {
-        self.sale.state.unwrap_or(match self.fulfillment {
+        self.sale.state.unwrap_or(self.sale_state_by_itself())
+    }
+
+    /// The state of a sale of which only this order is known. Its goods may have left already.
+    fn sale_state_by_itself(&self) -> SaleState {
+        match self.fulfillment {
             Fulfillment::Ready => SaleState::CheckFirst,
             Fulfillment::Waiting => SaleState::Waiting,
             Fulfillment::Blocked => SaleState::Blocked,
-        })
+        }
     }
 
     /// The shop's number for its sale, which any one payment of the sale may have brought.
@@ -143,10 +148,11 @@ impl Order {
         }
     }
 
-    /// For an order that was written without a look at its sale: by an earlier release, or by a restore.
+    /// For an order that was written without a look at its sale, as in a restore. Until the sale is
+    /// worked out again, it is `shipped` or has the order's own state, and so is never `to_ship`.
     pub(crate) fn distrust_sale_note(&mut self) {
-        if self.sale.state.take_if(|state| *state != SaleState::Shipped).is_some() {
-            self.sale.state = Some(self.sale_state());
+        if self.sale.state.is_some_and(|state| state != SaleState::Shipped) {
+            self.sale.state = Some(self.sale_state_by_itself());
         }
     }
 

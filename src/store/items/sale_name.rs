@@ -32,7 +32,7 @@ pub(crate) struct StoredName {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Restored {
+struct RestoreMark {
     restored_at: Time,
 }
 
@@ -126,7 +126,7 @@ impl Store {
             read.orders.insert(order_id, stored);
         }
         if let Some(mark) = of_sales.next().flatten() {
-            let restored_at = decode(mark).map(|mark: Restored| Some(mark.restored_at));
+            let restored_at = decode(mark).map(|mark: RestoreMark| Some(mark.restored_at));
             read.restored_at = restored_at.unwrap_or_else(|fault| read.without(fault));
         }
         read.has_begun = true;
@@ -139,7 +139,7 @@ impl Store {
         restored_at: Time,
         deadline: Deadline,
     ) -> Result<(), Fault> {
-        self.put_item(encode(Key::system(RESTORED), &Restored { restored_at }, None)?, deadline)
+        self.put_item(encode(Key::system(RESTORED), &RestoreMark { restored_at }, None)?, deadline)
             .await
     }
 }

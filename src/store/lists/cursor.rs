@@ -50,7 +50,7 @@ impl Store {
     /// The list's entries between two times, both included, oldest first.
     pub fn list(&self, list: List, from: Option<Time>, to: Option<Time>) -> Cursor<'_> {
         let cursor = self.cursor(list.partitions(), from, to);
-        if list == List::Held { cursor.each_order_once() } else { cursor }
+        if list == List::WAITING { cursor.each_order_once() } else { cursor }
     }
 
     /// The list's own partition, without those that it shares or keeps apart.

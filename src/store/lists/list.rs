@@ -39,7 +39,8 @@ pub enum List {
     Quarantine,
     /// Alerts not yet marked sent, by when a sweep may next try them.
     Unsent,
-    /// Paid or approved orders that are `waiting`. The cursor also gives every order with a
+    /// Paid or approved orders that are `waiting`, for any reason. A person's holds are in
+    /// [`List::Holds`]. The cursor also gives every order with a
     /// refund or a tracker in P, under that one's time, so ask [`List::rows`] about each.
     Held,
     /// The refused deliveries that came from the other environment.
@@ -83,6 +84,9 @@ pub struct Listed<'a> {
 const UNPAID_INSTALLMENTS: IndexPartition = partition("installment", "unpaid");
 
 impl List {
+    /// "Waiting" is the decision, and "hold" is a person's act. The variant keeps its released name.
+    pub(crate) const WAITING: Self = Self::Held;
+
     /// Where an item that enters this list goes.
     pub(in crate::store) fn home(self) -> IndexPartition {
         match self {
@@ -110,7 +114,7 @@ impl List {
             Self::Refunds => partition("refund", "all"),
             Self::FailedRefunds => partition("failed_refund", "all"),
             Self::PendingRefunds => partition("pending_refund", "all"),
-            Self::Held => partition("pending_refund", "held"),
+            Self::WAITING => partition("pending_refund", "held"),
         }
     }
 
@@ -120,7 +124,7 @@ impl List {
             Self::Unsent => vec![UNSENT_NOTICES, UNSENT_EMAILS],
             Self::Refused => vec![Self::OtherEnvironment.home()],
             Self::PendingInstallments => vec![UNPAID_INSTALLMENTS],
-            Self::Held => vec![Self::PendingRefunds.home(), Self::PendingInstallments.home()],
+            Self::WAITING => vec![Self::PendingRefunds.home(), Self::PendingInstallments.home()],
             _ => Vec::new(),
         };
         [self.home()].into_iter().chain(others)
@@ -149,7 +153,7 @@ impl List {
             Self::CheckFirst => row_of_order(order.sale_listed_at(SaleState::CheckFirst), None),
             Self::Shipped => row_of_order(order.sale_listed_at(SaleState::Shipped), None),
             Self::Holds => row_of_order(order.casework.held_by_person_since(), order.last_event_at),
-            Self::Held => row_of_order(order.held_since(), order.last_event_at),
+            Self::WAITING => row_of_order(order.waiting_since(), order.last_event_at),
             Self::Refunds => order
                 .refunds
                 .iter()
@@ -190,12 +194,12 @@ pub fn enter_order(item: &mut Item, order: &Order) {
             partition_in(list, order).enter(item, newest);
         }
     }
-    // A reader of `Held` looks in both pending lists as well, so only the rest need a place here.
+    // A reader of `WAITING` looks in both pending lists as well, so only the rest need a place here.
     let pending_lists = [List::PendingRefunds, List::PendingInstallments];
-    if let Some(since) = order.held_since()
+    if let Some(since) = order.waiting_since()
         && pending_lists.iter().all(|list| list.rows(order).is_empty())
     {
-        List::Held.home().enter(item, since);
+        List::WAITING.home().enter(item, since);
     }
 }
 

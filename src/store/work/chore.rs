@@ -32,18 +32,18 @@ pub(crate) struct Chore {
     pub kind: ChoreKind,
     pub stored: StoredOrder,
     key: Key,
-    request: Request,
+    item: ChoreItem,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Request {
+struct ChoreItem {
     /// The version of the order that asked for the chore. A later one may ask again.
     version: u64,
 }
 
 pub fn item(kind: ChoreKind, order_id: &str, version: u64, due: Time) -> Result<Item, Fault> {
     let key = Key { pk: keys::order(order_id), sk: format!("{}{kind}", keys::CHORE) };
-    let mut item = encode(key, &Request { version }, None)?;
+    let mut item = encode(key, &ChoreItem { version }, None)?;
     CHORES.enter(&mut item, due);
     Ok(item)
 }
@@ -65,12 +65,7 @@ impl Store {
         if !request.contains_key("list_pk") {
             return Ok(None);
         }
-        Ok(Some(Chore {
-            kind,
-            stored: StoredOrder::decode(order)?,
-            key,
-            request: decode(request)?,
-        }))
+        Ok(Some(Chore { kind, stored: StoredOrder::decode(order)?, key, item: decode(request)? }))
     }
 
     /// Takes the chore off the list, unless a later delivery has asked for it again.
@@ -85,7 +80,7 @@ impl Store {
             .update_expression("SET done_at = :now, expires_at = :expires REMOVE list_pk, list_sk")
             .condition_expression("version = :asked")
             .expression_attribute_values(":expires", number(now.plus(DAY).timestamp().as_second()))
-            .expression_attribute_values(":asked", number(chore.request.version));
+            .expression_attribute_values(":asked", number(chore.item.version));
         match aws::call("UpdateItem", deadline, || request.clone().send()).await {
             Err(fault) if fault.kind == FaultKind::ConditionFailed => Ok(()),
             result => result.map(drop),

@@ -72,11 +72,11 @@ impl CheckProgress {
 }
 
 pub fn plan_item(order_ids: &[String]) -> Result<Item, Fault> {
-    encode(Key::system("PLAN"), &Plan { order_ids: order_ids.into() }, None)
+    encode(Key::system("PLAN"), &OrdersToCheck { order_ids: order_ids.into() }, None)
 }
 
 #[derive(Serialize, Deserialize)]
-struct Plan {
+struct OrdersToCheck {
     order_ids: Vec<String>,
 }
 
@@ -104,8 +104,11 @@ impl Store {
     }
 
     pub(crate) async fn plan(&self, deadline: Deadline) -> Result<Vec<String>, Fault> {
-        let plan =
-            self.get_one(Key::system("PLAN"), deadline).await?.map(decode::<Plan>).transpose()?;
+        let plan = self
+            .get_one(Key::system("PLAN"), deadline)
+            .await?
+            .map(decode::<OrdersToCheck>)
+            .transpose()?;
         Ok(plan.map(|plan| plan.order_ids).unwrap_or_default())
     }
 }

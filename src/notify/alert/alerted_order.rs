@@ -1,4 +1,4 @@
-//! What an alert is about, and how far support can rely on its news.
+//! The order that an alert is about, and how far support can rely on its news.
 
 use crate::{
     cases::CaseKind,
@@ -7,9 +7,9 @@ use crate::{
 };
 
 #[derive(Clone, Copy)]
-pub(crate) enum Topic<'a> {
+pub(crate) enum AlertedOrder<'a> {
     /// An order, with the delivery merged in.
-    Order(&'a Order),
+    Known(&'a Order),
     /// A delivery that belongs to no known order. `reported` is what it says by itself.
     Unmatched { reported: &'a Order, body_id: &'a str },
 }
@@ -23,9 +23,9 @@ pub(super) enum Certainty {
     Superseded,
 }
 
-impl<'a> Topic<'a> {
+impl<'a> AlertedOrder<'a> {
     pub(super) fn order(self) -> &'a Order {
-        let (Self::Order(order) | Self::Unmatched { reported: order, .. }) = self;
+        let (Self::Known(order) | Self::Unmatched { reported: order, .. }) = self;
         order
     }
 }
