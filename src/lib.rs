@@ -28,6 +28,8 @@ mod released_paths;
 mod sales;
 mod shop;
 pub mod store;
+#[cfg(test)]
+mod story;
 mod update;
 mod upgrade;
 pub mod values;

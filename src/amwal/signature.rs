@@ -87,3 +87,59 @@ pub(crate) fn verify(
         Err(SignatureError::NoKeyMatches)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+
+    use super::*;
+
+    fn vectors() -> Value {
+        serde_json::from_str(include_str!("../../tests/fixtures/signatures.json")).unwrap()
+    }
+
+    #[test]
+    fn another_implementations_signatures_get_the_right_verdicts() {
+        let vectors = vectors();
+        let other_key = include_str!("../../events/sample-public-key.pem");
+        let keys = [other_key, vectors["public_key"].as_str().unwrap()]
+            .map(|key| PublicKey::parse(key).unwrap());
+        let vectors = vectors["vectors"].as_array().unwrap();
+        for vector in vectors {
+            let [body, signature] =
+                ["body", "signature"].map(|name| vector[name].as_str().unwrap());
+            let body = Body::parse(body.as_bytes());
+            let verdict = serde_json::json!(verify(&keys, &body, signature).ok());
+            assert_eq!(verdict, vector["verifies_as"], "{}", vector["name"]);
+            assert!(verify(&keys[..1], &body, signature).is_err(), "{}", vector["name"]);
+        }
+        assert_eq!(vectors.len(), 12);
+    }
+
+    #[test]
+    fn a_refusal_names_its_cause() {
+        let keys = [PublicKey::parse(vectors()["public_key"].as_str().unwrap()).unwrap()];
+        for (signature, cause) in
+            [(" ", "is missing"), ("?!", "is not base64"), ("AAAA", "matches no public key")]
+        {
+            let refusal = verify(&keys, &Body::parse(b"{}"), signature).unwrap_err();
+            assert!(refusal.to_string().contains(cause), "{signature}: {refusal}");
+        }
+    }
+
+    #[test]
+    fn a_key_that_cannot_be_trusted_is_refused_with_the_reason() {
+        let key = vectors()["public_key"].as_str().unwrap().to_owned();
+        for (text, reason) in [
+            (key.replace("PUBLIC", "PRIVATE"), "is a private key"),
+            (format!("{key}\n{key}"), "holds several keys"),
+            ("AAAA".into(), "is not an RSA public key"),
+            (SHORT_KEY.into(), "is shorter than 2048 bits"),
+        ] {
+            assert!(PublicKey::parse(&text).err().unwrap().starts_with(reason), "{reason}");
+        }
+    }
+
+    /// The public half of a key of 1,024 bits.
+    const SHORT_KEY: &str = "MIGfMA0GCSqGSIb3DQEBAQUAA4GNADCBiQKBgQDcUfLrtQxOU84MhcHeWRuMDR5pP0t5Mj7VqxeFoh+6dN7O3iytr78fWmTMUM77fi/6nupNzBBt/YlvKspJO4cgXnun5/dj8sPf2sHmmhg5uu9lYSR54Tsj8BIf8sW5rEkEf7EUAnoW8owvcs0hMlNJG6pzTZrLMzHS0hKfoEHjiwIDAQAB";
+}

@@ -83,3 +83,55 @@ fn escape_non_ascii(text: &str) -> String {
     }
     escaped
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_a_spelling(data: &str, signed: &str) -> bool {
+        let body = format!(r#"{{"event_type":"order.success","data":{data}}}"#);
+        find_spelling(&Body::parse(body.as_bytes()), |text| text == signed.as_bytes()).is_some()
+    }
+
+    #[test]
+    fn the_fields_form_is_spelt_as_python_spells_it() {
+        let data =
+            r#"{"id":7,"amount":250.50,"client_first_name":"a\/\"\n\u007f😀","status":true}"#;
+        for (amount, name, fits) in [
+            ("250.5", r"\u007f\ud83d\ude00", true),
+            ("250.5", "\u{7f}😀", true),
+            ("250.50", "\u{7f}😀", true),
+            ("250.51", "\u{7f}😀", false),
+        ] {
+            let signed = format!(
+                r#"{{"amount": {amount}, "client_first_name": "a/\"\n{name}", "client_last_name": null, "payment_link_id": null, "payment_option": null, "status": true, "transaction_id": 7}}"#
+            );
+            assert_eq!(is_a_spelling(data, &signed), fits, "{signed}");
+        }
+    }
+
+    #[test]
+    fn only_an_empty_payment_link_may_be_signed_as_null_or_the_reverse() {
+        for (sent, signed, fits) in [
+            ("null", r#""""#, true),
+            (r#""""#, "null", true),
+            (r#""a-link""#, r#""a-link""#, true),
+            (r#""a-link""#, "null", false),
+            ("null", r#""a-link""#, false),
+        ] {
+            let text = format!(
+                r#"{{"amount": null, "client_first_name": null, "client_last_name": null, "payment_link_id": {signed}, "payment_option": null, "status": null, "transaction_id": null}}"#
+            );
+            assert_eq!(
+                is_a_spelling(&format!(r#"{{"payment_link_id":{sent}}}"#), &text),
+                fits,
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_body_that_is_no_json_object_has_no_fields_form() {
+        assert_eq!(find_spelling(&Body::parse(b"[]"), |_| true), None);
+    }
+}

@@ -206,3 +206,110 @@ impl Order {
         amounts.chain(self.evidence.largest_refunded).any(|amount| !amount.is_zero())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn the_sums() {
+        for (steps, expected) in [
+            // Paid, gross, returned, of that without a record, pending, left to refund, and excess.
+            ("paid",                                       "250 250 0 0 0 250 0"),
+            ("paid payment_amount=200",                    "200 250 0 0 0 200 0"),
+            ("paid payment_amount=300",                    "250 250 0 0 0 250 0"),
+            ("paid total_amount=null payment_amount=200",  "200 200 0 0 0 200 0"),
+            ("paid total_amount=null amount=90",           "? 90 0 0 0 ? 0"),
+            ("refund a R 100, b P 40, c F 7, d C 3",       "250 250 100 0 40 110 0"),
+            ("updated refunded_amount=80",                 "250 250 80 80 0 170 0"),
+            ("refund a R 50, b P 10 refunded_amount=80",   "250 250 70 20 10 170 0"),
+            ("updated status=refunded",                    "250 250 250 250 0 0 0"),
+            ("refund a R 100 status=refunded",             "250 250 100 0 0 150 0"),
+            ("refund a R 200, b P 80",                     "250 250 200 0 80 0 30"),
+            // Beside a chargeback, every refund is one too many.
+            ("refund a R 30, b P 20; dispute PENDING",     "250 250 30 0 20 200 50"),
+            ("refund a R 30; dispute RESOLVED",            "250 250 30 0 0 220 0"),
+            // `refunded` with no amount is the whole total, which is no excess over a smaller payment.
+            ("updated status=refunded payment_amount=200", "200 250 250 250 0 0 0"),
+        ] {
+            let account = Story::told(steps).order.account();
+            let (gross, returned, pending) = (Some(account.gross), Some(account.returned), Some(account.pending));
+            let sums = [account.paid, gross, returned, Some(account.returned_without_record), pending, account.left_to_refund(), Some(account.excess)];
+            let in_riyals = sums.map(|sum| sum.map_or("?".into(), |sum| sum.to_string().replace(".00", "")));
+            assert_eq!(in_riyals.join(" "), expected, "{steps}");
+            assert_eq!(account.is_overpaid(), !expected.ends_with(" 0"), "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn what_has_become_of_the_payment() {
+        for (steps, expected, undone_at) in [
+            ("paid",                                                           "Stands",        "never"),
+            ("refund a R 249.99",                                              "Stands",        "never"),
+            ("refund a R 100; refund b R 150; updated",                        "Returned",      "09:02"),
+            ("refund a R 100, b P 150",                                        "BeingReturned", "never"),
+            ("refund a R 50, b P 5",                                           "Stands",        "never"),
+            ("refund a F 250",                                                 "Stands",        "never"),
+            ("paid; updated status=refunded; created",                         "Returned",      "09:02"),
+            ("paid; updated refunded_amount=250; updated refunded_amount=250", "Returned",      "09:02"),
+            ("refund a R 100 status=refunded total_amount=null",               "Returned",      "09:01"),
+            ("paid total_amount=0 refunded_amount=0",                          "Stands",        "never"),
+            ("refund a P 0 total_amount=0",                                    "Stands",        "never"),
+            // Amwal calls an order refunded whose refunds are a few halalas short.
+            ("refund a R 249.96 status=refunded",                              "Returned",      "09:01"),
+            ("refund a R 249.95 status=refunded",                              "Stands",        "never"),
+            ("dispute PENDING",                                                "Disputed",      "never"),
+            ("refund a R 250; dispute PENDING",                                "Returned",      "09:01"),
+            ("refund a R 250; dispute LOST; updated",                          "ChargedBack",   "09:02"),
+            ("dispute PENDING; dispute RESOLVED",                              "Stands",        "never"),
+        ] {
+            let order = Story::told(steps).order;
+            let payment = order.account().payment;
+            assert_eq!(format!("{payment:?}"), expected, "{steps}");
+            assert_eq!(order.undone_at().map_or("never".into(), |time| time.to_string()[11..16].to_owned()), undone_at, "{steps}");
+            assert_eq!(payment.is_undone(), undone_at != "never", "{steps}");
+            assert_eq!(order.account().is_charged_back(), expected == "ChargedBack", "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn whether_the_refunds_that_are_done_or_owed_may_come_to_all_of_it() {
+        for (steps, expected) in [
+            ("refund a R 100, b P 150",         "yes"),
+            ("refund a R 100, b F 150",         "yes"),
+            ("refund a R 100, b X 150",         "yes"),
+            ("refund a R 100, b C 150",         "no"),
+            ("refund a R 50, b P 5",            "no"),
+            // A failed refund that was replaced is owed only once.
+            ("refund a F 125; refund b P 125",  "no"),
+            // A refund with no amount may be of any size, unless Amwal's own sum settles that.
+            ("refund a P ?",                    "yes"),
+            ("refund a P ? refunded_amount=0",  "yes"),
+            ("refund a P ? refunded_amount=40", "no"),
+            ("refund a C ?",                    "no"),
+        ] {
+            assert_eq!(Story::told(steps).order.account().is_all_promised, expected == "yes", "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn an_order_is_paid_by_its_status_or_by_an_approval_that_the_status_does_not_deny() {
+        for (steps, paid_at) in [
+            ("created; paid; updated",               "09:02"),
+            ("created; bank A status=null",          "never"),
+            ("created; bank A status=pending; paid", "09:02"),
+            ("bank A status=null",                   "09:01"),
+            ("bank A status=fail",                   "never"),
+            ("bank P status=null",                   "never"),
+            ("failed",                               "never"),
+        ] {
+            let order = Story::told(steps).order;
+            let time = order.paid_at().filter(|_| order.account().is_paid);
+            assert_eq!(time.map_or("never".into(), |time| time.to_string()[11..16].to_owned()), paid_at, "{steps}");
+        }
+    }
+}

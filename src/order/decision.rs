@@ -146,3 +146,126 @@ impl FulfillmentReason {
         meaning.as_str()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::story::Story;
+
+    /// The steps that make this row of the decision table fit, and no earlier one.
+    fn fitting(reason: &str) -> &str {
+        match reason {
+            "payment_failed" => "failed",
+            "chargeback_lost" => "dispute LOST",
+            "refunded" => "refund a R 250",
+            "installment_rejected" => "bank R",
+            "chargeback_open" => "dispute PENDING",
+            "refund_open" => "refund b P 250",
+            "not_paid" => "created",
+            "installment_approved" => "bank t2 A sent=1h",
+            "installment_pending" => "updated payment_option=Installment",
+            "paid" => "updated",
+            other => panic!("the manual has a row {other}"),
+        }
+    }
+
+    #[test]
+    fn of_two_rows_of_the_manuals_table_that_fit_the_first_decides() {
+        let manual = include_str!("../../docs/reference/decisions.md");
+        let lines = manual.lines().skip_while(|line| !line.starts_with("|---")).skip(1);
+        let rows: Vec<Vec<&str>> = lines
+            .take_while(|line| !line.is_empty())
+            .map(|row| row.split('|').map(|cell| cell.trim().trim_matches('`')).collect())
+            .collect();
+        assert_eq!(rows.len(), 10);
+
+        for (place, row) in rows.iter().enumerate() {
+            let (fulfillment, reason) = (row[2], row[3]);
+            let status = match reason {
+                "payment_failed" => "status=fail",
+                "not_paid" => "status=pending",
+                _ => "",
+            };
+            for later_row in &rows[place..] {
+                let steps = format!("{} {status}; {}", fitting(later_row[3]), fitting(reason));
+                let order = Story::told(&steps).order;
+                assert_eq!(order.fulfillment.to_string(), fulfillment, "{steps}");
+                assert_eq!(order.fulfillment_reason.unwrap().to_string(), reason, "{steps}");
+            }
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn what_is_unclear_holds_the_goods() {
+        for (steps, reason) in [
+            ("dispute ARBITRATION",                                         "chargeback_open"),
+            ("updated disputed_status=pending",                             "chargeback_open"),
+            ("refund a X 250",                                              "refund_open"),
+            ("refund a R lots",                                             "refund_open"),
+            ("refund a F 125, b R 125",                                     "refund_open"),
+            // Each refund replaces only one that failed.
+            ("refund a F 125, b F 125; refund c R 125",                     "refund_open"),
+            ("updated status=refunded",                                     "refunded"),
+            ("updated status=refunded total_amount=null refunded_amount=5", "refunded"),
+            ("updated refunded_amount=250; paid refunded_amount=0",         "refunded"),
+            ("paid installment_duration=6months",                           "installment_pending"),
+            ("paid payment_option=Installment installment_status=A",        "installment_pending"),
+            ("paid payment_option=Installment; created",                    "installment_pending"),
+            ("bank R; paid payment_option=null",                            "installment_rejected"),
+            ("bank R; updated",                                             "installment_rejected"),
+            ("paid status=brand_new",                                       "not_paid"),
+            // These are clear.
+            ("paid payment_option=Installment; created; bank A",            "installment_approved"),
+            ("bank R; paid",                                                "paid"),
+            ("paid installment_duration=0 total_amount=0",                  "paid"),
+            ("failed payment_option=Installment; paid",                     "paid"),
+        ] {
+            assert_eq!(Story::told(steps).order.fulfillment_reason.unwrap().to_string(), reason, "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_paid_order_has_waited_since_the_step_that_made_it_wait() {
+        for (steps, since) in [
+            ("paid; dispute PENDING; updated",                    "09:02"),
+            ("paid; refund a P 100; refund b P 150; updated",     "09:03"),
+            ("paid; updated refunded_amount=250; refund a C 250", "09:02"),
+            ("created; paid payment_option=Installment; updated", "09:02"),
+            ("paid; updated; hold; updated",                      "09:03"),
+            // It is ready, it is blocked, and it was never paid.
+            ("paid",                                              "never"),
+            ("bank R",                                            "never"),
+            ("created",                                           "never"),
+        ] {
+            let waiting_since = Story::told(steps).order.waiting_since();
+            assert_eq!(waiting_since.map_or("never".into(), |time| time.to_string()[11..16].to_owned()), since, "{steps}");
+        }
+    }
+
+    #[test]
+    fn each_reason_has_its_own_sentence_before_and_after_a_shipment() {
+        let reasons = [
+            "failed",
+            "dispute LOST",
+            "refund a R 250",
+            "bank R",
+            "dispute PENDING",
+            "refund a P 250",
+            "created",
+            "bank P",
+            "paid",
+        ]
+        .map(|steps| Story::told(steps).order.fulfillment_reason.unwrap());
+        let sentences =
+            reasons.iter().flat_map(|reason| [reason.meaning(), reason.meaning_after_shipment()]);
+        assert_eq!(BTreeSet::from_iter(sentences).len(), 2 * reasons.len());
+        assert_eq!(
+            FulfillmentReason::ChargebackOpen.meaning(),
+            "Hold the goods: a chargeback is open."
+        );
+    }
+}

@@ -138,3 +138,43 @@ impl FulfillmentReason {
 pub(crate) fn episode(contradicted_at: Option<Time>) -> i64 {
     contradicted_at.map_or(0, Time::micros)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{
+        people::{self, Deed, Refused},
+        story::Story,
+    };
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_hold_outlasts_good_news_and_a_release_ends_with_any_bad_news() {
+        for (steps, fulfillment, overruled) in [
+            ("paid; hold",                                "waiting", "held"),
+            ("bank P; hold; bank A",                      "waiting", "held"),
+            ("paid; hold; dispute LOST",                  "blocked", "held"),
+            // On a held order, a release only lifts the hold.
+            ("bank P; hold; release",                     "waiting", ""),
+            ("bank P; hold; bank A; release",             "ready",   ""),
+            ("bank R; release",                           "ready",   "released"),
+            ("bank R; release; bank R",                   "ready",   "released"),
+            ("bank R; release; dispute PENDING sent=30d", "blocked", ""),
+            ("bank R; release; bank t2 R sent=30d",       "blocked", ""),
+            ("bank R; release; refund a P 1",             "blocked", ""),
+            ("bank R; release; failed",                   "blocked", ""),
+        ] {
+            let order = Story::told(steps).order;
+            assert_eq!(order.fulfillment.to_string(), fulfillment, "{steps}");
+            assert_eq!(order.overruled.map(|how| how.to_string()).unwrap_or_default(), overruled, "{steps}");
+        }
+    }
+
+    #[test]
+    fn an_order_whose_money_is_gone_cannot_be_released() {
+        for steps in ["failed", "dispute LOST", "refund a R 250 status=refunded"] {
+            let Story { order, now, .. } = Story::told(steps);
+            let released = people::act_without_a_table(&order, Deed::Release, now);
+            assert!(matches!(released, Err(Refused::MoneyIsGone(_))), "{steps}");
+        }
+    }
+}

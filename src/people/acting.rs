@@ -205,3 +205,16 @@ fn release(order: &Order) -> Result<Action, Refused> {
     }
     Ok(Action::Release)
 }
+
+/// The order after a person's deed, as the plan has it. The order is alone in its sale.
+#[cfg(test)]
+pub(crate) fn act_without_a_table(order: &Order, deed: Deed, now: Time) -> Result<Order, Refused> {
+    let request = &Request::new(order, now, deed, "support");
+    let order = LoadedOrder::as_it_is(StoredOrder::default().next(order.clone()));
+    let loaded = Loaded { order, relatives: Relatives::default(), stored_act: None };
+    let (Plan::Commit { outcome, .. }
+    | Plan::Refuse { outcome }
+    | Plan::AlreadyDone { outcome, .. }) =
+        Acting { request }.plan(Some(loaded), &PlanInputs::of_test(now));
+    outcome.map(|done| done.order)
+}

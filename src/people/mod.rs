@@ -20,6 +20,8 @@ mod request;
 mod shipping;
 
 use acting::Acting;
+#[cfg(test)]
+pub(crate) use acting::act_without_a_table;
 pub(crate) use by_link::FilledIn;
 pub(crate) use by_shop::{ShopAnswer, ShopRequest};
 pub(crate) use request::MAX_PUT_OFF;

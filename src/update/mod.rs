@@ -24,6 +24,8 @@ pub(crate) use order_change::{Feed, OrderChange, OrderWrite, PaidTwiceEmail};
 pub(crate) use receipt::Sender;
 pub(crate) use recorded::Recorded;
 use recording::Recording;
+#[cfg(test)]
+pub(crate) use recording::record_without_a_table;
 pub(crate) use refresh_sale::refresh_sale;
 pub(crate) use reply::{RecordingReply, Replied};
 use unmatched::RecordingUnmatched;
@@ -199,5 +201,14 @@ impl<Outcome> Unconfirmed<Outcome> {
             CommitEvidence::SomebodyElse => false,
             CommitEvidence::Nothing => true,
         }
+    }
+}
+
+#[cfg(test)]
+impl PlanInputs<'_> {
+    pub fn of_test(now: Time) -> Self {
+        const POLICY: &Policy =
+            &Policy { retention: None, environment: None, publishes_changes: false };
+        Self { now, policy: POLICY, write_id: WriteId::random() }
     }
 }

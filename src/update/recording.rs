@@ -112,34 +112,47 @@ impl Recording<'_> {
     }
 }
 
+/// The order after a webhook, and the alerts, as the plan has them. The order is alone in its sale.
+#[cfg(test)]
+pub(crate) fn record_without_a_table(
+    order: &order::Order,
+    body: &str,
+    now: crate::values::time::Time,
+) -> (order::Order, Vec<crate::store::Alert>) {
+    use crate::amwal::{Body, Envelope};
+
+    let envelope = Envelope::read(&Body::parse(body.as_bytes()));
+    let delivery = &Delivery::webhook(body.as_bytes(), envelope, "", None, now);
+    let loaded = Loaded {
+        receipt: Receipt::Arrivals(Default::default()),
+        order: LoadedOrder::as_it_is(StoredOrder::default().next(order.clone())),
+        relatives: Relatives::default(),
+        unmatched_case: None,
+    };
+    let recording = Recording { delivery, order_id: &order.order_id, sender: Sender::Caller };
+    match recording.plan(loaded, &PlanInputs::of_test(now)) {
+        Plan::Commit { transaction, outcome } => {
+            (transaction.order().unwrap().0.clone(), outcome.alerts)
+        }
+        _ => panic!("{body} was not recorded"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::{
-        amwal::{Body, Envelope},
-        store::{Arrivals, Policy, WriteId},
-        values::time::Time,
-        words,
-    };
+    use crate::{story::Story, words};
 
     /// Loading the catalogue of sentences would slow a cold start.
     #[test]
     fn only_a_delivery_that_sends_an_email_puts_a_message_into_words() {
-        let (now, policy) = (Time::default(), &Policy::default());
-        for (status, sends_email) in [("P", false), ("R", false), ("F", true)] {
-            let data = serde_json::json!({ "id": "o1", "status": "success", "refund_tracker": [{ "status": status }] });
-            let body = format!(r#"{{"event_type": "order.updated", "data": {data}}}"#).into_bytes();
-            let delivery =
-                &Delivery::webhook(&body, Envelope::read(&Body::parse(&body)), "", None, now);
-            let loaded = Loaded {
-                receipt: Receipt::Arrivals(Arrivals::default()),
-                order: LoadedOrder::as_it_is(StoredOrder::absent("o1")),
-                relatives: Relatives::default(),
-                unmatched_case: None,
-            };
-            Recording { delivery, order_id: "o1", sender: Sender::Caller }
-                .plan(loaded, &PlanInputs { now, policy, write_id: WriteId::random() });
-            assert_eq!(words::HAS_SPOKEN.get(), sends_email, "{status}");
+        for (step, sends_email) in [
+            ("paid", false),
+            ("refund ? P ?", false),
+            ("refund ? R ?", false),
+            ("refund ? F ?", true),
+        ] {
+            Story::told(step);
+            assert_eq!(words::HAS_SPOKEN.get(), sends_email, "{step}");
         }
     }
 }

@@ -26,26 +26,6 @@ async fn another_implementations_signatures_get_the_right_verdicts() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn the_fields_form_is_spelt_as_python_spells_it() {
-    let app = App::new().await;
-    let body = r#"{"event_type":"order.success","data":{"id":7,"amount":250.50,"client_first_name":"a\/\"\n\u007f😀","status":true}}"#;
-    let text = |amount: &str, name: &str| {
-        format!(
-            r#"{{"amount": {amount}, "client_first_name": "a/\"\n{name}", "client_last_name": null, "payment_link_id": null, "payment_option": null, "status": true, "transaction_id": 7}}"#
-        )
-    };
-    for (signed, expected) in [
-        (text("250.5", r"\u007f\ud83d\ude00"), 200),
-        (text("250.5", "\u{7f}😀"), 200),
-        (text("250.50", "\u{7f}😀"), 200),
-        (text("250.51", "\u{7f}😀"), 401),
-    ] {
-        let signature = SIGNER.sign(signed.as_bytes(), Form::Body).unwrap();
-        assert_eq!(app.answer(&request(body.as_bytes(), &signature)).await.0, expected, "{signed}");
-    }
-}
-
-#[tokio::test(start_paused = true)]
 async fn a_repeated_key_cannot_show_the_signature_one_order_and_the_merge_another() {
     let app = App::new().await;
     let signature = SIGNER.sign(br#"{"data":{"id":"o1"}}"#, Form::Fields).unwrap();

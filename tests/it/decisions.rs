@@ -1,7 +1,7 @@
-//! The decision table, by example. `lives.rs` tests what the merchant needs of it.
+//! Decisions as they are stored. The rules' own tables are in `src/order/decision.rs`.
 
 use amwal_webhooks::store::{Entry, List};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -10,75 +10,6 @@ async fn every_case_ends_as_it_says() {
     for history in History::of_decisions() {
         history.tell_and_check().await;
     }
-}
-
-fn updated(data: Value) -> Value {
-    event("order.updated", data)
-}
-
-#[tokio::test(start_paused = true)]
-async fn what_is_unclear_holds_the_goods() {
-    let paid = |data| event("order.success", data);
-    for (history, reason) in [
-        (vec![dispute("ARBITRATION")], "chargeback_open"),
-        (vec![updated(json!({ "disputed_status": "pending" }))], "chargeback_open"),
-        (vec![refunds("success", [refund("a").in_status("X").of("250")])], "refund_open"),
-        (vec![refunds("success", [refund("a").refunded().of("lots")])], "refund_open"),
-        (
-            vec![refunds(
-                "success",
-                [refund("a").failed().of("125"), refund("b").refunded().of("125")],
-            )],
-            "refund_open",
-        ),
-        (vec![updated(json!({ "status": "refunded" }))], "refunded"),
-        (
-            vec![updated(
-                json!({ "status": "refunded", "total_amount": null, "refunded_amount": 5 }),
-            )],
-            "refunded",
-        ),
-        (
-            vec![updated(json!({ "refunded_amount": 250 })), paid(json!({ "refunded_amount": 0 }))],
-            "refunded",
-        ),
-        (vec![paid(json!({ "installment_duration": "6 months" }))], "installment_pending"),
-        (
-            vec![paid(json!({ "payment_option": "Installment", "installment_status": "A" }))],
-            "installment_pending",
-        ),
-        (
-            vec![installment("i", "R"), paid(json!({ "payment_option": null }))],
-            "installment_rejected",
-        ),
-        (vec![installment("i", "R"), updated(json!({}))], "installment_rejected"),
-        (vec![paid(json!({ "status": "brand_new" }))], "not_paid"),
-        (vec![paid(json!({ "installment_duration": 0, "total_amount": 0 }))], "paid"),
-        (
-            vec![
-                event("order.failed", json!({ "status": "fail", "payment_option": "Installment" })),
-                paid(json!({})),
-            ],
-            "paid",
-        ),
-    ] {
-        let app = App::new().await;
-        for payload in &history {
-            app.apply(payload.clone()).await;
-        }
-        assert_eq!(app.order("o1")["fulfillment_reason"], reason, "{history:?}");
-    }
-}
-
-#[tokio::test(start_paused = true)]
-async fn each_refund_replaces_only_one() {
-    let app = App::new().await;
-    app.apply(refunds("success", [refund("a").failed().of("125"), refund("b").failed().of("125")]))
-        .await;
-    assert_eq!(
-        app.apply(refunds("success", [refund("c").refunded().of("125")])).await["fulfillment"],
-        "waiting"
-    );
 }
 
 #[tokio::test(start_paused = true)]

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -44,53 +44,6 @@ fn every_link_resolves_and_the_readme_links_every_page() {
     }
     for page in pages {
         assert!(read("README.md").contains(&format!("({})", page.display())), "{}", page.display());
-    }
-}
-
-/// The fields of a paid order that make this row of the decision table fit.
-fn fitting(reason: &str) -> Value {
-    let refund =
-        |status| json!({ "refund_tracker": [{ "id": "a", "status": status, "amount": 250 }] });
-    let tracker = |status| json!({ "installment_tracker": { "id": "i", "status": status } });
-    match reason {
-        "payment_failed" => json!({ "status": "fail" }),
-        "chargeback_lost" => json!({ "disputed_status": "LOST" }),
-        "refunded" => refund("R"),
-        "installment_rejected" => tracker("R"),
-        "chargeback_open" => json!({ "disputed_status": "PENDING" }),
-        "refund_open" => refund("P"),
-        "not_paid" => json!({ "status": "pending" }),
-        "installment_approved" => tracker("A"),
-        "installment_pending" => json!({ "payment_option": "Installment" }),
-        "paid" => json!({}),
-        other => panic!("the manual has a row {other}"),
-    }
-}
-
-#[tokio::test(start_paused = true)]
-async fn of_two_rows_of_the_manuals_decision_table_that_fit_the_first_decides() {
-    let manual = read("docs/reference/decisions.md");
-    let lines = manual.lines().skip_while(|line| !line.starts_with("|---")).skip(1);
-    let rows: Vec<Vec<&str>> = lines
-        .take_while(|line| !line.is_empty())
-        .map(|row| row.split('|').map(|cell| cell.trim().trim_matches('`')).collect())
-        .collect();
-    assert_eq!(rows.len(), 10);
-
-    let app = App::new().await;
-    for (place, row) in rows.iter().enumerate() {
-        let (fulfillment, reason) = (row[2], row[3]);
-        for later_row in &rows[place..] {
-            let id = format!("{reason} before {}", later_row[3]);
-            let mut data = fitting(later_row[3]);
-            data.as_object_mut().unwrap().extend(fitting(reason).as_object().unwrap().clone());
-            data["id"] = id.as_str().into();
-            app.apply(event("order.updated", data)).await;
-            assert_has(
-                &app.order(&id),
-                json!({ "fulfillment": fulfillment, "fulfillment_reason": reason }),
-            );
-        }
     }
 }
 

@@ -36,6 +36,7 @@ const EXCEPTIONS: &[(&str, &str)] = &[
     ("order/mod.rs", "upgrade/steps"),
     // A sale passes a hold or a shipment on to its orders as an act.
     ("sales/rules/mod.rs", "cases"),
+    ("sales/rules/tests.rs", "story"),
     // The merge's properties include that the ledger adds up.
     ("order/merge/properties.rs", "ledger/rules"),
 ];
@@ -47,7 +48,9 @@ pub fn files_in(folder: &Path) -> Vec<PathBuf> {
 
 fn code_of(file: &Path) -> String {
     let text = fs::read_to_string(file).unwrap();
-    text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
+    // A test at the end of a file may use any layer.
+    let code = text.split("#[cfg(test)]\nmod tests").next().unwrap();
+    code.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
 }
 
 /// The layer of each path that starts with `crate::`, also inside `crate::{…}`.
@@ -106,7 +109,7 @@ fn each_folder_uses_only_the_layers_below_it() {
 fn every_folder_has_a_layer() {
     let entries =
         fs::read_dir("src").unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let loose = ["internal.rs", "lib.rs", "main.rs", "released_paths.rs"];
+    let loose = ["internal.rs", "lib.rs", "main.rs", "released_paths.rs", "story.rs"];
     let folders = LAYERS.concat().into_iter().filter_map(|layer| layer.split('/').next());
     let expected = folders.chain(loose).map(str::to_owned);
     assert_eq!(BTreeSet::from_iter(entries), BTreeSet::from_iter(expected));

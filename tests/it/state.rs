@@ -1,4 +1,4 @@
-//! The state rules, each by example.
+//! What a delivery stores: duplicates, odd bodies, and deliveries without an order's id.
 
 use serde_json::{Value, json};
 
@@ -48,61 +48,6 @@ async fn absence_erases_nothing() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_final_tracker_status_yields_only_to_a_later_final_one() {
-    let app = App::new().await;
-    for (status, expected) in
-        [("P", "P"), ("X", "X"), ("R", "R"), ("p", "R"), ("Y", "R"), ("A", "A")]
-    {
-        assert_eq!(app.apply(installment("i", status)).await["installment_status"], expected);
-    }
-    assert_eq!(app.apply(sent_earlier(60, installment("i", "R"))).await["installment_status"], "A");
-    for (status, expected) in [("F", "F"), ("P", "F"), ("X", "F"), ("R", "R")] {
-        assert_eq!(
-            app.apply(refunds("success", [refund("a").in_status(status).of("1")])).await["refunds"]
-                ["a"]["status"],
-            expected
-        );
-    }
-}
-
-#[tokio::test(start_paused = true)]
-async fn the_installment_is_that_of_the_tracker_that_appeared_last() {
-    let app = App::new().await;
-    app.apply(installment("first", "P")).await;
-    app.apply(installment("second", "A")).await;
-    assert_has(
-        &app.apply(installment("first", "R")).await,
-        json!({ "installment_status": "A", "fulfillment": "ready" }),
-    );
-    assert_eq!(app.emails().len(), 1);
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_rejections_reason_outlasts_a_repeat_but_not_an_approval() {
-    let app = App::new().await;
-    let mut rejected = installment("i", "R");
-    rejected["data"]["installment_tracker"]["message"] = "Over the limit".into();
-    app.apply(rejected).await;
-    assert_eq!(app.apply(installment("i", "R")).await["installment_message"], "Over the limit");
-    assert_eq!(app.apply(installment("i", "A")).await["installment_message"], Value::Null);
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_dispute_follows_the_latest_order_disputed() {
-    let app = App::new().await;
-    app.apply(sent_earlier(300, dispute("LOST"))).await;
-    for (payload, expected) in [
-        (sent_earlier(600, dispute("PENDING")), "LOST"),
-        (event("order.updated", json!({ "disputed_status": "RESOLVED" })), "LOST"),
-        (sent_earlier(300, dispute("RESOLVED")), "RESOLVED"),
-        (dispute("Under review"), "Under review"),
-    ] {
-        assert_eq!(app.apply(payload).await["disputed_status"], expected);
-    }
-    assert_eq!(app.emails().len(), 3);
-}
-
-#[tokio::test(start_paused = true)]
 async fn a_timestamp_counts_only_if_it_is_understood_and_earlier() {
     let app = App::new().await;
     let early = "2026-05-01T08:00:00.000000Z";
@@ -127,66 +72,6 @@ async fn a_timestamp_counts_only_if_it_is_understood_and_earlier() {
             "{timestamp}"
         );
     }
-}
-
-#[tokio::test(start_paused = true)]
-async fn the_status_never_goes_back_and_the_snapshot_that_knows_more_wins() {
-    let app = App::new().await;
-    let status = |status: &str| event("order.updated", json!({ "status": status }));
-    for (payload, expected, fulfillment) in [
-        (status("pending"), "pending", "waiting"),
-        (
-            event("order.failed", json!({ "status": "fail", "failure_reason": "Declined" })),
-            "fail",
-            "blocked",
-        ),
-        (status("processing"), "fail", "blocked"),
-        (status("success"), "success", "ready"),
-        (status("expired"), "success", "ready"),
-        (status("brand_new"), "success", "ready"),
-        (refunds("refunded", [refund("a").pending().of("250")]), "refunded", "waiting"),
-        (event("order.success", json!({})), "refunded", "waiting"),
-        (refunds("success", [refund("a").failed().of("250")]), "success", "waiting"),
-        (
-            refunds(
-                "partially_refunded",
-                [refund("b").refunded().of("249.9"), refund("c").pending().of("0.1")],
-            ),
-            "partially_refunded",
-            "waiting",
-        ),
-        (
-            refunds(
-                "refunded",
-                [refund("b").refunded().of("249.9"), refund("c").refunded().of("0.1")],
-            ),
-            "refunded",
-            "blocked",
-        ),
-    ] {
-        assert_has(
-            &app.apply(payload).await,
-            json!({ "status": expected, "fulfillment": fulfillment }),
-        );
-    }
-    assert_has(
-        &app.order("o1"),
-        json!({ "refunded_total": "250.00", "refund_pending_total": "0.00", "failure_reason": "Declined" }),
-    );
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_paid_installment_order_waits_for_the_bank() {
-    let app = App::new().await;
-    assert_eq!(
-        app.apply(event("order.success", json!({ "payment_option": "Installment" }))).await["fulfillment"],
-        "waiting"
-    );
-    assert_eq!(
-        app.apply(event("order.created", json!({ "status": "pending" }))).await["fulfillment"],
-        "waiting"
-    );
-    assert_eq!(app.apply(installment("i", "A")).await["fulfillment"], "ready");
 }
 
 fn without_id(status: &str) -> Value {

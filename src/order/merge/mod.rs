@@ -132,3 +132,62 @@ impl Order {
         paid_at.zip(failed_at).is_some_and(|(paid_at, failed_at)| failed_at > paid_at)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn the_status_never_goes_back_and_the_snapshot_that_knows_more_wins() {
+        let mut story = Story::told("created");
+        for (step, status, fulfillment) in [
+            ("updated status=pending",                              "pending",            "waiting"),
+            ("failed failure_reason=Declined",                      "fail",               "blocked"),
+            ("updated status=processing",                           "fail",               "blocked"),
+            ("updated status=success",                              "success",            "ready"),
+            ("updated status=expired",                              "success",            "ready"),
+            ("updated status=brand_new",                            "success",            "ready"),
+            ("refund a P 250 status=refunded",                      "refunded",           "waiting"),
+            ("paid",                                                "refunded",           "waiting"),
+            ("refund a F 250",                                      "success",            "waiting"),
+            ("refund b R 249.9, c P 0.1 status=partially_refunded", "partially_refunded", "waiting"),
+            ("refund b R 249.9, c R 0.1 status=refunded",           "refunded",           "blocked"),
+        ] {
+            let order = &story.then(step).order;
+            assert_eq!(order.status.as_ref().unwrap().as_str(), status, "{step}");
+            assert_eq!(order.fulfillment.to_string(), fulfillment, "{step}");
+        }
+        let order = story.order;
+        assert_eq!([order.refunded_total, order.refund_pending_total].map(String::from), ["250.00", "0.00"]);
+        assert_eq!(order.failure_reason.unwrap(), "Declined");
+    }
+
+    #[test]
+    fn a_dispute_follows_the_latest_order_disputed() {
+        let mut story = Story::told("dispute LOST sent=5h");
+        for (step, expected) in [
+            ("dispute PENDING sent=10h", "LOST"),
+            ("updated disputed_status=RESOLVED", "LOST"),
+            ("dispute RESOLVED sent=5h", "RESOLVED"),
+            ("dispute Review", "Review"),
+        ] {
+            assert_eq!(story.then(step).order.disputed_status.as_ref().unwrap().as_str(), expected);
+        }
+        assert_eq!(story.alerts.len(), 3);
+    }
+
+    #[test]
+    fn the_installment_is_that_of_the_tracker_that_appeared_last() {
+        let order = Story::told("bank first P; bank second A; bank first R").order;
+        assert_eq!(order.installment_status.unwrap().as_str(), "A");
+        assert_eq!(order.fulfillment.to_string(), "ready");
+    }
+
+    #[test]
+    fn a_rejections_reason_outlasts_a_repeat_but_not_an_approval() {
+        let mut story = Story::told("bank t1 R Limit; bank R");
+        assert_eq!(story.order.installment_message.as_deref(), Some("Limit"));
+        assert_eq!(story.then("bank A").order.installment_message, None);
+    }
+}

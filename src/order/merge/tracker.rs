@@ -46,3 +46,39 @@ impl<Status: Code> TrackedStatus<'_, Status> {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_final_status_yields_only_to_a_later_final_one_and_a_repeat_does_not_make_it_new() {
+        for (statuses, expected, since) in [
+            ("P X",   "X", "09:01"),
+            ("P R",   "R", "09:02"),
+            ("R p Y", "R", "09:01"),
+            ("R R",   "R", "09:01"),
+            ("R Z",   "Z", "09:02"),
+            ("R Z R", "R", "09:03"),
+        ] {
+            // `Z` is the other final status: A for a tracker, and F for a refund.
+            let told = |step: &str, other_final| {
+                let steps = statuses.split(' ').map(|status| step.replace("STATUS", &status.replace('Z', other_final)));
+                Story::told(&Vec::from_iter(steps).join(";")).order
+            };
+            let (tracker, refund) = (&told("bank STATUS", "A").installments["t1"], &told("refund a STATUS 1", "F").refunds["a"]);
+            assert_eq!(tracker.status.as_ref().unwrap().as_str(), expected.replace('Z', "A"), "{statuses}");
+            assert_eq!(refund.status.as_ref().unwrap().as_str(), expected.replace('Z', "F"), "{statuses}");
+            for status_since in [tracker.status_since, refund.status_since] {
+                assert_eq!(&status_since.unwrap().to_string()[11..16], since, "{statuses}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_final_status_that_was_sent_earlier_changes_nothing() {
+        let order = Story::told("bank A; bank R sent=1h").order;
+        assert_eq!(order.installment_status.unwrap().as_str(), "A");
+    }
+}
