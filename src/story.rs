@@ -21,7 +21,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::{
-    cases::CaseKind,
+    cases::{Case, CaseKind},
     order::Order,
     people::{self, Deed},
     store::Alert,
@@ -64,6 +64,10 @@ impl Story {
             }
         }
         self
+    }
+
+    pub fn cases(&self) -> Vec<Case> {
+        self.order.cases(self.now)
     }
 
     fn deed_of(&self, words: &[&str]) -> Option<Deed> {

@@ -184,3 +184,66 @@ impl Order {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn what_the_last_case_advises_and_how_much_it_may_refund() {
+        for (steps, words, up_to) in [
+            ("dispute PENDING",                          "for the deadline to respond",                           "nothing"),
+            ("dispute PENDING; answered",                "Wait for the bank",                                     "nothing"),
+            ("refund a F 80",                            "refund it again",                                       "80.00"),
+            ("refund a R 200; refund b F 80",            "refund it again",                                       "50.00"),
+            // No refund beside a chargeback, or once other refunds may have repaid it.
+            ("refund a F 80; dispute PENDING",           "Do not refund",                                         "nothing"),
+            ("refund a F 80; refund b P 250",            "Do not refund",                                         "nothing"),
+            ("refund a F 80; refund b R 40, c R 40",     "whether they repaid it",                                "nothing"),
+            ("refund a F 80; refund b R ?",              "whether they repaid it",                                "nothing"),
+            ("refund a F 80; refund b R 40",             "refund it again",                                       "80.00"),
+            // One refund may have come under two ids.
+            ("refund ? F 150; refund ? F 150 7001",      "may be counted twice",                                  "nothing"),
+            ("refund ? R 150; refund ? R 150 7001",      "may be counted twice",                                  "nothing"),
+            ("refund ? F 150 7001; refund a F 150 7001", "may be counted twice",                                  "nothing"),
+            ("refund ? R 150 7001; refund a R 150 7001", "may be counted twice",                                  "nothing"),
+            ("bank R",                                   "The customer's card has probably been charged in full", "250.00"),
+            ("bank R; refund a R 100",                   "The customer's card has probably been charged in full", "150.00"),
+            ("bank R; release",                          "released",                                              "nothing"),
+            ("paid; ship; bank R",                       "no other payment covers the goods", "nothing"),
+            ("bank R; bank t2 P",                        "newer",                                                 "nothing"),
+        ] {
+            let case = Story::told(steps).cases().pop().unwrap();
+            assert!(case.advice.contains(words), "{steps}: {}", case.advice);
+            let suggested = case.suggested_refund.map(|refund| format!("{} {}", refund.order_id, refund.up_to.unwrap()));
+            assert_eq!(suggested, (up_to != "nothing").then(|| format!("o1 {up_to}")), "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_reversal_is_to_be_confirmed_until_somebody_acts_on_its_case() {
+        for (steps, is_to_be_confirmed) in [
+            ("bank A; bank R",                                                    "yes"),
+            ("refund a R 80; refund a F 80",                                      "yes"),
+            ("dispute RESOLVED; dispute PENDING",                                 "yes"),
+            ("dispute RESOLVED; dispute PENDING; note chargeback",                "no"),
+            ("dispute RESOLVED; dispute PENDING; note chargeback; dispute RESOLVED; dispute PENDING", "yes"),
+            // A status that follows an open one is no reversal.
+            ("bank P; bank R",                                                    "no"),
+            ("dispute REVIEW; dispute PENDING; updated disputed_status=RESOLVED", "no"),
+        ] {
+            let advice = Story::told(steps).cases().remove(0).advice;
+            assert_eq!(advice.starts_with("First confirm this with Amwal"), is_to_be_confirmed == "yes", "{steps}");
+        }
+    }
+
+    #[test]
+    fn an_old_payment_may_be_past_refunding() {
+        let mut story = Story::told("bank R; wait 719h");
+        assert!(!story.cases()[0].advice.contains("mada"));
+        let advice = story.then("wait 2h").cases().remove(0).advice;
+        assert!(advice.contains("after 30 days on mada, and after 60 on other"));
+    }
+}

@@ -260,3 +260,50 @@ fn fact_of_refund(id: &str, refund: &Refund, since: Time) -> CauseFact {
     fact.rrn = refund.rrn.clone();
     fact
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn which_cases_the_facts_open_and_end() {
+        for (steps, kinds) in [
+            ("paid; wait 100d",                             ""),
+            ("dispute PENDING; wait 1000d",                 "chargeback"),
+            ("dispute UNDER_REVIEW",                        "chargeback"),
+            ("dispute PENDING; dispute RESOLVED",           ""),
+            ("dispute PENDING; dispute LOST",               ""),
+            ("refund a R 200, b P 100",                     "overpaid"),
+            ("refund a R 50; dispute PENDING",              "chargeback overpaid"),
+            ("refund a R 50; dispute LOST",                 "overpaid"),
+            ("refund a R 200, b P 100; refund b C 100",     ""),
+            ("refund a F 80",                               "refund_failed"),
+            ("refund a R 80; refund a C 80",                "refund_failed"),
+            ("refund a P 80; refund a C 80",                ""),
+            ("refund a F 80; refund a R 80",                ""),
+            ("refund a F 80; refund b P 80",                ""),
+            ("refund a F 80; refund b P 80; refund b C 80", "refund_failed"),
+            ("refund a F 80, b P 80",                       "refund_failed"),
+            ("refund a F 80; dispute LOST",                 ""),
+            ("bank R",                                      "installment_rejected"),
+            ("bank R; bank t2 P",                           "installment_rejected"),
+            ("bank R; bank t2 A",                           ""),
+            ("bank R; paid",                                ""),
+            ("bank R; refund a R 250",                      ""),
+            // These open with no further delivery.
+            ("refund a P 1; wait 239h",                     ""),
+            ("refund a P 1; wait 241h",                     "refund_slow"),
+            ("paid payment_option=Installment; wait 119h",  ""),
+            ("paid payment_option=Installment; wait 121h",  "held"),
+            ("paid; hold; wait 6d",                         "held"),
+            ("created; wait 6d",                            ""),
+            // `held` is left out beside any other case that is open.
+            ("dispute PENDING; wait 6d",                    "chargeback"),
+            ("dispute PENDING; close chargeback; wait 6d",  "chargeback held"),
+        ] {
+            let cases = Story::told(steps).cases();
+            assert_eq!(Vec::from_iter(cases.iter().map(|case| case.kind.to_string())).join(" "), kinds, "{steps}");
+        }
+    }
+}

@@ -142,3 +142,51 @@ impl Handling {
             .is_some_and(|decision| decision.until.is_none() && decision.has_seen(fact))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::story::Story;
+
+    #[test]
+    #[rustfmt::skip]
+    fn what_people_have_done_holds_until_there_is_news() {
+        for (steps, state) in [
+            ("refund a F 80",                                                        "open"),
+            ("refund a F 80; note refund_failed",                                    "open"),
+            ("refund a F 80; close refund_failed",                                   "closed"),
+            ("refund a F 80; close refund_failed; reopen refund_failed",             "open"),
+            ("refund a F 80; snooze refund_failed 3d; wait 71h",                     "put_off"),
+            ("refund a F 80; snooze refund_failed 3d; wait 73h",                     "open"),
+            // A repeat, or a late copy of an earlier status, is no news.
+            ("refund a F 80; close refund_failed; refund a F 80; refund a P 80 sent=1d", "closed"),
+            ("bank R; close installment_rejected; bank R; bank P sent=1d",           "closed"),
+            ("dispute PENDING; close chargeback; dispute RESOLVED sent=1d",          "closed"),
+            // Anything new is.
+            ("refund a F 80; close refund_failed; refund b F 30",                    "open"),
+            ("refund a F 80; snooze refund_failed 3d; refund b F 30",                "open"),
+            ("bank R; close installment_rejected; bank t2 R",                        "open"),
+            ("dispute PENDING; close chargeback; dispute RESOLVED; dispute PENDING", "open"),
+            // A case wakes two days before its deadline.
+            ("dispute PENDING; snooze chargeback 20d; deadline chargeback 6d; wait 95h", "put_off"),
+            ("dispute PENDING; snooze chargeback 20d; deadline chargeback 6d; wait 97h", "open"),
+        ] {
+            assert_eq!(Story::told(steps).cases()[0].state.to_string(), state, "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_deadline_lasts_until_its_dispute_is_decided_or_answered() {
+        for (after_the_deadline_is_set, due) in [
+            ("updated",                                                "2026-05-07"),
+            ("dispute UNDER_REVIEW",                                   "2026-05-07"),
+            ("dispute RESOLVED sent=1d",                               "2026-05-07"),
+            ("dispute UNDER_REVIEW; dispute RESOLVED; dispute APPEAL", "none"),
+            ("answered",                                               "none"),
+            ("answered; deadline chargeback 9d",                       "2026-05-10"),
+        ] {
+            let case = Story::told("dispute PENDING; deadline chargeback 6d").then(after_the_deadline_is_set).cases().remove(0);
+            assert_eq!(case.due.map_or("none".into(), |due| due.in_riyadh().date().to_string()), due, "{after_the_deadline_is_set}");
+        }
+    }
+}

@@ -47,29 +47,6 @@ async fn a_reversal_is_to_be_confirmed_everywhere_until_somebody_acts_on_its_cas
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_status_that_follows_an_open_one_needs_no_confirming() {
-    let app = App::new().await;
-    app.apply(dispute("REVIEW")).await;
-    app.apply(dispute("PENDING")).await;
-    app.apply(event("order.updated", json!({ "disputed_status": "RESOLVED" }))).await;
-    assert!(!only_case(&app).await.advice.contains(CONFIRM));
-}
-
-#[tokio::test(start_paused = true)]
-async fn after_a_rejection_the_charge_is_looked_at_first_and_an_old_one_may_be_past_refunding() {
-    let app = App::new().await;
-    app.apply(installment("i", "R")).await;
-    let case = only_case(&app).await;
-    assert_eq!(json!(case.suggested_refund), json!({ "order_id": "o1", "up_to": "250.00" }));
-    assert!(case.advice.starts_with("The customer's card has probably been charged in full"));
-
-    app.after(30 * DAY - HOUR).await;
-    assert!(!only_case(&app).await.advice.contains("mada"));
-    app.after(2 * HOUR).await;
-    assert!(only_case(&app).await.advice.contains("after 30 days on mada, and after 60 on other"));
-}
-
-#[tokio::test(start_paused = true)]
 async fn no_advice_rests_on_a_refund_that_may_be_counted_twice() {
     for (status, kind) in [("R", Overpaid), ("F", RefundFailed)] {
         for (first, again) in [
@@ -87,13 +64,4 @@ async fn no_advice_rests_on_a_refund_that_may_be_counted_twice() {
             assert!(app.last_email().message.contains(&case.advice));
         }
     }
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_refund_of_unknown_size_may_have_repaid_a_failed_one() {
-    let app = App::new().await;
-    app.apply(refunds("success", [refund("a").failed().of("80")])).await;
-    app.apply(refunds("success", [refund("b").refunded()])).await;
-    let case = only_case(&app).await;
-    assert!(case.suggested_refund.is_none() && case.advice.contains("whether they repaid it"));
 }

@@ -67,35 +67,6 @@ async fn what_no_longer_holds_is_taken_back() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_refund_that_support_was_told_had_not_arrived_is_cleared_by_any_road() {
-    for (statuses, kinds) in [
-        ("F C R", "refund_failed refund_cleared refund_cleared"),
-        ("R C R", "refund_failed refund_cleared"),
-        ("P C R", ""),
-    ] {
-        let app = App::new().await;
-        for (n, status) in statuses.split(' ').enumerate() {
-            let mut payload = refunds("success", [refund("a").in_status(status).of("90")]);
-            payload["n"] = n.into();
-            app.apply(payload).await;
-        }
-        assert_eq!(app.kinds().join(" "), kinds, "{statuses}");
-    }
-}
-
-#[tokio::test(start_paused = true)]
-async fn a_payment_that_turns_out_to_be_older_than_the_rejection_brings_the_rejection_back() {
-    let app = App::new().await;
-    app.apply(installment("i", "R")).await;
-    app.apply(paid_in_full()).await;
-    assert_eq!(app.apply(sent_earlier(60, paid_in_full())).await["fulfillment"], "blocked");
-    assert_eq!(
-        app.kinds(),
-        ["installment_rejected", "installment_cleared", "installment_rejected"]
-    );
-}
-
-#[tokio::test(start_paused = true)]
 async fn a_delayed_alert_is_held_against_the_order() {
     let mut swept = Vec::new();
     for (first, then) in [

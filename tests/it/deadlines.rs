@@ -72,15 +72,3 @@ async fn an_answer_meets_the_deadline_until_the_bank_asks_again_or_the_dispute_i
     app.apply(dispute("PENDING")).await;
     assert!(!is_waiting(chargeback(&app).await));
 }
-
-#[tokio::test(start_paused = true)]
-async fn a_deadline_lasts_until_its_dispute_is_decided_whatever_its_status_meanwhile() {
-    let app = disputed().await;
-    app.act(Deed::Note(Chargeback, Some(day(6)))).await.unwrap();
-    app.apply(dispute("UNDER_REVIEW")).await;
-    assert_eq!(chargeback(&app).await.due, Some(day(6)));
-
-    app.apply(dispute("RESOLVED")).await;
-    app.apply(dispute("APPEAL")).await;
-    assert_eq!(chargeback(&app).await.due, None);
-}

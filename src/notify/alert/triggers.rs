@@ -94,3 +94,75 @@ fn financing_alert(before: &Order, after: &Order) -> Option<(AlertKind, Change)>
     let from = before.installments.get(id).and_then(|tracker| tracker.status.clone());
     Some((kind, Change::Installment { id: id.clone(), from, to: tracker.status.clone()? }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{order::changes, story::Story};
+
+    #[test]
+    #[rustfmt::skip]
+    fn which_emails_support_gets() {
+        for (steps, kinds) in [
+            // The three alerts.
+            ("bank R",                                              "installment_rejected"),
+            ("refund a F 90",                                       "refund_failed"),
+            ("dispute PENDING; dispute RESOLVED; dispute LOST",     "dispute_changed dispute_changed dispute_changed"),
+            // Good news, and repeats.
+            ("created; failed; paid; refund a P 90; refund a R 90", ""),
+            ("bank P; bank A",                                      ""),
+            ("bank R; bank R",                                      "installment_rejected"),
+            ("refund a F 90; refund a F 90; refund a P 90",         "refund_failed"),
+            ("dispute PENDING; dispute PENDING",                    "dispute_changed"),
+            // Two refunds that fail at once are one email.
+            ("refund a F 10, b F 20",                               "refund_failed"),
+            // A refund that support was told had not arrived is cleared by any road.
+            ("refund a F 90; refund a R 90",                        "refund_failed refund_cleared"),
+            ("refund a F 90; refund a C 90; refund a R 90",         "refund_failed refund_cleared refund_cleared"),
+            ("refund a R 90; refund a C 90; refund a R 90",         "refund_failed refund_cleared"),
+            ("refund a P 90; refund a C 90; refund a R 90",         ""),
+            // A rejection ends, or comes back.
+            ("bank R; bank A; updated",                             "installment_rejected installment_cleared"),
+            ("bank R; bank t2 A; updated",                          "installment_rejected installment_cleared"),
+            ("bank R; paid; updated",                               "installment_rejected installment_cleared"),
+            ("bank R; paid; paid sent=1h",                          "installment_rejected installment_cleared installment_rejected"),
+            ("bank t1 P; bank t2 A; bank t1 R",                     "installment_rejected"),
+            // More goes back than was paid.
+            ("refund a R 200; refund b P 100; refund b R 100",      "overpaid"),
+            ("refund a R 200; refund b X 100; refund b R 100",      "overpaid"),
+            ("refund a R 200; refund b P 50",                       ""),
+            ("dispute PENDING; refund a P 10",                      "dispute_changed overpaid"),
+            ("refund a P 10; dispute PENDING",                      "dispute_changed"),
+        ] {
+            let alerts = Story::told(steps).alerts;
+            let sent = Vec::from_iter(alerts.iter().map(|alert| alert.kind.to_string()));
+            assert_eq!(sent.join(" "), kinds, "{steps}");
+        }
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_delivery_that_finds_its_order_late_tells_only_what_is_new() {
+        for (order, told_while_unmatched, late, kinds) in [
+            ("paid",          "dispute LOST",    "dispute LOST",  ""),
+            ("paid",          "dispute PENDING", "dispute LOST",  "dispute_changed"),
+            ("paid",          "refund a F 90",   "refund a F 90", ""),
+            ("paid",          "refund a F 90",   "refund b F 90", "refund_failed"),
+            // Only the order shows that a cancelled refund had been paid out.
+            ("refund a R 90", "refund a C 90",   "refund a C 90", "refund_failed"),
+        ] {
+            let (before, mut story) = (Story::told(order).order, Story::told(order));
+            let after = &story.then(late).order;
+            let told = changes(&Order::unidentified(), &Story::told(told_while_unmatched).order);
+            let alerts = triggered(&before, AlertedOrder::Known(after), &changes(&before, after), &told);
+            assert_eq!(Vec::from_iter(alerts.keys().map(ToString::to_string)).join(" "), kinds, "{late}");
+        }
+    }
+
+    #[test]
+    fn an_unmatched_delivery_is_never_called_overpaid() {
+        let (nothing, reported) = (&Order::unidentified(), &Story::told("refund a R 300").order);
+        let unmatched = AlertedOrder::Unmatched { reported, body_id: "b1" };
+        assert!(triggered(nothing, unmatched, &changes(nothing, reported), &[]).is_empty());
+    }
+}

@@ -11,6 +11,8 @@ mod note;
 mod payments;
 mod readiness;
 mod shipment;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use duplicate_payments::DuplicatePayments;
 use grouping::Group;
