@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-releases=(4fea26b 7e871d3 b6fd223)
+releases=(4fea26b 7e871d3 b6fd223 5e29f55)
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}
 workspace=$(mktemp -d)
 trap 'rm -rf "$workspace"' EXIT

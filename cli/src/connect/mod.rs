@@ -4,7 +4,6 @@ pub mod local_dir;
 pub mod network;
 pub mod scan;
 pub mod sign_in;
-mod signed_call;
 pub mod stack_apis;
 pub mod target;
 

@@ -3,7 +3,7 @@
 
 use std::{fs, sync::Arc};
 
-use amwal_webhooks::{aws, values::pem};
+use amwal_webhooks::{aws, values::pem::certificates};
 use anyhow::{Context, Result, ensure};
 use aws_config::{
     Region, SdkConfig, profile::ProfileFileCredentialsProvider, provider_config::ProviderConfig,
@@ -15,7 +15,7 @@ use aws_smithy_http_client::{
     tls::{Provider, TlsContext, TrustStore, rustls_provider::CryptoMode},
 };
 use aws_smithy_runtime_api::client::http::{HttpConnectorSettings, SharedHttpConnector};
-use base64::{Engine, engine::general_purpose::STANDARD};
+use pem::Pem;
 use rustls::{RootCertStore, pki_types::CertificateDer};
 
 use crate::{
@@ -32,7 +32,7 @@ impl Network {
         if let Some(path) = ca_bundle(options).await {
             let read = || {
                 let bundle = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
-                let own = usable(pem::certificates(&bundle).map(CertificateDer::from).collect());
+                let own = usable(certificates(&bundle).map(CertificateDer::from).collect());
                 ensure!(!own.is_empty(), "it holds no certificate in PEM");
                 Ok(own)
             };
@@ -109,11 +109,5 @@ fn usable(certificates: Vec<CertificateDer>) -> Vec<String> {
     let usable = certificates
         .into_iter()
         .filter(|certificate| RootCertStore::empty().add(certificate.clone()).is_ok());
-    let as_pem = |der| {
-        format!(
-            "-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n",
-            STANDARD.encode(der)
-        )
-    };
-    usable.map(as_pem).collect()
+    usable.map(|der| pem::encode(&Pem::new("CERTIFICATE", der.to_vec()))).collect()
 }

@@ -14,11 +14,7 @@ use aws_sdk_sts::operation::get_caller_identity::GetCallerIdentityOutput;
 
 use crate::{
     Options,
-    connect::{
-        local_dir::LocalDir,
-        network::Network,
-        stack_apis::{Members, Setting, StackApis},
-    },
+    connect::{local_dir::LocalDir, network::Network, stack_apis},
     input::typed,
 };
 
@@ -41,7 +37,7 @@ pub struct Deployed {
     pub status: String,
     outputs: HashMap<String, String>,
     parameters: HashMap<String, String>,
-    pub apis: Box<StackApis>,
+    pub config: Box<SdkConfig>,
 }
 
 impl Options {
@@ -54,7 +50,7 @@ impl Target {
     pub async fn connect(options: &Options) -> Result<Self> {
         match (&options.stack, &options.table, options.local) {
             (Some(name), None, false) => {
-                Self::of_stack(Deployed::describe(StackApis::connect(options).await?, name).await?)
+                Self::of_stack(Deployed::describe(&aws_config(options).await?, name).await?)
             }
             (None, Some(table), false) => Ok(Self {
                 config: aws_config(options).await?,
@@ -75,7 +71,7 @@ impl Target {
     }
 
     pub fn of_stack(stack: Deployed) -> Result<Self> {
-        let (config, table) = (stack.apis.config.clone(), stack.output("TableName")?.into());
+        let (config, table) = (SdkConfig::clone(&stack.config), stack.output("TableName")?.into());
         Ok(Self { config, table, kind: Kind::Stack(stack) })
     }
 
@@ -114,7 +110,8 @@ impl Target {
             }
             Kind::Stack(stack) => {
                 let variables =
-                    stack.apis.function_variables(stack.output("FunctionName")?).await?;
+                    stack_apis::function_variables(&self.config, stack.output("FunctionName")?)
+                        .await?;
                 Ok(Some(Settings::read(|name| variables.get(name).cloned())?))
             }
         }
@@ -166,22 +163,23 @@ pub async fn aws_config(options: &Options) -> Result<SdkConfig> {
 }
 
 impl Deployed {
-    pub async fn describe(apis: StackApis, name: &str) -> Result<Self> {
-        let stack = apis
-            .describe_stack(name)
+    pub async fn describe(config: &SdkConfig, name: &str) -> Result<Self> {
+        let stack = stack_apis::describe_stack(config, name)
             .await
-            .with_context(|| format!("cannot read the stack {name}"))?;
-        let stack = stack.with_context(|| format!("there is no stack {name}"))?;
-        let by_key = |settings: Option<Members<Setting>>| {
-            let settings = settings.into_iter().flat_map(|settings| settings.member);
-            settings.map(|setting| (setting.key, setting.value)).collect()
-        };
+            .with_context(|| format!("cannot read the stack {name}"))?
+            .with_context(|| format!("there is no stack {name}"))?;
+        let outputs = stack.outputs.into_iter().flatten();
+        let parameters = stack.parameters.into_iter().flatten();
         Ok(Self {
-            name: stack.stack_name,
-            status: stack.stack_status,
-            outputs: by_key(stack.outputs),
-            parameters: by_key(stack.parameters),
-            apis: apis.into(),
+            name: stack.stack_name.unwrap_or_else(|| name.to_owned()),
+            status: stack.stack_status.map(|status| status.to_string()).unwrap_or_default(),
+            outputs: outputs
+                .filter_map(|output| output.output_key.zip(output.output_value))
+                .collect(),
+            parameters: parameters
+                .filter_map(|parameter| parameter.parameter_key.zip(parameter.parameter_value))
+                .collect(),
+            config: Box::new(config.clone()),
         })
     }
 

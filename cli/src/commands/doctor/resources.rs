@@ -1,7 +1,9 @@
 //! The checks of the stack's queues, topics and alarms.
 
+use crate::connect::stack_apis;
 use amwal_webhooks::aws::{self, Deadline};
 use anyhow::Result;
+use aws_sdk_cloudwatch::types::StateValue;
 use aws_sdk_sns::types::Subscription;
 use aws_sdk_sqs::types::QueueAttributeName;
 
@@ -96,9 +98,9 @@ pub async fn subscription(target: &Target, stack: &Deployed, output: &str) -> Re
 }
 
 pub async fn alarms(stack: &Deployed) -> Result<Finding> {
-    let alarms = stack.apis.describe_alarms(&format!("{}/", stack.name)).await?;
-    let firing = alarms.iter().filter(|alarm| alarm.state_value == "ALARM");
-    let firing: Vec<&str> = firing.map(|alarm| alarm.alarm_name.as_str()).collect();
+    let alarms = stack_apis::describe_alarms(&stack.config, &format!("{}/", stack.name)).await?;
+    let firing = alarms.iter().filter(|alarm| alarm.state_value == Some(StateValue::Alarm));
+    let firing: Vec<&str> = firing.filter_map(|alarm| alarm.alarm_name()).collect();
     Ok(match (alarms.len(), firing.is_empty()) {
         (0, _) => Finding::Problem("the stack has none".into(), "Deploy the stack again."),
         (count, true) => Finding::Fine(format!("none of {count} is firing")),

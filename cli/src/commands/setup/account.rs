@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use amwal_webhooks::aws::{Fault, FaultKind};
 use anyhow::{Context, Result, bail};
+use aws_config::SdkConfig;
 use tokio::time::sleep;
 
 use crate::{
     Options,
     connect::{
-        stack_apis::StackApis,
+        stack_apis,
         target::{self, Deployed, Target},
     },
     output,
@@ -20,22 +21,22 @@ pub const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(5);
 pub struct Account {
     pub id: String,
     pub region: String,
-    apis: StackApis,
+    config: SdkConfig,
 }
 
 impl Account {
     pub async fn sign_in(options: &Options) -> Result<Self> {
-        let apis = StackApis::connect(options).await?;
-        let id = target::caller(&apis.config).await?.account.unwrap_or_default();
-        let region = apis.config.region().map(ToString::to_string).unwrap_or_default();
-        Ok(Self { id, region, apis })
+        let config = target::aws_config(options).await?;
+        let id = target::caller(&config).await?.account.unwrap_or_default();
+        let region = config.region().map(ToString::to_string).unwrap_or_default();
+        Ok(Self { id, region, config })
     }
 
     /// `None` if it has yet to be made. A run that was stopped may have left AWS at work on it.
     pub async fn settled_stack(&self, name: &str) -> Result<Option<Target>> {
         let mut has_said_so = false;
         loop {
-            let stack = match Deployed::describe(self.apis.clone(), name).await {
+            let stack = match Deployed::describe(&self.config, name).await {
                 Err(error) if is_not_found(&error) => return Ok(None),
                 described => described?,
             };
@@ -71,7 +72,7 @@ impl Account {
     }
 
     async fn cause_of_failure(&self, name: &str) -> String {
-        let failure = self.apis.first_failure(name).await.ok().flatten();
+        let failure = stack_apis::first_failure(&self.config, name).await.ok().flatten();
         failure.unwrap_or("its events in CloudFormation's console say why".into())
     }
 }
