@@ -7,6 +7,7 @@ use std::{
 
 use amwal_webhooks::store::Item;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use encoding_rs::{Encoding, UTF_8};
 use flate2::bufread::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
@@ -93,16 +94,16 @@ fn read_lines(mut text: impl BufRead, mut take: impl FnMut(Item) -> Result<()>) 
 }
 
 fn refuse_other_formats(start: &[u8]) -> Result<()> {
-    match start {
-        [b'P', b'K', 3, 4, ..] => bail!("it is a zip file. Unpack it, and name the folder"),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, b'{', ..] | [b'{', 0, ..] => {
-            bail!("it was saved again as UTF-16. Use the file as it was written")
-        }
-        _ if start.starts_with(b"$ion_1_0") => {
-            bail!("it is in Amazon Ion. Export the table as DynamoDB JSON")
-        }
-        _ => Ok(()),
-    }
+    ensure!(!start.starts_with(b"PK\x03\x04"), "it is a zip file. Unpack it, and name the folder");
+    ensure!(
+        !start.starts_with(b"$ion_1_0"),
+        "it is in Amazon Ion. Export the table as DynamoDB JSON"
+    );
+    ensure!(
+        Encoding::for_bom(start).is_none_or(|(encoding, _)| encoding == UTF_8),
+        "it was saved again as UTF-16. Use the file as it was written"
+    );
+    Ok(())
 }
 
 fn explain(error: std::io::Error) -> anyhow::Error {

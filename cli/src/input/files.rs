@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::UTF_8;
 
 /// Far more than any payload or key.
 const MAX_BYTES: u64 = 8 << 20;
@@ -18,9 +18,15 @@ pub fn read_text(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "it is over 8 MiB, so it is no payload or key");
-        let text = decode(&bytes).context("it is neither UTF-8 nor UTF-16. Save it as UTF-8")?;
+        // A byte-order mark for UTF-16 overrules UTF-8.
+        let (text, _, has_errors) = UTF_8.decode(&bytes);
+        ensure!(
+            !has_errors && !text.contains('\0'),
+            "it is neither UTF-8 nor UTF-16 with a byte-order mark. Save it as UTF-8"
+        );
         ensure!(!text.trim().is_empty(), "it is empty");
-        Ok(text)
+        // A file that was saved twice can have two byte-order marks.
+        Ok(text.trim_start_matches('\u{feff}').to_owned())
     };
     read().with_context(|| format!("cannot read {}", path.display()))
 }
@@ -28,18 +34,6 @@ pub fn read_text(path: &Path) -> Result<String> {
 /// `-` is standard input.
 pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
-}
-
-fn decode(bytes: &[u8]) -> Option<String> {
-    // JSON and PEM start with an ASCII character, which gives away UTF-16 that has no mark.
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, ..] => (UTF_16BE, 0),
-        [_, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    // UTF-32 would pass for UTF-16 with a NUL in every other place.
-    (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').to_owned())
 }
 
 /// Creates a file that must not exist yet.

@@ -11,7 +11,7 @@ use std::{
 use amwal_webhooks::merchant_api::MAX_STATEMENT_BYTES;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use calamine::{DataRef, Reader, Xlsx, XlsxError};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1256};
+use encoding_rs::UTF_8;
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
@@ -153,10 +153,12 @@ impl Ids {
     }
 
     fn text(&mut self, bytes: &[u8]) {
-        const SEPARATORS: [char; 8] = [',', ';', '\t', '|', '،', '؛', '\u{1e}', '\u{1f}'];
+        // An id is ASCII, so Windows-1256 needs no decoding. Its Arabic comma is read as U+FFFD.
+        const SEPARATORS: [char; 9] =
+            [',', ';', '\t', '|', '،', '؛', '\u{1e}', '\u{1f}', '\u{fffd}'];
 
-        // Dropping the NULs also makes UTF-32 readable.
-        let text = encoding(bytes).decode(bytes).0.replace('\0', "");
+        // Without the NULs, an id is also found in UTF-32, and in UTF-16 that has no byte-order mark.
+        let text = UTF_8.decode(bytes).0.replace('\0', "");
         for line in text.split(['\n', '\r', '\u{85}', '\u{2028}']) {
             if line.contains(SEPARATORS) {
                 line.split(SEPARATORS).for_each(|cell| self.cell(cell));
@@ -167,18 +169,6 @@ impl Ids {
                 line.split(is_separator).for_each(|cell| self.cell(cell));
             }
         }
-    }
-}
-
-/// A byte-order mark, where there is one, overrules this.
-fn encoding(bytes: &[u8]) -> &'static Encoding {
-    let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|byte| **byte == 0).count();
-    // One UUID in UTF-16 has 36 zeros, all on one side.
-    match (zeros(0), zeros(1)) {
-        (even, odd) if even >= odd + 36 => UTF_16BE,
-        (even, odd) if odd >= even + 36 => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1256,
     }
 }
 

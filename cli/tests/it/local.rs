@@ -71,6 +71,7 @@ fn a_payload_is_read_as_people_save_it() {
     for (content, saying) in [
         (&b"{\"name\": \"\xda\xe3\"}"[..], "neither UTF-8 nor UTF-16"),
         (b"\xff\xfe\0\0{\0\0\0", "neither UTF-8 nor UTF-16"),
+        (b"{\0}\0", "with a byte-order mark"),
         (b"\n", "it is empty"),
         (b"{\n\"a\": 1,}", "line 2"),
         (b"[]", "not a JSON object"),

@@ -162,12 +162,11 @@ pub fn payload(event_type: &str, data: Value) -> Value {
 }
 
 /// The text as Notepad and PowerShell save it.
-pub fn as_saved_on_windows(text: &str) -> [Vec<u8>; 4] {
+pub fn as_saved_on_windows(text: &str) -> [Vec<u8>; 3] {
     let marked = format!("\u{feff}{text}");
     [
         marked.clone().into_bytes(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ]
 }
