@@ -75,7 +75,7 @@ pub(crate) fn verify(
     if signature.trim().is_empty() {
         return Err(SignatureError::Missing);
     }
-    let bytes = pem::decode(signature).ok_or(SignatureError::Malformed)?;
+    let bytes = pem::decode_base64(signature).ok_or(SignatureError::Malformed)?;
     let signature = Signature::try_from(bytes.as_slice()).map_err(|_| SignatureError::Malformed)?;
     let covers = |message: &[u8]| keys.iter().any(|key| key.0.verify(message, &signature).is_ok());
     // Live deliveries are said to use the fields form, so it is tried first.

@@ -52,8 +52,8 @@ impl Event {
         let origin: EventOrigin = parse(event)?;
         if origin.request_context.is_some() {
             return Ok(Self::Http(match origin.version.as_deref() {
-                Some("2.0") => HttpRequest::of_format_2(parse(event)?),
-                _ => HttpRequest::of_format_1(parse(event)?),
+                Some("2.0") => HttpRequest::of_format_2(parse(event)?)?,
+                _ => HttpRequest::of_format_1(parse(event)?)?,
             }));
         }
         if matches!(origin.source.as_deref(), Some("aws.events" | "aws.scheduler")) {
@@ -71,29 +71,29 @@ impl Event {
 }
 
 impl HttpRequest {
-    fn of_format_1(event: ApiGatewayProxyRequest) -> Self {
+    fn of_format_1(event: ApiGatewayProxyRequest) -> Result<Self, InvocationError> {
         let mut headers = event.multi_value_headers;
         headers.extend(event.headers);
         let query = event.query_string_parameters.iter();
-        Self {
+        Ok(Self {
             method: event.http_method,
             path: event.path.unwrap_or_default(),
             query: query.map(|(name, value)| (name.into(), value.into())).collect(),
             headers,
-            body: bytes(event.body, event.is_base64_encoded),
-        }
+            body: bytes(event.body, event.is_base64_encoded)?,
+        })
     }
 
-    fn of_format_2(event: ApiGatewayV2httpRequest) -> Self {
+    fn of_format_2(event: ApiGatewayV2httpRequest) -> Result<Self, InvocationError> {
         // The event's own list of fields splits a value at its commas.
         let query = event.raw_query_string.unwrap_or_default();
-        Self {
+        Ok(Self {
             method: event.request_context.http.method,
             path: event.raw_path.unwrap_or_default(),
             query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
             headers: event.headers,
-            body: bytes(event.body, event.is_base64_encoded),
-        }
+            body: bytes(event.body, event.is_base64_encoded)?,
+        })
     }
 
     /// A blank header counts as missing.
@@ -103,13 +103,15 @@ impl HttpRequest {
     }
 }
 
-/// A body that is marked base64 and is not is taken as it stands. The signature then decides.
-fn bytes(body: Option<String>, is_base64: bool) -> Vec<u8> {
+/// API Gateway writes the base64 itself, so only an event that somebody has edited can fail here.
+fn bytes(body: Option<String>, is_base64: bool) -> Result<Vec<u8>, InvocationError> {
     let body = body.unwrap_or_default();
-    if is_base64 && let Ok(decoded) = STANDARD.decode(&body) {
-        return decoded;
+    if !is_base64 {
+        return Ok(body.into_bytes());
     }
-    body.into_bytes()
+    STANDARD.decode(body).map_err(|_| {
+        InvocationError("The event has `isBase64Encoded`, but its `body` is not base64.".into())
+    })
 }
 
 /// Names where an event is wrong without quoting it, since the value there may be a secret.

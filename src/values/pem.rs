@@ -1,14 +1,7 @@
-//! The one reader of PEM, for keys as people paste them and for bundles of certificates.
-//!
-//! It is no crate's, because a cold start reads 145 roots. The `pem` crate takes longer over
-//! those than all the rest of the start, and rustls decodes them as slowly as a secret.
+//! Reads keys as people paste them, and bundles of certificates.
 
-use base64::{
-    Engine,
-    engine::general_purpose::{STANDARD, STANDARD_NO_PAD},
-};
-
-const DASHES: &str = "-----";
+use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
+use rustls::pki_types::{CertificateDer, pem::PemObject};
 
 /// Why a text holds no one key. No message quotes the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,45 +19,29 @@ pub enum PemError {
 }
 
 /// The DER bytes of each certificate in a bundle. A damaged one is passed over.
+///
+/// A cold start reads about 145 roots, and rustls is quicker at that than the `pem` crate.
 pub fn certificates(bundle: &str) -> impl Iterator<Item = Vec<u8>> {
-    let blocks = blocks(bundle).filter(|(label, _)| *label == "CERTIFICATE");
-    blocks.filter_map(|(_, base64)| decode(base64))
+    let blocks = bundle.split_inclusive("-----END CERTIFICATE-----");
+    blocks.filter_map(|block| Some(CertificateDer::from_pem_slice(block.as_bytes()).ok()?.to_vec()))
 }
 
 /// The DER bytes of the one key in a PEM, or in the base64 inside one. Line breaks may be
 /// missing, or a literal `\n`.
 pub fn key(text: &str) -> Result<Vec<u8>, PemError> {
-    let text = text.replace("\\n", "\n").replace("\\r", "");
-    let base64 = match blocks(&text).collect::<Vec<_>>()[..] {
-        [] if text.contains(DASHES) => return Err(PemError::Cut),
-        [] => &text,
-        [(_, base64)] => base64,
-        _ => return Err(PemError::Several),
-    };
-    decode(base64).ok_or(PemError::NotBase64)
+    let one_line = text.replace("\\n", "").replace("\\r", "").replace(['\n', '\r'], "");
+    if !one_line.contains("-----") {
+        return decode_base64(&one_line).ok_or(PemError::NotBase64);
+    }
+    match &pem::parse_many(one_line).map_err(|_| PemError::NotBase64)?[..] {
+        [] => Err(PemError::Cut),
+        [block] => Ok(block.contents().to_vec()),
+        _ => Err(PemError::Several),
+    }
 }
 
-/// Base64 with any white space in it, and with or without its padding.
-pub(crate) fn decode(base64: &str) -> Option<Vec<u8>> {
-    // Nearly always there are only line breaks, and whole lines are much quicker to copy.
-    let mut compact = base64.replace('\n', "").into_bytes();
-    STANDARD.decode(&compact).ok().or_else(|| {
-        compact.retain(|byte| byte.is_ascii_graphic() && *byte != b'=');
-        STANDARD_NO_PAD.decode(compact).ok()
-    })
-}
-
-/// The label and the base64 of each whole block.
-fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    // Base64 has no dash, and one character is much quicker to search for than five.
-    let mut parts = text.split('-').filter(|part| !part.is_empty());
-    std::iter::from_fn(move || {
-        loop {
-            let label = parts.find_map(|part| part.strip_prefix("BEGIN "))?;
-            let (base64, end) = (parts.next()?, parts.next()?);
-            if end.starts_with("END ") {
-                return Some((label, base64));
-            }
-        }
-    })
+/// White space in the text is ignored, and its padding may be missing.
+pub(crate) fn decode_base64(text: &str) -> Option<Vec<u8>> {
+    let compact: String = text.split_whitespace().collect();
+    STANDARD_NO_PAD.decode(compact.trim_end_matches('=')).ok()
 }

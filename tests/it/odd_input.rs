@@ -85,8 +85,7 @@ async fn arbitrary_and_damaged_bytes_are_answered_and_kept() {
         }
         assert!(matches!(app.post_bytes(&body).await.0, 200 | 400), "{body:?}");
 
-        let mut unsigned = request(&body, "AAAA");
-        unsigned["isBase64Encoded"] = true.into();
+        let unsigned = request(&body, "AAAA");
         assert_eq!(app.answer(&unsigned).await.0, 401);
     }
     assert_eq!(
