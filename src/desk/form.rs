@@ -2,6 +2,8 @@
 
 use jiff::civil::Date;
 use lambda_http::http::StatusCode;
+use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use crate::{
     cases::CaseKind,
@@ -16,11 +18,13 @@ pub(super) const MAX_FORM_BYTES: usize = 16_000;
 /// A button stands for its deed on this day, until the person has chosen one.
 pub(super) const ANY_DAY: Time = Time::UNIX_EPOCH;
 
-/// Its fields as they were typed, so that a refusal can show them again.
-#[derive(Clone, Default)]
+/// A form's fields as they were typed, so that a refusal can show them again.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
 pub(super) struct Form {
     action: String,
     kind: String,
+    #[serde(flatten)]
     pub filled_in: FilledIn,
     pub until: String,
     pub due: String,
@@ -93,30 +97,16 @@ impl Deed {
 }
 
 impl Form {
-    /// `None` if it is too large.
+    /// `None` if the form is too large. A body that none of our pages sends gives an empty form.
     pub fn parse(body: &[u8]) -> Option<Self> {
         if body.len() > MAX_FORM_BYTES {
             return None;
         }
-        let mut form = Self::default();
-        for (name, value) in form_urlencoded::parse(body) {
-            // A browser counts a line break as one character, and sends it as two.
-            let value = value.replace("\r\n", "\n");
-            match name.as_ref() {
-                "action" => form.action = value,
-                "kind" => form.kind = value,
-                "until" => form.until = value,
-                "due" => form.due = value,
-                "view" => form.filled_in.view = value,
-                "shown_at" => form.filled_in.shown_at = value.parse().ok(),
-                "name" => form.filled_in.name = value,
-                "note" => form.filled_in.note = value,
-                "carrier" => form.filled_in.carrier = value,
-                "tracking" => form.filled_in.tracking = value,
-                "confirmed" => form.filled_in.is_confirmed = value == "yes",
-                _ => {}
-            }
-        }
+        // By way of a map, so that of a repeated field the last value counts.
+        let fields: Map<String, Value> = serde_urlencoded::from_bytes(body).unwrap_or_default();
+        let mut form = Self::deserialize(fields).unwrap_or_default();
+        // A browser counts a line break as one character, and sends it as two.
+        form.filled_in.note = form.filled_in.note.replace("\r\n", "\n");
         Some(form)
     }
 

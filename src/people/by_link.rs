@@ -1,5 +1,6 @@
 //! A request from the desk, and what its link allows.
 
+use serde::{Deserialize, Deserializer};
 use serde_json::json;
 
 use super::{Deed, Refused, Request, request::MAX_ACTS_BY_LINK};
@@ -12,7 +13,8 @@ use crate::{
 };
 
 /// What a person has filled into a form, and what the page had put there.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
 pub(crate) struct FilledIn {
     pub view: String,
     /// When the page with this form was made.
@@ -21,7 +23,12 @@ pub(crate) struct FilledIn {
     pub note: String,
     pub carrier: String,
     pub tracking: String,
+    #[serde(rename = "confirmed", deserialize_with = "is_ticked")]
     pub is_confirmed: bool,
+}
+
+fn is_ticked<'de, D: Deserializer<'de>>(checkbox: D) -> Result<bool, D::Error> {
+    Ok(String::deserialize(checkbox)? == "yes")
 }
 
 impl Deed {

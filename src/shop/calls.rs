@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{
     ShopCall,
-    fields::Fields,
+    fields::{self, Cursor, Name, PageFields, SaleFields, ShipmentFields, Text},
     response::{Problem, ShopResponse},
     sale_json::sale_json,
 };
@@ -14,21 +14,19 @@ use crate::{
     amwal::Environment,
     context::Context,
     order::Order,
-    people::{MAX_PARCEL_CHARS, ShopAnswer, ShopRequest},
+    people::{ShopAnswer, ShopRequest},
     sales::{self, Sale, SaleQuery, rules::SaleState},
     store::{Bookmark, ENTRIES, List, ListRange, PageEntry},
 };
 
-const MAX_NAME_CHARS: usize = 256;
-const MAX_CURSOR_CHARS: usize = 512;
 const MAX_IDEMPOTENCY_KEY_CHARS: usize = 200;
 
 pub(super) async fn one_sale(
     context: Context<'_>,
     request: &ShopCall<'_>,
 ) -> Result<ShopResponse, Problem> {
-    let fields = Fields::of_query(request.query, &["id", "store", "environment"])?;
-    let sale = sales::find_sale_within(context, &sale_query(context, &fields)?).await?;
+    let fields: SaleFields = fields::of_query(request.query)?;
+    let sale = sales::find_sale_within(context, &sale_query(context, fields)?).await?;
     Ok(with_sale(context, StatusCode::OK, &sale))
 }
 
@@ -36,17 +34,16 @@ pub(super) async fn page_of_sales(
     context: Context<'_>,
     request: &ShopCall<'_>,
 ) -> Result<ShopResponse, Problem> {
-    let fields =
-        Fields::of_query(request.query, &["state", "limit", "cursor", "store", "environment"])?;
-    let (list, state) = match fields.text("state", MAX_NAME_CHARS)? {
+    let fields: PageFields = fields::of_query(request.query)?;
+    let (list, state) = match text(fields.state).as_deref() {
         Some("to_ship") => (List::ToShip, SaleState::ToShip),
         Some("check_first") => (List::CheckFirst, SaleState::CheckFirst),
         _ => return Err(Problem::invalid("state must be to_ship or check_first.")),
     };
-    let range = ListRange::oldest_first(list, None, None).in_pages_of(limit(&fields)?);
-    let (environment, store) =
-        (environment(context, &fields)?, fields.text("store", MAX_NAME_CHARS)?);
-    let page = context.store.list_page(range, cursor(&fields)?.as_ref(), context.deadline).await?;
+    let range = ListRange::oldest_first(list, None, None).in_pages_of(limit(fields.limit)?);
+    let (environment, store) = (environment(context, fields.environment)?, text(fields.store));
+    let page =
+        context.store.list_page(range, cursor(fields.cursor)?.as_ref(), context.deadline).await?;
     if page.unreadable > 0 {
         context.log.error(format_args!("{} orders of the page cannot be read", page.unreadable));
     }
@@ -58,7 +55,9 @@ pub(super) async fn page_of_sales(
             continue;
         }
         let sale = whole_sale(context, order).await?;
-        sales.extend(sale.filter(|sale| sale.state() == state && sale.may_be_of_store(store)));
+        sales.extend(
+            sale.filter(|sale| sale.state() == state && sale.may_be_of_store(store.as_deref())),
+        );
     }
     let next = page.next.map(|bookmark| URL_SAFE_NO_PAD.encode(bookmark.to_string()));
     Ok(ShopResponse::json(
@@ -71,19 +70,17 @@ pub(super) async fn new_shipment(
     context: Context<'_>,
     request: &ShopCall<'_>,
 ) -> Result<ShopResponse, Problem> {
-    let fields = Fields::of_body(
-        request.body,
-        &["id", "carrier", "tracking", "checked", "store", "environment"],
-    )?;
+    let ShipmentFields { id, store, environment, carrier, tracking, checked } =
+        fields::of_body(request.body)?;
     if !request.query.is_empty() {
         return Err(Problem::invalid("This call takes its fields in the body, and no query."));
     }
     let shipment = ShopRequest {
-        query: sale_query(context, &fields)?,
+        query: sale_query(context, SaleFields { id, store, environment })?,
         idempotency_key: idempotency_key(request)?.to_owned(),
-        carrier: fields.text("carrier", MAX_PARCEL_CHARS)?.unwrap_or_default().to_owned(),
-        tracking: fields.text("tracking", MAX_PARCEL_CHARS)?.unwrap_or_default().to_owned(),
-        is_checked: fields.is_true("checked")?,
+        carrier: text(carrier).unwrap_or_default(),
+        tracking: text(tracking).unwrap_or_default(),
+        is_checked: checked.unwrap_or(false),
     };
     let (sale, is_repeated) = match shipment.carry_out(context).await? {
         ShopAnswer::Shipped(sale) => (sale, false),
@@ -110,17 +107,21 @@ async fn whole_sale(context: Context<'_>, payment: Order) -> Result<Option<Sale>
     Ok(Some(Sale { payments: vec![payment.clone()], main_payment: payment }))
 }
 
-fn sale_query(context: Context<'_>, fields: &Fields) -> Result<SaleQuery, Problem> {
-    let id = fields.text("id", MAX_NAME_CHARS)?.filter(|id| !id.is_empty());
+fn text<const MAX_CHARS: usize>(field: Option<Text<MAX_CHARS>>) -> Option<String> {
+    field.map(|Text(text)| text)
+}
+
+fn sale_query(context: Context<'_>, fields: SaleFields) -> Result<SaleQuery, Problem> {
+    let id = text(fields.id).filter(|id| !id.is_empty());
     Ok(SaleQuery {
-        store: fields.text("store", MAX_NAME_CHARS)?.map(str::to_owned),
-        environment: environment(context, fields)?,
-        ..SaleQuery::new(id.ok_or(Problem::invalid("id is missing."))?, context.store)
+        store: text(fields.store),
+        environment: environment(context, fields.environment)?,
+        ..SaleQuery::new(&id.ok_or(Problem::invalid("id is missing."))?, context.store)
     })
 }
 
-fn environment(context: Context<'_>, fields: &Fields) -> Result<Environment, Problem> {
-    match fields.text("environment", MAX_NAME_CHARS)?.map(str::to_ascii_uppercase).as_deref() {
+fn environment(context: Context<'_>, field: Option<Name>) -> Result<Environment, Problem> {
+    match text(field).map(|name| name.to_ascii_uppercase()).as_deref() {
         None => Ok(context.store.policy().shipping_environment()),
         Some("PRODUCTION") => Ok(Environment::Production),
         Some("SANDBOX") => Ok(Environment::Sandbox),
@@ -128,17 +129,17 @@ fn environment(context: Context<'_>, fields: &Fields) -> Result<Environment, Pro
     }
 }
 
-fn limit(fields: &Fields) -> Result<usize, Problem> {
-    let Some(text) = fields.text("limit", MAX_NAME_CHARS)? else { return Ok(ENTRIES) };
+fn limit(field: Option<Name>) -> Result<usize, Problem> {
+    let Some(text) = text(field) else { return Ok(ENTRIES) };
     let limit = text.parse().ok().filter(|limit| (1..=ENTRIES).contains(limit));
     limit.ok_or_else(|| {
         Problem::invalid(format!("limit must be a whole number from 1 to {ENTRIES}."))
     })
 }
 
-/// It is only a place within the list that was asked for, so one that is made up reads nothing else.
-fn cursor(fields: &Fields) -> Result<Option<Bookmark>, Problem> {
-    let Some(text) = fields.text("cursor", MAX_CURSOR_CHARS)? else { return Ok(None) };
+/// A cursor is only a place within the list that was asked for, so a made-up one reads no other list.
+fn cursor(field: Option<Cursor>) -> Result<Option<Bookmark>, Problem> {
+    let Some(text) = text(field) else { return Ok(None) };
     let decoded = URL_SAFE_NO_PAD.decode(text).ok().and_then(|bytes| String::from_utf8(bytes).ok());
     let bookmark = decoded.and_then(|text| text.parse().ok());
     bookmark.map(Some).ok_or(Problem::invalid("cursor must be the `next` of an earlier answer."))

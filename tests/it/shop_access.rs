@@ -132,7 +132,7 @@ async fn bad_input_is_refused_with_its_cause_before_any_call() {
         (&long(201), json!({ "id": "1" }), 400, "1 to 200"),
         ("key", json!([]), 400, "one JSON object"),
         ("key", json!({ "id": 412 }), 400, "id must be a string"),
-        ("key", json!({ "id": "1", "checked": "false" }), 400, "true or false"),
+        ("key", json!({ "id": "1", "checked": "false" }), 400, "checked must be a boolean"),
         ("key", json!({ "id": "1", "tracking": long(101) }), 400, "at most 100"),
         ("key", json!({ "id": "1", "anyway": true }), 400, "only these fields"),
         ("key", json!({ "id": long(16_384) }), 413, "16384 bytes"),
