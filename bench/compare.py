@@ -7,7 +7,7 @@ from statistics import median, quantiles
 
 from bench.events import deliver, new_sale, refund
 from bench.markdown import table
-from bench.stack import COMMANDS, OTHER_BUILDS, Bench
+from bench.stack import BARE_SDK, COMMANDS, OTHER_BUILDS, VERIFYING_SDK, Bench
 from scripts.harness import BOOTSTRAP, Json
 
 COLD_STARTS, WARM_EVENTS = 40, 1000
@@ -23,16 +23,33 @@ def zip_megabytes(binary: str) -> float:
 def items_just_written(bench: Bench) -> list[Json]:
     """The items of the function's last transaction, for the bare SDK to write too."""
     puts = json.loads(bench.proxy.last_body)["TransactItems"]
-    return [put["Put"]["Item"] for put in puts]
+    items = [put["Put"]["Item"] for put in puts]
+
+    def place(item: Json) -> int:
+        first_three = ["SEEN", "EVENT", "STATE"]
+        kind = item["sk"]["S"].split("#")[0]
+        return first_three.index(kind) if kind in first_three else len(first_three)
+
+    return sorted(items, key=place)
 
 
-def compare(bench: Bench) -> None:
-    """They take turns, so that a change in the machine's speed falls on all alike."""
+def give_floors_a_known_order(bench: Bench) -> None:
     with bench.start() as function:
         for name in ("FLOOR_FIRST_ITEMS", "FLOOR_ITEMS"):
             refund(function, "template")
             bench.variables[name] = json.dumps(items_just_written(bench))
 
+
+def give_floors_a_new_order(bench: Bench) -> None:
+    with bench.start() as function:
+        deliver(function, new_sale("template"))
+    items = json.dumps(items_just_written(bench))
+    bench.variables |= {"FLOOR_FIRST_ITEMS": items, "FLOOR_NEW_ORDERS": "true"}
+
+
+def compare(bench: Bench) -> None:
+    """They take turns, so that a change in the machine's speed falls on all alike."""
+    give_floors_a_known_order(bench)
     cold: dict[str, list[float]] = {name: [] for name in COMMANDS}
     warm: dict[str, list[float]] = {name: [] for name in COMMANDS}
     peak: dict[str, list[float]] = {name: [] for name in COMMANDS}
@@ -56,9 +73,10 @@ def compare(bench: Bench) -> None:
         for name in COMMANDS
     }
     rows = [[name, *(f"{figure:.2f}" for figure in row)] for name, row in figures.items()]
-    ours, python, sdk, empty, *_ = figures.values()
+    ours, python, verifying_sdk, sdk, empty, *_ = figures.values()
     for label, above, below in [
         ("Python ÷ amwal-webhooks", python, ours),
+        ("amwal-webhooks ÷ SDK with signature", ours, verifying_sdk),
         ("amwal-webhooks ÷ bare SDK", ours, sdk),
         ("amwal-webhooks ÷ empty", ours, empty),
     ]:
@@ -76,13 +94,9 @@ def compare(bench: Bench) -> None:
 
 def compare_new_orders(bench: Bench) -> None:
     """Each event is a plain payment, and the first of its order."""
-    with bench.start() as function:
-        deliver(function, new_sale("template"))
-    items = items_just_written(bench)
-    bench.variables |= {"FLOOR_FIRST_ITEMS": json.dumps(items), "FLOOR_NEW_ORDERS": "true"}
-
+    give_floors_a_new_order(bench)
     times: dict[str, list[float]] = {
-        name: [] for name in ["amwal-webhooks", "Bare SDK", *OTHER_BUILDS]
+        name: [] for name in ["amwal-webhooks", VERIFYING_SDK, BARE_SDK, *OTHER_BUILDS]
     }
     for start in range(10):
         for number, name in enumerate(times):
@@ -90,6 +104,7 @@ def compare_new_orders(bench: Bench) -> None:
                 sales = [new_sale(f"{number}{start}{count:07}") for count in range(51)]
                 times[name] += [deliver(function, sale) for sale in sales][1:]
     figures = {name: median(each) for name, each in times.items()}
-    figures["amwal-webhooks ÷ bare SDK"] = figures["amwal-webhooks"] / figures["Bare SDK"]
+    for floor in (VERIFYING_SDK, BARE_SDK):
+        figures[f"amwal-webhooks ÷ {floor}"] = figures["amwal-webhooks"] / figures[floor]
     rows = [[name, f"{figure:.2f}"] for name, figure in figures.items()]
-    table([f"A new order, of {len(items)} items", "Warm event, ms"], rows)
+    table(["A new order", "Warm event, ms"], rows)

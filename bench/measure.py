@@ -10,6 +10,7 @@ from pathlib import Path
 from bench.compare import compare
 from bench.cost import plain_payment, units
 from bench.events import open_page
+from bench.instructions import instructions
 from bench.large_table import LargeTable
 from bench.load import contention, endurance, growth
 from bench.markdown import table, table_of_columns
@@ -63,6 +64,7 @@ def small_lambda(bench: Bench) -> None:
 
 PARTS: list[Callable[[Bench], None]] = [
     compare,
+    instructions,
     growth,
     endurance,
     contention,

@@ -15,10 +15,12 @@ from bench.runtime import Function
 from scripts.harness import BOOTSTRAP, ROOT, TARGET
 
 AMWALCTL = TARGET / "long/amwalctl"
+BARE_SDK, VERIFYING_SDK = "Bare SDK", "SDK with signature"
 COMMANDS: dict[str, list[str | Path]] = {
     "amwal-webhooks": [BOOTSTRAP],
     "Python receiver": [sys.executable, ROOT / "bench/receiver.py"],
-    "Bare SDK": [TARGET / "lambda/sdk-floor/bootstrap"],
+    VERIFYING_SDK: [TARGET / "lambda/sdk-floor/bootstrap", "--verify"],
+    BARE_SDK: [TARGET / "lambda/sdk-floor/bootstrap"],
     "Empty `lambda_http`": [TARGET / "lambda/floor/bootstrap"],
 }
 # Other builds of the function to compare, such as an earlier commit's.

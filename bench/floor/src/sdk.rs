@@ -4,6 +4,10 @@
 //! body's arrivals, the payload and the order. Each event writes them all again under keys of its own.
 //! `FLOOR_FIRST_ITEMS` holds those of an order's first event, which has more.
 //! With `FLOOR_NEW_ORDERS` set, every event is the first of another order.
+//!
+//! With `--verify`, it also parses the body once and checks its signature. No receiver can do less.
+
+mod verify;
 
 use std::{cell::Cell, collections::HashMap, env};
 
@@ -26,10 +30,15 @@ async fn main() -> Result<(), Error> {
     let (first_items, later_items) = (&items_in("FLOOR_FIRST_ITEMS")?, &items_in("FLOOR_ITEMS")?);
     let has_new_orders = env::var("FLOOR_NEW_ORDERS").is_ok();
     let (table, events) = (&env::var("TABLE_NAME")?, &Cell::new(0_u64));
+    let verifies = env::args().any(|argument| argument == "--verify");
+    let key = &verifies.then(verify::public_key).transpose()?;
     // The function's own HTTP client, so that the two differ only in the function's work.
     let client = &Client::new(&amwal_webhooks::aws::lambda_config().await?);
 
-    lambda_runtime::run(service_fn(|_: LambdaEvent<Box<RawValue>>| async move {
+    lambda_runtime::run(service_fn(|event: LambdaEvent<Box<RawValue>>| async move {
+        if let Some(key) = key {
+            verify::check(key, event.payload.get())?;
+        }
         let (event, process) = (events.replace(events.get() + 1), std::process::id());
         let (order_number, version) = if has_new_orders { (event, 0) } else { (0, event) };
         let text = AttributeValue::S;
