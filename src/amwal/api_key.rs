@@ -1,5 +1,5 @@
-//! `X-API-Key`, the key's fingerprint. It also edits and deletes the merchant's webhooks, so only
-//! its hash is ever held.
+//! Amwal sends the fingerprint of the merchant's key as `X-API-Key`. That value can also edit and
+//! delete the merchant's webhooks, so only its hash is ever held.
 
 use std::fmt;
 
@@ -16,7 +16,8 @@ impl ApiKeyHash {
         Self(Sha256::digest(fingerprint.trim()).into())
     }
 
-    /// It takes the same time whichever of them it is, and however near it comes to one.
+    /// Compares in constant time, so that the time of an answer tells a caller nothing about a
+    /// hash.
     pub(crate) fn is_among(&self, accepted: &[Self]) -> bool {
         accepted.iter().fold(Choice::from(0), |found, hash| found | hash.0.ct_eq(&self.0)).into()
     }

@@ -176,7 +176,7 @@ impl OrderStatus {
         matches!(self, Self::Pending | Self::Processing | Self::Initiated | Self::Redirected)
     }
 
-    /// Whether it says that there is no payment. An unknown status says nothing.
+    /// Whether this status says that no payment was made. An unknown status does not say so.
     pub(crate) fn is_unpaid(&self) -> bool {
         self.is_pending() || self.is_failed()
     }

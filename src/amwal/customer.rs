@@ -16,7 +16,7 @@ pub(crate) struct CustomerHashes {
 }
 
 impl CustomerHashes {
-    /// These two are the only fields that the merge reads and an erased payload lacks.
+    /// The email and the phone are the only fields that the merge reads and that erasing removes.
     pub(super) fn read(data: &Object) -> Self {
         let email = data.get("client_email").and_then(scalar).filter(|email| email.contains('@'));
         let phone = data.get("client_phone_number").and_then(scalar).and_then(national_number);
@@ -30,14 +30,16 @@ impl CustomerHashes {
         *self == Self::default()
     }
 
-    /// By the email, or else by the phone. `None` if the two have nothing to compare.
+    /// Whether both are the same customer, by email or else by phone. `None` if they have neither
+    /// in common to compare.
     pub fn is_same_as(&self, other: &Self) -> Option<bool> {
         let emails = self.email.as_ref().zip(other.email.as_ref());
         let phones = self.phone.as_ref().zip(other.phone.as_ref());
         emails.or(phones).map(|(ours, theirs)| ours == theirs)
     }
 
-    /// Of two different hashes the lesser is kept, so that the sequence of deliveries is no matter.
+    /// Keeps the smaller of two different hashes, so that the result is the same in whatever
+    /// sequence the deliveries come.
     pub fn join(&mut self, other: &Self) {
         for (ours, theirs) in [(&mut self.email, &other.email), (&mut self.phone, &other.phone)] {
             *ours = ours.take().into_iter().chain(theirs.clone()).min();

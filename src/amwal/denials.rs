@@ -1,4 +1,5 @@
-//! What a reply of Amwal's API says that an order does not have. To leave a field out says nothing.
+//! What a reply of Amwal's API says that an order does not have. `"disputed_status": null` says
+//! that there is no dispute. A reply without that field says nothing about one.
 
 use super::json::{Body, Json};
 

@@ -13,7 +13,7 @@ pub(crate) struct Envelope {
     pub ref_id: Option<String>,
     pub environment: Option<Environment>,
     pub timestamp: Option<Time>,
-    /// What there is to merge, or why there is nothing.
+    /// The facts to merge into the order, or why the body gives none.
     pub snapshot: Result<Snapshot, Refusal>,
     pub not_understood: NotUnderstood,
 }
@@ -94,7 +94,8 @@ impl Envelope {
         }
     }
 
-    /// Whether the bank has decided something about an order, and the delivery does not say what.
+    /// Whether this is an installment event without an `installment_tracker`. The bank has then
+    /// decided something, and the delivery does not say what.
     fn lacks_its_tracker(&self) -> bool {
         let is_tracker_event = self.event_type.as_ref().is_some_and(EventType::is_about_tracker);
         let names_an_order = self.order_id.is_some() || self.ref_id.is_some();

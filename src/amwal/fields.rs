@@ -56,14 +56,14 @@ impl<'a, 'body> Fields<'a, 'body> {
         if is_blank { None } else { Some(value) }
     }
 
-    /// Notes the field if it is absent.
+    /// Adds the field to those not understood, if it is absent.
     pub fn expect(&mut self, name: &str) {
         if self.get(name).is_none() {
             self.note(name);
         }
     }
 
-    /// Notes the field if it is there and `understand` makes nothing of it.
+    /// Adds the field to those not understood, if it is there and `understand` cannot read it.
     pub fn read<T>(
         &mut self,
         name: &str,
@@ -125,10 +125,11 @@ fn since_1970(number: f64) -> Option<Timestamp> {
     Timestamp::from_microsecond((number * micros_per_unit).round() as i64).ok()
 }
 
-/// A time without a zone is read as UTC. If it was Riyadh's, it then lies after the arrival, and
-/// is not used.
+/// A time without a zone is read as UTC. If Amwal meant Riyadh's time, the result lies three hours
+/// after the arrival, and the arrival is used in its place.
 fn iso_8601(text: &str) -> Option<Timestamp> {
-    // A bare date would be read as midnight, and so lose to that day's earlier deliveries.
+    // A date without a time would be read as midnight, and so look older than that day's earlier
+    // deliveries.
     if !text.contains(':') {
         return None;
     }

@@ -1,8 +1,8 @@
-//! A payload with only the fields that say nothing of the customer.
+//! Erases a payload: keeps only the fields that say nothing of the customer.
 //!
 //! Every field about money stays, because finance needs it for longer than the customer's data may
 //! be kept. Every field that the merge reads stays too, or an erased order would replay wrongly.
-//! Only the two fields of `customer.rs` go all the same.
+//! The exceptions are the customer's email and phone.
 
 use super::json::{Body, Json, Object};
 
@@ -10,11 +10,12 @@ use super::json::{Body, Json, Object};
 struct Kept {
     /// Where the object lies in a webhook's body.
     path: &'static str,
-    /// These are kept if they are text, a number or a truth value. Anything else could hide data.
+    /// Fields that are kept if they hold text, a number or a boolean. An object or a list in their
+    /// place could hide a customer's data.
     values: &'static [&'static str],
-    /// These hold one object.
+    /// Fields that hold one object, each with the fields to keep of that object.
     objects: &'static [(&'static str, &'static Kept)],
-    /// These hold a list of objects.
+    /// Fields that hold a list of objects, each with the fields to keep of those objects.
     lists: &'static [(&'static str, &'static Kept)],
 }
 
@@ -94,7 +95,7 @@ const REFUND: Kept = Kept::values(
     &["id", "status", "amount", "rrn", "gateway_key_type", "gateway_transaction_id"],
 );
 
-/// For a webhook's body. One that is not a JSON object has nothing that is known to be harmless.
+/// A webhook's body with only the kept fields. Nothing is kept of a body that is not a JSON object.
 pub(crate) fn redacted_webhook(body: &Body) -> String {
     match &body.top {
         Ok(envelope) => ENVELOPE.of(envelope),
@@ -102,7 +103,7 @@ pub(crate) fn redacted_webhook(body: &Body) -> String {
     }
 }
 
-/// For a body's `data`, which is all that a reply of Amwal's API has.
+/// A body's `data` with only the kept fields. A reply of Amwal's API is such a `data`.
 pub(crate) fn redacted_data(body: &Body) -> String {
     match &body.data {
         Some(data) => DATA.of(data),
@@ -131,7 +132,8 @@ impl Kept {
         }
         for (name, kept) in self.lists {
             if let Some(values) = object.get(name).and_then(Json::array) {
-                // Every place is kept, since a refund without an id is known by its position.
+                // A refund without an id is known by its position in the list, so no entry may be
+                // left out.
                 let records: Vec<String> =
                     values.into_iter().map(|value| kept.of_value(value)).collect();
                 fields.push(format!("\"{name}\":[{}]", records.join(",")));

@@ -18,7 +18,7 @@ pub(crate) struct Name {
     pub choice: FieldChoice,
 }
 
-/// Which of the two fields gave a name. The first choice is the greater.
+/// Which of the two fields gave a name. `First` compares as greater, so it wins a merge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum FieldChoice {
     Second,

@@ -28,11 +28,11 @@ pub(crate) struct Snapshot {
     pub failure_reason: Option<String>,
     pub total_amount: Option<Money>,
     pub payment_amount: Option<Money>,
-    /// Read only where neither of those two is given.
+    /// Read only if the payload has neither `total_amount` nor `payment_amount`.
     pub amount: Option<Money>,
     pub amwal_fee: Option<Money>,
     pub amwal_tax_vat: Option<Money>,
-    /// After a whole refund, the fee takes it below zero.
+    /// Below zero after a whole refund, because Amwal keeps its fee.
     pub merchant_payout: Option<SignedMoney>,
     pub taxes: Option<Money>,
     pub installment_fee: Option<Money>,
@@ -59,7 +59,7 @@ pub(crate) struct Snapshot {
 pub(crate) enum SnapshotSource {
     Webhook(EventType),
     ApiReply,
-    /// It was made from an old alert, whose delivery is gone.
+    /// The snapshot was made from a stored alert whose delivery has expired.
     #[default]
     Alert,
 }
@@ -69,13 +69,14 @@ pub(crate) enum SnapshotSource {
 pub(crate) enum WayOfPaying {
     #[default]
     NotShown,
-    /// It is a tracker event, or it is paid and shows a sign of installments.
+    /// The delivery is a tracker event, or the order is paid and shows a sign of installments.
     Installments,
-    /// It is a paid `order.success` that names a `payment_option` and shows no such sign.
+    /// The delivery is a paid `order.success` that names a `payment_option`, and shows no sign of
+    /// installments.
     Plain,
 }
 
-/// A `disputed_status`, and how much it weighs.
+/// A `disputed_status`, and how far it can be trusted.
 pub(crate) enum DisputeReport {
     /// From an `order.disputed` or from Amwal's API, or `LOST` from any event.
     Stated(DisputeStatus),
@@ -140,7 +141,8 @@ impl Snapshot {
         if event.is_some_and(EventType::is_about_tracker) {
             return WayOfPaying::Installments;
         }
-        // A customer may try installments, fail, and then pay by card.
+        // Only a paid order proves the way of paying. A customer may try installments, fail, and
+        // then pay by card.
         if !self.status.as_ref().is_some_and(OrderStatus::is_paid) {
             return WayOfPaying::NotShown;
         }

@@ -37,7 +37,7 @@ pub struct Act {
     pub shipment: Option<Box<Shipment>>,
     #[serde(default, skip_serializing_if = "FactFingerprints::is_empty")]
     pub(crate) seen: FactFingerprints,
-    /// The time of the latest report behind `seen`. Earlier releases did not keep it.
+    /// The time of Amwal's latest report among the facts in `seen`. An old act may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) seen_until: Option<Time>,
 }
@@ -75,7 +75,8 @@ pub enum Action {
 }
 
 impl Act {
-    /// An act that follows from another, and that no person made on this order.
+    /// An act that follows from another, such as a hold that spreads to the other payments of a
+    /// sale. No person made it on this order.
     pub(crate) fn of_nobody(action: Action, at: Time, by: String) -> Self {
         Self {
             act_id: format!("{action}-{}", at.micros()),
@@ -93,13 +94,13 @@ impl Act {
         }
     }
 
-    /// Stands for the act of a hold that an order shows, where a backup has missed that act.
+    /// Stands in for the act of a hold, if a backup has the held order but not that act.
     pub(crate) fn of_restored_hold(at: Time) -> Self {
         let note = Some(say("note-of-restored-hold").into());
         Self { note, ..Self::of_nobody(Action::Hold, at, "restore".into()) }
     }
 
-    /// The same for a shipment.
+    /// Stands in for the act of a shipment, if a backup has the shipped order but not that act.
     pub(crate) fn of_restored_shipment(shipment: Shipment) -> Self {
         let act = Self::of_nobody(Action::Ship, shipment.recorded_at, "restore".into());
         Self { shipment: Some(shipment.into()), ..act }

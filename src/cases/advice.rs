@@ -15,7 +15,8 @@ use crate::{
 };
 
 pub(crate) struct Advice {
-    /// It rests on a report that reverses another, which a late copy of an old one does too.
+    /// The advice rests on a report that reverses an earlier one. That could be a late copy of an
+    /// old report, so support confirms it with Amwal first.
     pub confirm_first: bool,
     pub goods_left: Option<GoodsLeft>,
     pub step: Step,
@@ -91,7 +92,8 @@ impl From<Step> for Advice {
 }
 
 impl Order {
-    /// It also holds for news that has opened no case, because the facts had ended it already.
+    /// The advice for a case of this kind. It is also asked for an alert whose case is not open,
+    /// because later facts had ended it already.
     pub(crate) fn advice(&self, kind: CaseKind, now: Time) -> Advice {
         let (cause, handling) = (self.cause(kind), self.casework.handling(kind));
         let is_answered = cause.as_ref().is_some_and(|cause| handling.is_answered(cause));

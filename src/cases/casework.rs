@@ -15,7 +15,7 @@ use crate::{
     values::{fingerprints::FactFingerprints, time::Time},
 };
 
-/// Keeps the order's item small. Its acts have any older ones.
+/// Keeps the order's item small. Older shipments are still in the order's acts.
 const MAX_SHIPMENTS: usize = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub(crate) struct Casework {
     /// Oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shipments: Vec<Shipment>,
-    /// The ids of those that were undone, so that a repeat of their request records nothing.
+    /// The ids of shipments that were undone, so that a repeat of their request records nothing.
     #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
     pub undone_shipments: FactFingerprints,
     pub last_act_at: Option<Time>,
@@ -36,7 +36,8 @@ pub(crate) struct Casework {
     pub acts_by_link: Option<u32>,
     #[serde(skip_serializing_if = "DuplicatePayments::is_empty", rename = "doubles")]
     pub duplicate_payments: DuplicatePayments,
-    /// By the kind of case: when news last opened it, where its facts are older than that.
+    /// By the kind of case: when a delivery last opened it, if that was later than the date of its
+    /// facts.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     news: BTreeMap<String, Time>,
     #[serde(rename = "turn")]
@@ -61,7 +62,7 @@ impl Casework {
         self.news.insert(kind.to_string(), news_at);
     }
 
-    /// Takes in what no act gives, from another state of the same order.
+    /// Takes from another state of the same order the parts that cannot be worked out from acts.
     pub fn join(&mut self, other: &Self) {
         if self.duplicate_payments.is_empty() {
             self.duplicate_payments = other.duplicate_payments.clone();
@@ -89,7 +90,7 @@ impl Casework {
         }
     }
 
-    /// What somebody who lifts the hold now has seen.
+    /// The holds that stand, for an act that lifts them to record as seen.
     pub fn holds_as_seen(&self) -> FactFingerprints {
         FactFingerprints::of(self.holds().into_iter().map(fingerprint_of_hold))
     }
@@ -102,11 +103,12 @@ impl Casework {
         if let Some(kind) = act.kind {
             self.handling.entry(kind.to_string()).or_default().apply(act);
         }
-        // An act ends only a hold that its maker could see. One that a restore brought back stays.
+        // An act lifts only the holds that the person saw. A hold that a restore brought back later
+        // stays.
         let mut holds = self.holds();
         match act.action {
             Action::Hold => _ = holds.insert(act.at),
-            // An earlier release did not say which hold it lifted.
+            // An old act does not say which hold it lifted.
             Action::LiftHold if act.seen.is_empty() => _ = holds.pop_last(),
             Action::LiftHold => holds.retain(|since| !act.seen.has(&fingerprint_of_hold(*since))),
             Action::Release if holds.is_empty() => {
@@ -117,7 +119,7 @@ impl Casework {
             }
             Action::Release => return,
             Action::Ship | Action::UndoShipment => return self.apply_to_shipments(act),
-            // These are about one case.
+            // These acts are about one case, and leave the holds as they are.
             Action::Close
             | Action::Snooze
             | Action::Note
@@ -146,7 +148,8 @@ fn fingerprint_of_hold(since: Time) -> String {
 }
 
 impl Order {
-    /// People's clocks differ, and a replay must find the acts in their true sequence.
+    /// `now`, or just after the last act if that is later. People's clocks differ, and a replay
+    /// must find the acts in their true sequence.
     pub(crate) fn time_of_next_act(&self, now: Time) -> Time {
         let after_last_act =
             self.casework.last_act_at.map(|last| last.plus(Duration::from_micros(1)));
@@ -160,7 +163,8 @@ impl Order {
         self
     }
 
-    /// The order after exactly these acts, which are oldest first. What no act gives is as in `rest`.
+    /// The order after exactly these acts, which are oldest first. The parts that cannot be worked
+    /// out from acts are taken from `rest`.
     pub(crate) fn with_casework_from(mut self, acts: &[Act], rest: Casework) -> Self {
         self.casework = Casework {
             duplicate_payments: rest.duplicate_payments,

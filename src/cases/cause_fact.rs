@@ -14,16 +14,17 @@ use crate::{
 pub(super) struct CaseCause {
     pub kind: CaseKind,
     pub facts: Vec<CauseFact>,
-    /// When news last gave it a fact, where that was later than the fact's own date.
+    /// When a delivery last added a fact to this cause, if that was later than the fact's own date.
     pub heard_at: Option<Time>,
 }
 
 /// One fact that a case rests on, such as one failed refund.
 #[derive(Clone)]
 pub(super) struct CauseFact {
-    /// It tells the fact from any other of its kind, and from its own earlier episodes.
+    /// Tells this fact from any other of its kind, and from its own earlier episodes. A refund that
+    /// fails, is pending and fails again has two episodes.
     fingerprint: String,
-    /// The fingerprint that it has in its first episode.
+    /// The fingerprint of this fact's first episode.
     first_fingerprint: String,
     /// The fact in a few words.
     pub words: Vec<Message>,
@@ -32,13 +33,14 @@ pub(super) struct CauseFact {
     pub since: Time,
     /// When it was last reported.
     reported_at: Time,
-    /// When it last stopped being so, before it came back.
+    /// When the fact last stopped being true, before it came back.
     interrupted_at: Option<Time>,
-    /// Since when it has lasted under any name. A dispute can change its status and stay open.
+    /// When the trouble began, under any status. A dispute can change its status and stay open.
     pub lasts_since: Option<Time>,
-    /// Whether it took the place of a final status. A late copy of an old report does that too.
+    /// Whether the fact took the place of a final status, as a failed refund that was reported as
+    /// completed before. A late copy of an old report looks the same.
     pub is_reversal: bool,
-    /// It is trouble only once it has lasted for this long.
+    /// The fact opens a case only once it has lasted for this long.
     pub grace: Duration,
 }
 
@@ -63,8 +65,8 @@ impl CauseFact {
         Self { grace, ..self }
     }
 
-    /// For a status that was last reported at that time. It is news again whenever it comes back
-    /// after another status.
+    /// Makes this a fact about a status that was last reported at `reported_at`. Each time that the
+    /// status comes back after another one, a new episode begins.
     pub fn of_status(self, reported_at: Option<Time>, contradicted_at: Option<Time>) -> Self {
         let reported_at = reported_at.unwrap_or(self.since);
         Self {
@@ -74,7 +76,8 @@ impl CauseFact {
         }
     }
 
-    /// The same fact is news again whenever `number` changes. The first episode has the number 0.
+    /// Gives the fact the fingerprint of episode `number`, so that it is news again. The first
+    /// episode has the number 0.
     pub fn in_episode(self, number: i64, interrupted_at: Option<Time>) -> Self {
         Self {
             fingerprint: format!("{} {number}", self.fingerprint),
@@ -88,8 +91,11 @@ impl CauseFact {
         self.since.plus(self.grace)
     }
 
-    /// A late copy of an old report can change the episode's number. That is no news for somebody
-    /// who had seen this fact in a later report than the copy.
+    /// Whether the person who acted had seen this fact.
+    ///
+    /// Example: a refund fails on Monday, and support closes the case on Tuesday. On Wednesday a
+    /// late copy of Sunday's "pending" arrives. The failure now counts as a new episode, with a new
+    /// fingerprint. But support had seen a report later than that copy, so the case stays closed.
     pub fn was_seen(&self, seen: &FactFingerprints, seen_until: Option<Time>) -> bool {
         let is_only_history = seen_until.is_some() && self.interrupted_at <= seen_until;
         seen.has(&self.fingerprint) || (is_only_history && seen.has(&self.first_fingerprint))
@@ -101,12 +107,13 @@ impl CaseCause {
         FactFingerprints::of(self.facts.iter().map(|fact| &fact.fingerprint))
     }
 
-    /// Its facts, whatever their episodes.
+    /// The fingerprints of this cause's facts, without regard to their episodes.
     pub fn first_fingerprints(&self) -> FactFingerprints {
         FactFingerprints::of(self.facts.iter().map(|fact| &fact.first_fingerprint))
     }
 
-    /// What somebody who looks at it now has seen, and the time of the latest report behind that.
+    /// What an act on this case records as seen: its facts, and the time of Amwal's latest report
+    /// of them.
     pub fn as_seen(&self) -> (FactFingerprints, Option<Time>) {
         let fingerprints =
             self.facts.iter().flat_map(|fact| [&fact.fingerprint, &fact.first_fingerprint]);

@@ -26,7 +26,8 @@ impl Order {
         self.present_among(self.causes_present_and_coming(), now)
     }
 
-    /// A `held` case is left out beside any other case that nobody has closed.
+    /// The causes that have lasted long enough to be cases. A `held` case is left out if the order
+    /// has any other case that nobody has closed.
     pub(super) fn present_among(&self, mut causes: Vec<CaseCause>, now: Time) -> Vec<CaseCause> {
         for cause in &mut causes {
             cause.facts.retain(|fact| fact.grace.is_zero() || fact.opens_at() <= now);
@@ -42,7 +43,8 @@ impl Order {
         cause.kind != CaseKind::Held && !self.casework.handling(cause.kind).is_closed(cause)
     }
 
-    /// Also those that only need more time to pass.
+    /// Every cause, including one that is a case only after more time, such as a refund that has
+    /// been pending for a day.
     pub(super) fn causes_present_and_coming(&self) -> Vec<CaseCause> {
         CaseKind::ALL.iter().filter_map(|kind| self.cause(*kind)).collect()
     }
@@ -56,8 +58,9 @@ impl Order {
         })
     }
 
-    /// Dates each case that this news has opened, where the facts alone make it look older. An old
-    /// failed refund is fresh trouble on the day that its replacement is cancelled.
+    /// Notes the time of this delivery on each case that it has opened, if the case's facts are
+    /// older. Example: a refund failed in May, and its replacement is cancelled today. The case
+    /// then dates from today.
     pub(crate) fn note_news_for_cases(&mut self, before: &Self, news_at: Time) {
         for cause in self.causes_present_and_coming() {
             let opens_by_waiting = cause.facts.iter().any(|fact| !fact.grace.is_zero());
@@ -95,7 +98,8 @@ impl Order {
     }
 
     fn facts_of(&self, kind: CaseKind) -> Vec<CauseFact> {
-        // One delivery alone does not show what else is wrong with its order.
+        // An unmatched delivery has only its own case. One delivery does not show what else is
+        // wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
             let is_open = kind == CaseKind::Unmatched && !unmatched.has_found_order;
             let words = say("fact-in-codes").with("codes", &unmatched.reported);

@@ -23,18 +23,18 @@ pub(crate) fn wakes_at(due: Time) -> Time {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Handling {
-    /// The case is closed, or put off if this has a time.
+    /// The act that closed the case. If it has a time, it only put the case off.
     set_aside: Option<Decision>,
     deadline: Option<Decision>,
-    /// The evidence was sent, which has met the deadline.
+    /// The act that recorded the sending of the evidence, which meets the deadline.
     answer: Option<Decision>,
-    /// The last act that was none of those.
+    /// The last act on the case that is in none of the fields above.
     other_act: Option<Decision>,
     /// The note's text stays in its act alone, so that erasing has one place to clear.
     pub last_note_id: Option<String>,
 }
 
-/// What is kept of one act: what its maker had seen, and the day that they chose.
+/// What is kept of one act: what the person had seen, and the day that they chose.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Decision {
     seen: FactFingerprints,
@@ -63,7 +63,8 @@ impl Handling {
     };
 
     pub fn apply(&mut self, act: &Act) {
-        // An earlier release did not keep that time, which was no later than the act.
+        // An old act lacks `seen_until`. The reports that the person saw were no later than the
+        // act.
         let seen_until = act.seen_until.or(Some(act.at));
         let decision = Decision { seen: act.seen.clone(), seen_until, until: act.until };
         match act.action {
@@ -78,7 +79,8 @@ impl Handling {
             }
             Action::Note if act.until.is_some() => {
                 self.deadline = Some(decision);
-                // The bank has asked for more.
+                // A new deadline means that the bank has asked for more, so the earlier answer no
+                // longer counts.
                 self.answer = None;
             }
             Action::Answered => {
@@ -109,7 +111,7 @@ impl Handling {
         if until > now { CaseState::PutOff { until } } else { CaseState::Open }
     }
 
-    /// A dispute that has changed since is not answered.
+    /// Whether the evidence was sent, and the dispute has not changed since.
     pub fn is_answered(&self, cause: &CaseCause) -> bool {
         self.answer.as_ref().is_some_and(|answer| answer.has_seen_all_of(cause))
     }

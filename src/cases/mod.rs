@@ -81,7 +81,7 @@ impl CaseKind {
     ];
 }
 
-// A kind that was missing from that list would never open. Only `Newer` may be.
+// Checks at compile time that `ALL` has every kind but `Newer`. A missing kind would never open.
 const _: () =
     assert!(CaseKind::ALL.len() == <CaseKind as strum::EnumCount>::COUNT - 1, "add it to ALL");
 
@@ -111,7 +111,8 @@ pub struct Case {
     pub(crate) rrns: Vec<String>,
     /// Whether somebody has recorded that the chargeback's evidence was sent.
     pub(crate) is_answered: bool,
-    /// Its news, by which a link knows it again.
+    /// The fingerprints of the case's facts. A link in an email uses them to tell this case from a
+    /// later one of the same kind.
     pub(crate) fingerprints: FactFingerprints,
 }
 
@@ -132,7 +133,8 @@ pub enum CaseState {
 }
 
 impl Order {
-    /// Its cases at `now`, the most urgent first. Those that a person has closed are among them.
+    /// The order's cases at `now`, the most urgent first. Those that a person has closed are among
+    /// them.
     pub fn cases(&self, now: Time) -> Vec<Case> {
         self.causes_at(now).into_iter().map(|cause| self.case_of(&cause, now)).collect()
     }
@@ -209,8 +211,9 @@ impl Order {
         self.causes_at(time).iter().map(state_and_deadline).collect()
     }
 
-    /// Names all that a person who looks at the order at `now` may act on. It changes with any
-    /// news and with any act, and not with a repeat. An act on an older view is refused.
+    /// A fingerprint of all that a person sees of the order at `now`. It changes with any news and
+    /// with any act, but not with a repeated delivery. A form carries it, and is refused if the
+    /// order has changed since the page was shown.
     pub fn view(&self, now: Time) -> String {
         let causes =
             self.causes_at(now).into_iter().map(|cause| (cause.kind, cause.fingerprints()));

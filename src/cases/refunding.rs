@@ -53,7 +53,7 @@ pub(crate) enum Bar {
 impl Order {
     /// A refund of what the customer is `owed`, or else of all that is left, unless something bars it.
     pub(crate) fn refund_of(&self, owed: Option<Money>, now: Time) -> Refunding {
-        // With a duplicate payment, only the one too many may go back.
+        // If the sale was paid twice, only the surplus payment may be refunded.
         let was_paid_twice = !self.casework.duplicate_payments.is_empty();
         if let Some(bar) =
             self.own_bar_to_refunding().or(was_paid_twice.then_some(Bar::SaleWasPaidTwice))
@@ -64,7 +64,8 @@ impl Order {
         self.suggest(&self.order_id, up_to, self.date(), now)
     }
 
-    /// A refund of the duplicate payment that is one too many. It is never the payment that stands.
+    /// A refund of the surplus payment of a sale that was paid twice. It is never of the payment
+    /// that pays for the goods.
     pub(super) fn refund_of_surplus(&self, now: Time) -> Refunding {
         let bar = self.own_bar_to_refunding().or(self.bar_of_duplicate_payments());
         match (bar, &self.sale.surplus) {

@@ -31,21 +31,22 @@ pub(crate) struct Account {
     pub returned_without_record: Money,
     /// The refunds in P.
     pub pending: Money,
-    /// Whether the refunds that are done or still owed may come to all that was paid.
+    /// Whether the refunds that are completed or still owed may add up to all that was paid.
     pub is_all_promised: bool,
     /// By how much the refunds and a chargeback together come to more than was paid.
     pub excess: Money,
     pub payment: PaymentState,
 }
 
-/// What has become of a payment. The table holds it in an order's note of its duplicate payments.
+/// What has become of a payment. It is stored in an order's `duplicate_payments`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum PaymentState {
     Stands,
     /// Refunds in P and R cover it.
     BeingReturned,
-    /// It has an open chargeback. This is also the careful reading of a newer release's value.
+    /// The payment has an open chargeback. A value that only a newer release knows is also read as
+    /// this, since no refund is suggested beside it.
     #[default]
     Disputed,
     Returned,
@@ -192,7 +193,8 @@ impl Order {
         self.evidence.largest_refunded.unwrap_or_default().less(recorded)
     }
 
-    /// Such a refund may be of the whole total. Amwal's own sum, if it gave one, settles that.
+    /// Whether a refund has no amount, and so may be of the whole total. If Amwal gave a
+    /// `refunded_amount`, the size is known from that.
     fn has_refund_of_unknown_size(&self) -> bool {
         if self.evidence.largest_refunded.is_some_and(|sum| !sum.is_zero()) {
             return false;

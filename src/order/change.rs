@@ -63,7 +63,8 @@ impl Change {
         }
     }
 
-    /// Whether both give the same thing the same status, whatever it had before.
+    /// Whether both changes give the same refund, tracker or dispute the same status, whatever it
+    /// had before.
     pub(crate) fn has_result_of(&self, other: &Self) -> bool {
         match (self, other) {
             (

@@ -36,8 +36,8 @@ impl Order {
         spells
     }
 
-    /// The reports that count, oldest first. As in the merge, a mention counts only until a status
-    /// has been stated.
+    /// The reports of the dispute's status, oldest first. As in the merge, a status that another
+    /// event only mentions counts until an `order.disputed` has stated one.
     fn dispute_statuses(&self) -> Vec<DatedStatus> {
         let Some(status) = &self.disputed_status else { return Vec::new() };
         let evidence = &self.evidence;
@@ -67,7 +67,8 @@ impl Order {
         statuses
     }
 
-    /// The first report of each status is there too, since the log is short and older orders have none.
+    /// The logged reports, and the first report of each status. The log keeps only the latest
+    /// entries, and an old order has none.
     fn statuses_of(
         &self,
         first_reports: &FirstReports<DisputeStatus>,

@@ -40,13 +40,15 @@ impl Order {
         rejected_at.is_some_and(|rejected_at| self.was_first_paid_plainly_after(rejected_at))
     }
 
-    /// Whether that holds for any tracker, and not only for the newest.
+    /// Whether the customer paid without installments after the rejection of any tracker, and not
+    /// only of the newest.
     pub(crate) fn was_paid_after_any_rejection(&self) -> bool {
         let mut rejections = self.installments.values().filter_map(Installment::first_rejected_at);
         rejections.any(|rejected_at| self.was_first_paid_plainly_after(rejected_at))
     }
 
-    /// Only the first report counts, so that a repeat of an earlier payment proves nothing.
+    /// Whether the first payment without installments came after `time`. A repeat of an earlier
+    /// payment proves nothing.
     fn was_first_paid_plainly_after(&self, time: Time) -> bool {
         self.evidence.first_plain_payment_at.is_some_and(|paid_at| paid_at > time)
     }

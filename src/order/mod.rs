@@ -1,5 +1,5 @@
-//! The order, the merge, the decision, the sale, the cases and the ledger. Nothing here does I/O or
-//! reads a clock.
+//! The order: what Amwal has said, how a delivery is merged into it, the account of its money, and
+//! the decision on its goods. Nothing here does I/O or reads a clock.
 
 mod account;
 mod change;
@@ -214,7 +214,7 @@ impl Order {
     }
 }
 
-/// A value that Amwal has left out differs from no other.
+/// Whether two values could be the same. A value that Amwal has left out could be any.
 pub(crate) fn may_be_equal<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
     one.is_none() || other.is_none() || one == other
 }

@@ -1,4 +1,4 @@
-//! A person's word against the decision table: a hold, or a release.
+//! How a person overrules the decision table: by a hold, or by a release.
 
 use std::collections::BTreeSet;
 
@@ -28,14 +28,16 @@ pub enum Overruled {
 pub(crate) enum Overruling {
     Hold {
         since: Time,
-        /// After a restore, the holds of the two tables stand side by side.
+        /// The times of older holds that still stand. A restore can bring one back beside a newer
+        /// one.
         #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
         earlier: BTreeSet<Time>,
     },
-    /// It lasts while the order has no bad news beyond this.
+    /// A release lasts until the order has bad news that the person had not seen.
     Release {
         seen: FactFingerprints,
-        /// An earlier release did not fingerprint each webhook, so its act covers those that came before it.
+        /// An old act has no fingerprint for each webhook, so it covers every webhook that arrived
+        /// before this time.
         covers_arrivals_until: Option<Time>,
     },
 }
@@ -72,7 +74,7 @@ impl Order {
     fn bad_news_since(&self, arrived_after: Option<Time>) -> FactFingerprints {
         let (mut fingerprints, evidence) = (Vec::new(), &self.evidence);
 
-        // Amwal gives none of these an id, so each one with a time of its own may be a new one.
+        // Amwal gives these events no id, so each one with a time of its own may be new trouble.
         for (report, what) in [
             (Report::DisputeEvent, "dispute"),
             (Report::RejectionEvent, "rejection"),
@@ -134,7 +136,7 @@ impl FulfillmentReason {
     }
 }
 
-/// A status that comes back after another is a new episode.
+/// A number that changes whenever a status comes back after another one. It is 0 at first.
 pub(crate) fn episode(contradicted_at: Option<Time>) -> i64 {
     contradicted_at.map_or(0, Time::micros)
 }

@@ -131,8 +131,8 @@ impl Refund {
         }
     }
 
-    /// Whether `id` is Amwal's own. Otherwise it stands in for one, and a later report of the same
-    /// refund may come under another.
+    /// Whether `id` is Amwal's own. Otherwise it was made from the refund's RRN or position, and a
+    /// later report of the same refund may come under another id.
     pub(crate) fn has_own_id(&self, id: &str) -> bool {
         let stand_ins = [self.gateway_transaction_id.as_deref(), self.rrn.as_deref()];
         !id.starts_with('#') && !stand_ins.contains(&Some(id))

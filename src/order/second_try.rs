@@ -16,7 +16,8 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(crate) enum SecondTry<'a> {
     Replacement(&'a str),
-    /// It was first seen with the failed one, or before that had failed. It may be a separate refund.
+    /// The other refund was first seen together with the failed one, or before the failure. It may
+    /// be a separate refund.
     Uncertain(&'a str),
 }
 
@@ -39,7 +40,8 @@ impl Order {
     /// Nobody tries a refund again before it has failed. So one that was seen while the other was
     /// still pending may be a separate refund, and replaces nothing.
     pub(super) fn replacements(&self) -> BTreeMap<&str, &str> {
-        // Every account of the money asks this, and few orders have a failed refund.
+        // A quick way out. Every account of the money calls this, and few orders have a failed
+        // refund.
         if self.refunds_in(RefundStatus::Failed).next().is_none() {
             return BTreeMap::new();
         }

@@ -61,7 +61,7 @@ impl<'a> SaleChange<'a> {
             && self.own_names().iter().all(is_stored)
     }
 
-    /// The items of the sale's names, each in place of the version that was read.
+    /// The writes of the `SALE#` items. Each is conditional on the version that was read.
     pub fn name_writes(&self) -> Vec<Write> {
         let write = |(name, listed)| {
             let version = self.stored_name(&name).version.saturating_add(1);
@@ -115,8 +115,9 @@ impl<'a> SaleChange<'a> {
         names
     }
 
-    /// A name is written even if its orders stay the same, since its version guards their sale.
-    /// One that has no room for the order is left alone, so that its orders do not wait for each other.
+    /// The `SALE#` items to write. One is written even if its list of orders is unchanged, because
+    /// its version makes two payments of one sale take turns. A full item that has no room for this
+    /// order is left alone, so that its many orders do not wait for each other.
     fn names_to_write(&self) -> BTreeMap<SaleName, NamedOrders> {
         let order_id = &self.order().order_id;
         let mut names = self.own_names();
@@ -139,7 +140,8 @@ impl<'a> SaleChange<'a> {
     }
 }
 
-/// An order that once found no room stays a sale by itself, until it gains a better name.
+/// Whether the order's name is too common to list it. Such an order stays a sale by itself, until
+/// it gains a better name.
 fn is_past_the_limit(relatives: &Relatives, stored: &Order, next: &Order) -> bool {
     let Some(name) = next.sale_name() else { return false };
     let was_past = next.sale_memory.is_past_the_limit && stored.sale_name().as_ref() == Some(&name);

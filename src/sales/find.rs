@@ -16,13 +16,14 @@ use crate::{
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Sale {
-    /// The payment that stands. If none is `ready`, it is the one that is most likely to.
+    /// The payment that pays for the goods. If none is `ready`, it is the one that is most likely
+    /// to become so.
     pub main_payment: Order,
     /// All of its orders at Amwal, oldest first.
     pub payments: Vec<Order>,
 }
 
-/// Names a sale. Nothing near it counts, because a cart's id can equal another order's number.
+/// Names a sale. Only an exact match counts, because a cart's id can equal another order's number.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct SaleQuery {

@@ -1,4 +1,5 @@
-//! Loads the orders that may be of one sale with an order, by way of the items of its names.
+//! Loads the other orders that may be of the same sale as an order. They are found through the
+//! `SALE#` items of the order's shop number and reference.
 
 use std::collections::BTreeSet;
 
@@ -14,23 +15,27 @@ use crate::{
     values::time::Time,
 };
 
-/// An order's names lead to the orders whose sales it can change. Their numbers lead to the rest of
-/// those sales, and the references of the rest to the orders that have no number.
+/// How often names are followed to orders, and those orders to further names.
+///
+/// Example: order A has only the reference `r`. Step 1 finds B, which has `r` and the shop number
+/// 7. Step 2 finds C, which has the number 7 and the reference `s`. Step 3 finds D, which has only
+/// `s`. All four may be one sale.
 const STEPS_TO_WHOLE_SALES: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Relatives {
     pub(super) items: SaleItems,
-    /// The near ones come first.
+    /// The orders whose sales may change come first. The rest are read only to complete those
+    /// sales.
     pub(super) orders: Vec<LoadedOrder>,
     near: usize,
 }
 
-/// All that the names which have been read so far lead to.
+/// The names and the orders that must be read, as far as the items read so far show.
 #[derive(Default)]
 struct Reach {
     wanted: Wanted,
-    /// The orders of the first step.
+    /// The orders found by the first step, whose sales may change.
     near: BTreeSet<String>,
 }
 
@@ -54,7 +59,8 @@ impl Relatives {
         Self::load(context, items, without_the_order).await
     }
 
-    /// The same, for an order that is about to take this delivery. `items` has the delivery's names.
+    /// The relatives of an order that is about to take this delivery. `items` already has the
+    /// `SALE#` items of the delivery's names.
     pub async fn of_delivery(
         context: Context<'_>,
         items: SaleItems,
@@ -73,7 +79,8 @@ impl Relatives {
         }
     }
 
-    /// The same, for an order that is about to be changed with no news of its own.
+    /// The relatives of an order that is about to be changed without a delivery, as by a person's
+    /// act.
     pub async fn of_loaded(context: Context<'_>, loaded: &LoadedOrder) -> Result<Self, Fault> {
         let states = [&loaded.stored().order, loaded.order()];
         Self::of_order(context, SaleItems::default(), &states).await
@@ -150,13 +157,15 @@ fn is_alone(order: &Order, items: &SaleItems) -> bool {
         && order.related_order_ids().next().is_none()
 }
 
-/// `noted` are the orders that the notes of those in `start` name.
+/// Follows the names of the orders in `start`. `noted` are the ids of further orders, which the
+/// sale notes of those orders mention.
 fn reach(items: &SaleItems, start: &[NamedOrder], noted: &BTreeSet<String>) -> Reach {
     let mut wanted = Wanted::default();
     wanted.order_ids.extend(start.iter().map(|order| order.order_id.clone()));
     let mut step = next_step(items, start, &mut wanted);
 
-    // No name lists an order that awaits a replay, or that found no room. A note may still have it.
+    // No `SALE#` item lists an order that awaits a replay, or whose name was too common. Such an
+    // order is found only through another order's sale note.
     let has_read_the_names = wanted.names.iter().all(|name| items.names.contains_key(name));
     for order_id in noted.iter().filter(|_| has_read_the_names) {
         if wanted.order_ids.insert(order_id.clone())

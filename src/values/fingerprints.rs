@@ -40,12 +40,12 @@ impl FactFingerprints {
         self.0.extend(other.0.iter().cloned());
     }
 
-    /// Whether `present` has no news for somebody who has seen these.
+    /// Whether somebody who has seen these facts has seen every fact in `present`.
     pub fn cover(&self, present: &Self) -> bool {
         self.0.is_superset(&present.0)
     }
 
-    /// Enough of them to know the set again, and few enough to fit into a link.
+    /// A few of the fingerprints: enough to know the case again, and few enough to fit into a link.
     pub fn a_few(&self) -> Self {
         Self(self.0.iter().take(3).cloned().collect())
     }

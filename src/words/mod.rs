@@ -82,7 +82,8 @@ impl Message {
         let Some(pattern) = pattern else { return self.name.into() };
         let mut values = FluentArgs::new();
         for (placeholder, text) in &self.texts {
-            // A code only chooses between forms, and must stay as it is for that.
+            // A placeholder named `code` only chooses between forms of the message, so it gets no
+            // direction marks.
             values.set(
                 *placeholder,
                 if *placeholder == "code" { text.clone() } else { embedded(text) },

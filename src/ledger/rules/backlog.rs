@@ -31,7 +31,8 @@ impl Backlog {
         }
     }
 
-    /// Takes the order as each delivery left it, in their sequence of arrival.
+    /// Adds the rows that one delivery is owed. Call it for each delivery in the sequence of
+    /// arrival, with the order as that delivery left it.
     pub fn add_step(&mut self, order: &Order, cause: SourceDelivery) {
         if Some(cause.stamp.received_at) <= self.booked_through {
             return;
@@ -42,8 +43,9 @@ impl Backlog {
         }
     }
 
-    /// Takes a posting of another ledger of the same order, without the rows that both have.
-    /// `their_terms` are the payment's amounts in that ledger, up to and with this posting.
+    /// Adds a posting from a backup's ledger of the same order, without the rows that this ledger
+    /// has already. `their_terms` are the payment's total, fee and VAT in that other ledger, after
+    /// this posting.
     pub fn add_booked_elsewhere(
         &mut self,
         mut posting: Posting,
@@ -62,7 +64,8 @@ impl Backlog {
         }
     }
 
-    /// All that is owed. What no step explains is dated by the order's own record of it.
+    /// Every posting that the order lacks. A movement that no delivery explains takes its date from
+    /// the order's own record of it.
     pub fn close_at(mut self, order: &Order, source: Source) -> Vec<Posting> {
         let mut by_date = BTreeMap::<Time, Vec<Movement>>::new();
         for movement in self.balance.movements_to(order) {
@@ -96,8 +99,8 @@ impl Order {
         known.or(self.last_event_at).unwrap_or_default()
     }
 
-    /// The order with the amounts that only its ledger still has. An earlier release drops them from
-    /// the item, and to forget a fee would book it back.
+    /// The order, with any total, fee or VAT that its item lacks taken from its ledger. Without
+    /// them, the next posting would book the fee back.
     pub(crate) fn with_amounts_from(mut self, booked: &[Posting]) -> Self {
         let Some(last) = booked.iter().max_by_key(|posting| posting.date) else { return self };
         let stamp = Stamp { time: last.date, received_at: last.received_at };

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Amounts, Book, Movement, MovementKind, Posting};
 use crate::{amwal::RefundStatus, order::Order, values::money::SignedMoney};
 
-/// It can be worked out from an order's state, or from its rows.
+/// An order's money, as worked out from the order's state or from its ledger rows.
 #[derive(Clone, Default)]
 pub(crate) struct Balance {
     pub(super) is_paid: bool,
@@ -52,7 +52,7 @@ impl Balance {
         *sum = *sum + movement.amounts;
         match movement.kind {
             MovementKind::Payment => self.is_paid = true,
-            // The two kinds take turns, so only their number matters.
+            // A chargeback and its reversal always alternate, so their count says which came last.
             MovementKind::Chargeback | MovementKind::ChargebackReversed => {
                 self.is_charged_back = !self.is_charged_back;
             }
@@ -112,7 +112,8 @@ impl Balance {
         movements
     }
 
-    /// A record that only explains money that was booked without one gets no row of its own.
+    /// The rows for refunds. If Amwal first reports only a sum and later the refund behind it, that
+    /// refund gets no second row.
     fn refunds_to(&self, goal: &Self, order: &Order) -> Vec<Movement> {
         let returned = |balance: &Self, id| balance.returned.get(id).copied().unwrap_or_default();
         let ids = BTreeSet::from_iter(self.returned.keys().chain(goal.returned.keys()));
@@ -131,7 +132,8 @@ impl Balance {
         movements
     }
 
-    /// Whatever difference is left. An order that changes its currency leaves one in each book.
+    /// A row for whatever difference is left. An order that changes its currency gets one in each
+    /// currency.
     fn adjustments_to(&self, goal: &Self) -> Vec<Movement> {
         let sum = |balance: &Self, book| balance.sums.get(book).copied().unwrap_or_default();
         let mut adjustments = Vec::new();
@@ -150,7 +152,7 @@ impl Movement {
         Self { kind, book, amounts, refund_id: None, rrn: None }
     }
 
-    /// `rise` is that of the money returned. `None` if it is zero.
+    /// The row by which the money returned rises by `rise`. `None` if that is zero.
     fn of_refund(order: &Order, id: Option<&String>, rise: SignedMoney) -> Option<Self> {
         let kind = match rise.cmp(&SignedMoney::ZERO) {
             std::cmp::Ordering::Greater => MovementKind::Refund,

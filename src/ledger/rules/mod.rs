@@ -104,7 +104,7 @@ pub struct Movement {
     pub rrn: Option<String>,
 }
 
-/// The rows of one date that one delivery gave one order. Once it is stored, it never changes.
+/// The rows of one date that one delivery gave one order. A stored posting never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Posting {
@@ -113,7 +113,8 @@ pub struct Posting {
     /// The time of the first delivery that reported these movements. For a payment that was
     /// reported only in passing, it is the order's `created_at`.
     pub date: Time,
-    /// When that delivery arrived. It accounts for all that had arrived by then.
+    /// When that delivery arrived. The ledger up to this posting covers every delivery that had
+    /// arrived by then.
     pub(crate) received_at: Time,
     /// When it entered the ledger.
     pub booked_at: Time,
@@ -138,7 +139,7 @@ pub(crate) enum Source {
     /// A delivery, as it was recorded.
     #[default]
     Delivery,
-    /// An archived delivery that a release without a ledger recorded.
+    /// An archived delivery that was stored before its table had a ledger.
     Archive,
     /// The order's state, which a replay has corrected.
     Correction,
@@ -165,7 +166,8 @@ impl<'a> SourceDelivery<'a> {
 }
 
 impl Posting {
-    /// What takes `balance` to the order's new state. There is none if no money has moved.
+    /// The postings that take `balance` to the order's new state. There are none if no money has
+    /// moved.
     pub(crate) fn between(
         balance: &Balance,
         order: &Order,
@@ -190,7 +192,8 @@ impl Posting {
     fn new(order: &Order, movements: Vec<Movement>, cause: SourceDelivery, now: Time) -> Self {
         let Stamp { time, received_at } = cause.stamp;
         Self {
-            // The same bytes can arrive again, and then count again.
+            // The id has the time of arrival, because the same body can arrive again later and move
+            // money again.
             posting_id: format!("{}-{}", received_at.micros(), cause.body_id),
             date: time,
             received_at,
@@ -216,8 +219,9 @@ impl Posting {
         }
     }
 
-    /// Whether it entered the ledger so long after its date that an export may have missed it.
-    /// Rows that an upgrade still owed do not count: until then, the export said so.
+    /// Whether the posting entered the ledger so long after its date that an export may have missed
+    /// it. A posting that an upgrade books does not count, because until then each export said that
+    /// it was incomplete.
     pub(crate) fn is_late(&self) -> bool {
         let came_without_warning = matches!(self.source, Source::Delivery | Source::Correction);
         came_without_warning && self.booked_at > self.date.plus(HOUR)

@@ -30,7 +30,8 @@ impl UncertainMovement {
 }
 
 impl Order {
-    /// Every period that overlaps one of these names the order.
+    /// The order's uncertain movements. The statement of each period that overlaps one of them
+    /// names the order.
     pub(crate) fn uncertain_movements(&self) -> Vec<UncertainMovement> {
         let mut uncertain = self.movements_that_lack_a_field();
         uncertain.extend(self.undated_movements());
@@ -89,7 +90,8 @@ impl Order {
         uncertain
     }
 
-    /// Amwal gives no time for a refund or a chargeback. Only its own webhook shows when it was.
+    /// Amwal gives no time for a refund or a chargeback, so only a webhook about it shows when it
+    /// was. These are the ones that were first heard of in some other way.
     fn undated_movements(&self) -> Vec<UncertainMovement> {
         let (account, mut undated) = (self.account(), Vec::new());
         for refund in self.refunds.values() {
@@ -175,8 +177,9 @@ impl Order {
         was_not_known.then(|| Doubt::new(kind, Some(amount), detail))
     }
 
-    /// Amwal's sum counts pending refunds too. So a row that came from that sum alone may stand for
-    /// a refund that was still pending, if a record has since turned up or one lacks its amount.
+    /// Amwal's `refunded_amount` counts pending refunds too. So a row that was booked from that sum
+    /// alone may be a refund that was still pending. That is reported if a record has turned up
+    /// since, or if a record lacks its amount.
     pub(crate) fn doubt_about_row_without_record(&self, movement: &Movement) -> Option<Doubt> {
         let is_refund =
             matches!(movement.kind, MovementKind::Refund | MovementKind::RefundReversed);

@@ -8,7 +8,7 @@ use crate::{
     words::say,
 };
 
-/// From an order's first refund or dispute that had to wait, to its last decision on one.
+/// The time from an order's first pending refund or open dispute, to the last decision on one.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Wait {
     pub since: Time,
@@ -49,7 +49,7 @@ impl Order {
         spells.any(|spell| spell.since <= end && spell.until.is_none_or(|until| end < until))
     }
 
-    /// Any period that ended within this may have had something undecided.
+    /// A period that ended within this time may have had a pending refund or an open dispute.
     pub(crate) fn wait(&self) -> Option<Wait> {
         let of_refund = |refund: &Refund| {
             let (since, until) = (refund.first_seen_at, refund.decided_at()?);

@@ -39,7 +39,8 @@ impl<R: Reader> Reading<'_, R> {
         self.report_order(order, doubts)
     }
 
-    /// Such a row keeps its own date. It is shown here, since its own period may be closed.
+    /// Reports rows that were booked in this period but are dated in an earlier one, which finance
+    /// may have closed.
     pub(super) async fn check_late_rows_of_earlier_periods(&mut self) -> Result<(), R::Error> {
         let Some(from) = self.period.from else { return Ok(()) };
         let mut postings = self.store.late_postings(from, self.period.to);
@@ -113,7 +114,8 @@ impl<R: Reader> Reading<'_, R> {
         Ok(())
     }
 
-    /// A delivery's own time is never after its arrival, by which the list has it.
+    /// The list is sorted by arrival. A delivery of this period may have arrived after its end, but
+    /// never before its start.
     pub(super) async fn check_unmatched_deliveries(&mut self) -> Result<(), R::Error> {
         let mut deliveries = self.store.list(List::Unmatched, self.period.from, None);
         while let Some(Entry::Archived(archived)) = deliveries.next().await? {

@@ -86,9 +86,10 @@ pub struct Statement {
     pub added_since_the_end: u64,
     /// How many rows of earlier periods entered the ledger during this one.
     pub late_for_earlier_periods: u64,
-    /// How many rows stand for a history that may have been in this period, and has expired.
+    /// How many rows are estimates, because the payloads that would date them have expired. Their
+    /// movements may have been in this period.
     pub estimated: u64,
-    /// Whether an earlier release has recorded news that has no rows yet.
+    /// Whether some orders lack their rows until `amwalctl replay --all` has run.
     pub awaits_replay: bool,
     /// Whether an order has its rows, but lacks what the newer columns and checks are made from.
     pub lacks_details: bool,
@@ -109,7 +110,8 @@ impl Statement {
         now: Time,
         reader: &mut R,
     ) -> Result<Self, R::Error> {
-        // Asked first, so that a replay that ends meanwhile cannot hide what this reading lacks.
+        // Read the mark before the rows. If a replay ended in between, rows could be missing from a
+        // statement that is called complete.
         let rules = store.rules_reached(Deadline::interactive()).await?;
         let statement = Self {
             awaits_replay: !rules.has_cases_and_ledger(),

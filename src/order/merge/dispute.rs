@@ -32,7 +32,8 @@ impl Order {
             DisputeReport::Mentioned(status) => {
                 self.evidence.disputes_mentioned.note(status, stamp.time);
                 let last_mention = &mut self.evidence.dispute_mention;
-                // A mention sets the status only while none has been stated.
+                // A status that another event only mentions counts until an `order.disputed` has
+                // stated one.
                 if self.ranks.dispute.is_none() {
                     latest.offer(&offered, &mut self.disputed_status, last_mention);
                 } else {

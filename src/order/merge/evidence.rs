@@ -13,7 +13,7 @@ use crate::{
     values::{money::Money, time::Time},
 };
 
-/// The rank behind each field that orders have had from the start.
+/// For each of the order's main fields, the rank of the delivery that set it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Ranks {
     pub status: Option<Rank<Progress>>,
@@ -23,15 +23,18 @@ pub(crate) struct Ranks {
     #[serde(rename = "ref")]
     pub ref_id: Option<Rank<Latest>>,
     pub failure: Option<Rank<Latest>>,
-    /// Of the last stated status. A mention has its own, in [`Evidence`].
+    /// The rank of the last stated status. That of a mentioned status is in [`Evidence`].
     pub dispute: Option<Rank<Latest>>,
     #[serde(rename = "type")]
     pub environment: Option<Rank<Latest>>,
     pub created: Option<Rank<Latest>>,
 }
 
-/// All else that is remembered. It is apart from [`Ranks`], so that a release that does not know a
-/// field drops its rank too, and never keeps a rank without its value.
+/// The ranks of the other fields, and the times and sums that the rules need.
+///
+/// They are stored apart from [`Ranks`] for the sake of a rollback. A release that does not know a
+/// field drops it, and drops all it does not know of this map too. A rank that outlived its value
+/// would keep the field empty for good.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Evidence {
@@ -86,7 +89,8 @@ impl Evidence {
     /// The times and the sums that one snapshot gives.
     pub(super) fn of(seen: &Snapshot, stamp: Stamp) -> Self {
         let (stage, time) = (Stage::of(seen), Some(stamp.time));
-        // Without a list of refunds, a zero may be only a default.
+        // A `refunded_amount` of zero may be only a default, unless the payload also lists the
+        // refunds.
         let refunded =
             seen.refunded_amount.filter(|sum| !seen.refunds.is_empty() || !sum.is_zero());
         Self {

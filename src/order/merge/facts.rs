@@ -1,5 +1,5 @@
-//! Whether two states of an order differ in anything that Amwal has said. When it said so does
-//! not count.
+//! Whether two states of an order differ in anything that Amwal has said. The times of the reports
+//! are not compared.
 
 use crate::order::{Order, Refund, changes};
 

@@ -10,8 +10,9 @@ use crate::{
     order::{Order, Stamp},
 };
 
-/// A row has the field, where its rank is kept, and what a snapshot offers for it: a value and its
-/// weight.
+/// Each row names a field of [`Order`], the place where its rank is kept, and two things that a
+/// snapshot offers: a value, and the weight of that value. The heavier offer wins, and of equal
+/// weights the later one.
 macro_rules! ranked_fields {
     ($seen:ident: $($field:ident, $holder:ident.$rank:ident, $offer:expr;)*) => {
         impl Order {
@@ -33,10 +34,11 @@ macro_rules! ranked_fields {
 }
 
 ranked_fields! { seen:
-    // The status, which goes with the snapshot that knows most.
+    // The status comes from the snapshot that is furthest on. A late `order.created` cannot undo a
+    // payment.
     status,              ranks.status,                    by_progress(seen, &seen.status);
 
-    // The terms, for which a snapshot that is further on outranks a later one.
+    // The amounts and the way of paying. A paid snapshot outranks a later one that is not paid.
     total_amount,        ranks.total,                     by_stage(seen, &seen.total_amount);
     currency,            ranks.currency,                  by_stage(seen, &seen.currency);
     payment_option,      ranks.option,                    by_stage(seen, &seen.payment_option);
@@ -44,7 +46,8 @@ ranked_fields! { seen:
     amount,              evidence.amount_rank,            by_stage(seen, &seen.amount);
     taxes,               evidence.taxes_rank,             by_stage(seen, &seen.taxes);
 
-    // What an attempt that was not paid says nothing of. The payout falls with each refund.
+    // The fees and the payout. An unpaid attempt says nothing of these. The payout falls with each
+    // refund.
     amwal_fee,           evidence.fee_rank,               if_paid(seen, by_stage(seen, &seen.amwal_fee));
     amwal_tax_vat,       evidence.vat_rank,               if_paid(seen, by_stage(seen, &seen.amwal_tax_vat));
     merchant_payout,     evidence.payout_rank,            if_paid(seen, by_progress(seen, &seen.merchant_payout));

@@ -7,7 +7,8 @@ use super::{evidence::earliest, rank::adopt};
 use crate::order::Order;
 
 impl Order {
-    /// What people have done stays as it is in `self`. It follows from their acts.
+    /// Joins what Amwal has said. What people have done stays as it is in `self`, since the caller
+    /// works that out from their acts.
     pub(crate) fn joined(mut self, other: &Self) -> Self {
         self.join_ranked_fields(other);
         self.first_event_at = earliest(self.first_event_at, other.first_event_at);
@@ -39,7 +40,8 @@ impl Order {
             }
             stated.offer(their_status, status, &mut self.ranks.dispute);
         }
-        // A mention sets the status only while none has been stated.
+        // A status that another event only mentions counts until an `order.disputed` has stated
+        // one.
         if self.ranks.dispute.is_none() {
             adopt(their_status, theirs.dispute_mention, status, &mut ours.dispute_mention);
         }

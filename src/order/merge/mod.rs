@@ -64,7 +64,8 @@ impl Order {
         Ok(())
     }
 
-    /// A reply of the API is no event: it repeats all that is known, however old that is.
+    /// Adds the delivery to the log of reports. A reply of the API is never logged as bad news,
+    /// because it repeats all that is known, however old.
     fn log_report(&mut self, seen: &Snapshot, stamp: Stamp) {
         let mut note = |report| self.evidence.reports.note(report, stamp);
         let event = match &seen.source {
@@ -121,8 +122,9 @@ impl Order {
         self.overrule(reason);
     }
 
-    /// Whether this snapshot, now merged, shows a failure that Amwal sent after the payment.
-    /// Amwal's pages have no such step. Either of the two may be the one that arrives last.
+    /// Whether this snapshot shows that Amwal sent a failure after the payment. Amwal's pages
+    /// describe no such step. The snapshot may be the failure or the payment, whichever arrived
+    /// last.
     pub(crate) fn shows_failure_after_payment(&self, seen: &Snapshot) -> bool {
         let (paid_at, failed_at) = match Stage::of(seen) {
             Stage::Failed => (self.evidence.payment_sent_at, seen.sent_at),

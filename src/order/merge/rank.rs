@@ -32,15 +32,19 @@ pub(crate) struct Rank<W> {
 }
 
 impl<W: Weight> Rank<W> {
-    /// For a report that differs from the one behind `kept_rank`, and weighs the same. Whichever of the two
-    /// loses is the latest contradiction of the winner, unless a later one is known.
+    /// Notes when the winning status was last contradicted. Call it for a report whose status
+    /// differs from the kept one, and weighs the same.
+    ///
+    /// Example: a refund is R at 10:00 and F at 11:00. F wins, and it was contradicted at 10:00, in
+    /// whichever sequence the two arrive.
     pub fn note_contradiction(self, kept_rank: Option<Self>, contradicted_at: &mut Option<Time>) {
         if let Some(kept_rank) = kept_rank.filter(|kept_rank| kept_rank.weight == self.weight) {
             *contradicted_at = Some(self.min(kept_rank).stamp.time).max(*contradicted_at);
         }
     }
 
-    /// Puts `offered` in `field` if this rank is above `kept_rank`. Absence erases nothing.
+    /// Puts `offered` in `field` if this rank is above `kept_rank`. An offer of `None` changes
+    /// nothing.
     pub fn offer<T: Ord + Clone>(
         self,
         offered: &Option<T>,

@@ -1,6 +1,5 @@
-//! Two payments of one sale that have the same total, and were made within days of each other.
-//!
-//! Each of the two orders keeps a note of the other, in the form that b6fd223 reads after a rollback.
+//! Two payments of one sale that have the same total, and were made within days of each other. Each
+//! of the two orders keeps a note of the other.
 
 use std::collections::BTreeMap;
 

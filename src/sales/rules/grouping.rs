@@ -3,7 +3,7 @@
 use super::name::MADE_WITHIN;
 use crate::order::{Order, may_be_equal};
 
-/// One sale, as the places of its orders in a slice.
+/// One sale, as the positions of its orders in the slice that was grouped.
 #[derive(Default)]
 pub(super) struct Group {
     pub members: Vec<usize>,
@@ -40,7 +40,8 @@ pub(super) fn sales_among(orders: &[Order]) -> Vec<Group> {
     sales
 }
 
-/// An order that says little could join two sales that differ, so it comes after both.
+/// Sorts the orders with the most names first. An order that says little could otherwise join two
+/// sales that differ, and make them one.
 fn best_known_first(order: &Order) -> impl Ord {
     (
         order.shop_order.is_none(),
@@ -84,7 +85,8 @@ fn fits_by_reference(order: &Order, members: &[&Order]) -> bool {
     is_in_time && !members.iter().any(|member| order.is_of_another_customer_than(member))
 }
 
-/// Has both orders of each pair remember it, since the hashes go when a customer is erased.
+/// Where two orders share a reference but not a customer, notes that on both. The note outlasts the
+/// customer's hashes, which erasing removes.
 pub(super) fn note_other_customers(orders: &mut [Order]) {
     for place in 0..orders.len() {
         let order = &orders[place];

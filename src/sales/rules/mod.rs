@@ -30,7 +30,7 @@ use crate::{
     values::time::Time,
 };
 
-/// What the orders themselves do not show.
+/// What bears on a sale, but is not in any of its orders.
 #[derive(Clone, Copy)]
 pub(crate) struct Circumstances {
     pub now: Time,
@@ -51,7 +51,8 @@ pub(crate) struct Sales {
 }
 
 impl Sales {
-    /// The sales of the first `near` orders must be here whole. The rest are only looked at.
+    /// Groups the orders into sales. The caller must give every order of the sales of the first
+    /// `near` orders. The sales of the other orders may be incomplete, and are not changed.
     pub fn among(mut orders: Vec<Order>, near: usize, circumstances: Circumstances) -> Self {
         grouping::note_other_customers(&mut orders);
         let mut groups = grouping::sales_among(&orders);

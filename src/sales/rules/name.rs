@@ -29,7 +29,7 @@ pub(crate) enum SaleName {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct NamedOrders {
     pub orders: Vec<NamedOrder>,
-    /// A paid order that has no better name found no room here.
+    /// The list is full, and a paid order with no better name had to be left out.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_more: bool,
 }
@@ -45,7 +45,7 @@ pub(crate) struct NamedOrder {
     claim: Standing,
 }
 
-/// Why an order keeps its place under a name, the weakest reason first.
+/// How strong an order's claim to a place in a full list is, the weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Standing {

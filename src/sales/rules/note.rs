@@ -34,20 +34,22 @@ impl SaleState {
     }
 }
 
-/// It is worked out again, for each payment of the sale, in every transaction that changes one.
+/// What one order stores about its sale. It is worked out again for every payment of the sale, in
+/// each transaction that changes one of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct SaleNote {
-    /// `None` until a release that knows sales has written the order.
+    /// `None` for an old order, until it is next written.
     #[serde(deserialize_with = "crate::values::newer::or_default")]
     pub state: Option<SaleState>,
     /// The sale's number, if only another payment has brought it.
     pub shop_order: Option<String>,
-    /// The payment that has the sale's row in the lists, if that is another.
+    /// The id of the payment that represents the sale in the lists, if that is not this one.
     pub listed_as: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub another_is_ready: bool,
-    /// Another payment is good, and keeps as much as this one was for.
+    /// Another payment of the sale is `ready`, or would be but for a hold, and keeps at least this
+    /// one's price.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub another_covers_it: bool,
     /// The sale has other orders, paid or not.
@@ -56,7 +58,7 @@ pub(crate) struct SaleNote {
     /// The sale's other paid orders.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub other_payments: BTreeSet<String>,
-    /// The earlier ones of those, where this may be a part payment or a new order.
+    /// The earlier paid orders of the sale, if this one may be a part payment or a new order.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub follows: BTreeSet<String>,
     /// The earlier payments of other sales that look like the same checkout.
@@ -72,23 +74,25 @@ pub(crate) struct Surplus {
     pub made_at: Time,
     /// What can go back while the merchant still keeps the price.
     pub amount: Money,
-    /// Whether the payment that is kept is `ready`, a hold aside.
+    /// Whether the payment that is kept is `ready`, or would be but for a hold.
     pub kept_one_is_good: bool,
     pub may_count_a_refund_twice: bool,
 }
 
-/// What no delivery and no act can tell again. A replay, an erasure and a restore all keep it.
+/// What is known of an order's sale, and could not be worked out again from deliveries or acts. A
+/// replay, an erasure and a restore all keep it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct SaleMemory {
     pub first_ready_at: Option<Time>,
-    /// It was ready under an earlier release, or its table was lost.
+    /// The goods may have left without a record: the order was `ready` before shipments were
+    /// recorded, or its table was lost.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub may_have_left: bool,
-    /// Its name had no room for it.
+    /// The order's name was too common to list it, so its sale is not known for sure.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_past_the_limit: bool,
-    /// The ids of the orders of its reference that were found to be another customer's.
+    /// The ids of the orders that have this order's reference, but another customer.
     #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
     pub other_customers: FactFingerprints,
 }
@@ -112,7 +116,8 @@ impl Order {
         self.sale.state.unwrap_or(self.sale_state_by_itself())
     }
 
-    /// The state of a sale of which only this order is known. Its goods may have left already.
+    /// The state of the sale when only this order is known. It is never `to_ship`, since the goods
+    /// may have left under another order.
     fn sale_state_by_itself(&self) -> SaleState {
         match self.fulfillment {
             Fulfillment::Ready => SaleState::CheckFirst,

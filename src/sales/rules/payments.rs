@@ -15,7 +15,8 @@ use crate::{
     },
 };
 
-/// If the first delivery comes later than this, the shop may have shipped without asking.
+/// If an order's first delivery comes later than this after the order was made, the shop may have
+/// shipped without asking.
 const HEARD_IN_TIME: Duration = DAY;
 /// A checkout that is sent twice gets two numbers from the shop, minutes apart.
 const SAME_CHECKOUT_WITHIN: Duration = HOUR;
@@ -59,7 +60,8 @@ impl Payments<'_> {
             || orders().any(|order| order.sale_memory.may_have_left)
     }
 
-    /// What `order`, which is one of them, is to keep. `all_read` also has the orders of other sales.
+    /// The notes that `order`, which is one of these payments, is to store. `all_read` also has the
+    /// orders of other sales.
     pub fn notes_for(&self, order: &Order, all_read: &[Order]) -> (SaleNote, DuplicatePayments) {
         let is_other_payment =
             |other: &&Order| other.order_id != order.order_id && other.counts_as_payment();
@@ -113,7 +115,8 @@ fn best_of<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<&'a Order> {
     })
 }
 
-/// The best of the duplicates is kept. If that is `order` itself, the earliest other one goes back.
+/// Which duplicate payment should be refunded. The best payment is kept. If that is `order` itself,
+/// the earliest of the others goes back, and otherwise `order` does.
 fn surplus(order: &Order, duplicates: &[&Order]) -> Option<Surplus> {
     let others = duplicates.iter().copied().filter(|other| !other.account().payment.is_undone());
     let earliest_other = others.clone().min_by_key(|other| other.place_in_time())?;
@@ -174,7 +177,8 @@ impl Order {
         }
         match other.undone_at() {
             None => !self.is_duplicate_of(other),
-            // The goods went and the money came back, so this is a new order. No list would show it.
+            // The earlier payment was shipped and then refunded, so this one may be a new order.
+            // The sale counts as shipped, so no list would show it to the warehouse.
             Some(undone_at) => {
                 let had_shipped =
                     self.shipments().iter().any(|shipment| shipment.recorded_at < self.date());

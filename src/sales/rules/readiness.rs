@@ -7,8 +7,8 @@ use crate::{
     values::time::Time,
 };
 
-/// It is dated by when the table changed, and not by the delivery's own time. So a delivery that
-/// is applied late still shows among today's.
+/// The date is when the table changed, and not the delivery's own time. So a delivery that is
+/// applied late still shows among today's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ReadinessChange {
@@ -26,7 +26,7 @@ impl ReadinessChange {
         }
     }
 
-    /// Whether it can be the last change of an order that stands so.
+    /// Whether this can be the last change of an order that now has this decision.
     pub fn leads_to(self, fulfillment: Fulfillment) -> bool {
         matches!(self, Self::Ready(_)) == (fulfillment == Fulfillment::Ready)
     }
@@ -52,7 +52,8 @@ impl Order {
     /// Dates the change, if the order has become `ready` or has stopped being so since `stored`.
     pub(crate) fn note_readiness_change(&mut self, stored: &Self, now: Time) {
         let from = match self.casework.readiness_change {
-            // Even if the item was lost, the archive or the backup says that it has long been ready.
+            // The order's item may have been lost, but the archive or the backup shows that it was
+            // ready already.
             Some(ReadinessChange::Ready(_)) => Fulfillment::Ready,
             _ => stored.stored_fulfillment(),
         };

@@ -47,7 +47,7 @@ impl Order {
         self.shipments().last()?.shipped_at
     }
 
-    /// It holds after a rollback too, when the order's shipments are only among its acts.
+    /// Whether the order's note of its sale says `shipped`.
     pub(crate) fn has_shipped(&self) -> bool {
         self.sale.state == Some(SaleState::Shipped)
     }
