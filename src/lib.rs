@@ -1,9 +1,8 @@
-//! Receives Amwal's payment webhooks on AWS Lambda.
+//! Receives Amwal's payment webhooks on AWS Lambda: verify, classify, store, alert.
 //!
-//! The folders follow the way of a delivery. `lambda` takes it in, and `delivery` checks it with
-//! the help of [`amwal`]. `update` loads its order, has [`order`] merge it, and commits the result
-//! to the [`store`]. `notify` then tells support and the shop.
-//! `docs/development/architecture.md` is the map.
+//! `lambda` takes a webhook in, and `delivery` verifies and classifies it with the help of
+//! [`amwal`]. `update` has [`order`] merge it, and commits the result to the [`store`]. `notify`
+//! then tells support and the shop. `docs/development/architecture.md` is the map.
 //!
 //! The public items are those that the binary and `amwalctl` use.
 

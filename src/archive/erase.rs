@@ -21,10 +21,11 @@ use crate::{
 pub struct Customer {
     order_ids: BTreeSet<String>,
     references: BTreeSet<String>,
-    /// Names of which the table has no order. A payload that was set aside may still have them.
+    /// Names under which the table has no order. A quarantined or unmatched payload may still
+    /// contain them.
     unknown_names: BTreeSet<String>,
     found: Vec<Archived>,
-    /// Those of the orders and unmatched deliveries that were found.
+    /// The partition keys of the orders and unmatched deliveries that were found.
     partitions: BTreeSet<String>,
     orders_with_shipments: Vec<Order>,
 }
@@ -56,7 +57,7 @@ impl Customer {
         }
     }
 
-    /// Every payload of theirs, erased already or not, oldest first.
+    /// Every payload of this customer, erased already or not, oldest first.
     pub async fn payloads(mut self, store: &Store) -> Result<Vec<Archived>, Fault> {
         // No index has the order of a payload that was not verified, or could not be read.
         for list in [List::Quarantine, List::Unmatched, List::Refused] {
@@ -77,7 +78,7 @@ impl Customer {
     /// Every note that still has its text, on their orders and on their unmatched deliveries.
     pub async fn notes(&self, store: &Store) -> Result<Vec<Note>, Fault> {
         let mut partitions = self.partitions.clone();
-        // A payload that found its order later has left its notes where it was.
+        // An unmatched delivery that found its order later keeps its notes in its old partition.
         partitions.extend(
             self.found
                 .iter()
@@ -103,8 +104,8 @@ impl Customer {
         Ok(notes)
     }
 
-    /// The orders that still have a hash of their contact or a tracking number, in their own item or
-    /// in a stored email.
+    /// The orders that still have a hash of the customer's contact or a tracking number, in the
+    /// order's item or in a stored email.
     pub async fn traces(&self, store: &Store) -> Result<Vec<Traces>, Fault> {
         let own = self.partitions.iter().map(|pk| Traces::of_own_order(pk.clone()));
         let others = self.other_payments(store).await?.into_iter().map(Traces::of_other_payment);
@@ -118,7 +119,8 @@ impl Customer {
         Ok(left)
     }
 
-    /// The partitions of the other payments of their sales, which have copies of each shipment.
+    /// The partitions of the other payments of the customer's sales. Each has a copy of the sale's
+    /// shipments.
     async fn other_payments(&self, store: &Store) -> Result<BTreeSet<String>, Fault> {
         let mut partitions = BTreeSet::new();
         for order in &self.orders_with_shipments {
@@ -162,7 +164,8 @@ pub async fn note(store: &Store, note: &Note, now: Time) -> Result<(), Fault> {
     update::run(Context::interactive(store, now), note, Mode::Commit).await
 }
 
-/// Do this last, since a replay would take the traces from the payloads and the acts again.
+/// Erases the hashes and tracking numbers from an order. Call it after the payloads and the acts
+/// are erased, or a replay could copy them from there again.
 pub async fn traces(store: &Store, traces: &Traces, now: Time) -> Result<(), Fault> {
     update::run(Context::interactive(store, now), traces, Mode::Commit).await.map(drop)
 }
@@ -175,7 +178,8 @@ impl Update for Note {
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
         let Context { store, deadline, .. } = context;
         let (_, act) = store.subject_and_act(&self.pk, &self.act.act_id, deadline).await?;
-        // Once the act has lost its tracking number, nothing may say which one to look for.
+        // The emails are erased together with the act, because only the act says which tracking
+        // number to look for.
         if act.as_ref().is_some_and(Act::has_tracking) {
             return Ok((act, store.partition(&self.pk, deadline).await?.erasures_of_emails()?));
         }
@@ -184,7 +188,7 @@ impl Update for Note {
 
     fn plan(&self, (act, erasures_of_emails): Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(Act { act_id, .. }) = act.filter(Act::has_text) else {
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome: () };
         };
         let mut transaction = Transaction::new(inputs.now);
         transaction.add_records(erasures_of_emails);
@@ -204,7 +208,7 @@ impl Update for Erasure<'_> {
     async fn load(&self, context: Context<'_>) -> Result<Self::Loaded, Fault> {
         let Context { store, deadline, .. } = context;
         match store.archived_now(self.archived, deadline).await? {
-            // It has moved to its order meanwhile, and left only a pointer.
+            // The payload has moved to its order meanwhile, and left only a pointer here.
             Some(pointer) if pointer.home() != self.archived.home() => {
                 store.archived_now(&pointer, deadline).await
             }
@@ -214,8 +218,8 @@ impl Update for Erasure<'_> {
 
     fn plan(&self, current: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(archived) = current else {
-            // It has expired.
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
+            // The payload has expired.
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome: () };
         };
         let redacted = archived.redacted();
         let mut transaction = Transaction::new(inputs.now);

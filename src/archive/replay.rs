@@ -15,7 +15,7 @@ use crate::{
     values::time::Time,
 };
 
-/// What replaying an order's archive came to.
+/// The result of replaying one order's archive.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Replayed {
@@ -25,13 +25,13 @@ pub struct Replayed {
     pub differs: bool,
     /// The statuses that differ.
     pub changes: Vec<Change>,
-    /// Whether those were all of the order's deliveries.
+    /// Whether the archive still had all of the order's deliveries.
     pub archive: Completeness,
     /// The order as it was stored, if it was.
     pub before: Option<Order>,
     /// The order as it is now, or in a dry run would be.
     pub after: Order,
-    /// Whether its state was put on the feed because that was asked for, or in a dry run would be.
+    /// Whether the order's state went on the change feed on request, or in a dry run would go.
     pub is_published: bool,
 }
 
@@ -41,7 +41,8 @@ pub async fn order(store: &Store, order_id: &str, dry_run: bool) -> Result<Repla
     run(store, Replay { order_id, publish_since: None }, dry_run).await
 }
 
-/// The same. If the order has had news since that time, its state also goes on the change feed.
+/// Replays the order as [`order`] does. If the order has had news since the given time, its state
+/// also goes on the change feed.
 pub async fn and_publish(
     store: &Store,
     order_id: &str,
@@ -56,7 +57,7 @@ async fn run(store: &Store, replay: Replay<'_>, dry_run: bool) -> Result<Replaye
     update::run(context, &replay, Mode::dry_run_if(dry_run)).await
 }
 
-/// Stores the case of each unmatched delivery for which an earlier release stored none.
+/// Stores the case of each unmatched delivery that has none yet.
 pub async fn unmatched(store: &Store) -> Result<(), Fault> {
     let mut deliveries = store.list(List::Unmatched, None, None);
     while let Some(Entry::Archived(archived)) = deliveries.next().await? {
@@ -80,7 +81,7 @@ impl Update for OpeningOfCase<'_> {
 
     fn plan(&self, case: Self::Loaded, inputs: &PlanInputs) -> Plan<()> {
         let Some(case) = case.filter(|case| !case.exists()) else {
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome: () };
         };
         let mut transaction = Transaction::new(inputs.now);
         transaction.add(update::opening_of_case(&case));
@@ -138,7 +139,7 @@ impl Update for Replay<'_> {
     }
 }
 
-/// What became of a delivery that had been set aside.
+/// What became of a delivery that was quarantined or refused, when it was tried again.
 #[non_exhaustive]
 pub struct Released {
     /// The outcome that it has, or in a dry run would have.

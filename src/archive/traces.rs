@@ -11,7 +11,7 @@ use crate::{
 /// One order's tracking numbers, and perhaps the hashes of its customer's contact.
 pub struct Traces {
     pk: String,
-    /// Not so for an order that only shares a shipment with the erased one.
+    /// `false` for an order that only shares a shipment with the erased order.
     is_of_erased_order: bool,
 }
 
@@ -37,7 +37,7 @@ impl Traces {
 impl Update for Traces {
     /// The order, and the writes that erase its emails.
     type Loaded = (Option<StoredOrder>, Vec<Write>);
-    /// Whether there were any.
+    /// Whether there was anything to erase.
     type Outcome = bool;
 
     async fn load(
@@ -54,14 +54,15 @@ impl Update for Traces {
         if let Some(stored) = stored {
             let mut order = self.erased_from(&stored.order);
             if order != stored.order {
-                // A restore goes by this, where no payload is left to show the erasure.
+                // A restore learns of the erasure from `erased_at`, if no erased payload is left to
+                // show it.
                 order.erased_at =
                     Some(inputs.now).filter(|_| self.is_of_erased_order).or(order.erased_at);
                 transaction.add(Write::OrderErasure(stored.next(order).into()));
             }
         }
         if transaction.is_empty() {
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: false };
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome: false };
         }
         Plan::Commit { transaction, outcome: true }
     }

@@ -19,7 +19,7 @@ pub(crate) struct Backoff {
 }
 
 impl Backoff {
-    /// To be made just before the first of at most `tries` tries.
+    /// Make it just before the first of at most `tries` tries.
     pub fn new(deadline: Deadline, tries: u32) -> Self {
         Self { deadline, tries_left: tries, window: Duration::ZERO, try_began: Instant::now() }
     }
@@ -38,8 +38,9 @@ impl Backoff {
         Ok(())
     }
 
-    /// A slow refusal means that many are waiting, and quick retries would keep them there. No
-    /// reply at all more likely means a dead connection, which is no reason to wait longer.
+    /// If DynamoDB was slow to refuse, many writers are waiting, and quick retries would keep them
+    /// waiting. So the pause grows. No reply at all more likely means a dead connection, which is
+    /// no reason to wait longer.
     fn widen_window(&mut self) {
         let took = self.try_began.elapsed();
         let was_answered = took < self.deadline.per_try;

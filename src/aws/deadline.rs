@@ -19,7 +19,7 @@ pub struct Deadline {
 enum Waiter {
     /// Lambda ends the function at its timeout, so the deadline never moves.
     Lambda,
-    /// A person waits on for as long as each step ends in good time.
+    /// A person at a terminal. Their deadline starts again after each step that ends in time.
     Person,
 }
 

@@ -63,7 +63,7 @@ impl Fault {
         Self::new(FaultKind::Retryable, operation, cause, "")
     }
 
-    /// Two reads that must agree do not.
+    /// The fault of two reads that disagree, because a write came between them.
     pub(crate) fn changed_meanwhile() -> Self {
         Self::new(FaultKind::Conflict, "Query", "the order changed meanwhile", "")
     }

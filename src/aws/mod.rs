@@ -36,8 +36,8 @@ pub use crate::released_paths::in_aws::*;
 use crate::values::variables::{SettingsError, Variables};
 
 const TRIES_PER_CALL: u32 = 3;
-/// For work that has no later chance. It is enough for a hundred receivers to take turns on one
-/// order, and the deadline usually ends it first.
+/// How often to try work that nothing would repeat later. It is enough for a hundred receivers to
+/// take turns on one order, and the deadline usually ends the tries first.
 pub(crate) const MANY_TRIES: u32 = 40;
 
 /// An HTTP client that has `connect` make one connection pool for each pair of timeouts.
@@ -92,7 +92,8 @@ where
     deadline.retry(TRIES_PER_CALL, attempt).await
 }
 
-/// For one of very many calls, which waits out throttling for up to a minute.
+/// Like [`call`], for a command that makes very many calls. It waits out throttling for up to a
+/// minute.
 pub async fn call_patiently<T, E, F>(
     operation: &'static str,
     send: impl Fn() -> F,

@@ -41,7 +41,7 @@ pub(crate) enum Metric {
 /// A log line in the making. Work that runs side by side adds to the same one.
 pub(crate) struct LogRecord(Option<Mutex<Contents>>);
 
-/// A record that keeps nothing.
+/// A record that drops all that it is given, for work that has no log.
 pub(super) static UNREAD: LogRecord = LogRecord(None);
 
 #[derive(Default)]

@@ -98,7 +98,8 @@ impl Settings {
         if settings.change_topic_arn.as_ref() == Some(&settings.topic_arn) {
             return Err(SettingsError::new("CHANGE_TOPIC_ARN", "is support's topic"));
         }
-        // Amwal's key opens only its own door. To refuse to start over this would lose deliveries.
+        // Amwal's key must never open the shop's API. It is dropped from that list without an
+        // error, because a function that refused to start would lose deliveries.
         settings.shop_keys.retain(|hash| !settings.api_keys.contains(hash));
         Ok(settings)
     }
@@ -151,7 +152,7 @@ impl Settings {
 }
 
 impl Policy {
-    /// The same, with whichever of the function's variables `lookup` has in place of its own.
+    /// This policy, with each setting replaced if `lookup` has the function's variable for it.
     pub fn overridden(
         self,
         lookup: impl Fn(&str) -> Option<String>,

@@ -1,4 +1,5 @@
-//! What Amwal is told. It never retries a 4xx, so a fault on this side is never one.
+//! The answer to a webhook. Amwal never retries a 4xx, so a fault of the receiver is never answered
+//! with one.
 
 use lambda_http::http::StatusCode;
 use serde_json::{Value, json};

@@ -108,7 +108,8 @@ impl Intake {
         if webhook.signature.is_some() {
             log.count(Metric::WrongApiKey, 1);
         }
-        // A fingerprint and its hash are both 64 hex digits, so this cannot be seen at start-up.
+        // An engineer may have deployed the fingerprint itself in place of its hash. Both are 64
+        // hex digits, so that mistake shows only now.
         let taken_as_a_hash = webhook.api_key.and_then(|key| ApiKeyHash::parse(key).ok());
         if taken_as_a_hash.is_some_and(|hash| self.settings.api_keys.contains(&hash)) {
             log.error("AMWAL_API_KEY_SHA256 holds the fingerprint itself, not its SHA-256");
@@ -154,8 +155,9 @@ impl Intake {
     }
 }
 
-/// The API key was right, so this is probably Amwal and a wrong public key. Amwal will not send it
-/// again, so it is kept until the key is corrected.
+/// Keeps a delivery whose signature failed. Its API key was right, so it is probably from Amwal,
+/// and the public key is wrong. Amwal will not send it again, so it waits here until the key is
+/// corrected.
 async fn quarantine(context: Context<'_>, webhook: &Webhook<'_>, cause: SignatureError) -> Answer {
     let body_id = text::hash(webhook.body);
     context.log.set("body_id", &body_id);

@@ -71,7 +71,8 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
         let found = if visit.field("list").is_some() {
             Found::read(visit, range, belongs).await?
         } else {
-            // The sums are of as many cases as may be read, and the section shows the first of those.
+            // Reads as many pages as one request may. The sums cover all of those, and the section
+            // shows the first page.
             let pages = read_pages(visit, range, |_| false).await?;
             page.sums = Sums::of(visit, &pages);
             Found::among(pages, belongs)

@@ -36,7 +36,7 @@ const SHIPPED: Heading = Heading {
     when_empty: say("shipping-left-empty"),
 };
 
-/// `work_list` leads back to that, where the link has one.
+/// `work_list` is the address of the list of work, if this link may open it.
 pub(super) async fn page(
     visit: &Visit<'_>,
     work_list: Option<MenuEntry>,

@@ -15,7 +15,7 @@ use crate::{
 /// The longest note and name fit, in any script.
 pub(super) const MAX_FORM_BYTES: usize = 16_000;
 
-/// A button stands for its deed on this day, until the person has chosen one.
+/// A placeholder for the day in a deed such as `Snooze`, until the person has chosen one.
 pub(super) const ANY_DAY: Time = Time::UNIX_EPOCH;
 
 /// A form's fields as they were typed, so that a refusal can show them again.

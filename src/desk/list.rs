@@ -55,10 +55,10 @@ pub(super) struct Tick {
 
 /// A list that a page can show.
 pub(super) struct Heading {
-    /// In an address.
+    /// The list's name in an address.
     pub name: &'static str,
     pub title: Message,
-    /// What would appear in it.
+    /// What the page says if the list is empty.
     pub when_empty: Message,
 }
 
@@ -112,7 +112,7 @@ impl ListPage {
         }
     }
 
-    /// A store's name stays only where it tells rows apart.
+    /// The store's name is shown only if the rows are of several stores.
     pub fn into_response(mut self) -> PageResponse {
         let rows = self.sections.iter().flat_map(|section| &section.rows);
         if BTreeSet::from_iter(rows.filter_map(|row| row.store.as_ref())).len() == 1 {

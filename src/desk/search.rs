@@ -30,7 +30,7 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
             .store
             .look_up_typed(&typed, Extent::Newest { most: MAX_FOUND }, visit.context.deadline)
             .await?;
-        // A delivery whose signature failed is no subject, so nothing unverified is shown.
+        // A quarantined delivery has no order, so nothing unverified is shown.
         let orders: Vec<Order> = histories.iter().filter_map(History::subject).collect();
         let is_cut_short = histories.len() == MAX_FOUND;
         if let Some(pk) = only_page_of(&orders).filter(|_| !is_cut_short) {
@@ -47,7 +47,7 @@ pub(super) async fn page(visit: &Visit<'_>) -> Result<PageResponse, Fault> {
     Ok(page.into_response())
 }
 
-/// The payments of one sale are all on the page of its payment that stands.
+/// The one page that shows all these orders, if they are the payments of one sale.
 fn only_page_of(orders: &[Order]) -> Option<String> {
     let page_of_sale = |order: &Order| match &order.sale.listed_as {
         Some(order_id) => keys::order(order_id),

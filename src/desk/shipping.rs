@@ -142,13 +142,14 @@ impl Work {
         match self {
             Self::Stop => ListRange::newest_first(List::Stopped, lately, None),
             Self::Ship => ListRange::oldest_first(List::ToShip, None, None),
-            // The old ones have nearly all left.
+            // Newest first, because the old sales of this list have nearly all been sent.
             Self::CheckFirst => ListRange::newest_first(List::CheckFirst, None, None),
             Self::Left => ListRange::newest_first(List::Shipped, lately, None),
         }
     }
 
-    /// It asks the order itself, so that a lagging index never offers a stopped sale.
+    /// When the order entered this section, if it is still in it. The order itself is asked, so
+    /// that a lagging index never offers a stopped sale.
     fn listed_at(self, order: &Order, now: Time) -> Option<Time> {
         let can_be_stopped = order.goods_left(now).is_none_or(|left| left.should_be_stopped);
         match self {

@@ -103,7 +103,8 @@ async fn send_late_alert(context: Context<'_>, publisher: &Publisher, key: Key, 
             if fault.is_retryable() {
                 return;
             }
-            // No later sweep could read the order either, and old news is better than none.
+            // The order's item is damaged, and no later sweep could read it either. So the alert
+            // goes out as it was stored.
             None
         }
     };

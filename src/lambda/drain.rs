@@ -13,7 +13,7 @@ use crate::{
     values::time::Clock,
 };
 
-/// One of each kind that is about an order.
+/// A delivery raises at most one alert of each kind that is about an order.
 const MAX_ALERTS_PER_DELIVERY: u32 = 6;
 
 /// Why a message stays in the spool.
@@ -38,7 +38,8 @@ impl Receiver {
             let spooled = message.body.as_deref().and_then(Spooled::parse);
             batch.push((message.message_id.unwrap_or_default(), spooled));
         }
-        // The order's state does not depend on this, but support reads its emails in sequence.
+        // Oldest first. The order's state does not depend on the sequence, but support reads its
+        // emails in sequence.
         batch.sort_by_key(|(_, spooled)| spooled.as_ref().map(|spooled| spooled.received_at));
 
         let Invocation { clock, time_left, .. } = invocation;

@@ -50,7 +50,7 @@ impl<'a> Unverified<'a> {
         let (fields, tag_in_hex) = key.split_once('.')?;
         let mut tag = [0; TAG_BYTES];
         hex::decode_to_slice(tag_in_hex, &mut tag).ok()?;
-        // A key has one spelling, and the decoder also takes capitals.
+        // The hex decoder also takes capitals, but a key must have only one valid spelling.
         if hex::encode(tag) != tag_in_hex {
             return None;
         }

@@ -40,7 +40,7 @@ pub struct Link {
     /// `None` is any case of an order that it opens.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     cases: Option<BTreeMap<String, FactFingerprints>>,
-    /// A link without one works on cases, and never on the goods.
+    /// A link without a role can work on cases, and never on the goods.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) role: Option<Role>,
 }
@@ -109,8 +109,8 @@ impl Link {
         self.only.as_ref().is_none_or(|only| only == partition)
     }
 
-    /// A case is the same one for as long as any of its first facts lasts. A later case of the
-    /// same kind is another, and has its own email.
+    /// Whether the link was made for this very case, which is so while any of the facts that it
+    /// names is still true. A later case of the same kind has its own email and its own link.
     pub(crate) fn may_act_on(&self, case: &Case) -> bool {
         let Some(cases) = &self.cases else { return true };
         cases

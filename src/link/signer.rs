@@ -53,7 +53,8 @@ impl Signer {
         Ok(format!("{}/{key}", self.settings.url))
     }
 
-    /// An address that a desk must turn away, and can only after it has read its secret.
+    /// A link with a wrong signature, for `amwalctl doctor`. The desk must read its secret before
+    /// it can turn this link away, so a 403 shows that the secret is readable.
     pub fn url_with_wrong_signature(desk_url: &str, now: Time) -> String {
         let link = Link::to_every_page("a check", now.plus(Duration::from_secs(3600)));
         let key = Secret::new("not the secret", desk_url).map(|secret| secret.key_of(&link));

@@ -11,9 +11,10 @@ const RULE: &str = "----------------------------------------";
 
 /// SNS's limit is 262,144 bytes. The rest is for two links, the subject and the attributes.
 const MAX_BYTES: usize = 250_000;
-/// The most that its marks add to one line.
+/// The most bytes that the invisible direction marks add to one line.
 const MARK_BYTES: usize = 6;
-/// The first two say what happened, and to which order. The last two say what to do, and when.
+/// The first two paragraphs say what happened, and to which order. The last two say what to do, and
+/// when.
 const PARAGRAPHS_KEPT_AT_EACH_END: usize = 2;
 
 /// The Arabic text, cut so that it fits beside the whole English one. `None` if there is no room.

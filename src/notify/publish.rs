@@ -109,7 +109,8 @@ impl Publisher {
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
 
-    /// The link and the Arabic are added only here, so that neither is kept.
+    /// The email as it is sent. The link and the Arabic are added only here, so that the table
+    /// keeps neither.
     async fn text(&self, context: Context<'_>, alert: &Alert, order: Option<&Order>) -> String {
         let link = self.link(context, alert, order).await;
         let with_any_link = |text: &str| match &link {
@@ -125,7 +126,7 @@ impl Publisher {
         }
     }
 
-    /// An email is worth more than its Arabic, and goes without it where that cannot be written.
+    /// The alert in Arabic. If that cannot be written, the email goes out in English alone.
     fn in_arabic(&self, alert: &Alert, order: Option<&Order>, now: Time) -> Option<String> {
         let arabic = match (self.language, alert.kind) {
             (Language::English, _) => return None,
@@ -136,7 +137,8 @@ impl Publisher {
         bilingual::cut_to_fit(&arabic, &alert.message)
     }
 
-    /// An email is also worth more than its link, and goes without it if the secret cannot be read.
+    /// The email's link to the desk. If the secret cannot be read, the email goes out without a
+    /// link.
     async fn link(
         &self,
         context: Context<'_>,

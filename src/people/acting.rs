@@ -54,7 +54,7 @@ impl Update for Acting<'_> {
         };
         if let Some(act) = stored_act {
             let outcome = Ok(Done { act, order: order.stored().order.clone() });
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome };
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome };
         }
         let mut transaction = Transaction::new(inputs.now);
         let outcome = match order.order().unmatched_body_id() {
@@ -103,7 +103,9 @@ impl Acting<'_> {
         Ok(Done { act, order })
     }
 
-    /// A person can have seen only what is stored. `current` is that order within its sale.
+    /// The act that the request comes to, or why it is refused. The person's view is compared with
+    /// `loaded`, which is what they saw. The deed is judged on `current`, which is that order
+    /// within its sale.
     fn judge(&self, loaded: &LoadedOrder, current: &Order, now: Time) -> Result<Act, Refused> {
         let Request { act_id, view, deed, by, note, link, .. } = self.request;
         if let Some(view) = view {

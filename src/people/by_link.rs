@@ -56,7 +56,7 @@ impl Request {
         let request = Self {
             act_id: idempotency_key(&link.made_for, deed, form),
             pk: pk.to_owned(),
-            // No news makes a hold unsafe.
+            // A hold needs no view of the order, because no news can make it unsafe.
             view: (deed != Deed::Hold).then(|| form.view.clone()),
             deed,
             by: if name.is_empty() { link.made_for.clone() } else { name.to_owned() },
@@ -88,7 +88,8 @@ impl Request {
         match self.deed {
             Deed::Ship if may_have_left && !self.is_confirmed => Err(Refused::MayHaveLeft),
             Deed::MarkShippedEarlier if !may_have_left => Err(Refused::BeyondTheLink),
-            // Many notes must not stand in the way of these, and neither can be done twice in a row.
+            // A hold and a shipment are allowed past the limit on acts, so that many notes cannot
+            // block them. Neither can be done twice in a row, so they cannot fill the table.
             Deed::Hold | Deed::Ship => Ok(()),
             _ if acts_so_far >= MAX_ACTS_BY_LINK => Err(Refused::TooManyActsByLink),
             Deed::Close(CaseKind::Chargeback) if !self.is_confirmed => {

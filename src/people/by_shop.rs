@@ -44,7 +44,7 @@ impl ShopRequest {
         update::run(context, self, Mode::Commit).await
     }
 
-    /// It is the id of the act, and so of the shipment.
+    /// The id of the act that this request makes, which is also the id of the shipment.
     fn shipment_id(&self) -> String {
         format!("shop-{}", text::hash(self.idempotency_key.as_bytes()))
     }
@@ -54,7 +54,7 @@ impl ShopRequest {
         let is_recorded = sale
             .has(|payment| payment.shipments().iter().any(|shipment| shipment.shipment_id == id));
         let was_undone = sale.has(|payment| payment.casework.undone_shipments.has(&id));
-        // A held sale has no `ready` payment.
+        // A hold makes every payment `waiting`, so this is false for a held sale too.
         let is_paid_for = sale.main_payment.fulfillment == Fulfillment::Ready;
         match sale.state() {
             SaleState::Shipped if is_recorded && is_paid_for => Judgement::IsRepeat(sale),
@@ -94,7 +94,7 @@ impl Update for ShopRequest {
             Judgement::MayShip(sale) => sale,
             Judgement::IsRepeat(sale) => {
                 let outcome = ShopAnswer::Repeated(sale);
-                return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome };
+                return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome };
             }
             Judgement::Refuse(outcome) => return Plan::Refuse { outcome },
         };

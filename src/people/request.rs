@@ -172,7 +172,8 @@ impl Deed {
         }
     }
 
-    /// At the desk, a button that says all there is to say needs none.
+    /// Whether the deed is refused without a note. At the desk, a button that says everything needs
+    /// none.
     pub(crate) fn needs_a_note(self, is_at_the_desk: bool) -> bool {
         match self {
             Self::Snooze(..) | Self::Reopen(_) | Self::Ship => false,
@@ -220,8 +221,9 @@ impl Request {
         Self { view: Some(view.trim().to_ascii_lowercase()), ..self }
     }
 
-    /// For a person who has named no view. No news makes a hold unsafe, and a plain shipment is
-    /// judged on the sale as it is. Any other deed is still refused if news overtakes it.
+    /// For a person who did not give `--view`. A hold and a plain shipment are then judged on the
+    /// order as it is, since no news makes a hold unsafe and a shipment checks the sale's state.
+    /// Any other deed is refused if news arrives while it is carried out.
     pub fn without_a_named_view(self) -> Self {
         let needs_no_view = matches!(self.deed, Deed::Hold | Deed::Ship | Deed::MarkShippedEarlier);
         Self { view: self.view.filter(|_| !needs_no_view), ..self }

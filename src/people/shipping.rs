@@ -29,7 +29,8 @@ pub(super) fn shipment(request: &Request, order: &Order, at: Time) -> Result<Shi
     })
 }
 
-/// Its tracking number stays only in the act that recorded it.
+/// The shipment to take back, without its tracking number. That stays only in the act that recorded
+/// it, so that erasing has one place to clear.
 pub(super) fn shipment_to_undo(order: &Order) -> Result<Shipment, Refused> {
     let last = order.shipments().last().ok_or(Refused::NotShipped)?;
     Ok(Shipment { tracking: None, ..last.clone() })

@@ -18,7 +18,7 @@ use crate::{
 
 /// Nearly every order has fewer items, and so takes one call.
 const USUAL_ITEMS: usize = 24;
-/// All that a timeline needs of a delivery. NewestPartReader the payloads would be most of a page's time.
+/// All that a timeline needs of a delivery. Reading the payloads would be most of a page's time.
 const WITHOUT_PAYLOAD: &[&str] = &[
     "pk",
     "sk",
@@ -77,8 +77,8 @@ impl Store {
 }
 
 impl NewestPartReader<'_> {
-    /// From the end, the keys are the order itself, notices, fetched replies and then webhooks.
-    /// What `last_items` has whole is not read again.
+    /// Reads the partition from its end, where the keys sort as: the order itself, notices, fetched
+    /// replies, webhooks. A kind that `last_items` has whole is not read again.
     async fn add_order_notices_and_deliveries(
         &mut self,
         last_items: VecDeque<Item>,

@@ -118,8 +118,9 @@ impl Partition {
         joined
     }
 
-    /// A backup reads one item after another, so it can have a held or shipped order and miss the act.
-    /// Every release finds both among the acts, so this adds one for each that has none.
+    /// Adds an act for each hold and shipment that the backup's order shows and its acts lack. A
+    /// backup reads one item after another, so it can miss an act that was made meanwhile, and a
+    /// replay would then drop the hold or the shipment.
     pub(crate) fn add_missing_acts_of(&mut self, backup: &Self) -> Result<(), Fault> {
         let casework = backup.subject()?.unwrap_or_default().order.casework;
         let holds = casework.holds().into_iter().map(Act::of_restored_hold);
@@ -204,7 +205,8 @@ impl Partition {
         differing.map(write).collect()
     }
 
-    /// Such an item follows from the joined order, or describes only the table that has it.
+    /// Whether a restore does not copy this item: it is worked out from the joined order, or
+    /// describes only the table that has it.
     fn is_worked_out(&self, sk: &str) -> bool {
         if self.pk == keys::SYSTEM {
             return [policy::SETTINGS, rules_mark::RULES_MARK, sale_name::RESTORED].contains(&sk);
@@ -250,7 +252,8 @@ fn erase_earlier_alert(item: &mut Item, erased_at: Time, tracking_numbers: &BTre
     }
 }
 
-/// A message that was sent stays sent, and a payload that found its order stays with it.
+/// Whether the backup's copy of an item is further on than the table's: a message that was sent, or
+/// a payload that has found its order.
 fn has_got_further(theirs: &Item, ours: &Item) -> bool {
     let is_same_message = theirs.get("created_at") == ours.get("created_at");
     let is_applied = |item| string(item, "outcome") == Some(&Outcome::Applied.to_string());

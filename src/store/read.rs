@@ -182,7 +182,8 @@ impl Store {
         Ok(items.map(|item| Some(StoredOrder::decode(item?).ok()?.order)).collect())
     }
 
-    /// The orders that have this reference. One that over a page of orders share names none.
+    /// The orders that have this reference. There are none if over a page of orders share it, since
+    /// it then identifies nothing.
     pub(crate) async fn orders_with_reference(
         &self,
         ref_id: &str,

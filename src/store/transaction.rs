@@ -48,7 +48,8 @@ pub(crate) struct Transaction {
     due: Time,
 }
 
-/// One item of a transaction. Those that replace an item do so only if it is as it was read.
+/// One item of a transaction. A write that replaces an item succeeds only if the item is as it was
+/// read.
 pub(crate) enum Write {
     /// An order, in place of the version that was read.
     Order { next: Box<StoredOrder>, replaces: u64 },
@@ -125,10 +126,11 @@ impl Transaction {
         self.writes.extend(writes);
     }
 
-    /// Adds records of the past, such as the ledger's rows. They are true whether or not the rest follows.
+    /// Adds records of the past, such as the ledger's rows. They are true even if the rest of the
+    /// transaction fails.
     ///
-    /// A delivery has two at most. An old order's backlog or a restore can have more than fit, and
-    /// then the first ones are committed in advance.
+    /// A delivery has two at most. An old order or a restore can have more than fit one
+    /// transaction, and then the first ones are committed in advance.
     pub fn add_records(&mut self, writes: impl IntoIterator<Item = Write>) {
         self.records.extend(writes);
     }

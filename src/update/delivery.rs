@@ -8,7 +8,7 @@ use crate::{
     values::{text, time::Time},
 };
 
-/// Stands among the names of the fields that were not understood.
+/// The entry among the fields not understood that stands for a failure after a payment.
 const FAILED_AFTER_PAYMENT: &str = "data.status (a failure after the payment)";
 
 pub(crate) struct Delivery {

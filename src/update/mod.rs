@@ -88,19 +88,21 @@ impl<Outcome> Plan<Outcome> {
     }
 }
 
-/// What the table shows of the write that did an update's work.
+/// What the table shows of who did an update's work.
 ///
-/// A write that seemed to fail may have committed. The next load then finds the work done, and the
-/// caller must still hear that it was its own: a delivery is no duplicate of itself.
+/// A commit can succeed while its reply is lost. The next try then finds the work done. The caller
+/// must still hear that the work was its own, or a delivery would count as a duplicate of itself,
+/// and its email would wait for the sweep.
 pub(crate) enum CommitEvidence {
-    /// That write left its id.
+    /// The write that did the work left its id in the table.
     WriteId(WriteId),
-    /// That write left the order so.
+    /// The write that did the work left the order in this state, at this version.
     Order { order: Box<Order>, version: u64 },
-    /// It was not a write of this update.
+    /// It is certain that another writer did the work.
     SomebodyElse,
-    /// Nothing. If this update has tried to write, it is taken for its own work.
-    Nothing,
+    /// The table does not show who did the work. Example: a payload is erased already. If an
+    /// earlier try of this update got no reply to its commit, that try is taken to have done it.
+    NoTrace,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -199,7 +201,7 @@ impl<Outcome> Unconfirmed<Outcome> {
                 self.transaction.order() == Some((order, *version))
             }
             CommitEvidence::SomebodyElse => false,
-            CommitEvidence::Nothing => true,
+            CommitEvidence::NoTrace => true,
         }
     }
 }

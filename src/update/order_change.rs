@@ -212,7 +212,8 @@ impl<'a> OrderChange<'a> {
             let mut writes = Transaction::new(inputs.now);
             write_of(other, Feed::IfItIsNews).add_to(&mut writes, inputs);
             if !transaction.has_room_for(&writes) {
-                // Whether a sale may ship is judged from all of its orders, so the rest can wait.
+                // The sale's other orders do not fit this transaction, so the sweep writes them.
+                // That is safe, because a shipment is always judged from all of the sale's orders.
                 transaction.add(Write::Chore { kind: ChoreKind::Sale, order_id, version });
                 break;
             }

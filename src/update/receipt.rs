@@ -55,7 +55,7 @@ impl Receipt {
                 let first = arrivals.near(delivery.arrived.received_at)?;
                 Some(CommitEvidence::WriteId(first.write_id.clone()))
             }
-            Self::NoLongerSetAside => Some(CommitEvidence::Nothing),
+            Self::NoLongerSetAside => Some(CommitEvidence::NoTrace),
             Self::StillSetAside(_) | Self::NotRemembered => None,
         }
     }
@@ -131,11 +131,13 @@ impl Receipt {
                 transaction.add(Write::InPlaceOfSetAside { old, next: archived });
             }
             Self::StillSetAside(old) => {
-                // The function may not delete, so the old place gets a pointer without the payload.
+                // The function may not delete, so the payload's old item is replaced by a pointer
+                // to its order.
                 transaction.add(Write::InPlaceOfSetAside { old, next: archived.pointer().into() });
                 transaction.add(Write::Payload(archived));
             }
-            // The order's own version is guard enough.
+            // No further write is needed. The condition on the order's version keeps a reply from
+            // being recorded twice.
             Self::NotRemembered | Self::NoLongerSetAside => {
                 transaction.add(Write::Payload(archived))
             }

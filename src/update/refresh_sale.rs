@@ -38,7 +38,7 @@ impl Update for RefreshSale<'_> {
         };
         let mut change = OrderChange::new(&order, &relatives, inputs.now);
         if change.changes_nothing(inputs.now) {
-            return Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome: () };
+            return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome: () };
         }
         change.paid_twice_email = self.paid_twice_email;
         let mut transaction = Transaction::new(inputs.now);

@@ -50,7 +50,7 @@ impl Update for RecordingReply<'_> {
         // A webhook may have brought the same news while Amwal was being asked.
         let has_this_reply = stored.order.has_reply_of(self.reply.arrived.received_at);
         let evidence =
-            if has_this_reply { CommitEvidence::Nothing } else { CommitEvidence::SomebodyElse };
+            if has_this_reply { CommitEvidence::NoTrace } else { CommitEvidence::SomebodyElse };
         Plan::AlreadyDone { evidence, outcome: Ok(replied) }
     }
 }

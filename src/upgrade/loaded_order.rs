@@ -83,7 +83,7 @@ impl LoadedOrder {
         self.rebuilt().map_or(&[], |rebuilt| &rebuilt.owed_postings)
     }
 
-    /// Those rows, if it is an earlier release that left them unbooked.
+    /// The rows that the ledger lacks, if the order was written under older rules.
     pub fn postings_of_its_upgrade(&self) -> &[Posting] {
         if self.stored.order.needs_replay() { self.owed_postings() } else { &[] }
     }
@@ -94,7 +94,7 @@ impl LoadedOrder {
         let written = Listing::all_of(stored, now);
         let is_written = |listing: &Listing| match self.rebuilt() {
             None => written.contains(listing),
-            // The table is wrong about it, as after a lost item or an earlier release's write.
+            // The stored listing is wrong, as after a lost item or a write under older rules.
             Some(rebuilt) if !rebuilt.listings.has_list_of(listing) => false,
             Some(_) if listing.is_nowhere() => true,
             Some(_) => written.contains(listing) && !stored.needs_replay(),
@@ -111,8 +111,9 @@ impl LoadedOrder {
         &names - &lookup::names_to_write(&self.stored.order)
     }
 
-    /// Whether a change in its sale alone must not write it. Its first write may correct its
-    /// decision, and `replay --all` can tell the merchant of that only if the write is its own.
+    /// Whether this old order must not be written merely because its sale changes. Its first write
+    /// may correct its decision, and `replay --all` can report that to the merchant only if it
+    /// makes that write itself.
     pub fn is_left_to_replay(&self) -> bool {
         !self.stored.order.rules().has_sales()
     }
@@ -124,7 +125,8 @@ impl LoadedOrder {
     }
 }
 
-/// If the archive is long or cannot be read, the order's item has to do for its deliveries.
+/// The order's archive. If that is too long or cannot be read, the order is upgraded from its item,
+/// its acts and its postings alone.
 async fn archive_to_upgrade_from(
     context: Context<'_>,
     stored: &StoredOrder,

@@ -102,7 +102,8 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
     let readiness_changes = &archive.readiness_changes();
     steps::after_rebuilding(&mut order, &Past { stored: &stored.order, readiness_changes });
     if !stored.exists() {
-        // The lost item may have said that the goods need checking, and nothing else does.
+        // The lost item may have said that the goods could have left already. Nothing else records
+        // that.
         order.casework.readiness_change = readiness_changes.last().copied();
         order.note_that_goods_may_have_left(readiness_changes);
     }
@@ -131,7 +132,7 @@ impl Archive {
             !deliveries.iter().any(|archived| archived.alert_ids.contains(&alert.alert_id))
         });
         deliveries.retain(|archived| !archived.other_environment);
-        // A newer release had its reason to keep these apart.
+        // A payload with an outcome that only a newer release knows is not merged.
         deliveries.retain(|archived| !matches!(archived.outcome, Outcome::Newer(_)));
         Self { deliveries, orphaned_alerts: alerts, acts, postings, listings, read_at }
     }
@@ -143,7 +144,8 @@ impl Archive {
         rebuilt: &Order,
         has_a_gap: bool,
     ) -> Vec<Posting> {
-        // Of an order that has lost both its item and its payloads, the ledger knows best.
+        // If the order has lost both its item and its payloads, the booked rows are all that is
+        // known.
         let Some(until) = rebuilt.last_event_at else { return Vec::new() };
         let mut backlog = Backlog::after(&self.postings, self.read_at);
         if has_a_gap {
@@ -211,8 +213,9 @@ impl Archive {
     fn merge_into(&self, mut order: Order) -> (Order, u64) {
         let mut deliveries: Vec<(&Archived, Envelope)> =
             self.deliveries.iter().map(|archived| (archived, archived.envelope())).collect();
-        // What was applied goes first, so that what a limit refused cannot take its place. Of that,
-        // what names the order goes first, and so settles its merchant and its environment.
+        // The deliveries that were applied go first, so that one that was refused for a limit
+        // cannot take their place. Among them, those with the order's id go first, and so settle
+        // its merchant and its environment.
         deliveries.sort_by_key(|(archived, envelope)| {
             (archived.outcome != Outcome::Applied, envelope.order_id.is_none())
         });
@@ -220,7 +223,8 @@ impl Archive {
         let mut merged = 0;
         for (archived, envelope) in deliveries {
             if was_mismatched(&envelope, &order) {
-                // It is left out, but it is not missing.
+                // It is not merged, but it is counted, so that the archive does not look
+                // incomplete.
                 merged += 1;
             } else if let Ok(next) = order.merged(&envelope, archived.received_at) {
                 order = next;

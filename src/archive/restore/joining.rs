@@ -15,7 +15,7 @@ pub(super) struct Joining<'a> {
 
 pub(super) struct Loaded {
     live: Partition,
-    /// For a payload that was set aside: when the order that it names was erased.
+    /// For a quarantined or unmatched payload: when the order that it names was erased.
     order_erased_at: Option<Time>,
 }
 
@@ -37,7 +37,8 @@ impl Update for Joining<'_> {
         let mut transaction = Transaction::new(inputs.now);
         let outcome =
             self.add_writes(&mut transaction, &loaded, &backup, inputs).unwrap_or_else(|fault| {
-                // Nothing of it may be lost, and nothing of the table's own may be put at risk.
+                // An item cannot be read, so nothing can be merged. The backup's items are copied
+                // as they are only if the table has none that they could overwrite.
                 let copies = if loaded.live.is_empty() {
                     backup.all_copies_into(&loaded.live)
                 } else {
@@ -48,7 +49,7 @@ impl Update for Joining<'_> {
                 Restored { copied, order: OrderOutcome::NoOrder, unreadable: Some(fault) }
             });
         if transaction.is_empty() {
-            Plan::AlreadyDone { evidence: CommitEvidence::Nothing, outcome }
+            Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome }
         } else {
             Plan::Commit { transaction, outcome }
         }
@@ -68,7 +69,7 @@ impl Joining<'_> {
         Ok(archived.filter_map(|archived| archived.erased_at).max())
     }
 
-    /// It fails before it adds anything, if an item on either side cannot be read.
+    /// Fails before it adds any write, if an item of the table or of the backup cannot be read.
     fn add_writes(
         &self,
         transaction: &mut Transaction,
@@ -109,7 +110,7 @@ fn add_order(
 ) -> OrderOutcome {
     let (mut next, ledger_writes) = sides.join(inputs.now);
     transaction.add_records(copies.into_iter().chain(ledger_writes));
-    // Every payload of it was refused.
+    // Every payload of this order was refused, so there is no order to store.
     if next.order.last_event_at.is_none() {
         return OrderOutcome::NoOrder;
     }
@@ -121,16 +122,17 @@ fn add_order(
         return OrderOutcome::Unchanged;
     }
     let (outcome, feed) = if !live.exists() {
-        // The shop has heard this state, or a later one.
+        // The change feed has published this state already, or a later one.
         (OrderOutcome::Added, Feed::Silent)
     } else if has_all {
         (OrderOutcome::Unchanged, Feed::Silent)
     } else {
-        // The shop may have dropped this table's messages, whose versions began again at 1.
+        // The shop may have dropped the new table's feed messages, because their versions began
+        // again at 1.
         let (before, after) = (live.order.clone().into(), next.order.clone().into());
         (OrderOutcome::Merged { before, after }, Feed::InAnyCase)
     };
-    // Its sale is worked out in a later step, and must not be `to_ship` until then.
+    // A later step of the restore works out the order's sale. Until then it must not be `to_ship`.
     next.order.distrust_sale_note();
     next.version = live.version.max(backup.version) + 1;
     next.raise_version_above_any_lost(inputs.now);
@@ -146,7 +148,8 @@ fn add_order(
     outcome
 }
 
-/// The case of an unmatched delivery, with the acts of both sides. `None` is no change.
+/// The case of an unmatched delivery, with the acts of both the table and the backup. `None` if
+/// nothing changes.
 fn joined_case(
     live: &Partition,
     backup: &Partition,

@@ -1,7 +1,8 @@
-//! Makes one ledger of an order's two.
+//! Joins an order's ledger in the table with its ledger in the backup.
 //!
-//! An empty table books the payment again with the order's next delivery. So the side that heard
-//! first, the elder, keeps its rows as they are. The other side's are worked out again after them.
+//! A new, empty table books a payment again when the order's next delivery comes, so both may have
+//! the same payment. The side that heard of the order first, the elder, keeps its rows as they are.
+//! The other side's rows are worked out again after those.
 
 use super::sides::{Side, Sides};
 use crate::{
@@ -41,7 +42,8 @@ pub(super) fn join(sides: &Sides, joined: &Order, now: Time) -> Vec<Write> {
         }
         ledger.push(posting);
     }
-    // The earliest goes last. If the writes are cut short, the next run finds the same elder.
+    // The earliest posting is written last. If the writes are cut short, the next run then still
+    // finds the same side to be the elder.
     ledger.sort_by_key(|posting| std::cmp::Reverse(posting.first_heard_at()));
 
     let booked = &sides.live.booked;
@@ -59,7 +61,7 @@ pub(super) fn join(sides: &Sides, joined: &Order, now: Time) -> Vec<Write> {
 }
 
 fn postings_after_elder(sides: &Sides, joined: &Order, now: Time) -> Vec<Posting> {
-    // Of an order that has neither item nor payloads on either side, the ledger knows best.
+    // If neither side has the order's item or its payloads, the booked rows are all that is known.
     let Some(until) = joined.last_event_at else { return Vec::new() };
     let (elder, younger) = by_age(sides);
     let mut backlog = Backlog::after(&elder.postings, now);

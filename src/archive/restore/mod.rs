@@ -37,26 +37,27 @@ pub struct Restore<'a> {
     pub dry_run: bool,
 }
 
-/// What restoring one partition came to.
+/// The result of restoring one partition.
 #[non_exhaustive]
 pub struct Restored {
     /// How many payloads, acts, alerts and other items were copied.
     pub copied: usize,
     /// What became of its order.
     pub order: OrderOutcome,
-    /// Why it could not be merged. If the table had nothing of it, it was copied as it is.
+    /// Why the partition could not be merged. If the table had nothing of it, it was copied as it
+    /// is.
     pub unreadable: Option<Fault>,
 }
 
 /// What became of a backup's order.
 pub enum OrderOutcome {
-    /// The partition has none.
+    /// The partition has no order.
     NoOrder,
-    /// The table had nothing of it.
+    /// The table did not have the order.
     Added,
-    /// The table had all of it.
+    /// The table already knew all that the backup knew of the order.
     Unchanged,
-    /// Each side has taken in what the other knew.
+    /// The order now has what the table knew and what the backup knew.
     Merged {
         /// As the table had it.
         before: Box<Order>,
@@ -66,7 +67,8 @@ pub enum OrderOutcome {
 }
 
 impl Restore<'_> {
-    /// From now on, a sale that was made before `now` is `check_first` whenever it is ready.
+    /// Notes the restore in the table. From then on, a ready sale that was made before `now` is
+    /// `check_first`, because its shipment may have been lost.
     pub async fn begin(self, now: Time) -> Result<(), Fault> {
         if self.dry_run {
             return Ok(());

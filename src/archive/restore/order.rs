@@ -34,7 +34,8 @@ impl Sides {
         let mut order = live.order().clone().joined(backup.order());
         order.casework.join(&backup.order().casework);
         if self.was_erased {
-            // Only a payload that came after the erasure gives the hashes again.
+            // The customer was erased, so only a payload that came after the erasure may give the
+            // hashes again.
             order.evidence.customer = Default::default();
         }
         if !live.stored().exists() {
@@ -44,15 +45,16 @@ impl Sides {
         let mut item = live.stored().next(order).carrying_along(backup.stored());
         item.deliveries = deliveries;
 
-        // Nobody knows how many expired deliveries the two sides shared. Where the count cannot
-        // show that some are missing, this keeps a replay from trusting the archive alone.
+        // If payloads have expired, nobody knows how many deliveries the table and the backup
+        // shared. The order's count of deliveries must then stay above the archive's, or a replay
+        // would take the archive for complete and drop what the expired payloads said.
         let is_whole = live.is_whole && backup.is_whole;
         item.rebuilt |= backup.stored().rebuilt || (!is_whole && applied == deliveries);
         rebuild::rebuild(&item, &self.archive).item
     }
 
-    /// An empty table takes each order for new. The warehouse must not see one that it has shipped
-    /// among today's.
+    /// When the order last became ready or was stopped. A new table took the order for new, and the
+    /// warehouse must not find a sale of last month among today's.
     fn last_readiness_change(
         &self,
         elder: &Side,

@@ -12,7 +12,7 @@ use crate::{
 pub(super) struct Sides {
     pub live: Side,
     pub backup: Side,
-    /// The payloads and the acts of both.
+    /// The payloads and the acts of the table and the backup together.
     pub archive: Archive,
     /// Whether the customer was erased on either side.
     pub was_erased: bool,
@@ -21,11 +21,11 @@ pub(super) struct Sides {
 pub(super) struct Side {
     /// The order as this side alone would have it, under today's rules.
     pub loaded: LoadedOrder,
-    /// What it has booked, and what its upgrade would book.
+    /// The postings that this side has booked, and those that its upgrade would book.
     pub postings: Vec<Posting>,
-    /// Those of them that it has booked.
+    /// Only the postings that this side has booked.
     pub booked: Vec<Posting>,
-    /// Whether its archive has every delivery that its order has seen.
+    /// Whether this side's archive has every delivery that its order has seen.
     pub is_whole: bool,
 }
 

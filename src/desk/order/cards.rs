@@ -26,7 +26,7 @@ pub(super) struct CaseCard<'a> {
     pub last_note: Option<WrittenNote>,
     pub steps: Vec<ChargebackStep>,
     pub tasks: Tasks,
-    /// It is a later case than those that the link's email was about.
+    /// The case opened after the email with this link was sent, so the link cannot act on it.
     pub is_beyond_the_link: bool,
 }
 

@@ -22,7 +22,8 @@ pub(super) enum Notice {
         time: String,
     },
     Refused {
-        /// Somebody has a parcel in their hand.
+        /// The form was to record a shipment. Somebody has a parcel in their hand, so a refusal
+        /// must be hard to miss.
         is_of_parcel: bool,
         why: String,
         news: Vec<Step>,

@@ -47,7 +47,8 @@ pub(super) struct OpenForm {
 /// What all the forms of a page share.
 pub(super) struct FormFrame {
     pub address: String,
-    /// A form that only opens another has its address in these two parts.
+    /// A button that opens another form is a GET form. Its address is split into this path and the
+    /// hidden fields below.
     pub path: String,
     pub query: Vec<(&'static str, String)>,
     pub view: String,
@@ -93,7 +94,7 @@ impl Offers {
         Self { tasks, next_steps, open }
     }
 
-    /// Those of the goods, if no case is given.
+    /// The tasks of this case, or with `None` the tasks of the goods.
     pub fn about(&self, case: Option<CaseKind>) -> Tasks {
         let open = self.open.clone().filter(|open| open.task.case() == case);
         let others = self.tasks.iter().filter(|task| task.case() == case && !self.is_open(**task));
@@ -141,7 +142,8 @@ fn next_step_of_case(case: &Case) -> Option<Deed> {
     }
 }
 
-/// A sale is shipped from the page of its payment that stands, since that shows the right amounts.
+/// Whether this deed can be done to the order's goods now. A sale is shipped from the page of its
+/// main payment, since that page shows the right amounts.
 fn fits_goods(deed: Deed, order: &Order) -> bool {
     let (state, is_the_payment_that_stands) = (order.sale_state(), order.sale.listed_as.is_none());
     match deed {

@@ -21,7 +21,7 @@ use crate::{
     values::time::Time,
 };
 
-/// What checking an order came to.
+/// The result of checking one order with Amwal.
 #[non_exhaustive]
 pub struct Checked {
     /// The order as it was stored, if any delivery had arrived.
@@ -86,7 +86,8 @@ pub(super) async fn check_order(
 ) -> Result<Checked, CheckError> {
     let reply = fetch(client, order_id, reply_by).await?;
     let body = Body::parse_bare(&reply.body);
-    // It is timed at the request, so that a webhook that came meanwhile counts as later.
+    // The reply is dated at the time of the request, so that a webhook that came meanwhile counts
+    // as later.
     let delivery = &Delivery::fetched(
         &reply.body,
         Envelope::of_reply(&body),

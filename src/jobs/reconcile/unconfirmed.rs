@@ -1,4 +1,5 @@
-//! What a reply does not bear out. Amwal's API may leave fields out, and silence is no agreement.
+//! The parts of an order that a reply of Amwal's API does not confirm. The API may leave fields
+//! out, and a missing field confirms nothing.
 
 use serde::Serialize;
 
@@ -54,7 +55,8 @@ pub(super) fn parts(reply: &Snapshot, denials: &Denials, order: &Order) -> Vec<P
 impl Part {
     pub(super) fn is_open_in(self, order: &Order) -> bool {
         match self {
-            // A status that only lacks the refunds is covered by their own part.
+            // A status can differ only because the reply lacks the refunds. That is reported once,
+            // as `Refunds`.
             Self::Status => order.refunds.is_empty(),
             Self::Installment => {
                 matches!(order.financing(), Financing::Pending | Financing::Rejected)

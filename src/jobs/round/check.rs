@@ -32,7 +32,7 @@ pub(super) struct Checker {
     merchant_key: Option<String>,
     /// The merchant key is of the other environment, and so the secret key probably is too.
     is_of_other_environment: bool,
-    /// In place of the function's own connector.
+    /// A connector to use in place of the function's own.
     pub http: Option<SharedHttpConnector>,
 }
 

@@ -45,11 +45,12 @@ pub(super) struct Rounds {
     /// `None` if the function has no secret key.
     checker: Option<Checker>,
     language: Language,
-    /// The last date of which this process knows that nothing is left to do.
+    /// The last date whose round this process knows to be over. It saves a read in each later
+    /// sweep.
     settled_date: Mutex<String>,
 }
 
-/// Where the round of a date stands.
+/// Where the round of one date stands.
 enum RoundState {
     NotBegun,
     /// It has begun, and no sweep is at work on it.
@@ -80,7 +81,8 @@ impl Rounds {
 
     /// Takes the round one step further, if one is due. A failure is logged.
     pub async fn work_if_due(&self, context: Context<'_>) -> Outbox {
-        // On this clock, each round falls due at midnight of its date.
+        // Shifting the time back by the round's hour makes each round fall due at midnight of its
+        // date.
         let shifted_time = context.clock.started_at.minus(HOUR * self.hour.into()).in_riyadh();
         let date = shifted_time.date().to_string();
         if *self.settled_date() == date || context.deadline.time_left() < TIME_TO_START {

@@ -17,7 +17,7 @@ pub(crate) enum AlertedOrder<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Certainty {
     Certain,
-    /// It may be a late copy of an old report, or our own reading of one.
+    /// The news may be a late copy of an old report, or rest on our own reading of one.
     ToBeConfirmed,
     /// The email was delayed, and none of its changes holds any more.
     Superseded,
@@ -31,7 +31,8 @@ impl<'a> AlertedOrder<'a> {
 }
 
 impl Certainty {
-    /// `holding` are the alert's changes that still hold.
+    /// How far support can rely on an alert. `holding` are those of its changes that are still
+    /// true.
     pub fn of(kind: AlertKind, holding: &[Change], order: &Order) -> Self {
         // This alert is about two orders, and not about any change of one.
         if kind == AlertKind::PaidTwice {

@@ -38,7 +38,7 @@ pub(crate) fn for_delivery(
         write(&mut alert, &about, alerted, &[], now);
         Alert { about: Some(about), environment: after.environment(), ..alert }
     };
-    // A delivery that was unmatched at first has told support of its own changes already.
+    // If this delivery was unmatched at first, support has had an email about its changes already.
     triggered(before, alerted, changes, &delivery.changes).into_iter().map(compose).collect()
 }
 

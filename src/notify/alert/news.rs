@@ -63,7 +63,8 @@ pub(super) fn news(
         (AlertKind::PaidTwice, _) => {
             of_case(say("title-paid-twice"), say("news-paid-twice"), CaseKind::PaidTwice)
         }
-        // These two have the change that they are named for, unless their item is damaged.
+        // Alerts of these two kinds always have a change of that kind, unless their item is
+        // damaged.
         (AlertKind::DisputeChanged | AlertKind::InstallmentCleared, _) => return None,
         (AlertKind::DailySummary | AlertKind::Test | AlertKind::Newer(_), _) => return None,
     };

@@ -8,8 +8,11 @@ use crate::{
     words::Language,
 };
 
-/// The two languages must never give different advice. So this is `None` unless the same facts
-/// give the alert's English text again, to the letter.
+/// The alert's text in `language`, or `None` if it cannot be written safely.
+///
+/// The table keeps only the English text, so the translation is written afresh from the order. The
+/// order may have changed since, and the two languages must never give different advice. So the
+/// English is first written again too, and must equal the stored text to the letter.
 pub(crate) fn translated(
     alert: &Alert,
     order: &Order,

@@ -33,7 +33,8 @@ fn alert_for(change: &Change, before: &Order) -> Option<AlertKind> {
     }
 }
 
-/// Support may then have sent the money again.
+/// Whether support was told that this refund failed or was taken back. They may then have sent the
+/// money again.
 fn was_reported_as_not_received(order: &Order, refund_id: &str) -> bool {
     let was_ever =
         |status| order.refunds.get(refund_id).is_some_and(|refund| refund.was_ever(&status));
@@ -63,7 +64,8 @@ pub(super) fn triggered(
     if let Some((kind, change)) = financing_alert(before, after) {
         alerts.entry(kind).or_insert(vec![change]);
     }
-    // To an unmatched delivery every refund is new, however old it is.
+    // An unmatched delivery has no stored order, so each of its refunds would look new, however old
+    // it is.
     if matches!(alerted, AlertedOrder::Known(_)) && after.account().is_overpaid() {
         for change in changes.iter().filter(|change| is_new_refund(change)) {
             alerts.entry(AlertKind::Overpaid).or_default().push(change.clone());

@@ -1,4 +1,4 @@
-//! Holds a delayed alert against its order, so that support is not advised on old news.
+//! Rewrites a delayed alert for its order as it is now, so that support is not advised on old news.
 
 use super::{AlertedOrder, email::write};
 use crate::{
@@ -11,7 +11,8 @@ use crate::{
 /// The alert as it should read today.
 pub(crate) fn updated(stored: &Alert, order: &Order, now: Time) -> Alert {
     let changes = stored.changes_alerted();
-    // This release has no words for what a newer one told.
+    // An alert with a change that only a newer release knows cannot be rewritten, and goes out as
+    // it was stored.
     let is_newer = |change: &Change| matches!(change, Change::Newer(_));
     if matches!(stored.kind, AlertKind::Newer(_)) || changes.iter().any(is_newer) {
         return stored.clone();

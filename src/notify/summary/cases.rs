@@ -14,13 +14,13 @@ use crate::{
 
 /// More orders than these are counted, and not shown.
 const MAX_ORDERS: usize = 50;
-/// This many of the newest are shown however many others have a deadline.
+/// This many of the newest orders are always shown, however many others have a deadline.
 const NEWEST_NEVER_CUT: usize = 25;
 /// With the other sections at their longest, the summary then still fits an SNS message.
 const MAX_BYTES: usize = 120_000;
 
 pub(super) struct OpenCases {
-    /// How many orders have one.
+    /// How many orders have an open case.
     pub count: u64,
     /// Some could not be read.
     pub is_partial: bool,
@@ -76,7 +76,8 @@ impl OpenCases {
     }
 }
 
-/// Sorts them by their claim to be shown, and cuts the rest: the newest first, then the sequence.
+/// Keeps the orders that the summary has room for: the very newest, and then the others in the
+/// sequence in which they are shown.
 fn keep_the_most_pressing(files: &mut Vec<CaseFile>) {
     files.sort_by_key(|file| (Reverse(file.news_at()), keys::partition_of(&file.order)));
     if let Some(older) = files.get_mut(NEWEST_NEVER_CUT..) {
@@ -85,7 +86,7 @@ fn keep_the_most_pressing(files: &mut Vec<CaseFile>) {
     files.truncate(MAX_ORDERS);
 }
 
-/// It takes one of `notes` for each case.
+/// One order's text in the summary. It takes one entry of `notes` for each of the order's cases.
 fn entry(file: &CaseFile, notes: &mut impl Iterator<Item = Option<Act>>, now: Time) -> String {
     let mut lines = vec![Subject::order(&file.order).line(&[])];
     for (case, note) in file.cases.iter().zip(notes) {

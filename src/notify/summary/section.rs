@@ -23,7 +23,7 @@ pub(super) struct Section {
     pub is_partial: bool,
 }
 
-/// Whose a line is.
+/// The order that a line of the summary is about.
 pub(super) struct Subject {
     /// The shop's order number, or else the merchant's reference.
     reference: Option<String>,

@@ -60,7 +60,8 @@ impl Store {
         Ok((subject, act))
     }
 
-    /// The act that has each case's last note, in the cases' sequence.
+    /// For each case, the act that holds its last note, in the same sequence as the cases. It is
+    /// `None` for a case without a note, and for a note that cannot be read.
     pub async fn last_notes(
         &self,
         cases: &[(&Order, &Case)],

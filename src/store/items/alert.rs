@@ -53,7 +53,8 @@ impl AlertKind {
         }
     }
 
-    /// Whether a delivery raises it. If such an alert's delivery is gone, the archive has a gap.
+    /// Whether a delivery raises this kind of alert. If such an alert's delivery is not in the
+    /// archive, payloads have expired.
     pub(crate) fn has_source_delivery(self) -> bool {
         match self {
             Self::InstallmentRejected

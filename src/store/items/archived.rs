@@ -148,7 +148,8 @@ impl Archived {
         }
     }
 
-    /// `None` for a pointer, a reply that only gave details, and a newer release's outcome.
+    /// The list that has this payload. A pointer, a reply that only gave details, and a payload
+    /// with a newer release's outcome are in none.
     fn partition(&self) -> Option<IndexPartition> {
         let list = match self.outcome {
             Outcome::Applied if self.event_type.is_some() => return Some(ACCEPTED),
@@ -162,7 +163,7 @@ impl Archived {
         Some(list.home())
     }
 
-    /// Its list, if it is sound and only waits for its order or for the right environment.
+    /// The list in which a verified payload waits for its order, or for the right environment.
     pub(crate) fn set_aside_in(&self) -> Option<List> {
         match self.outcome {
             Outcome::Unmatched => Some(List::Unmatched),
@@ -171,7 +172,7 @@ impl Archived {
         }
     }
 
-    /// What stays behind when it moves to its order.
+    /// The item that stays in the old partition when this payload moves to its order.
     pub(crate) fn pointer(&self) -> Self {
         let pointer =
             Self::new(&[], self.body_id.clone(), None, self.received_at, Outcome::Applied);

@@ -18,7 +18,8 @@ const DUPLICATE_WINDOW: Duration = HOUR;
 /// Longer than a copy can wait in the quarantine or the spool.
 const REMEMBER_FOR: Duration = DAY.saturating_mul(35);
 
-/// There can be several, because a spooled copy may be stored after one that arrived hours later.
+/// The times at which one body was recorded. There can be several, because a spooled copy may be
+/// stored after one that arrived hours later.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Arrivals {
     arrivals: Vec<Arrival>,
@@ -43,7 +44,8 @@ impl WriteId {
 }
 
 impl Arrivals {
-    /// The stored arrival of which one at `time` is a duplicate.
+    /// The stored arrival that is within an hour of `time`. If there is one, the body that came at
+    /// `time` is a duplicate.
     pub fn near(&self, time: Time) -> Option<&Arrival> {
         self.arrivals.iter().find(|arrival| arrival.received_at.distance(time) < DUPLICATE_WINDOW)
     }

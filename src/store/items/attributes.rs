@@ -86,7 +86,7 @@ pub fn bytes_in(item: &Item) -> usize {
     item.iter().map(|(name, value)| name.len() + of_value(value) + 4).sum()
 }
 
-/// An item that says all by being there.
+/// An item that has only its keys, and perhaps an expiry.
 pub fn only_keys(key: Key, expires: Option<Time>) -> Result<Item, Fault> {
     #[derive(Serialize)]
     struct NoAttributes {}

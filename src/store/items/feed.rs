@@ -42,7 +42,8 @@ impl FeedMessage {
             change.refund_id().is_none() || refunds <= MAX_REFUND_CHANGES
         });
         (message["version"], message["changes"]) = (next.version.into(), json!(changes));
-        // These are not in `state`, so that none of them ever causes a message.
+        // These fields are added after `state` was compared, so a change in them alone causes no
+        // message.
         message["returned_total"] = json!(after.returned_total);
         message["payment_link_id"] = json!(after.payment_link_id);
         message["sale_state"] = json!(after.sale_state());
@@ -62,7 +63,8 @@ impl FeedMessage {
     }
 }
 
-/// An order stays `ready` after it has shipped, so only gaining a name must not publish it again.
+/// `before` as the feed shows it, with the names that it gains in `after` filled in. An order stays
+/// `ready` after it has shipped, so gaining a name must not publish it again.
 fn state_with_what_it_gains(before: &Order, after: &Order) -> Value {
     let mut state = state(before);
     for (name, value) in [

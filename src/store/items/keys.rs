@@ -4,7 +4,7 @@ use crate::{order::Order, values::time::Time};
 
 pub const ORDER: &str = "ORDER#";
 pub const UNMATCHED: &str = "UNMATCHED#";
-/// The item of a name that sales go by.
+/// The item that lists the orders of one shop number or reference.
 pub const SALE: &str = "SALE#";
 /// The partition of what is about the table as a whole.
 pub const SYSTEM: &str = "SYSTEM";
@@ -14,7 +14,7 @@ pub const EVENT: &str = "EVENT#";
 pub const FETCHED: &str = "FETCHED#";
 pub const CHANGE: &str = "CHANGE#";
 pub const CHORE: &str = "CHORE#";
-// An alert has one of these three, as `AlertKind::prefix` says.
+// The `sk` of an alert starts with one of these three prefixes. `AlertKind::prefix` says which.
 pub const ALERT: &str = "ALERT#";
 pub const NOTICE: &str = "NOTICE#";
 pub const EMAIL: &str = "EMAIL#";
@@ -64,7 +64,8 @@ impl Key {
         Self { pk: order(order_id), sk: STATE.into() }
     }
 
-    /// Not under the order: which order a body without an id belongs to can change between copies.
+    /// A body's arrivals are not stored under its order. A body without an order id may be
+    /// unmatched at first, and find its order when a copy arrives.
     pub fn arrivals(body_id: &str) -> Self {
         Self { pk: format!("BODY#{body_id}"), sk: "SEEN".into() }
     }

@@ -35,7 +35,8 @@ pub fn item(posting: &Posting) -> Result<Item, Fault> {
     Ok(item)
 }
 
-/// Waits are listed by their length. So a reader knows how far past a period's end to look.
+/// Orders are listed by how long their refunds and disputes took, so that a reader knows how far
+/// past a period's end to look.
 pub fn partition_of_wait(wait: Wait) -> IndexPartition {
     let length = wait.until.distance(wait.since);
     let fits = WAITS_UP_TO.into_iter().find(|(longest, _)| length <= *longest);
@@ -58,7 +59,8 @@ impl Store {
         self.cursor([ESTIMATED_POSTINGS], from, None)
     }
 
-    /// When the stack's first delivery arrived, unless that was by this time.
+    /// When the stack's first delivery arrived, if that was after the given time. A statement for a
+    /// period that starts earlier then says that the stack heard of nothing before.
     pub(crate) async fn first_delivery_after(
         &self,
         time: Option<Time>,
@@ -67,7 +69,8 @@ impl Store {
         accepted.next_key(Deadline::interactive()).await?;
         let mut first = accepted.position();
 
-        // Payloads expire, and postings do not. None is dated after its delivery's arrival.
+        // The earliest payloads may have expired, but postings never do. So an even earlier posting
+        // shows that a delivery had arrived before.
         let mut postings = self.postings(None, first);
         while first.is_none_or(|first| Some(first) > time) {
             let Some(Entry::Posting(posting)) = postings.next().await? else { break };
@@ -79,7 +82,8 @@ impl Store {
         Ok(first.filter(|first| Some(*first) > time))
     }
 
-    /// Among them, these have every order whose refund or dispute was undecided at that time.
+    /// Cursors that together have every order whose refund or dispute was undecided at `end`. They
+    /// may have other orders too.
     pub(crate) fn orders_maybe_undecided_at(&self, end: Time) -> Vec<Cursor<'_>> {
         let decided_within = |(longest, partition): (Duration, IndexPartition)| {
             self.cursor([partition], Some(end), Some(end.plus(longest)))

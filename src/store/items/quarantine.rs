@@ -19,7 +19,7 @@ impl Store {
         self.put_item(archived.encode(&archived.home(), Some(KEEP_FOR))?, deadline).await
     }
 
-    /// For a delivery that is in the archive by now. Only `amwalctl` may delete.
+    /// Deletes a quarantined delivery once the archive has it. Only `amwalctl` may delete.
     pub(crate) async fn take_out_of_quarantine(
         &self,
         archived: &Archived,

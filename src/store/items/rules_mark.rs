@@ -11,12 +11,12 @@ use crate::{
     store::Store,
 };
 
-/// The item's `sk`. 5e29f55 reads the same item, and takes it to mean that the ledger is whole.
+/// The item's `sk`. It is so named because the mark once said only that the ledger was whole.
 pub const RULES_MARK: &str = "LEDGER";
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(crate) struct RulesMark {
-    /// As an order's attribute `rules`. b6fd223 and 5e29f55 wrote the mark without it.
+    /// The same number as an order's attribute `rules`. An old mark lacks it.
     pub rules: Option<u32>,
 }
 

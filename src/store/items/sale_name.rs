@@ -26,7 +26,7 @@ pub(crate) struct StoredName {
     pub listed: NamedOrders,
     /// Counts the writes. It is 0 before the first.
     pub version: u32,
-    /// Its item cannot be read. It lists no orders here, and is never written over.
+    /// The item cannot be read. It then counts as listing no orders, and is never written over.
     #[serde(skip)]
     pub is_unreadable: bool,
 }
@@ -43,7 +43,8 @@ pub(crate) struct SaleItems {
     pub names: BTreeMap<SaleName, StoredName>,
     /// `None` for an order that is missing or cannot be read.
     pub orders: BTreeMap<String, Option<StoredOrder>>,
-    /// Why each item that could not be read could not. No sale among these is then `to_ship`.
+    /// A fault for each item that could not be read. If there is any, none of these sales is
+    /// `to_ship`.
     pub unreadable: Vec<Fault>,
     pub restored_at: Option<Time>,
     has_begun: bool,
@@ -94,7 +95,8 @@ impl Store {
         self.get_beside_sale_items(Vec::new(), read, wanted, deadline).await.map(drop)
     }
 
-    /// Returns the items of `keys`, which take no round trip of their own.
+    /// Reads the wanted sale items, and in the same round trip the items of `keys`, which it
+    /// returns.
     pub(in crate::store) async fn get_beside_sale_items(
         &self,
         mut keys: Vec<Key>,

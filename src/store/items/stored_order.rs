@@ -120,7 +120,7 @@ impl StoredOrder {
     }
 }
 
-/// No true count comes near the limit, and one that passed it could not rise any more.
+/// Reads a counter. One that is near the largest number is damaged, and could not rise any more.
 fn count(item: &Item, name: &str) -> Result<u64, Fault> {
     const MAX_COUNT: u64 = u64::MAX / 2;
 

@@ -40,7 +40,7 @@ impl CaseFile {
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Missed {
-    /// Why each order that could not be read could not.
+    /// A fault for each order that could not be read.
     pub unreadable: Vec<Fault>,
     /// There was no time for the oldest cases.
     pub ran_out_of_time: bool,
@@ -72,7 +72,7 @@ impl Store {
         Ok(missed)
     }
 
-    /// The delivery's case as it is stored, or else as it would be. An earlier release stored none.
+    /// The case of an unmatched delivery. If none is stored, it is worked out from the payload.
     pub(crate) async fn case_of_unmatched(
         &self,
         archived: &Archived,

@@ -42,7 +42,8 @@ pub struct Cursor<'a> {
     /// Whole items, each with the time under which the index had it.
     ready: VecDeque<(Option<Time>, Item)>,
     position: Option<Time>,
-    /// The orders that have been given, where one can stand in two of the partitions.
+    /// The ids of the orders that were returned so far, for a list in which an order can be in two
+    /// partitions.
     given: Option<HashSet<String>>,
 }
 
@@ -196,7 +197,7 @@ impl Cursor<'_> {
         }
     }
 
-    /// The time under which the index held the last entry. None of its rows is later than that.
+    /// The time under which the index held the last entry. No row of that entry is later.
     pub fn position(&self) -> Option<Time> {
         self.position
     }

@@ -41,11 +41,12 @@ pub const CHORES: IndexPartition = partition("list", "chores");
 pub const ACCEPTED: IndexPartition = partition("list", "accepted");
 
 pub const POSTINGS: IndexPartition = partition("list", "ledger");
-// A posting that stands in one of these two as well needs a second index for it.
+// A late or estimated posting is in `POSTINGS` too, so these two lists must use another index.
 pub const LATE_POSTINGS: IndexPartition = partition("refund", "ledger_late");
 pub const ESTIMATED_POSTINGS: IndexPartition = partition("refund", "ledger_estimated");
 
-/// The orders with a movement whose amount or date is in doubt, by the latest that it can be.
+/// The orders with a movement whose amount or date is in doubt, under the latest date that it can
+/// have.
 pub const UNCERTAIN_MOVEMENTS: IndexPartition = partition("list", "ledger_doubts");
 
 /// The orders whose refunds and disputes have been decided, by how long that took at most.

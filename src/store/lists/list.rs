@@ -80,7 +80,8 @@ pub struct Listed<'a> {
     pub refund: Option<(&'a String, &'a Refund)>,
 }
 
-/// Apart from the rest of their list, so that abandoned checkouts are no open work.
+/// Installment orders that are not paid have a partition of their own, so that abandoned checkouts
+/// do not count as open work.
 const UNPAID_INSTALLMENTS: IndexPartition = partition("installment", "unpaid");
 
 impl List {

@@ -1,7 +1,7 @@
-//! Items that only stand in a list for their order.
+//! `LISTED#` items, which put an order into a list.
 //!
-//! An order's own item has no index left for these lists, and an upgrade adds none. An index
-//! lags, so a reader always asks the order itself whether it still belongs in the list.
+//! An item can be in only one list of each index, and the order's own item has no index left. An
+//! index lags, so a reader always asks the order itself whether it still belongs in the list.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +26,7 @@ use crate::{
 pub(crate) struct Listing {
     /// The end of its item's key.
     name: &'static str,
-    /// `None` is nowhere.
+    /// `None` if the order is in none of this listing's lists.
     entry: Option<(IndexPartition, Time)>,
 }
 

@@ -21,8 +21,8 @@ use crate::{
 pub(crate) enum ChoreKind {
     /// Write the lookup items that did not fit the transaction.
     Lookups,
-    /// Write the orders of a sale that did not fit the transaction. The stored name is one that
-    /// b6fd223 knows.
+    /// Write the orders of a sale that did not fit the transaction. Its stored name is part of the
+    /// table's format.
     #[strum(serialize = "doubles")]
     Sale,
 }

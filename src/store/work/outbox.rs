@@ -166,7 +166,7 @@ impl Store {
             set += &format!(", {name} = :{name}");
             request = request.expression_attribute_values(format!(":{name}"), value);
         }
-        // A summary's translation has people's notes too.
+        // The Arabic text of a summary has people's notes too, so it is removed.
         let request = request
             .update_expression(set + " REMOVE list_pk, list_sk, #translation")
             .expression_attribute_names("#translation", "translation");

@@ -38,7 +38,7 @@ pub struct Round {
     pub(crate) summary_at: Option<Time>,
     /// When the last summary before this round was written.
     pub(crate) previous_summary_at: Option<Time>,
-    /// The start of the quiet spell that support has been told of.
+    /// When the time without orders began, if support has been told of it.
     #[serde(rename = "quiet_told")]
     pub(crate) alerted_quiet_since: Option<Time>,
 }
