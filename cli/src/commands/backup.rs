@@ -33,7 +33,8 @@ pub struct Args {
 
 pub async fn run(Args { output: path }: Args, options: &Options) -> Result<()> {
     let cannot = || format!("cannot write {}", path.display());
-    // After a loss, the same command would put an empty table's backup in place of the good one.
+    // The file must be new. After a loss, the same command would otherwise put a backup of the
+    // empty table in place of the good one.
     ensure!(
         !path.exists(),
         "{}: it exists, and a backup is never overwritten. Choose another name",

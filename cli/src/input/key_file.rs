@@ -17,7 +17,7 @@ use crate::input::files;
 pub struct KeyFile {
     pub public_key: PublicKey,
     pub fingerprints: Vec<String>,
-    /// A key from Amwal's portal, or one that an earlier release saved, does not say.
+    /// `None` if the file does not say, as with a key from Amwal's portal.
     pub issued_for: Option<IssuedFor>,
 }
 
@@ -39,7 +39,8 @@ impl IssuedFor {
         serde_json::to_vec(&reply).ok()
     }
 
-    /// Each of the two is compared only if it is known.
+    /// Fails if the key was issued for another address or environment. Each is compared only if it
+    /// is known.
     pub fn refuse_another(
         &self,
         stack: Option<&str>,

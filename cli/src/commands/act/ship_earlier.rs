@@ -70,7 +70,8 @@ pub(super) async fn run(actor: &Actor, choice: &Choice, options: &Options) -> Re
     failure::if_any_is_unreadable(unreadable)
 }
 
-/// An order that was ever ready is in one of two lists.
+/// The orders that were first `ready` before that time. Each is in the list of ready orders, or in
+/// that of stopped ones.
 async fn orders_ready_before(
     actor: &Actor,
     choice: &Choice,

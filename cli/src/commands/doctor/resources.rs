@@ -70,7 +70,8 @@ pub fn addresses(stack: &Deployed) -> Finding {
     }
 }
 
-/// It is no problem, because a first deployment needs only one address.
+/// Without an address of their own, operations' alarms go to support. That is no problem, because a
+/// first deployment needs only one address.
 pub fn operations_address(stack: &Deployed) -> Finding {
     let support = stack.parameter("SupportEmail").unwrap_or_default();
     Finding::Fine(match stack.parameter("OperationsEmail") {

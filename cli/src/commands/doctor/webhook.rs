@@ -60,7 +60,8 @@ pub fn keys(settings: Option<&Settings>, is_deployed: bool) -> Result<Finding> {
     })
 }
 
-/// The secret key goes with the merchant key, so a sandbox stack may hold one that moves real money.
+/// Checks that the merchant key is of the stack's environment. The secret key belongs with it, so a
+/// sandbox stack with a production key may hold a secret that moves real money.
 pub fn merchant_key(settings: Option<&Settings>) -> Finding {
     let Some(settings) = settings else { return Finding::needs_stack() };
     if settings.merchant_key().is_some_and(placeholders::is_example_key) {
@@ -123,7 +124,8 @@ pub async fn probe(
     })
 }
 
-/// The call is known only from a plugin, so its failure says nothing about the webhook.
+/// Asks Amwal about the webhook. The call is known only from Amwal's plugin, so its failure says
+/// nothing about the webhook.
 pub async fn at_amwal(
     stack: &Deployed,
     settings: Option<&Settings>,

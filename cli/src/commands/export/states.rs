@@ -26,7 +26,8 @@ pub async fn export(args: &Args, options: &Options, sink: Sink<'_>) -> Result<()
     let range = args.range(zone)?;
     let store = Target::connect(options).await?.store();
     let (list, to, name, blank) = if args.what == What::Refunds {
-        // An order stands under its newest refund, and its older ones may be in the range.
+        // The list has an order under the date of its newest refund. Its older refunds may be in
+        // the range, so the list is read to its end.
         (List::Refunds, None, "refunds", rows::refund(&Order::default(), "", &Refund::default()))
     } else {
         (List::Orders, range.to, "orders", rows::order(&Order::default()))

@@ -127,8 +127,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         return sales::print(list, range, &args.environment, printer, options).await;
     }
     let store = Target::connect(options).await?.store();
-    // An item stands under its newest row, so the index has no upper bound. A held order may
-    // stand under the time of a refund, so that list has no bound at all, and is sorted whole.
+    // The list has an item under the date of its newest row, so it is read without an upper bound.
+    // A waiting order may be listed under the date of a refund, so that list is read whole and then
+    // sorted.
     let is_by_time = list != List::Held;
     let mut cursor = store.list(list, range.from.filter(|_| is_by_time), None).backwards();
     let (mut outdated, mut unreadable) = (0, Vec::new());

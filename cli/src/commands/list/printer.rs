@@ -11,7 +11,8 @@ use crate::{
     output::{self, JsonArray, rows::Row, table::Table},
 };
 
-/// Prints rows newest first. It holds only those that a later entry could still come before.
+/// Prints rows newest first. A row is held back only while a later entry of the list could still
+/// have a newer one.
 pub struct Printer<'a> {
     options: &'a Options,
     /// By time, and then so that rows of one time keep their sequence.

@@ -58,7 +58,7 @@ struct Totals {
     dry_run: bool,
     checked: u64,
     changed: u64,
-    /// Of the changed ones.
+    /// How many of the changed orders were `ready`, and are not now.
     no_longer_ready: u64,
     incomplete: u64,
     failed: u64,

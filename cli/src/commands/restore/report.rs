@@ -22,7 +22,7 @@ What came between the backup and the loss is still missing. Before you ship agai
 #[derive(Default, Serialize)]
 pub struct Report {
     dry_run: bool,
-    /// In the backup.
+    /// How many items the backup has.
     items: u64,
     copied: u64,
     orders_added: u64,

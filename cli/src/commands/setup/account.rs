@@ -41,7 +41,7 @@ impl Account {
                 described => described?,
             };
             match stack.status.as_str() {
-                // The first is a stack whose change set was never carried out.
+                // `REVIEW_IN_PROGRESS` is a stack whose change set was never carried out.
                 "REVIEW_IN_PROGRESS" | "DELETE_COMPLETE" => return Ok(None),
                 status if status.ends_with("_IN_PROGRESS") && has_said_so => {}
                 status if status.ends_with("_IN_PROGRESS") => {

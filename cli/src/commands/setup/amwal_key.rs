@@ -68,7 +68,8 @@ impl KeyPlan {
         };
         let state = match saved() {
             None => KeyState::ToBeRegistered,
-            // This holds with --register-again too: such a run may have stopped after it saved its key.
+            // A saved key is used even with --register-again, since an earlier run with that flag
+            // may have stopped after it saved the key.
             Some(Ok(key)) if is_for_this_address(&key) && key.fingerprints.is_empty() => {
                 KeyState::ToBeChecked(key)
             }
@@ -134,7 +135,8 @@ fn refuse_to_replace(settings: &Settings, key: &KeyFile) -> Result<()> {
     Ok(())
 }
 
-/// The file is made before Amwal is called. So an empty one is of a call whose reply never came.
+/// The key's file is made before Amwal is called. So an empty file means that a call was made, and
+/// that its reply never came.
 fn read_saved(file: &Path, stack: &str, environment: &Environment) -> Result<KeyFile> {
     ensure!(
         fs::metadata(file)?.len() > 0,
@@ -151,7 +153,7 @@ fn read_saved(file: &Path, stack: &str, environment: &Environment) -> Result<Key
     Ok(key)
 }
 
-/// No key is ever deleted.
+/// Renames the key's file, so that no key is ever deleted.
 fn set_aside(file: &Path) -> Result<()> {
     if !file.exists() {
         return Ok(());

@@ -32,7 +32,7 @@ pub struct WishArgs {
 }
 
 pub struct Wishes {
-    /// Only those that change.
+    /// Only the parameters that are to change.
     pub parameters: Parameters,
     pub turns_on_shop_api: bool,
 }
@@ -174,7 +174,8 @@ fn prefix_of_key(environment: &Environment) -> &'static str {
     if *environment == Environment::Sandbox { "sandbox-amwal-" } else { "prod-amwal-" }
 }
 
-/// Of those that are off. A person who has named none with a flag is offered them.
+/// The features to turn on, among those that are off. A person who has named none with a flag is
+/// asked.
 fn chosen_features(
     args: &WishArgs,
     stack: Option<&Deployed>,

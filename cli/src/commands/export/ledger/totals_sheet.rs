@@ -168,7 +168,8 @@ fn chart(currency: &str, (first, last): (u32, u32), zone: &TimeZone) -> Chart {
         .set_gap(40);
     chart.title().set_name("Net by day");
     chart.legend().set_hidden();
-    // A name that starts with a payload's text, or has a `!` in it, could be read as a reference.
+    // The name of a chart's series keeps only the currency's plain characters. Other text from a
+    // payload, such as `!`, could be read as a reference to a cell.
     let unit: String = currency.chars().filter(char::is_ascii_alphanumeric).collect();
     chart.y_axis().set_name(&format!("Net, in {unit}")).set_num_format("#,##0");
     chart
