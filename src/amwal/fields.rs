@@ -51,9 +51,7 @@ impl<'a, 'body> Fields<'a, 'body> {
             "the merge reads {}{name}, so an erased payload must keep it",
             self.path
         );
-        let value = self.object.get(name)?;
-        let is_blank = value.string().is_some_and(|text| text.trim().is_empty());
-        if is_blank { None } else { Some(value) }
+        self.object.get(name).filter(|value| !value.is_blank())
     }
 
     /// Adds the field to those not understood, if it is absent.

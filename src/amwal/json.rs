@@ -35,10 +35,11 @@ impl<'a> Body<'a> {
 fn parse_top(bytes: &[u8]) -> Result<Object<'_>, String> {
     let text = str::from_utf8(bytes).map_err(|error| format!("The body is not UTF-8: {error}."))?;
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    // Reading it as raw text first keeps the body's content out of the error's message.
-    let value: Json =
-        serde_json::from_str(text).map_err(|error| format!("The body is not JSON: {error}."))?;
-    value.object().ok_or_else(|| "The body is not a JSON object.".to_owned())
+    // The error of this parse could quote the body, so a second parse says what is wrong.
+    serde_json::from_str(text).map_err(|_| match serde_json::from_str::<Json>(text) {
+        Ok(_) => "The body is not a JSON object.".to_owned(),
+        Err(error) => format!("The body is not JSON: {error}."),
+    })
 }
 
 /// Valid JSON that has not been read further.
@@ -53,6 +54,13 @@ impl<'a> Json<'a> {
     /// Whether it is neither an object nor an array.
     pub fn is_scalar(self) -> bool {
         !self.raw().starts_with(['{', '['])
+    }
+
+    /// Whether it is a string with nothing but white space in it.
+    pub fn is_blank(self) -> bool {
+        let starts_with_a_letter =
+            self.raw().as_bytes().get(1).is_some_and(u8::is_ascii_alphanumeric);
+        !starts_with_a_letter && self.string().is_some_and(|text| text.trim().is_empty())
     }
 
     pub fn object(self) -> Option<Object<'a>> {

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     amwal::RefundStatus,
-    order::{Financing, Order, Refund},
+    order::{Account, Financing, Order, Refund},
     values::{
         money::Money,
         time::{DAY, Time},
@@ -46,11 +46,16 @@ impl Order {
     /// Every cause, including one that is a case only after more time, such as a refund that has
     /// been pending for a day.
     pub(super) fn causes_present_and_coming(&self) -> Vec<CaseCause> {
-        CaseKind::ALL.iter().filter_map(|kind| self.cause(*kind)).collect()
+        let account = self.account();
+        CaseKind::ALL.iter().filter_map(|kind| self.cause_by(account, *kind)).collect()
     }
 
     pub(super) fn cause(&self, kind: CaseKind) -> Option<CaseCause> {
-        let facts = self.facts_of(kind);
+        self.cause_by(self.account(), kind)
+    }
+
+    fn cause_by(&self, account: Account, kind: CaseKind) -> Option<CaseCause> {
+        let facts = self.facts_of(account, kind);
         (!facts.is_empty()).then(|| CaseCause {
             kind,
             facts,
@@ -76,7 +81,7 @@ impl Order {
 
     /// Whether the facts give it a case of this kind, leaving aside the time that one must last.
     pub(crate) fn has_cause_for(&self, kind: CaseKind) -> bool {
-        !self.facts_of(kind).is_empty()
+        self.cause(kind).is_some()
     }
 
     /// The most that a case of this kind could cost the merchant or the customer.
@@ -97,7 +102,7 @@ impl Order {
         }
     }
 
-    fn facts_of(&self, kind: CaseKind) -> Vec<CauseFact> {
+    fn facts_of(&self, account: Account, kind: CaseKind) -> Vec<CauseFact> {
         // An unmatched delivery has only its own case. One delivery does not show what else is
         // wrong with its order.
         if let Some(unmatched) = &self.casework.unmatched {
@@ -108,10 +113,15 @@ impl Order {
             );
         }
         match kind {
-            CaseKind::Chargeback if self.account().is_charged_back() => Vec::new(),
+            CaseKind::Chargeback if account.is_charged_back() => Vec::new(),
             CaseKind::Chargeback => Vec::from_iter(self.dispute_fact()),
-            CaseKind::Overpaid => self.overpaid_facts(),
+            CaseKind::Overpaid => self.overpaid_facts(account),
             CaseKind::PaidTwice => self.paid_twice_facts(),
+            CaseKind::RefundFailed | CaseKind::InstallmentRejected
+                if account.payment.is_undone() =>
+            {
+                Vec::new()
+            }
             CaseKind::RefundFailed => self.failed_refund_facts(),
             CaseKind::InstallmentRejected => self.rejection_facts(),
             CaseKind::RefundSlow => self.slow_refund_facts(),
@@ -136,8 +146,7 @@ impl Order {
         Some(fact)
     }
 
-    fn overpaid_facts(&self) -> Vec<CauseFact> {
-        let account = self.account();
+    fn overpaid_facts(&self, account: Account) -> Vec<CauseFact> {
         if !account.is_overpaid() {
             return Vec::new();
         }
@@ -187,9 +196,6 @@ impl Order {
     }
 
     fn failed_refund_facts(&self) -> Vec<CauseFact> {
-        if self.account().payment.is_undone() {
-            return Vec::new();
-        }
         let mut facts = Vec::new();
         for (id, refund) in self.refunds_not_received() {
             // A person may have closed the case by sending a new refund, which was then cancelled.
@@ -209,7 +215,7 @@ impl Order {
     fn rejection_facts(&self) -> Vec<CauseFact> {
         let is_cleared =
             matches!(self.financing(), Financing::Approved | Financing::PaidAnotherWay);
-        if is_cleared || self.account().payment.is_undone() {
+        if is_cleared {
             return Vec::new();
         }
         let mut facts = Vec::new();

@@ -116,6 +116,10 @@ fn bytes(body: Option<String>, is_base64: bool) -> Result<Vec<u8>, InvocationErr
 
 /// Names where an event is wrong without quoting it, since the value there may be a secret.
 fn parse<'a, T: Deserialize<'a>>(event: &'a str) -> Result<T, InvocationError> {
+    // Keeping track of the path is slow, so it is done only for an event that is wrong.
+    if let Ok(parsed) = serde_json::from_str(event) {
+        return Ok(parsed);
+    }
     let mut deserializer = serde_json::Deserializer::from_str(event);
     serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
         let message = error.inner().to_string();

@@ -15,7 +15,7 @@ mod second_try;
 
 use std::collections::BTreeMap;
 
-pub(crate) use account::PaymentState;
+pub(crate) use account::{Account, PaymentState};
 pub use change::Change;
 pub(crate) use change::changes;
 pub use decision::{Fulfillment, FulfillmentReason};

@@ -91,6 +91,13 @@ impl LoadedOrder {
     /// The listings of `next` that the table does not have yet. Most deliveries change none.
     pub fn listings_to_write(&self, next: &Order, now: Time) -> Vec<Listing> {
         let stored = &self.stored.order;
+        if !self.stored.exists() && self.rebuilt.is_none() {
+            // A new order is in no list yet.
+            return Listing::all_of(next, now)
+                .into_iter()
+                .filter(|listing| !listing.is_nowhere())
+                .collect();
+        }
         let written = Listing::all_of(stored, now);
         let is_written = |listing: &Listing| match self.rebuilt() {
             None => written.contains(listing),

@@ -32,9 +32,13 @@ impl Key {
 }
 
 pub fn encode(key: Key, value: &impl Serialize, expires: Option<Time>) -> Result<Item, Fault> {
-    let mut item: Item =
+    let encoded: serde_dynamo::Item =
         serde_dynamo::to_item(value).map_err(|error| Fault::invalid("Encode", error))?;
-    drop_nulls(&mut item);
+    let mut attributes = encoded.into_inner();
+    drop_nulls(&mut attributes);
+    // With room for the keys of the table and of its indexes, so that the map need not grow.
+    let mut item = Item::with_capacity(attributes.len() + 12);
+    item.extend(attributes.into_iter().map(|(name, value)| (name, value.into())));
     item.extend(key.into_item());
     item.insert("format".into(), number(FORMAT));
     if let Some(expires) = expires {
@@ -44,16 +48,18 @@ pub fn encode(key: Key, value: &impl Serialize, expires: Option<Time>) -> Result
 }
 
 /// An unknown value is an absent attribute, at every depth.
-fn drop_nulls(item: &mut Item) {
+fn drop_nulls(attributes: &mut HashMap<String, serde_dynamo::AttributeValue>) {
+    use serde_dynamo::AttributeValue::{self, L, M, Null};
+
     fn descend(value: &mut AttributeValue) {
         match value {
-            AttributeValue::M(map) => drop_nulls(map),
-            AttributeValue::L(list) => list.iter_mut().for_each(descend),
+            M(map) => drop_nulls(map),
+            L(list) => list.iter_mut().for_each(descend),
             _ => {}
         }
     }
-    item.retain(|_, value| !value.is_null());
-    item.values_mut().for_each(descend);
+    attributes.retain(|_, value| !matches!(value, Null(_)));
+    attributes.values_mut().for_each(descend);
 }
 
 /// Refuses a newer format, so that a rolled-back release cannot overwrite what it does not know.

@@ -1,6 +1,8 @@
 //! An order's own item. The case of an unmatched delivery is stored in the same form.
 
-use serde::Serialize;
+use std::sync::LazyLock;
+
+use aws_sdk_dynamodb::types::AttributeValue;
 use serde_aux::serde_introspection::serde_introspect;
 
 use super::{
@@ -16,19 +18,16 @@ use crate::{
     values::{text, time::Time},
 };
 
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default)]
 pub(crate) struct StoredOrder {
-    #[serde(flatten)]
     pub order: Order,
     /// Counts the writes, each of which is conditional on the one before. It is 0 before the first.
     pub version: u64,
     /// Counts the merged deliveries, by which a replay knows whether the archive is whole.
     pub deliveries: u64,
     /// The item was lost and made again, so nobody can tell whether the archive is whole.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rebuilt: bool,
     /// The attributes that only a newer release knows. They are written back as they were read.
-    #[serde(skip)]
     newer_attributes: Item,
 }
 
@@ -95,7 +94,13 @@ impl StoredOrder {
     }
 
     pub(in crate::store) fn encode(&self, now: Time) -> Result<Item, Fault> {
-        let mut item = encode(Key::subject_of(&keys::partition_of(&self.order)), self, None)?;
+        let mut item =
+            encode(Key::subject_of(&keys::partition_of(&self.order)), &self.order, None)?;
+        item.insert("version".into(), number(self.version));
+        item.insert("deliveries".into(), number(self.deliveries));
+        if self.rebuilt {
+            item.insert("rebuilt".into(), AttributeValue::Bool(true));
+        }
         item.insert("rules".into(), number(steps::TODAYS_NUMBER));
         item.extend(self.newer_attributes.clone());
         if self.order.unmatched_body_id().is_none() {
@@ -108,7 +113,6 @@ impl StoredOrder {
 
     pub(in crate::store) fn decode(mut item: Item) -> Result<Self, Fault> {
         let newer_attributes = item.extract_if(|name, _| !is_known_attribute(name)).collect();
-        // These are read apart from the order, since `flatten` would copy every attribute first.
         let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));
         let rebuilt = item.contains_key("rebuilt");
         let rules = item.get("rules").and_then(|rules| rules.as_n().ok()?.parse().ok());
@@ -133,8 +137,10 @@ fn count(item: &Item, name: &str) -> Result<u64, Fault> {
 
 /// Whether this release writes the attribute in an order's item.
 fn is_known_attribute(name: &str) -> bool {
+    static OF_ORDER: LazyLock<&[&str]> = LazyLock::new(serde_introspect::<Order>);
+
     let index = name.strip_suffix("_pk").or(name.strip_suffix("_sk"));
-    serde_introspect::<Order>().contains(&name)
+    OF_ORDER.contains(&name)
         || ["pk", "sk", "format", "version", "deliveries", "rebuilt", "rules"].contains(&name)
         || index.is_some_and(|index| INDEXES.contains(&index))
 }
