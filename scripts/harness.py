@@ -1,4 +1,4 @@
-"""Starting and stopping the processes that the checks and the benchmark talk to."""
+"""Starting and stopping the processes that the end-to-end tests and the benchmark talk to."""
 
 import http.client
 import json
@@ -28,7 +28,7 @@ Json = dict[str, Any]
 
 def expect(actual: object, expected: object, what: str) -> None:
     if actual != expected:
-        raise SystemExit(f"FAILED: {what}: expected {expected!r}, got {actual!r}")
+        raise RuntimeError(f"{what}: expected {expected!r}, got {actual!r}")
 
 
 def wait_for(is_done: Callable[[], object], what: str) -> None:
@@ -88,7 +88,7 @@ def wait_until_listening(process: subprocess.Popen[bytes], host: str, port: int)
             time.sleep(0.05)
         else:
             return
-    raise SystemExit(f"FAILED: nothing listens on {host}:{port}")
+    raise RuntimeError(f"nothing listens on {host}:{port}")
 
 
 @dataclass

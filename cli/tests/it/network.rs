@@ -1,4 +1,4 @@
-//! `amwalctl` signs in and finds its way as the AWS CLI does. TLS is in `scripts/tls.py`.
+//! `amwalctl` signs in and finds its way as the AWS CLI does. TLS is in `tests/e2e/test_tls.py`.
 
 use std::{
     fs,

@@ -10,14 +10,15 @@ from subprocess import PIPE, STDOUT
 
 from samcli.lib.bootstrap.bootstrap import manage_stack
 
-from scripts import archive, manual
-from scripts.deployment.going_live import REGISTER
-from scripts.deployment.merchant import FINGERPRINT, Merchant
-from scripts.emulator import REGION, Subscriber, client, user_with
-from scripts.harness import Json, expect, run
-from scripts.stack import adapt_to_the_emulator, make_webhook_route, outputs_of, resource_of
-from scripts.stand_ins import SECRET_KEY, JsonHandler, LocalServer, call_gateway
+from scripts import archive
+from scripts.harness import Json, run
+from support import manual
+from support.emulator import REGION, Subscriber, client, user_with
+from support.merchant import REGISTER, Merchant
+from support.stack import adapt_to_the_emulator, make_webhook_route, outputs_of, resource_of
+from support.stand_ins import SECRET_KEY, JsonHandler, LocalServer, call_gateway
 
+ANSWERS = "--environment sandbox --support-email help@shop.test --merchant-key sandbox-amwal-0001"
 # It notes how it was started, runs the real SAM CLI, and tells of each deployment that has ended.
 SAM = """#!/bin/sh
 {{ echo "$@"; env; }} >> "$HOME/started.log"
@@ -73,20 +74,20 @@ class Newcomer:
                 "AWS_CA_BUNDLE": str(merchant.home / "root.pem"),
             }
         )
-        expect(shutil.which("cargo", path=self.variables["PATH"]), None, "cargo on the path")
+        assert shutil.which("cargo", path=self.variables["PATH"]) is None, "cargo on the path"
 
-        key = {"fingerprint": FINGERPRINT, "private_key": merchant.private_key}
-        merchant.amwal.replies[REGISTER] = (201, {"api_key": key})
+        merchant.issue_key_on_registering()
         merchant.amwal.on_call = self.on_call_to_amwal
 
     def unpack(self) -> None:
         packed = f"{archive.NAME}.tar.gz"
+        assert (archive.FOLDER / packed).exists(), "run `python -m scripts.archive --quick` first"
         check = run("sha256sum", "--check", f"{packed}.sha256", cwd=archive.FOLDER)
-        expect(check.returncode, 0, "the archive's checksum")
+        assert check.returncode == 0, "the archive's checksum"
         with tarfile.open(archive.FOLDER / packed) as files:
             files.extractall(self.home, filter="data")
-        expect(
-            run("sha256sum", "--check", "SHA256SUMS", cwd=self.folder).returncode, 0, "its files"
+        assert run("sha256sum", "--check", "SHA256SUMS", cwd=self.folder).returncode == 0, (
+            "its files"
         )
 
     def on_call_to_amwal(self, path: str, body: bytes) -> None:
@@ -125,7 +126,7 @@ class Newcomer:
         printed = self.process.communicate()[0].decode()
         self.printed += printed
         found = (self.process.returncode, saying in printed)
-        expect(found, (status, True), f"setup {flags}, to say {saying!r} in: {printed[-4000:]}")
+        assert found == (status, True), f"setup {flags}, to say {saying!r} in: {printed[-4000:]}"
         return printed
 
     def emails_of(self, stack: str) -> list[str]:
@@ -141,7 +142,7 @@ class Newcomer:
         )
         url = outputs_of(stack)["WebhookUrl"]
         reply = call_gateway(port, url, event["body"].encode(), event["headers"])
-        expect((reply.status, json.loads(reply.text)["accepted"]), (200, True), reply.text)
+        assert (reply.status, json.loads(reply.text)["accepted"]) == (200, True), reply.text
 
 
 def parameters_of(stack: str) -> dict[str, str]:

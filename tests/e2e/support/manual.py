@@ -1,9 +1,9 @@
-"""Takes commands, policies and code from the manual, so that the checks run what readers copy."""
+"""Takes commands, policies and code from the manual, so that the tests run what readers copy."""
 
 import json
 import re
 
-from scripts.harness import ROOT, Json, expect
+from scripts.harness import ROOT, Json
 
 
 def page(name: str) -> str:
@@ -15,7 +15,7 @@ def block(name: str, language: str, containing: str) -> str:
     """The one block of code on the page that has this text."""
     blocks = re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
     found: list[str] = [text for text in blocks if containing in text]
-    expect(len(found), 1, f"the blocks of {name} that have {containing}")
+    assert len(found) == 1, f"the blocks of {name} that have {containing}"
     return found[0]
 
 

@@ -1,22 +1,20 @@
-"""What the checks share: a stack, the people who read its topics, and Amwal."""
+"""A merchant's stack, the people who read its topics, and Amwal."""
 
 import json
-import os
 import shutil
 import sqlite3
-import tempfile
-from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from scripts.certificates import make_certificates
-from scripts.emulator import Subscriber, emulator, waiting_in
-from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, expect, run
-from scripts.stack import Stack
-from scripts.stand_ins import Amwal, CompanyProxy
+from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, run
 from shop import feed_consumer
+from support.emulator import Subscriber, client, waiting_in
+from support.stack import Stack
+from support.stand_ins import Amwal, CompanyProxy
 
 MERCHANT_KEY = "sandbox-amwal-0001"
 FINGERPRINT: str = json.loads(EVENTS[0].read_text())["headers"]["x-api-key"]
+REGISTER = "/api/create-webhook-and-apikey/"
+WEBHOOK = "/api/webhooks/public-key/"
 
 
 def order(order_id: str, **data: object) -> Json:
@@ -39,6 +37,35 @@ class Merchant:
         self.signed("order.created", {})
         self.private_key = (home / "amwal/private-key.pem").read_text()
 
+    def go_live(self, overrides: str = "", keys: str = "~/amwal/private-key.pem") -> None:
+        """Deploys a sandbox stack that takes deliveries, and whose emails the test can read."""
+        self.stack.deploy(
+            "SupportEmail=support@shop.test AmwalEnvironment=SANDBOX SummaryHour=off"
+            f" AmwalMerchantKey={MERCHANT_KEY} {overrides}"
+            f" $(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys {keys})"
+        )
+        self.stack.make_webhook_route()
+        self.remove_mailboxes()
+        self.subscribe_queues()
+
+    def remove_mailboxes(self) -> None:
+        for subscription in ("SupportSubscription", "OperationsSubscription"):
+            client("sns").unsubscribe(SubscriptionArn=self.stack.resource(subscription))
+
+    def subscribe_queues(self) -> None:
+        """The emulator sends no email, so queues take the place of both mailboxes."""
+        support = Subscriber("support", self.stack.outputs["AlertTopicArn"])
+        operations = Subscriber("operations", self.stack.outputs["OperationsTopicArn"])
+        self.support = support.with_the_manuals_policy()
+        self.operations = operations.with_the_manuals_policy()
+
+    def issue_key_on_registering(self) -> None:
+        key = {"fingerprint": FINGERPRINT, "private_key": self.private_key}
+        self.amwal.replies[REGISTER] = (201, {"api_key": key})
+
+    def listed(self, what: str) -> list[str]:
+        return [row["order_id"] for row in self.stack.amwalctl("list", what)]
+
     def signed(self, event_type: str, data: Json) -> Json:
         """An event under the key that the stand-in for Amwal issues."""
         payload = self.home / "payload.json"
@@ -60,17 +87,5 @@ class Merchant:
         """Amwal posts a webhook, and its API knows the same. Returns the answer."""
         self.amwal.replies[f"/transactions/{data['id']}"] = (200, data)
         status, answer = self.stack.post(self.signed(event_type, data))
-        expect(status, 200, f"{event_type} of {data['id']}, answered {answer}")
+        assert status == 200, f"{event_type} of {data['id']}, answered {answer}"
         return answer
-
-
-def run_checks(checks: Iterable[Callable[[Merchant], None]]) -> None:
-    """Runs them in sequence, for one merchant with an empty AWS account."""
-    amwal = Amwal()
-    os.environ["AMWAL_BASE_URL"] = amwal.url
-    with tempfile.TemporaryDirectory() as home, emulator(Path(home)) as port:
-        make_certificates(Path(home))
-        merchant = Merchant(Path(home), amwal, CompanyProxy(Path(home), port))
-        for check in checks:
-            check(merchant)
-            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)

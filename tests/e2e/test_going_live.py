@@ -3,17 +3,14 @@
 import shutil
 import tomllib
 
-from scripts import manual
-from scripts.deployment.merchant import FINGERPRINT, MERCHANT_KEY, Merchant
-from scripts.emulator import Subscriber, client
-from scripts.harness import ROOT, Json, expect, run
-from scripts.stand_ins import SECRET_KEY
-
-REGISTER = "/api/create-webhook-and-apikey/"
-WEBHOOK = "/api/webhooks/public-key/"
+from scripts.harness import ROOT, Json, run
+from support import manual
+from support.emulator import client
+from support.merchant import FINGERPRINT, MERCHANT_KEY, REGISTER, WEBHOOK
+from support.stand_ins import SECRET_KEY
 
 
-def an_unbuilt_deployment_uploads_nothing(merchant: Merchant) -> None:
+def test_an_unbuilt_deployment_uploads_nothing(merchant):
     clone = merchant.home / "unbuilt"
     clone.mkdir()
     for name in ("template.yaml", "samconfig.toml"):
@@ -21,67 +18,65 @@ def an_unbuilt_deployment_uploads_nothing(merchant: Merchant) -> None:
     for environment in set(tomllib.loads((clone / "samconfig.toml").read_text())) - {"version"}:
         for command in (["deploy"], ["deploy", "--guided"], ["package", "--resolve-s3"]):
             done = run("sam", *command, "--config-env", environment, cwd=clone)
-            expect(done.returncode != 0, True, f"sam {command}")
-            expect("Template file not found" in done.stderr, True, done.stderr)
-    expect(client("s3").list_buckets()["Buckets"], [], "what was uploaded")
+            assert done.returncode != 0, f"sam {command}"
+            assert "Template file not found" in done.stderr
+    assert client("s3").list_buckets()["Buckets"] == [], "what was uploaded"
 
 
-def deploy_without_keys(merchant: Merchant) -> None:
-    stack = merchant.stack
+def test_the_manual_leads_from_an_empty_account_to_a_healthy_stack(merchant):
+    stack, amwal = merchant.stack, merchant.amwal
     stack.follow(manual.block("deploying.md", "sh", "SupportEmail="))
     stack.make_webhook_route()
-    expect(stack.post(merchant.signed("order.created", {}))[0], 503, "a delivery with no keys")
+    assert stack.post(merchant.signed("order.created", {}))[0] == 503, "a delivery with no keys"
     stack.doctor_finds("keys", "problem", "every delivery gets 503")
     # Whoever may not read the function's settings learns it from the gateway.
     stack.doctor_finds("endpoint", "problem", "has no keys", **stack.user_for("show"))
     stack.doctor_finds("operations' address", "ok", "Set OperationsEmail")
 
-    # The emulator sends no email, so queues take the place of both mailboxes.
-    for subscription in ("SupportSubscription", "OperationsSubscription"):
-        client("sns").unsubscribe(SubscriptionArn=stack.resource(subscription))
+    merchant.remove_mailboxes()
     stack.doctor_finds("operations' subscription", "problem", "nobody is subscribed")
-    support = Subscriber("support", stack.outputs["AlertTopicArn"])
-    operations = Subscriber("operations", stack.outputs["OperationsTopicArn"])
-    merchant.support = support.with_the_manuals_policy()
-    merchant.operations = operations.with_the_manuals_policy()
+    merchant.subscribe_queues()
 
-
-def register_and_deploy_the_keys(merchant: Merchant) -> None:
-    stack, amwal = merchant.stack, merchant.amwal
-    key = {"fingerprint": FINGERPRINT, "private_key": merchant.private_key}
-    amwal.replies[REGISTER] = (201, {"api_key": key})
+    merchant.issue_key_on_registering()
     register, deploy, _ = manual.block("deploying.md", "sh", "register").splitlines()
     printed = stack.follow(register, AMWAL_SECRET_KEY=SECRET_KEY, **stack.user_for("register"))
-    expect(amwal.calls, [(REGISTER, MERCHANT_KEY)], "the call to Amwal")
+    assert amwal.calls == [(REGISTER, MERCHANT_KEY)], "the call to Amwal"
 
     public_key = printed.split("AmwalPublicKeys=")[1].split()[0]
-    expect(public_key in stack.follow(deploy), False, "the key in what SAM prints")
-    expect(stack.problems(), set(), "doctor, on a healthy stack")
+    assert public_key not in stack.follow(deploy), "the key in what SAM prints"
+    assert stack.problems() == set(), "doctor, on a healthy stack"
     stack.doctor_finds("endpoint", "ok", "401")
-    expect(stack.items(""), [], "what the probe stored")
+    assert stack.items("") == [], "what the probe stored"
     stack.doctor_finds("last delivery", "ok", "none has been accepted")
 
-    payment = {"id": "live", "type": "PRODUCTION", "status": "success"}
-    expect(merchant.receive("order.success", payment)["accepted"], False, "a live payment")
-    stack.doctor_finds("environment", "problem", "none accepted")
-    expect(stack.amwalctl("replay", "--other-environment")["refused"], 1, "its replay")
+    assert client("secretsmanager").list_secrets()["SecretList"] == []
+    assert len(client("apigatewayv2").get_apis()["Items"]) == 1
+    stack.doctor_finds("desk", "skipped", "it is off")
+    stack.doctor_finds("shop's API", "skipped", "it is off")
 
     stack.doctor("doctor --send-test-alert")
     stack.sweep()
-    expect([kind for kind, _ in merchant.support.take_emails()], ["test"], "the test alert")
+    assert [kind for kind, _ in merchant.support.take_emails()] == ["test"], "the test alert"
 
 
-def doctor_finds_the_manuals_examples(merchant: Merchant) -> None:
-    stack, overrides = (
-        merchant.stack,
-        "OperationsEmail=it@example.org AmwalMerchantKey=x-amwal-yours",
-    )
-    stack.deploy(overrides)
+def test_a_sandbox_stack_refuses_a_live_payment(merchant):
+    merchant.go_live()
+    stack = merchant.stack
+    payment = {"id": "live", "type": "PRODUCTION", "status": "success"}
+    assert merchant.receive("order.success", payment)["accepted"] is False, "a live payment"
+    stack.doctor_finds("environment", "problem", "none accepted")
+    assert stack.amwalctl("replay", "--other-environment")["refused"] == 1, "its replay"
+
+
+def test_doctor_finds_the_manuals_examples(merchant):
+    merchant.go_live("OperationsEmail=it@example.org AmwalMerchantKey=x-amwal-yours")
+    stack = merchant.stack
     stack.doctor_finds("email addresses", "problem", "it@example.org is only an example")
     stack.doctor_finds("merchant key", "problem", "the manual's example")
 
 
-def doctor_judges_the_webhook_at_amwal(merchant: Merchant) -> None:
+def test_doctor_judges_the_webhook_at_amwal(merchant):
+    merchant.go_live()
     events = [f"order.{name}" for name in ("created", "success", "failed", "updated", "disputed")]
     events += ["installment.tracker.approved", "installment.tracker.rejected"]
     endpoint = {"url": merchant.stack.outputs["WebhookUrl"], "is_active": True}

@@ -6,8 +6,9 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
+
+import pytest
 
 from scripts.harness import (
     AMWALCTL,
@@ -15,7 +16,6 @@ from scripts.harness import (
     EVENTS,
     REFUSED,
     ROOT,
-    expect,
     free_port,
     local_stack,
     post,
@@ -27,7 +27,7 @@ IMAGE = "amwal-webhooks-invoke:local"
 
 def output(*command: str | Path) -> str:
     result = subprocess.run(command, capture_output=True, text=True, check=False)
-    expect(result.returncode, 0, f"{command[:3]}, which said {result.stderr[-3000:]}")
+    assert result.returncode == 0, f"{command[:3]}, which said {result.stderr[-3000:]}"
     return result.stdout.strip()
 
 
@@ -61,7 +61,7 @@ def check_decisions(folder: Path, options: list[str | Path]) -> None:
     output("sam", "local", "invoke", "WebhookFunction", "-e", folder / "event.json", *options)
     rows = map(json.loads, output(*amwalctl, "--local", "--json", "export").splitlines())
     reasons = {row["ref_id"]: row["fulfillment_reason"] for row in rows}
-    expect(reasons["merchant-order-1008"], "chargeback_lost", "the lost chargeback")
+    assert reasons["merchant-order-1008"] == "chargeback_lost", "the lost chargeback"
 
 
 def check_pages(folder: Path, options: list[str | Path]) -> None:
@@ -72,14 +72,11 @@ def check_pages(folder: Path, options: list[str | Path]) -> None:
     ]:
         reply = output("sam", "local", "invoke", "WebhookFunction", "-e", event, *options)
         page = json.loads(reply.splitlines()[-1])
-        expect((page["statusCode"], saying in page["body"]), (status, True), event.name)
-        print(f"sam local invoke  {event.stem:24}{status}", flush=True)
+        assert (page["statusCode"], saying in page["body"]) == (status, True), event.name
 
 
-def main() -> None:
-    if not has_docker():
-        print("SKIPPED: `sam local invoke` was not run, because this is not Linux with Docker.")
-        return
+@pytest.mark.skipif(not has_docker(), reason="`sam local` needs Linux with Docker")
+def test_every_sample_runs_under_sam_local(tmp_path):
     # SAM would pass this on to the function. Its own look-up of the account still goes nowhere.
     os.environ["AWS_ENDPOINT_URL_STS"] = os.environ.pop("AWS_ENDPOINT_URL")
     os.environ["AWS_MAX_ATTEMPTS"] = "1"
@@ -87,31 +84,24 @@ def main() -> None:
     # An engine that has never been restarted names no gateway.
     host = bridge.get("Gateway") or str(ipaddress.ip_network(bridge["Subnet"])[1])
 
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        import_image(folder / "image")
-        options: list[str | Path] = ["--env-vars", folder / "stack/env.json"]
-        options += ["--invoke-image", IMAGE, "--skip-pull-image"]
+    folder = tmp_path
+    import_image(folder / "image")
+    options: list[str | Path] = ["--env-vars", folder / "stack/env.json"]
+    options += ["--invoke-image", IMAGE, "--skip-pull-image"]
 
-        with local_stack(folder / "stack", host) as (_, log):
-            for path in EVENTS:
-                reply = output("sam", "local", "invoke", "WebhookFunction", "-e", path, *options)
-                status = json.loads(reply.splitlines()[-1])["statusCode"]
-                expect(status, REFUSED.get(path.stem, 200), path.name)
-                print(f"sam local invoke  {path.stem:24}{status}", flush=True)
-            expect(log.read_text().count("| Subject: "), 5, "the emails printed")
-            check_pages(folder, options)
-            check_decisions(folder, options)
-            expect("| Subject: [SANDBOX] Refund completed" in log.read_text(), True, "the email")
+    with local_stack(folder / "stack", host) as (_, log):
+        for path in EVENTS:
+            reply = output("sam", "local", "invoke", "WebhookFunction", "-e", path, *options)
+            status = json.loads(reply.splitlines()[-1])["statusCode"]
+            assert status == REFUSED.get(path.stem, 200), path.name
+        assert log.read_text().count("| Subject: ") == 5, "the emails printed"
+        check_pages(folder, options)
+        check_decisions(folder, options)
+        assert "| Subject: [SANDBOX] Refund completed" in log.read_text(), "the email"
 
-            port = free_port()
-            with server(["sam", "local", "start-api", "--port", str(port), *options], port):
-                event = json.loads(EVENTS[-1].read_text())
-                url = f"http://127.0.0.1:{port}/webhooks/amwal"
-                status, answer = post(url, event["body"].encode(), event["headers"])
-                expect((status, answer.get("duplicate")), (200, True), "start-api")
-                print(f"sam local start-api  {status}")
-
-
-if __name__ == "__main__":
-    main()
+        port = free_port()
+        with server(["sam", "local", "start-api", "--port", str(port), *options], port):
+            event = json.loads(EVENTS[-1].read_text())
+            url = f"http://127.0.0.1:{port}/webhooks/amwal"
+            status, answer = post(url, event["body"].encode(), event["headers"])
+            assert (status, answer.get("duplicate")) == (200, True), "start-api"

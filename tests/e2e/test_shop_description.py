@@ -3,36 +3,35 @@
 import json
 import re
 
-from scripts import manual
-from scripts.harness import ROOT, expect, run
-from scripts.shop.local_shop import KEY, LocalShop
+from scripts.harness import ROOT, run
+from support import manual
+from support.local_shop import KEY
 
 TOOLS = ROOT / ".venv/api/bin"
 DESCRIPTION = ROOT / "shop/openapi.yaml"
 TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
-def the_manuals_commands_give_its_answers(shop: LocalShop) -> None:
+def test_the_manuals_commands_give_its_answers(shop):
     shop.sell("1001")
     pattern = r"```sh\n(curl .*?)```\n\n```json\n(.*?)```"
     examples = re.findall(pattern, manual.page("shop.md"), re.DOTALL)
-    expect(len(examples), 3, "the manual's calls")
+    assert len(examples) == 3, "the manual's calls"
     for command, shown in examples:
         answer = run("bash", "-ec", command, URL=shop.url, KEY=KEY, no_proxy="*").stdout
-        expect(json.loads(TIME.sub("", answer)), json.loads(TIME.sub("", shown)), command)
+        assert json.loads(TIME.sub("", answer)) == json.loads(TIME.sub("", shown)), command
 
 
-def the_description_and_the_function_agree(shop: LocalShop) -> None:
+def test_the_description_and_the_function_agree(shop):
     checked = run(TOOLS / "openapi-spec-validator", DESCRIPTION)
-    expect(checked.returncode, 0, checked.stdout + checked.stderr)
+    assert checked.returncode == 0, checked.stdout + checked.stderr
 
     shop.sell("1001", "1002")
     samples = ["order-success", "installment-approved", "refund-pending"]
     shop.amwalctl("send", *(ROOT / f"events/payloads/{name}.json" for name in samples))
-    settings = ["--config-file", str(ROOT / "scripts/shop/schemathesis.toml")]
+    settings = ["--config-file", str(ROOT / "tests/e2e/support/schemathesis.toml")]
     options = ["--url", shop.url, "--header", f"Authorization: Bearer {KEY}"]
     command = [*settings, "run", str(DESCRIPTION), *options]
     fuzzed = run(TOOLS / "schemathesis", *command, cwd=shop.folder, no_proxy="*")
-    expect(fuzzed.returncode, 0, fuzzed.stdout[-6000:] + fuzzed.stderr)
-    expect("amwal-1001" in shop.amwalctl("list", "shipped"), True, "a shipment by the examples")
-    print(*re.findall(r"\d+ generated.*", fuzzed.stdout))
+    assert fuzzed.returncode == 0, fuzzed.stdout[-6000:] + fuzzed.stderr
+    assert "amwal-1001" in shop.amwalctl("list", "shipped"), "a shipment by the examples"

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from scripts import manual
-from scripts.harness import ROOT, expect, fetch, run
-from scripts.shop.local_shop import KEY, LocalShop
+from scripts.harness import ROOT, fetch, run
+from support import manual
+from support.local_shop import KEY, LocalShop
 
 CLIENT = ROOT / "shop/AmwalShipping.php"
 # What a gateway or a proxy may say in the function's place.
@@ -83,49 +83,49 @@ class Carrier(BaseHTTPRequestHandler):
         self.wfile.write(text.encode())
 
 
-def the_manuals_example_ships_each_sale_once(shop: LocalShop) -> None:
+def test_the_manuals_example_ships_each_sale_once(shop):
     shop.sell("1001", "1002")
     code = manual.block("shop.md", "php", "shipAll")
     (shop.folder / "keys").mkdir()
     code = code.replace("/var/lib/shop/amwal", str(shop.folder / "keys"))
     variables = {"AMWAL_SHOP_URL": shop.url, "AMWAL_SHOP_KEY": KEY, "no_proxy": "*"}
     said = [run("php", "-r", code, cwd=CLIENT.parent, **variables).stdout for _ in range(2)]
-    expect(said, ["Send the goods of order 1001.\nSend the goods of order 1002.\n", ""], "PHP")
+    assert said == ["Send the goods of order 1001.\nSend the goods of order 1002.\n", ""], "PHP"
 
 
-def no_fault_loses_a_parcel_or_sends_one_twice(shop: LocalShop) -> None:
+def test_no_fault_loses_a_parcel_or_sends_one_twice(shop):
     network = Network(shop)
     shop.sell("1")
     for fault in ["outage", "lost reply", "timeout", *OTHER_REPLIES.keys() - {"throttle"}]:
         network.faults = [fault]
-        expect(network.php("ship('1', $send)"), (False, []), fault)
+        assert network.php("ship('1', $send)") == (False, []), fault
     network.faults = ["throttle"]
-    expect(network.php("shipAll($send)"), (True, ["1"]), "cron, after all of those")
-    expect((len(set(network.keys)), network.saved_requests()), (1, []), "the keys")
-    expect(network.php("ship('1', $send)"), (True, []), "a second parcel")
+    assert network.php("shipAll($send)") == (True, ["1"]), "cron, after all of those"
+    assert (len(set(network.keys)), network.saved_requests()) == (1, []), "the keys"
+    assert network.php("ship('1', $send)") == (True, []), "a second parcel"
 
-    expect(network.php("ship('unknown', $send)"), (False, []), "an unknown sale")
+    assert network.php("ship('unknown', $send)") == (False, []), "an unknown sale"
     shop.sell("2", "3")
     network.faults = ["lost reply"]
-    expect(network.php("shipAll($send)"), (False, ["3"]), "cron, with one lost reply")
-    expect(network.php("shipAll($send)"), (True, ["2"]), "the next run")
-    expect(len(json.loads(shop.amwalctl("--json", "list", "shipped"))), 3, "the shipments")
+    assert network.php("shipAll($send)") == (False, ["3"]), "cron, with one lost reply"
+    assert network.php("shipAll($send)") == (True, ["2"]), "the next run"
+    assert len(json.loads(shop.amwalctl("--json", "list", "shipped"))) == 3, "the shipments"
 
 
-def a_sale_that_is_stopped_after_a_lost_reply_waits_and_then_ships(shop: LocalShop) -> None:
+def test_a_sale_that_is_stopped_after_a_lost_reply_waits_and_then_ships(shop):
     network = Network(shop)
     shop.sell("1")
     network.faults = ["lost reply"]
-    expect(network.php("shipAll($send)"), (False, []), "the lost reply")
+    assert network.php("shipAll($send)") == (False, []), "the lost reply"
     shop.amwalctl("hold", "1", "--note", "The card may be stolen", "--by", "support")
-    expect(network.php("shipAll($send)"), (True, []), "while it is held")
+    assert network.php("shipAll($send)") == (True, []), "while it is held"
     shop.amwalctl("release", "1", "--note", "Rang the customer", "--by", "support")
-    expect(network.php("shipAll($send)"), (True, ["1"]), "after its release")
+    assert network.php("shipAll($send)") == (True, ["1"]), "after its release"
 
 
-def cron_jobs_that_overlap_share_no_parcel(shop: LocalShop) -> None:
+def test_cron_jobs_that_overlap_share_no_parcel(shop):
     network, numbers = Network(shop), [str(number) for number in range(100, 155)]
     shop.sell(*numbers)
     with ThreadPoolExecutor() as pool:
         results = list(pool.map(network.php, ["shipAll($send)"] * 3))
-    expect(sorted(number for _, sent in results for number in sent), numbers, "the parcels")
+    assert sorted(number for _, sent in results for number in sent) == numbers, "the parcels"

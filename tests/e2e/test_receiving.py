@@ -2,11 +2,11 @@
 
 import json
 
-from scripts import manual
-from scripts.deployment.merchant import FINGERPRINT, MERCHANT_KEY, Merchant, order
-from scripts.emulator import Subscriber, client, waiting_in
-from scripts.harness import EVENTS, REFUSED, expect, wait_for
-from scripts.stand_ins import SECRET_KEY
+from scripts.harness import EVENTS, REFUSED, wait_for
+from support import manual
+from support.emulator import Subscriber, client, waiting_in
+from support.merchant import MERCHANT_KEY, order
+from support.stand_ins import SECRET_KEY
 
 FIELDS = ["status", "fulfillment", "installment_status", "disputed_status"]
 FIELDS += ["refunded_total", "refund_pending_total"]
@@ -33,38 +33,40 @@ EMAILS = [
 LONG_AGO = {"S": "2026-01-01T00:00:00.000000Z"}
 
 
-def the_samples(merchant: Merchant) -> None:
+def test_the_samples(merchant):
     """Their key is deployed beside the merchant's own, as in a rotation."""
-    stack, both = merchant.stack, f"~/amwal-sandbox.json {merchant.samples_key}"
-    stack.deploy(f"$(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys {both})")
+    merchant.go_live(keys=f"~/amwal/private-key.pem {merchant.samples_key}")
+    stack = merchant.stack
     for path in EVENTS:
         status, answer = stack.post(merchant.sample(path.stem))
-        expect(status, REFUSED.get(path.stem, 200), path.name)
-        expect(answer["accepted"], path.stem not in REFUSED, path.name)
+        assert status == REFUSED.get(path.stem, 200), path.name
+        assert answer["accepted"] == (path.stem not in REFUSED), path.name
 
     orders = {item["ref_id"]: tuple(map(item.get, FIELDS)) for item in stack.items("STATE")}
-    expect(orders, ORDERS, "the orders")
+    assert orders == ORDERS, "the orders"
     payloads = [(path.parent / "payloads" / path.name).read_bytes() for path in EVENTS]
     archived = [item["payload"].encode() for item in stack.items("EVENT#")]
-    archived = [payload for payload in archived if b"PRODUCTION" not in payload]
-    expect(sorted(archived), sorted(payloads), "the archive")
-    expect(merchant.support.take_emails(), EMAILS, "the emails")
+    assert sorted(archived) == sorted(payloads), "the archive"
+    assert merchant.support.take_emails() == EMAILS, "the emails"
     stack.doctor_finds("keys", "problem", "the samples' key is trusted")
+    assert stack.logged_errors() == []
 
 
-def a_chargeback_from_a_shop_plugin(merchant: Merchant) -> None:
+def test_a_chargeback_from_a_shop_plugin(merchant):
     """Its reference is a hash, and it has no id, so its order is found through the index."""
+    merchant.go_live()
     data = order("plugin", ref_id="7c1e" * 16, order_details={"order_id": "000000412"})
     merchant.receive("order.success", data)
     merchant.receive("order.disputed", data | {"id": None, "disputed_status": "PENDING"})
     subjects = [email["Subject"] for email in merchant.support.take()]
-    expect(subjects, ["[SANDBOX] Chargeback open: shop order 000000412 (plugin)"], "the subject")
+    assert subjects == ["[SANDBOX] Chargeback open: shop order 000000412 (plugin)"], "the subject"
+    assert merchant.stack.logged_errors() == []
 
 
-def the_change_feed(merchant: Merchant) -> None:
+def test_the_change_feed(merchant):
     """The manual's policies and consumer, with every message twice and the newest first."""
+    merchant.go_live("PublishChanges=true")
     stack = merchant.stack
-    stack.deploy("PublishChanges=true")
     stack.doctor_finds("change feed", "problem", "nobody is subscribed")
     # The manual is for live orders, and this is a sandbox stack.
     only_ready = manual.block("change-feed.md", "json", '["ready"]')
@@ -76,7 +78,7 @@ def the_change_feed(merchant: Merchant) -> None:
     )
     stack.doctor_finds("change feed", "problem", "does not let the topic send")
     merchant.receive("order.success", order("dropped"))
-    expect(shop.take(), [], "what a queue without the policy gets")
+    assert shop.take() == [], "what a queue without the policy gets"
     shop.with_the_manuals_policy()
     stack.doctor_finds("change feed", "ok", "1 subscriber")
 
@@ -90,68 +92,65 @@ def the_change_feed(merchant: Merchant) -> None:
     messages = shop.take()
     passed = sorted((message["order_id"], message["version"]) for message in messages)
     paid_twice = [("paid-again", 1), ("paid-once", 1)]
-    expect(passed, [("contested", 1), *paid_twice, ("sound", 1), ("sound", 2)], "what passes")
+    assert passed == [("contested", 1), *paid_twice, ("sound", 1), ("sound", 2)], "what passes"
 
     for message in sorted(messages * 2, key=lambda message: -message["version"]):
         client("sqs").send_message(QueueUrl=shop.url, MessageBody=json.dumps(message))
-    expect(merchant.ship(shop), ["77", "sound"], "what is shipped")
+    assert merchant.ship(shop) == ["77", "sound"], "what is shipped"
     stack.sweep()
     stack.sweep()
     emails = [CHARGEBACK_OPEN, ("paid_twice", "[SANDBOX] Paid twice")]
-    expect(merchant.support.take_emails(), emails, "support's topic")
+    assert merchant.support.take_emails() == emails, "support's topic"
+    assert stack.logged_errors() == []
 
 
-def the_round(merchant: Merchant) -> None:
-    """It finds a lost chargeback. The day's round has run already, so it is made to run again."""
+def test_the_daily_round_finds_a_lost_chargeback(merchant):
     stack, amwal = merchant.stack, merchant.amwal
     secret = client("secretsmanager").create_secret(Name="amwal", SecretString=SECRET_KEY)["ARN"]
-    stack.deploy(f"AmwalSecretArn={secret} SummaryHour=0")
-    key = {"pk": {"S": "SYSTEM"}, "sk": {"S": "ROUND"}}
-    client("dynamodb").delete_item(TableName=stack.outputs["TableName"], Key=key)
+    merchant.go_live(f"AmwalSecretArn={secret} SummaryHour=0")
+    merchant.receive("order.disputed", order("sound", disputed_status="PENDING"))
+    merchant.support.take()
 
     amwal.replies["/transactions/sound"] = (200, order("sound", disputed_status="LOST"))
     amwal.calls.clear()
 
     def sweep_finishes_the_round() -> bool:
         stack.sweep()
-        expect_no_errors(merchant)
+        assert stack.logged_errors() == []
         return "finished_at" in stack.items("ROUND")[0]
 
     wait_for(sweep_finishes_the_round, "the round")
     stack.sweep()
     kinds = {email["MessageAttributes"]["kind"]["Value"] for email in merchant.support.take()}
-    expect(kinds, {"daily_summary", "dispute_changed"}, "the round's emails")
-    expect({key for _, key in amwal.calls}, {MERCHANT_KEY}, "the round's merchant key")
+    assert kinds == {"daily_summary", "dispute_changed"}, "the round's emails"
+    assert {key for _, key in amwal.calls} == {MERCHANT_KEY}, "the round's merchant key"
     stack.doctor_finds("daily round", "ok", "finished at")
-    # So that midnight in Riyadh cannot start another round under the later checks.
-    stack.deploy("SummaryHour=off")
 
 
-def the_role_allowed_every_call(merchant: Merchant) -> None:
+def test_the_role_may_write_the_names_that_are_left_to_the_sweep(merchant):
+    merchant.go_live()
     many = [{"id": n, "status": "R", "amount": 1, "rrn": f"RRN{n}"} for n in range(30)]
     merchant.receive("order.updated", order("many-refunds", refund_tracker=many))
     merchant.stack.sweep()
-    expect_no_errors(merchant)
+    assert len(merchant.stack.amwalctl("show", "rrn9")) == 1
+    assert merchant.stack.logged_errors() == []
 
 
-def expect_no_errors(merchant: Merchant) -> None:
-    errors = merchant.stack.logged_errors()
-    expect([line for line in errors if "no_keys" not in line], [], "the errors in the log")
-
-
-def an_outage_of_dynamodb(merchant: Merchant) -> None:
+def test_an_outage_of_dynamodb(merchant):
+    merchant.go_live()
     stack = merchant.stack
     with stack.denied("dynamodb:*"):
         answer = merchant.receive("order.disputed", order("spooled", disputed_status="LOST"))
-        expect(answer, {"accepted": True, "status": "queued"}, "the answer")
+        assert answer == {"accepted": True, "status": "queued"}, "the answer"
         stack.doctor_finds("spool", "problem", "1 waiting")
     wait_for(lambda: not waiting_in(stack.outputs["SpoolQueueUrl"]), "the spool to drain")
     [shown] = stack.amwalctl("show", "spooled")
-    expect(shown["order"]["fulfillment_reason"], "chargeback_lost", "the drained order")
-    expect(merchant.support.take_emails(), [CHARGEBACK_LOST], "its email")
+    assert shown["order"]["fulfillment_reason"] == "chargeback_lost", "the drained order"
+    assert merchant.support.take_emails() == [CHARGEBACK_LOST], "its email"
 
 
-def an_outage_of_sns(merchant: Merchant) -> None:
+def test_an_outage_of_sns(merchant):
+    merchant.go_live()
     stack = merchant.stack
     with stack.denied("sns:Publish"):
         merchant.receive("order.disputed", order("unsent", disputed_status="LOST"))
@@ -165,15 +164,16 @@ def an_outage_of_sns(merchant: Merchant) -> None:
     stack.doctor_finds("unsent alerts", "problem", "1 older than two minutes")
     stack.sweep()
     stack.sweep()
-    expect(merchant.support.take_emails(), [CHARGEBACK_LOST], "the swept alert")
+    assert merchant.support.take_emails() == [CHARGEBACK_LOST], "the swept alert"
 
 
-def a_damaged_outbox_item(merchant: Merchant) -> None:
+def test_a_damaged_outbox_item(merchant):
+    merchant.go_live()
     stack, key = merchant.stack, {"pk": {"S": "ORDER#sound"}, "sk": {"S": "ALERT#damaged"}}
     item = key | {"list_pk": {"S": "unsent"}, "list_sk": LONG_AGO}
     client("dynamodb").put_item(TableName=stack.outputs["TableName"], Item=item)
-    expect("claimed" in stack.sweep(), True, "the sweep's result")
+    assert "claimed" in stack.sweep(), "the sweep's result"
     [email] = merchant.operations.take()
-    expect("sk: ALERT#damaged" in email["Message"], True, email["Message"])
+    assert "sk: ALERT#damaged" in email["Message"]
     stack.doctor_finds("unsent alerts", "problem", "ORDER#sound ALERT#damaged")
     client("dynamodb").delete_item(TableName=stack.outputs["TableName"], Key=key)

@@ -1,5 +1,7 @@
 """A first stack, a second one in a terminal, a run that is stopped everywhere, and an upgrade."""
 
+import hashlib
+import json
 import os
 import pty
 import select
@@ -8,49 +10,66 @@ import subprocess
 from signal import SIGINT, SIGKILL
 
 from scripts import archive
-from scripts.deployment.going_live import WEBHOOK
-from scripts.deployment.merchant import FINGERPRINT, order
-from scripts.emulator import client
-from scripts.harness import expect, run
-from scripts.setup.newcomer import Newcomer, parameters_of
-from scripts.stack import outputs_of
-from scripts.stand_ins import SECRET_KEY, call_gateway
-from scripts.upgrade import releases
+from scripts.harness import ROOT, run
+from support import releases
+from support.emulator import client
+from support.merchant import FINGERPRINT, WEBHOOK, order
+from support.newcomer import ANSWERS, Newcomer, parameters_of
+from support.stack import outputs_of
+from support.stand_ins import SECRET_KEY, call_gateway
 
-ANSWERS = "--environment sandbox --support-email help@shop.test --merchant-key sandbox-amwal-0001"
 FEATURES = "--desk --shop-api --arabic"
 
 
-def both_programs_say_their_version(newcomer: Newcomer) -> None:
+def test_both_programs_say_their_version(newcomer):
     for program in ("amwalctl", "WebhookFunction/bootstrap"):
         said = run(newcomer.folder / program, "--version").stdout
-        expect(said.split()[-1], archive.VERSION, program)
+        assert said.split()[-1] == archive.VERSION, program
+
+
+def assert_that_no_secret_was_printed_logged_or_passed_on(newcomer, stack):
+    outputs = outputs_of(stack)
+    function = client("lambda").get_function_configuration(FunctionName=outputs["FunctionName"])
+    public_key = function["Environment"]["Variables"]["AMWAL_PUBLIC_KEY"]
+    log = client("logs").filter_log_events(logGroupName=outputs["FunctionLogGroup"])["events"]
+    started = (newcomer.home / "started.log").read_text()
+    assert f"--stack-name={stack}" in started and len(public_key) > 300, "the evidence"
+
+    hashed = hashlib.sha256(FINGERPRINT.encode()).hexdigest()
+    private_part = newcomer.merchant.private_key.splitlines()[5]
+    for secret in (SECRET_KEY, FINGERPRINT, hashed, public_key[100:130], private_part):
+        for name, text in [
+            ("output", newcomer.printed),
+            ("SAM", started),
+            ("log", json.dumps(log)),
+        ]:
+            assert secret not in text, f"a secret in the {name}"
+    assert "shop_" not in started, "the shop's key among SAM's arguments"
 
 
 def expect_a_working_stack(newcomer: Newcomer, stack: str, printed: str) -> None:
     outputs, port = outputs_of(stack), newcomer.merchant.stack.proxy.emulator_port
-    expect(newcomer.webhooks.count(outputs["WebhookUrl"]), 1, "the stack's webhooks at Amwal")
-    expect(newcomer.emails_of(stack), ["test"], "the test email")
+    assert newcomer.webhooks.count(outputs["WebhookUrl"]) == 1, "the stack's webhooks at Amwal"
+    assert newcomer.emails_of(stack) == ["test"], "the test email"
     newcomer.deliver(stack, "order.success", order("first"))
 
     [key] = [line for line in printed.splitlines() if line.startswith("shop_")]
     sale = f"{outputs['ShopApiUrl']}/sale?id=first"
-    expect(
-        call_gateway(port, sale, None, {"authorization": f"Bearer {key}"}).status, 200, "the API"
+    assert call_gateway(port, sale, None, {"authorization": f"Bearer {key}"}).status == 200, (
+        "the API"
     )
-    expect(list(newcomer.home.glob("*.shop-key")), [], "the shop's key, once it is shown")
+    assert list(newcomer.home.glob("*.shop-key")) == [], "the shop's key, once it is shown"
+    assert_that_no_secret_was_printed_logged_or_passed_on(newcomer, stack)
 
 
-def from_nothing_to_a_test_email(newcomer: Newcomer) -> None:
+def test_it_leads_from_nothing_to_a_test_email_and_a_second_run_changes_nothing(newcomer):
     printed = newcomer.setup(f"{ANSWERS} {FEATURES}", saying="Pay once in Amwal's sandbox")
     expect_a_working_stack(newcomer, "amwal-sandbox", printed)
     desk, port = outputs_of("amwal-sandbox")["DeskUrl"], newcomer.merchant.stack.proxy.emulator_port
     _, warehouse = [line for line in printed.splitlines() if line.startswith(desk)]
-    expect("Mark as shipped" in call_gateway(port, warehouse, None, {}).text, True, "the link")
-    expect((newcomer.home / "amwal-sandbox.json").stat().st_mode & 0o777, 0o600, "the key's mode")
+    assert "Mark as shipped" in call_gateway(port, warehouse, None, {}).text, "the link"
+    assert (newcomer.home / "amwal-sandbox.json").stat().st_mode & 0o777 == 0o600, "the key's mode"
 
-
-def a_second_run_changes_nothing(newcomer: Newcomer) -> None:
     def everything() -> object:
         outputs = outputs_of("amwal-sandbox")
         function = client("lambda").get_function_configuration(FunctionName=outputs["FunctionName"])
@@ -60,16 +79,16 @@ def a_second_run_changes_nothing(newcomer: Newcomer) -> None:
 
     before = everything()
     printed = newcomer.setup(f"{ANSWERS} {FEATURES}", saying="Nothing is left", AMWAL_SECRET_KEY="")
-    expect(everything(), before, "the stack")
-    expect(("\nshop_" in printed, "/desk/" in printed), (False, False), "the key and the links")
+    assert everything() == before, "the stack"
+    assert ("\nshop_" in printed, "/desk/" in printed) == (False, False), "the key and the links"
 
 
-def in_a_clone_it_builds_first(newcomer: Newcomer) -> None:
+def test_in_a_clone_it_builds_first(newcomer):
     """The real `sam build` runs. There is no cargo here, so this clone is built by copying."""
     clone = newcomer.home / "clone"
     shutil.copytree(newcomer.folder, clone, ignore=shutil.ignore_patterns("amwalctl"))
     (clone / "Cargo.toml").touch()
-    flags = f"--environment sandbox --from {clone} --parameter LogRetentionDays=30"
+    flags = f"{ANSWERS} --from {clone} --parameter LogRetentionDays=30"
     template = clone / "template.yaml"
     template.write_text(template.read_text().replace("rust-cargolambda", "makefile"))
     newcomer.setup(flags, 1, "Nothing in AWS or at Amwal was changed")
@@ -77,10 +96,10 @@ def in_a_clone_it_builds_first(newcomer: Newcomer) -> None:
     recipe = "build-WebhookFunction:\n\tcp bootstrap $(ARTIFACTS_DIR)\n"
     (clone / "WebhookFunction/Makefile").write_text(recipe)
     newcomer.setup(flags, saying="Build Succeeded")
-    expect(parameters_of("amwal-sandbox")["LogRetentionDays"], "30", "the parameter")
+    assert parameters_of("amwal-sandbox")["LogRetentionDays"] == "30", "the parameter"
 
 
-def production_takes_five_answers_in_a_terminal(newcomer: Newcomer) -> None:
+def test_production_takes_five_answers_in_a_terminal(newcomer):
     conversation = [
         ("Which email address", "help@shop.test"),
         ("merchant key?", "prod-amwal-0001"),
@@ -99,22 +118,21 @@ def production_takes_five_answers_in_a_terminal(newcomer: Newcomer) -> None:
         if select.select([keyboard], [], [], 0.3)[0]:
             screen += os.read(keyboard, 65536).decode(errors="replace")
         elif screen.endswith(("? ", ": ", "] ")):
-            expect(
-                bool(conversation) and conversation[0][0] in screen, True, f"a question: {screen}"
-            )
+            assert bool(conversation) and conversation[0][0] in screen, f"a question: {screen}"
             os.write(keyboard, f"{conversation.pop(0)[1]}\n".encode())
     newcomer.printed += screen
     (archive.FOLDER / "setup-in-a-terminal.txt").write_text(screen)
-    expect((process.returncode, conversation), (0, []), screen[-4000:])
+    assert (process.returncode, conversation) == (0, []), screen[-4000:]
 
     parameters = parameters_of("amwal-production")
     names = ["AmwalEnvironment", "SupportDesk", "SupportLanguage", "ShopApiKeyHashes"]
-    expect([parameters[name] for name in names], ["PRODUCTION", "true", "ar", ""], "the answers")
-    expect(newcomer.emails_of("amwal-production"), ["test"], "production's test email")
+    assert [parameters[name] for name in names] == ["PRODUCTION", "true", "ar", ""], "the answers"
+    assert newcomer.emails_of("amwal-production") == ["test"], "production's test email"
     newcomer.deliver("amwal-production", "order.success", order("live", type="PRODUCTION"))
+    assert_that_no_secret_was_printed_logged_or_passed_on(newcomer, "amwal-production")
 
 
-def stopped_after_each_step_it_ends_the_same(newcomer: Newcomer) -> None:
+def test_stopped_after_each_step_it_ends_the_same(newcomer):
     flags, webhooks = f"{ANSWERS} {FEATURES} --stack amwal-stopped", len(newcomer.webhooks)
     newcomer.stops = {"deployed": SIGKILL}
     newcomer.setup(flags, -SIGKILL)
@@ -124,7 +142,7 @@ def stopped_after_each_step_it_ends_the_same(newcomer: Newcomer) -> None:
     newcomer.stops = {"registering": SIGKILL}
     newcomer.setup(flags, -SIGKILL)
     newcomer.setup(flags, 1, "a webhook may exist whose key is lost")
-    expect(len(newcomer.webhooks), webhooks + 1, "the webhooks, before a person has said so")
+    assert len(newcomer.webhooks) == webhooks + 1, "the webhooks, before a person has said so"
     newcomer.webhooks.pop()
 
     newcomer.stops = {"registering": SIGINT}
@@ -135,11 +153,12 @@ def stopped_after_each_step_it_ends_the_same(newcomer: Newcomer) -> None:
     printed = newcomer.setup(flags, AMWAL_SECRET_KEY="")
 
     expect_a_working_stack(newcomer, "amwal-stopped", printed)
-    own_key = {"ShopApiKeyHashes": ""}
-    expect(parameters_of("amwal-stopped") | own_key, parameters_of("amwal-sandbox") | own_key, "it")
+    parameters = parameters_of("amwal-stopped")
+    names = ["AmwalEnvironment", "SupportEmail", "SupportDesk", "SupportLanguage"]
+    assert [parameters[name] for name in names] == ["SANDBOX", "help@shop.test", "true", "ar"]
 
 
-def a_key_from_amwals_portal_is_checked_with_amwal(newcomer: Newcomer) -> None:
+def test_a_key_from_amwals_portal_is_checked_with_amwal(newcomer):
     """The file has only the key, so nothing in it says whose it is."""
     stack, replies, webhooks = (
         "amwal-portal",
@@ -156,7 +175,7 @@ def a_key_from_amwals_portal_is_checked_with_amwal(newcomer: Newcomer) -> None:
         replies[WEBHOOK] = (200, {"api_key": key, "webhook_endpoint": {"url": url}})
 
     own_url = outputs_of(stack)["WebhookUrl"]
-    amwal_has_it_for(outputs_of("amwal-sandbox")["WebhookUrl"], "SANDBOX")
+    amwal_has_it_for("https://another.shop.test/webhooks/amwal", "SANDBOX")
     newcomer.setup(flags, 1, "the key's webhook does not point at")
     amwal_has_it_for(own_url, "PRODUCTION")
     newcomer.setup(flags, 1, "the key is for PRODUCTION")
@@ -165,29 +184,26 @@ def a_key_from_amwals_portal_is_checked_with_amwal(newcomer: Newcomer) -> None:
     del replies[WEBHOOK]
 
     newcomer.deliver(stack, "order.success", order("portal"))
-    expect(newcomer.webhooks, webhooks, "the webhooks")
+    assert_that_no_secret_was_printed_logged_or_passed_on(newcomer, stack)
+    assert newcomer.webhooks == webhooks, "the webhooks"
 
 
-def it_upgrades_the_last_release(newcomer: Newcomer) -> None:
-    stack, by_hand = "amwal-old", newcomer.merchant.stack
-    releases.build("b6fd223")
-    releases.check_out(newcomer.merchant, "b6fd223")
-    by_hand.follow(
-        f"sam deploy --config-env sandbox --stack-name {stack} --parameter-overrides"
-        " SupportEmail=help@shop.test AmwalEnvironment=SANDBOX SummaryHour=off LogRetentionDays=7"
-        f" $(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys ~/amwal/private-key.pem)"
-    )
-    newcomer.after_deployment(stack)
-    refund = [{"id": "1", "status": "R", "amount": "250"}]
-    gone = order("gone", total_amount=None, payment_amount="250.00", refund_tracker=refund)
-    newcomer.deliver(stack, "order.updated", gone)
-    parameters, outputs, webhooks = parameters_of(stack), outputs_of(stack), len(newcomer.webhooks)
+def test_it_upgrades_the_last_release_and_replays_the_orders_of_an_older_one(newcomer):
+    merchant, stack = newcomer.merchant, "amwal-sandbox"
+    releases.check_out(merchant, releases.LAST_RELEASE)
+    merchant.go_live("LogRetentionDays=7")
+    newcomer.mailboxes[stack] = merchant.support
+    newcomer.deliver(stack, "order.success", order("before"))
+    parameters, outputs = parameters_of(stack), outputs_of(stack)
+    for line in (ROOT / "tests/fixtures/third-release.jsonl").read_text().splitlines():
+        client("dynamodb").put_item(TableName=outputs["TableName"], **json.loads(line))
 
-    flags = f"--environment sandbox --stack {stack}"
     newcomer.stops = {"deployed": SIGKILL}
-    newcomer.setup(flags, -SIGKILL, AMWAL_SECRET_KEY="")
-    printed = newcomer.setup(flags, saying="ready (paid) -> blocked", AMWAL_SECRET_KEY="")
-    expect("ship --ready-before" in printed and "upgrading.md" in printed, True, "what is left")
-    expect(parameters_of(stack), parameters_of(stack) | parameters, "the parameters")
-    expect((outputs_of(stack), len(newcomer.webhooks)), (outputs, webhooks), "the address")
+    newcomer.setup("--environment sandbox", -SIGKILL, AMWAL_SECRET_KEY="")
+    printed = newcomer.setup("--environment sandbox", AMWAL_SECRET_KEY="")
+    assert "ship --ready-before" in printed and "upgrading.md" in printed
+    assert all("sale" in item for item in merchant.stack.items("STATE"))
+    assert parameters_of(stack) == parameters_of(stack) | parameters
+    assert (outputs_of(stack), newcomer.webhooks) == (outputs, [])
     newcomer.deliver(stack, "order.success", order("after"))
+    assert {"before", "after"} <= set(merchant.listed("to-ship"))

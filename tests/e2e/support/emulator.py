@@ -10,8 +10,8 @@ from typing import Any
 
 import boto3
 
-from scripts import manual
 from scripts.harness import ROOT, Json, free_port, server
+from support import manual
 
 ACCOUNT, REGION = "000000000000", "us-east-1"
 
@@ -22,6 +22,7 @@ def emulator(folder: Path) -> Iterator[int]:
     port = free_port()
     # The emulator passes this on to the function.
     os.environ["AWS_ENDPOINT_URL"] = f"http://127.0.0.1:{port}"
+    client.cache_clear()
     variables = {
         "AUTH": "true",
         "BIND_HOST": "127.0.0.1",

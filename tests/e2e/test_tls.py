@@ -1,7 +1,6 @@
 """A server is believed only under a trusted root and under its own name, with or without a proxy."""
 
 import json
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
@@ -13,14 +12,12 @@ from scripts.harness import (
     BOOTSTRAP,
     ROOT,
     Json,
-    expect,
     free_port,
-    local_stack,
     post,
     run,
     server,
 )
-from scripts.stand_ins import SECRET_KEY, CompanyProxy
+from support.stand_ins import SECRET_KEY, CompanyProxy
 
 
 @contextmanager
@@ -38,7 +35,9 @@ def function(folder: Path, variables: Json) -> Iterator[str]:
         yield f"http://127.0.0.1:{port}/2015-03-31/functions/function/invocations"
 
 
-def check_amwalctl(folder: Path, url: str, proxy: CompanyProxy) -> None:
+def test_amwalctl_believes_only_a_trusted_server(shop):
+    folder = shop.folder
+    url, proxy = Proxy(folder, shop.port).url, CompanyProxy(folder, shop.port)
     root, leaf = str(folder / "root.pem"), str(folder / "leaf.pem")
     (folder / "config").write_text(f"[default]\nca_bundle = {root}\n")
     through_proxy = {"HTTPS_PROXY": proxy.url, "NO_PROXY": ""}
@@ -55,32 +54,20 @@ def check_amwalctl(folder: Path, url: str, proxy: CompanyProxy) -> None:
         tunnels_before, env = proxy.tunnels, variables | {"AWS_ENDPOINT_URL": address}
         done = run(AMWALCTL, "--table", "amwal-local", "list", "unsent", cwd=folder, **env)
         verdict = (done.returncode == 0, "invalid peer" in done.stderr)
-        expect(verdict, (is_trusted, not is_trusted), f"{env}: {done.stderr}")
-        expect(proxy.tunnels > tunnels_before, "HTTPS_PROXY" in env, f"the proxy, with {env}")
+        assert verdict == (is_trusted, not is_trusted), f"{env}: {done.stderr}"
+        assert (proxy.tunnels > tunnels_before) == ("HTTPS_PROXY" in env), f"the proxy, with {env}"
 
         env |= {"AMWAL_BASE_URL": address, "AMWAL_SECRET_KEY": SECRET_KEY}
         said = run(AMWALCTL, "resend", "o1", cwd=folder, **env).stderr
-        expect("invalid peer" in said, not is_trusted, f"a call to Amwal with {env}: {said}")
+        assert ("invalid peer" in said) == (not is_trusted), env
 
 
-def check_function(folder: Path, url: str) -> None:
+def test_the_function_believes_only_a_trusted_server(shop):
     """It has a client of its own. It answers 401 only if it could store the bad signature."""
+    folder, url = shop.folder, Proxy(shop.folder, shop.port).url
     variables = json.loads((folder / "env.json").read_text())["WebhookFunction"]
     for roots, status in (("root.pem", 401), ("leaf.pem", 503)):
         env = {"AWS_ENDPOINT_URL": url, "SSL_CERT_FILE": str(folder / roots)}
         with function(folder, variables | env) as invocations:
             response = post(invocations, (ROOT / "events/bad-signature.json").read_bytes())[1]
-            expect(response["statusCode"], status, f"the function under {roots}")
-
-
-def main() -> None:
-    with tempfile.TemporaryDirectory() as name, local_stack(Path(name)) as (port, _):
-        folder = Path(name)
-        tls = Proxy(folder, port)
-        check_amwalctl(folder, tls.url, CompanyProxy(folder, port))
-        check_function(folder, tls.url)
-    print("Only a trusted server is believed.")
-
-
-if __name__ == "__main__":
-    main()
+            assert response["statusCode"] == status, f"the function under {roots}"

@@ -14,10 +14,10 @@ from uuid import uuid4
 from boto3.dynamodb.types import TypeDeserializer
 from samcli.yamlhelper import yaml_dump, yaml_parse
 
-from scripts import manual
-from scripts.emulator import ACCOUNT, REGION, client, user_with
-from scripts.harness import AMWALCTL, ROOT, Json, Reply, expect, run
-from scripts.stand_ins import SECRET_KEY, CompanyProxy, call_gateway
+from scripts.harness import AMWALCTL, ROOT, Json, Reply, run
+from support import manual
+from support.emulator import ACCOUNT, REGION, client, user_with
+from support.stand_ins import SECRET_KEY, CompanyProxy, call_gateway
 
 NAME = "amwal-sandbox"
 
@@ -35,11 +35,11 @@ def adapt_to_the_emulator(path: Path) -> Json:
     template: Json = json.loads(text)
     # It refuses an alarm with metric math.
     del template["Resources"]["SpoolStuckAlarm"]
-    # A delivery waits for this long in the spool, and here a check waits with it.
+    # A delivery waits for this long in the spool, and here a test waits with it.
     template["Resources"]["SpoolQueue"]["Properties"]["VisibilityTimeout"] = 2
     function = template["Resources"]["WebhookFunction"]["Properties"]
     function["Environment"]["Variables"]["AMWAL_BASE_URL"] = os.environ["AMWAL_BASE_URL"]
-    # The checks start each sweep themselves.
+    # The tests start each sweep themselves.
     function["Events"]["Sweep"]["Properties"]["Enabled"] = False
     path.write_text(yaml_dump(template))
     return template
@@ -91,12 +91,12 @@ class Stack:
     def follow(self, commands: str, **variables: str) -> str:
         """Runs commands as the manual has them. Returns what they printed."""
         path = f"{AMWALCTL.parent}:{os.environ['PATH']}"
-        # The build is made once, before these checks.
+        # The build is made once, before the tests.
         commands = commands.replace("sam build && ", "").replace("sam build\n", "")
         commands = commands.replace("example.com", "shop.test").replace("-YOURS", "-0001")
         variables |= {"HOME": str(self.clone.parent), "PATH": path}
         done = run("bash", "-ec", commands, cwd=self.clone, **variables)
-        expect(done.returncode, 0, f"{commands}, which said {(done.stdout + done.stderr)[-3000:]}")
+        assert done.returncode == 0, f"{commands}, which said {(done.stdout + done.stderr)[-3000:]}"
         self.outputs = outputs_of(NAME)
         return done.stdout + done.stderr
 
@@ -130,7 +130,7 @@ class Stack:
         """The function answers 200 through many faults, so a missing permission shows here."""
         log = client("logs").filter_log_events(logGroupName=self.outputs["FunctionLogGroup"])
         messages: list[str] = [event["message"] for event in log["events"]]
-        expect(any('"kind"' in message for message in messages), True, "lines in the log")
+        assert any('"kind"' in message for message in messages), "lines in the log"
         return [message for message in messages if '"level":"ERROR"' in message]
 
     def items(self, prefix: str) -> list[Json]:
@@ -178,14 +178,14 @@ class Stack:
 
     def amwalctl(self, command: str, *arguments: str) -> Any:
         done = self.try_amwalctl(command, *arguments)
-        expect(done.returncode, 0, f"{command} {arguments}, which said {done.stderr}")
+        assert done.returncode == 0, f"{command} {arguments}, which said {done.stderr}"
         if command.startswith("export"):
             return [json.loads(line) for line in done.stdout.splitlines()]
         return json.loads(done.stdout)
 
     def doctor(self, command: str = "doctor", **variables: str) -> dict[str, Json]:
         done = self.try_amwalctl(command, **variables)
-        expect(bool(done.stdout), True, f"a report from doctor, which said {done.stderr}")
+        assert done.stdout, f"a report from doctor, which said {done.stderr}"
         return {check["check"]: check for check in json.loads(done.stdout)}
 
     def problems(self) -> set[str]:
@@ -193,5 +193,5 @@ class Stack:
 
     def doctor_finds(self, check: str, status: str, saying: str, **variables: str) -> None:
         found = self.doctor(**variables)[check]
-        expect((found["status"], saying in found["detail"]), (status, True), json.dumps(found))
-        expect(bool(found["remedy"]), status == "problem", f"a remedy in {found}")
+        assert (found["status"], saying in found["detail"]) == (status, True), json.dumps(found)
+        assert bool(found["remedy"]) == (status == "problem"), f"a remedy in {found}"

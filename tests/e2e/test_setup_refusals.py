@@ -1,23 +1,20 @@
-"""What `setup` refuses before it changes anything, and what it never shows."""
+"""What `setup` refuses before it changes anything."""
 
-import hashlib
-import json
 import shutil
 
-from scripts.deployment.merchant import FINGERPRINT
-from scripts.emulator import client
-from scripts.harness import ROOT, expect
-from scripts.setup.newcomer import Newcomer
-from scripts.setup.succeeding import ANSWERS
-from scripts.stack import outputs_of
-from scripts.stand_ins import SECRET_KEY, JsonHandler, LocalServer
+from scripts.harness import ROOT
+from support.emulator import client
+from support.newcomer import ANSWERS
+from support.stand_ins import SECRET_KEY, JsonHandler, LocalServer
 
-FAILED_STACK = """<Response><DescribeStacksResult><Stacks><member><StackName>amwal-new</StackName>
-<StackStatus>ROLLBACK_COMPLETE</StackStatus></member></Stacks></DescribeStacksResult></Response>"""
-ITS_EVENTS = """<Response><DescribeStackEventsResult><StackEvents><member>
+FAILED_STACK = """<DescribeStacksResponse><DescribeStacksResult>
+<Stacks><member><StackName>amwal-new</StackName>
+<StackStatus>ROLLBACK_COMPLETE</StackStatus></member></Stacks>
+</DescribeStacksResult></DescribeStacksResponse>"""
+ITS_EVENTS = """<DescribeStackEventsResponse><DescribeStackEventsResult><StackEvents><member>
 <LogicalResourceId>FunctionRole</LogicalResourceId><ResourceStatus>CREATE_FAILED</ResourceStatus>
 <ResourceStatusReason>Not authorized</ResourceStatusReason>
-</member></StackEvents></DescribeStackEventsResult></Response>"""
+</member></StackEvents></DescribeStackEventsResult></DescribeStackEventsResponse>"""
 
 
 class FailedStackHandler(JsonHandler):
@@ -31,7 +28,8 @@ class FailedStackHandler(JsonHandler):
         self.wfile.write(reply)
 
 
-def each_refusal_names_its_cause(newcomer: Newcomer) -> None:
+def test_each_refusal_names_its_cause(newcomer):
+    newcomer.setup(ANSWERS)
     for_arm = newcomer.home / "for-arm"
     shutil.copytree(newcomer.folder, for_arm, ignore=shutil.ignore_patterns("amwalctl"))
     with (for_arm / "WebhookFunction/bootstrap").open("r+b") as binary:
@@ -66,26 +64,6 @@ def each_refusal_names_its_cause(newcomer: Newcomer) -> None:
         len(newcomer.webhooks),
     )
     for flags, variables, saying in refusals:
-        expect("Nothing was changed" in newcomer.setup(flags, 1, saying, **variables), True, flags)
-    expect(client("cloudformation").list_stacks()["StackSummaries"], stacks, "the stacks")
-    expect(len(newcomer.webhooks), webhooks, "the webhooks")
-
-
-def no_secret_was_printed_logged_or_passed_on(newcomer: Newcomer) -> None:
-    outputs = outputs_of("amwal-sandbox")
-    function = client("lambda").get_function_configuration(FunctionName=outputs["FunctionName"])
-    public_key = function["Environment"]["Variables"]["AMWAL_PUBLIC_KEY"]
-    log = client("logs").filter_log_events(logGroupName=outputs["FunctionLogGroup"])["events"]
-    started = (newcomer.home / "started.log").read_text()
-    expect("--stack-name=amwal-sandbox" in started and len(public_key) > 300, True, "the evidence")
-
-    hashed = hashlib.sha256(FINGERPRINT.encode()).hexdigest()
-    private_part = newcomer.merchant.private_key.splitlines()[5]
-    for secret in (SECRET_KEY, FINGERPRINT, hashed, public_key[100:130], private_part):
-        for name, text in [
-            ("output", newcomer.printed),
-            ("SAM", started),
-            ("log", json.dumps(log)),
-        ]:
-            expect(secret in text, False, f"a secret in the {name}")
-    expect("shop_" in started, False, "the shop's key among SAM's arguments")
+        assert "Nothing was changed" in newcomer.setup(flags, 1, saying, **variables), flags
+    assert client("cloudformation").list_stacks()["StackSummaries"] == stacks, "the stacks"
+    assert len(newcomer.webhooks) == webhooks, "the webhooks"

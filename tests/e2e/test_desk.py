@@ -3,20 +3,31 @@
 from datetime import UTC, datetime, timedelta
 from itertools import product
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Page
 
 from scripts.browser import (
     SCHEMES,
     SCREENS,
     Scheme,
-    Shop,
     busy_shop,
     chromium,
     new_page,
     parcel_that_is_refused,
 )
-from scripts.harness import expect
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def shop():
+    with busy_shop() as shop:
+        yield shop
 
 
 def is_on_first_screen(page: Page, text: str) -> bool:
@@ -29,7 +40,7 @@ def tab_to(page: Page, selector: str) -> None:
         page.keyboard.press("Tab")
         if page.locator(f"{selector}:focus-visible").count():
             return
-    raise SystemExit(f"FAILED: the keyboard does not reach {selector}")
+    pytest.fail(f"the keyboard does not reach {selector}")
 
 
 def press(page: Page, selector: str) -> None:
@@ -47,11 +58,11 @@ def type_and_enter(page: Page, text: str) -> None:
 
 def expect_saved(page: Page, words: str) -> None:
     status = page.get_by_role("status").inner_text()
-    expect(words in status, True, f"{words}, in: {status}")
-    expect(Axe().run(page).violations_count, 0, f"violations after: {words}")
+    assert words in status
+    assert Axe().run(page).violations_count == 0, f"violations after: {words}"
 
 
-def every_page_is_accessible_and_fits(browser: Browser, shop: Shop) -> None:
+def test_every_page_is_accessible_and_fits(browser, shop):
     looks: list[tuple[str, Scheme, str]] = list(product(SCREENS, SCHEMES, ["en-GB"]))
     looks += [("phone", "dark", "ar-SA"), ("laptop", "light", "ar-SA")]
     addresses, complaints = shop.pages(), []
@@ -61,26 +72,26 @@ def every_page_is_accessible_and_fits(browser: Browser, shop: Shop) -> None:
         for name, address in addresses.items():
             page.goto(address)
             where = f"{name} on a {scheme} {screen} in {locale}"
-            expect([text for text in complaints if "Content Security" in text], [], where)
-            expect(page.evaluate("document.dir"), "rtl" if locale == "ar-SA" else "ltr", where)
+            assert [text for text in complaints if "Content Security" in text] == [], where
+            assert page.evaluate("document.dir") == "rtl" if locale == "ar-SA" else "ltr", where
             found = Axe().run(page)
-            expect(found.violations_count, 0, f"{where}: {found.generate_report()}")
+            assert found.violations_count == 0, f"{where}: {found.generate_report()}"
             width = page.evaluate("document.documentElement.scrollWidth")
-            expect(width, SCREENS[screen]["width"], f"the width of {where}")
-        expect(page.context.cookies(), [], "the cookies")
+            assert width == SCREENS[screen]["width"], f"the width of {where}"
+        assert page.context.cookies() == [], "the cookies"
 
 
-def a_phones_first_screen_has_the_three_answers(browser: Browser, shop: Shop) -> None:
+def test_a_phones_first_screen_has_the_three_answers(browser, shop):
     page = new_page(browser, "phone")
     page.goto(shop.link_in_email("Installment rejected"))
     for answer in ["Do not ship", "Installment rejected", "What to do:"]:
-        expect(is_on_first_screen(page, answer), True, answer)
+        assert is_on_first_screen(page, answer), answer
     note = page.get_by_text("اتصلنا بالعميل").first
-    expect(note.evaluate("note => getComputedStyle(note).direction"), "rtl", "an Arabic note")
+    assert note.evaluate("note => getComputedStyle(note).direction") == "rtl", "an Arabic note"
 
 
-def a_case_is_closed_with_the_keyboard_alone(browser: Browser, shop: Shop) -> None:
-    expect("000000412" in shop.amwalctl("summary"), True, "the case, in the summary")
+def test_a_case_is_closed_with_the_keyboard_alone(browser, shop):
+    assert "000000412" in shop.amwalctl("summary"), "the case, in the summary"
     page = new_page(browser)
     page.goto(shop.link_in_email("Refund failed"))
     tab_to(page, "textarea")
@@ -92,15 +103,15 @@ def a_case_is_closed_with_the_keyboard_alone(browser: Browser, shop: Shop) -> No
     press(page, "button[value=close]")
 
     expect_saved(page, "Case closed")
-    expect("Paid by <b>bank</b> transfer" in page.inner_text("main"), True, "the note, as text")
+    assert "Paid by <b>bank</b> transfer" in page.inner_text("main"), "the note, as text"
     open_part = shop.amwalctl("summary").split("Closed or postponed")[0]
-    expect("000000412" in open_part, False, f"the case, in: {open_part}")
+    assert "000000412" not in open_part
 
 
-def a_chargeback_is_answered_with_two_buttons(browser: Browser, shop: Shop) -> None:
+def test_a_chargeback_is_answered_with_two_buttons(browser, shop):
     page = new_page(browser)
     page.goto(shop.link_in_email("Chargeback open"))
-    expect("RR123456785SA" in page.inner_text(".steps"), True, "the evidence")
+    assert "RR123456785SA" in page.inner_text(".steps"), "the evidence"
     tab_to(page, "input[name=due]")
     # The fifth day of the fifth month is typed alike in every locale.
     page.keyboard.type(f"0505{(datetime.now(UTC) + timedelta(days=400)).year}")
@@ -109,13 +120,13 @@ def a_chargeback_is_answered_with_two_buttons(browser: Browser, shop: Shop) -> N
     press(page, "button[value=deadline]")
     expect_saved(page, "5 May")
 
-    expect(page.input_value("input[name=name]"), "Accounts", "the name, on the next step")
+    assert page.input_value("input[name=name]") == "Accounts", "the name, on the next step"
     press(page, "button[value=answered]")
     expect_saved(page, "Evidence sent")
-    expect("Wait for" in page.inner_text("[aria-current=step]"), True, "the last step")
+    assert "Wait for" in page.inner_text("[aria-current=step]"), "the last step"
 
 
-def support_holds_goods_with_two_buttons_in_arabic(browser: Browser, shop: Shop) -> None:
+def test_support_holds_goods_with_two_buttons_in_arabic(browser, shop):
     page = new_page(browser, locale="ar-SA")
     page.goto(shop.link("support"))
     press(page, "a[href$=search]")
@@ -125,49 +136,30 @@ def support_holds_goods_with_two_buttons_in_arabic(browser: Browser, shop: Shop)
     page.keyboard.type("اشتباه في البطاقة")
     press(page, "button[name=action]")
     expect_saved(page, "أُوقفت البضاعة")
-    expect("000000418" in shop.amwalctl("list", "to-ship"), False, "the held sale, to ship")
+    assert "000000418" not in shop.amwalctl("list", "to-ship"), "the held sale, to ship"
 
 
-def the_warehouse_scans_and_ticks_with_the_keyboard_alone(browser: Browser, shop: Shop) -> None:
+def test_the_warehouse_scans_and_ticks_with_the_keyboard_alone(browser, shop):
     page = new_page(browser, "phone")
     page.goto(shop.link("warehouse"))
     type_and_enter(page, "000000416")
-    expect(is_on_first_screen(page, "Mark as shipped"), True, "the button, after a scan")
+    assert is_on_first_screen(page, "Mark as shipped"), "the button, after a scan"
     # A second scan of the same label must not ship it.
     page.keyboard.type("000000416\n")
-    expect("000000416" in shop.amwalctl("list", "to-ship"), True, "the sale, after two scans")
+    assert "000000416" in shop.amwalctl("list", "to-ship"), "the sale, after two scans"
     press(page, "button[value=ship]")
     expect_saved(page, "Order 000000416 is marked as shipped")
 
     tab_to(page, "input[name=tracking]")
     type_and_enter(page, "RR000000417SA")
     expect_saved(page, "Order 000000417 is marked as shipped")
-    expect("RR000000417SA" in shop.amwalctl("list", "shipped"), True, "the tracking number")
+    assert "RR000000417SA" in shop.amwalctl("list", "shipped"), "the tracking number"
 
 
-def nobody_can_miss_a_refused_tick(browser: Browser, shop: Shop) -> None:
+def test_nobody_can_miss_a_refused_tick(browser, shop):
     page = new_page(browser, "phone")
     parcel_that_is_refused(page, shop, 419)
     for words in ["Do not send this parcel", "a chargeback is open"]:
-        expect(is_on_first_screen(page, words), True, words)
-    expect(Axe().run(page).violations_count, 0, "violations of the refusal")
-    expect("000000419" in shop.amwalctl("list", "shipped"), False, "the refused sale")
-
-
-def main() -> None:
-    with busy_shop() as shop, chromium() as browser:
-        for check in [
-            every_page_is_accessible_and_fits,
-            a_phones_first_screen_has_the_three_answers,
-            a_case_is_closed_with_the_keyboard_alone,
-            a_chargeback_is_answered_with_two_buttons,
-            support_holds_goods_with_two_buttons_in_arabic,
-            the_warehouse_scans_and_ticks_with_the_keyboard_alone,
-            nobody_can_miss_a_refused_tick,
-        ]:
-            check(browser, shop)
-            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        assert is_on_first_screen(page, words), words
+    assert Axe().run(page).violations_count == 0, "violations of the refusal"
+    assert "000000419" not in shop.amwalctl("list", "shipped"), "the refused sale"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from scripts.harness import AMWALCTL, expect, run
+from scripts.harness import AMWALCTL, run
 
 KEY = "shop_local"
 
@@ -19,7 +19,7 @@ class LocalShop:
 
     def amwalctl(self, *arguments: str | Path) -> str:
         done = run(AMWALCTL, "--dir", self.folder, "--local", *arguments)
-        expect(done.returncode, 0, f"{arguments}, which said {done.stderr}")
+        assert done.returncode == 0, f"{arguments}, which said {done.stderr}"
         return done.stdout
 
     def sell(self, *numbers: str) -> None:

@@ -1,1 +1,0 @@
-"""The manual, followed on the real template under its own role."""

@@ -1,1 +1,0 @@
-"""The shop's API on the local stack, through real clients."""

@@ -1,1 +1,0 @@
-"""Follows the manual from an earlier release: upgrade, roll back, and upgrade again."""
