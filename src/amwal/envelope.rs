@@ -1,8 +1,9 @@
 //! Classifies a body: which event it is, which order it names, and whether it can be applied.
 
 use super::{
-    Body, Environment, EventType, Snapshot,
+    Body, Code, Environment, EventType, Shop, Snapshot, Unreadable, bad_news,
     fields::{CODE_BYTES, Fields, NotUnderstood, ORDER_ID_BYTES},
+    json::Object,
 };
 use crate::values::{text, time::Time};
 
@@ -16,6 +17,15 @@ pub(crate) struct Envelope {
     /// The facts to merge into the order, or why the body gives none.
     pub snapshot: Result<Snapshot, Refusal>,
     pub not_understood: NotUnderstood,
+    /// What [`Self::remains`] gives if `snapshot` is a refusal.
+    remains: Option<Box<Remains>>,
+}
+
+/// What is kept of a delivery that is not applied: whose it is, and what bad news it may be.
+#[derive(Clone)]
+struct Remains {
+    shop: Shop,
+    unreadable: Vec<Unreadable>,
 }
 
 /// Why a signed body changes no order. The message is the answer's `reason`.
@@ -51,7 +61,71 @@ impl Envelope {
         if envelope.lacks_its_tracker() {
             envelope.not_understood.entry("data.installment_tracker".into()).or_insert(1);
         }
+        if envelope.snapshot.is_err() {
+            envelope.look_for_bad_news(body);
+        }
         envelope
+    }
+
+    /// Looks through a refused body, in its `data` and at its top.
+    fn look_for_bad_news(&mut self, body: &Body) {
+        let event = self.event_type.as_ref();
+        let known_event = event.filter(|event| event.is_known());
+        // The body is refused as a whole, so its single fields are not reported.
+        let ignored = &mut NotUnderstood::new();
+        let (mut shop, mut unreadable) = (None, Vec::new());
+        for object in body.data.iter().chain(&body.top) {
+            let seen = Snapshot::read(object, known_event, ignored);
+            unreadable.extend(bad_news::claims_of(&seen, event));
+            if shop.is_none() {
+                if let Some(event) = known_event {
+                    unreadable.extend(bad_news::unreadable_parts(object, event, &seen));
+                }
+                shop = Some(seen.shop);
+            }
+        }
+        let Some(shop) = shop.filter(|_| !unreadable.is_empty()) else { return };
+        self.remains = Some(Box::new(Remains { shop, unreadable }));
+
+        let is_an_envelope = self.event_type.is_some() && body.data.is_some();
+        if !is_an_envelope && let Ok(top) = &body.top {
+            let (order_id, ref_id, environment) = owner_in(top, ignored);
+            self.order_id = self.order_id.take().or(order_id);
+            self.ref_id = self.ref_id.take().or(ref_id);
+            self.environment = self.environment.take().or(environment);
+        }
+    }
+
+    /// For a delivery that is not applied: a snapshot with only the order's names, and the bad news
+    /// that the delivery may be. `None` if there is no sign of any.
+    pub fn remains(&self) -> Option<Snapshot> {
+        let Remains { shop, mut unreadable } = match &self.snapshot {
+            Ok(seen) => {
+                let claims = bad_news::claims_of(seen, self.event_type.as_ref());
+                Remains {
+                    shop: seen.shop.clone(),
+                    unreadable: [&claims[..], &seen.unreadable].concat(),
+                }
+            }
+            Err(_) => Remains::clone(self.remains.as_ref()?),
+        };
+        // The delivery's refunds are not merged, so none of them counts as pending.
+        unreadable.iter_mut().for_each(|part| part.is_counted = false);
+        let (ref_id, environment) = (self.ref_id.clone(), self.environment.clone());
+        (!unreadable.is_empty()).then(|| Snapshot {
+            ref_id,
+            environment,
+            shop,
+            unreadable,
+            ..Snapshot::default()
+        })
+    }
+
+    fn shop(&self) -> Option<&Shop> {
+        match &self.snapshot {
+            Ok(seen) => Some(&seen.shop),
+            Err(_) => Some(&self.remains.as_ref()?.shop),
+        }
     }
 
     /// Reads a reply of Amwal's API, which has no event type and no time of its own.
@@ -70,15 +144,8 @@ impl Envelope {
         body: &Body,
         mut not_understood: NotUnderstood,
     ) -> Self {
-        let (mut order_id, mut ref_id, mut environment) = (None, None, None);
-        if let Some(data) = &body.data {
-            let mut data = Fields::new(data, "data.", &mut not_understood);
-            order_id = data.text("id", ORDER_ID_BYTES);
-            ref_id = data.text("ref_id", ORDER_ID_BYTES);
-            environment = data
-                .text("type", CODE_BYTES)
-                .map(|code| Environment::from(code.to_ascii_uppercase()));
-        }
+        let (order_id, ref_id, environment) =
+            body.data.as_ref().map(|data| owner_in(data, &mut not_understood)).unwrap_or_default();
         if let Ok(snapshot) = &mut snapshot {
             snapshot.ref_id = ref_id.clone();
             snapshot.environment = environment.clone();
@@ -91,6 +158,7 @@ impl Envelope {
             timestamp: None,
             snapshot,
             not_understood,
+            remains: None,
         }
     }
 
@@ -106,12 +174,12 @@ impl Envelope {
 
     /// The merchant that the delivery names.
     pub fn merchant_id(&self) -> Option<&str> {
-        self.snapshot.as_ref().ok()?.shop.merchant_id.as_deref()
+        self.shop()?.merchant_id.as_deref()
     }
 
     /// The shop's own number for the order.
     pub fn shop_order(&self) -> Option<&str> {
-        let number = self.snapshot.as_ref().ok()?.shop.order_number.as_ref()?;
+        let number = self.shop()?.order_number.as_ref()?;
         Some(&number.text)
     }
 
@@ -119,6 +187,18 @@ impl Envelope {
     pub fn time(&self, received_at: Time) -> Time {
         self.timestamp.map_or(received_at, |sent_at| sent_at.min(received_at))
     }
+}
+
+/// The order's id, its reference and its environment.
+fn owner_in(
+    object: &Object,
+    not_understood: &mut NotUnderstood,
+) -> (Option<String>, Option<String>, Option<Environment>) {
+    let mut fields = Fields::new(object, "data.", not_understood);
+    let (order_id, ref_id) =
+        (fields.text("id", ORDER_ID_BYTES), fields.text("ref_id", ORDER_ID_BYTES));
+    let environment = fields.text("type", CODE_BYTES).map(|code| code.to_ascii_uppercase().into());
+    (order_id, ref_id, environment)
 }
 
 fn classify(
@@ -135,8 +215,10 @@ fn classify(
     if let EventType::Unknown(name) = event_type {
         return Err(Refusal::Unsupported(name.clone()));
     }
-    let snapshot =
-        body.data.as_ref().map(|data| Snapshot::read(data, Some(event_type), not_understood));
+    let snapshot = body.data.as_ref().map(|data| {
+        let seen = Snapshot::read(data, Some(event_type), not_understood);
+        Snapshot { unreadable: bad_news::unreadable_parts(data, event_type, &seen), ..seen }
+    });
     let has_dispute = snapshot.as_ref().is_some_and(|snapshot| snapshot.dispute.is_some());
     if *event_type == EventType::OrderDisputed && !has_dispute {
         return Err(Refusal::NoDisputedStatus);

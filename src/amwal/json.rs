@@ -63,6 +63,19 @@ impl<'a> Json<'a> {
         !starts_with_a_letter && self.string().is_some_and(|text| text.trim().is_empty())
     }
 
+    /// Whether it is null, `""`, `[]`, or an object that has only such values.
+    pub fn is_placeholder(self) -> bool {
+        let is_empty = |value: Self| {
+            value.raw() == "null"
+                || value.is_blank()
+                || (value.raw().starts_with('[')
+                    && value.array().is_some_and(|list| list.is_empty()))
+        };
+        let has_only_empty_values = |object: Object<'a>| object.0.into_values().all(is_empty);
+        is_empty(self)
+            || (self.raw().starts_with('{') && self.object().is_some_and(has_only_empty_values))
+    }
+
     pub fn object(self) -> Option<Object<'a>> {
         serde_json::from_str(self.raw()).ok()
     }

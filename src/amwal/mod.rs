@@ -1,6 +1,7 @@
 //! What Amwal sends: its two headers, its envelope and its status codes. Nothing here does I/O.
 
 mod api_key;
+mod bad_news;
 mod codes;
 mod customer;
 mod denials;
@@ -15,6 +16,7 @@ mod signature;
 mod signed_fields;
 mod snapshot;
 mod trackers;
+mod unreadable;
 
 pub use api_key::ApiKeyHash;
 pub(crate) use codes::Code;
@@ -35,6 +37,8 @@ pub(crate) use snapshot::{
     DisputeReport, Snapshot, SnapshotSource, WayOfPaying, names_installments,
 };
 pub(crate) use trackers::{InstallmentRecord, RefundRecord};
+pub use unreadable::OrderPart;
+pub(crate) use unreadable::Unreadable;
 
 /// The largest body that is accepted. With what is stored beside it, it fits a DynamoDB item.
 pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;

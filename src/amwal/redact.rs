@@ -98,6 +98,10 @@ const REFUND: Kept = Kept::values(
 /// A webhook's body with only the kept fields. Nothing is kept of a body that is not a JSON object.
 pub(crate) fn redacted_webhook(body: &Body) -> String {
     match &body.top {
+        // A body without `data` may have the order's fields at its top.
+        Ok(top) if body.data.is_none() => {
+            object_of([ENVELOPE.fields_of(top), DATA.fields_of(top)].concat())
+        }
         Ok(envelope) => ENVELOPE.of(envelope),
         Err(_) => "{}".to_owned(),
     }
@@ -116,9 +120,17 @@ pub(super) fn keeps(path: &str, name: &str) -> bool {
     ENVELOPE.has(path, name)
 }
 
+fn object_of(fields: Vec<String>) -> String {
+    format!("{{{}}}", fields.join(","))
+}
+
 impl Kept {
     /// The object as JSON, with the kept values exactly as they were written.
     fn of(&self, object: &Object) -> String {
+        object_of(self.fields_of(object))
+    }
+
+    fn fields_of(&self, object: &Object) -> Vec<String> {
         let mut fields = Vec::new();
         for name in self.values {
             if let Some(value) = object.get(name).filter(|value| value.is_scalar()) {
@@ -139,7 +151,7 @@ impl Kept {
                 fields.push(format!("\"{name}\":[{}]", records.join(",")));
             }
         }
-        format!("{{{}}}", fields.join(","))
+        fields
     }
 
     fn of_value(&self, value: Json) -> String {

@@ -5,7 +5,7 @@ use super::{
     json::{Json, Object},
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Shop {
     pub order_number: Option<Name>,
     pub merchant_id: Option<String>,
@@ -13,6 +13,7 @@ pub(crate) struct Shop {
 }
 
 /// A name that Amwal may give in either of two fields.
+#[derive(Clone)]
 pub(crate) struct Name {
     pub text: String,
     pub choice: FieldChoice,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{
     CustomerHashes, DisputeStatus, Environment, EventType, InstallmentRecord, Name, OrderStatus,
-    RefundRecord, Shop,
+    RefundRecord, Shop, Unreadable,
     fields::{CODE_BYTES, Fields, MESSAGE_BYTES, NAME_BYTES, NotUnderstood, scalar},
     json::{Json, Object},
 };
@@ -52,6 +52,8 @@ pub(crate) struct Snapshot {
     pub refunds: BTreeMap<String, RefundRecord>,
     /// The length of `refund_tracker`, if it is an array.
     pub refunds_sent: Option<usize>,
+    /// The parts that may be bad news, and that are not among the facts above.
+    pub unreadable: Vec<Unreadable>,
 }
 
 /// What brought a snapshot.
@@ -59,9 +61,10 @@ pub(crate) struct Snapshot {
 pub(crate) enum SnapshotSource {
     Webhook(EventType),
     ApiReply,
-    /// The snapshot was made from a stored alert whose delivery has expired.
+    /// The snapshot was made from a stored alert whose delivery has expired, or from what is left
+    /// of a delivery that was refused.
     #[default]
-    Alert,
+    Remains,
 }
 
 /// What a snapshot proves of how the customer paid.

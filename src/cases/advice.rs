@@ -64,6 +64,7 @@ pub(crate) enum Step {
     AskWhereOrderStands,
     AskWherePaymentStands,
     FindTheOrder,
+    LookAtUnreadableOrder,
     AskAnEngineer,
 }
 
@@ -109,6 +110,7 @@ impl Order {
             CaseKind::Held if self.has_shipped() => Step::AskWherePaymentStands,
             CaseKind::Held => Step::AskWhereOrderStands,
             CaseKind::Unmatched => Step::FindTheOrder,
+            CaseKind::Unreadable => Step::LookAtUnreadableOrder,
             CaseKind::Newer(_) => Step::AskAnEngineer,
         };
         let confirm_first = cause.is_some_and(|cause| handling.has_unconfirmed_reversal(&cause));

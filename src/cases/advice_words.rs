@@ -87,6 +87,7 @@ impl Step {
             Self::AskWhoeverHolds => say("advice-ask-whoever-holds"),
             Self::AskWhereOrderStands => say("advice-ask-where-order-stands"),
             Self::FindTheOrder => say("advice-find-the-order"),
+            Self::LookAtUnreadableOrder => say("advice-look-at-unreadable-order"),
             Self::AskAnEngineer => say("advice-ask-an-engineer"),
         }
     }
@@ -114,6 +115,7 @@ impl Bar {
             Self::ChargedBack => say("bar-charged-back"),
             Self::Disputed => say("bar-disputed"),
             Self::RefundMayCountTwice => say("bar-refund-may-count-twice"),
+            Self::Unreadable => say("bar-unreadable"),
             Self::AllIsRefunded => say("bar-all-is-refunded"),
             Self::SaleWasPaidTwice => say("bar-paid-twice"),
             Self::GoodsHaveLeft => say("bar-goods-have-left"),

@@ -7,7 +7,7 @@ use super::{
     cause_fact::{CaseCause, CauseFact},
 };
 use crate::{
-    amwal::RefundStatus,
+    amwal::{OrderPart, RefundStatus},
     order::{Account, Financing, Order, Refund},
     values::{
         money::Money,
@@ -98,6 +98,7 @@ impl Order {
             | CaseKind::InstallmentRejected
             | CaseKind::Held
             | CaseKind::Unmatched
+            | CaseKind::Unreadable
             | CaseKind::Newer(_) => account.gross,
         }
     }
@@ -126,6 +127,7 @@ impl Order {
             CaseKind::InstallmentRejected => self.rejection_facts(),
             CaseKind::RefundSlow => self.slow_refund_facts(),
             CaseKind::Held => Vec::from_iter(self.waiting_fact()),
+            CaseKind::Unreadable => self.unreadable_facts(),
             CaseKind::Unmatched | CaseKind::Newer(_) => Vec::new(),
         }
     }
@@ -241,6 +243,25 @@ impl Order {
                 fact_of_refund(id, refund, refund.first_seen_at).after(REFUND_IS_SLOW_AFTER)
             })
             .collect()
+    }
+
+    fn unreadable_facts(&self) -> Vec<CauseFact> {
+        let mut facts = Vec::new();
+        for report in self.reports_in_doubt() {
+            let words = match (report.what.part, &report.what.id) {
+                (OrderPart::Refund, Some(id)) => say("fact-refund").with("id", id),
+                (OrderPart::Installment, Some(id)) => say("fact-request").with("id", id),
+                (part, _) => part.in_words(),
+            };
+            facts.push(CauseFact::new(report.fingerprint(), words, report.first_at));
+        }
+        facts
+    }
+
+    /// Whether it has an `unreadable` case that nobody has closed.
+    pub(super) fn has_open_unreadable_case(&self) -> bool {
+        let handling = self.casework.handling(CaseKind::Unreadable);
+        self.cause(CaseKind::Unreadable).is_some_and(|cause| !handling.is_closed(&cause))
     }
 
     fn waiting_fact(&self) -> Option<CauseFact> {

@@ -61,6 +61,8 @@ pub enum CaseKind {
     Held,
     /// A delivery has no order.
     Unmatched,
+    /// A delivery may be bad news, and could not be read.
+    Unreadable,
     /// A kind that only a newer release knows.
     #[serde(untagged)]
     #[strum(transparent)]
@@ -71,6 +73,7 @@ impl CaseKind {
     /// Every kind, the most urgent first.
     pub const ALL: &[Self] = &[
         Self::Chargeback,
+        Self::Unreadable,
         Self::Overpaid,
         Self::PaidTwice,
         Self::RefundFailed,

@@ -43,6 +43,7 @@ pub(crate) enum Bar {
     ChargedBack,
     Disputed,
     RefundMayCountTwice,
+    Unreadable,
     AllIsRefunded,
     SaleWasPaidTwice,
     OtherPaymentIsDisputed,
@@ -91,6 +92,7 @@ impl Order {
         match self.account().payment {
             PaymentState::ChargedBack => Some(Bar::ChargedBack),
             _ if self.is_disputed() => Some(Bar::Disputed),
+            _ if self.has_open_unreadable_case() => Some(Bar::Unreadable),
             _ if self.may_count_a_refund_twice() => Some(Bar::RefundMayCountTwice),
             PaymentState::Stands => None,
             _ => Some(Bar::AllIsRefunded),
@@ -112,7 +114,7 @@ impl Order {
         // If neither payment is good, either may be the one that has really paid for the goods.
         let may_pay_for_the_goods = self.has_shipped() && !surplus.kept_one_is_good;
         let needs_finance =
-            surplus.may_count_a_refund_twice || surplus.amount.is_zero() || may_pay_for_the_goods;
+            surplus.is_in_doubt || surplus.amount.is_zero() || may_pay_for_the_goods;
         needs_finance.then_some(Bar::SaleWasPaidTwice)
     }
 }

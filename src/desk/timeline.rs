@@ -93,6 +93,8 @@ fn what_it_changed(archived: &Archived) -> Vec<String> {
     match archived.outcome {
         Outcome::Applied => {}
         Outcome::Unmatched => return vec![say("timeline-unmatched").into()],
+        // A refused delivery that may be bad news has changed its order.
+        _ if !archived.changes.is_empty() => {}
         _ => return vec![say("timeline-refused").into()],
     }
     let (decisions, others): (Vec<&Change>, Vec<&Change>) =
@@ -125,6 +127,7 @@ fn change(change: &Change) -> Message {
         Change::Fulfillment { to, .. } => {
             say("timeline-decision").with("decision", words::decision(*to))
         }
+        Change::Unreadable { to } => say("news-unreadable").with("part", to.in_words()),
         Change::Newer(_) => say("timeline-newer-change"),
     }
 }

@@ -136,6 +136,7 @@ pub(super) fn state_of_payment(order: &Order) -> Message {
         Some(FulfillmentReason::RefundOpen) => say("payment-refund-open"),
         Some(FulfillmentReason::ChargebackOpen) => say("payment-chargeback-open"),
         Some(FulfillmentReason::ChargebackLost) => say("payment-chargeback-lost"),
+        Some(FulfillmentReason::Unreadable) => say("case-unreadable"),
         Some(FulfillmentReason::Newer(_)) => say("reason-newer"),
     }
 }
@@ -176,6 +177,7 @@ pub(super) fn case_title(kind: CaseKind) -> String {
         CaseKind::RefundSlow => say("case-refund-slow"),
         CaseKind::Held => say("case-held"),
         CaseKind::Unmatched => say("case-unmatched"),
+        CaseKind::Unreadable => say("case-unreadable"),
         CaseKind::Newer(word) => return word.to_string(),
     };
     title.into()

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fulfillment, Order};
 use crate::amwal::{
-    DisputeReport, DisputeStatus, InstallmentRecord, InstallmentStatus, OrderStatus, RefundRecord,
-    RefundStatus, Snapshot,
+    DisputeReport, DisputeStatus, InstallmentRecord, InstallmentStatus, OrderPart, OrderStatus,
+    RefundRecord, RefundStatus, Snapshot, Unreadable,
 };
 
 /// A status that took a new value. `from` is `None` for its first value.
@@ -37,6 +37,10 @@ pub enum Change {
     Fulfillment {
         from: Fulfillment,
         to: Fulfillment,
+    },
+    /// A part of the order has come into doubt. The change feed does not have this.
+    Unreadable {
+        to: OrderPart,
     },
     /// A change that only a newer release knows, as that release wrote it.
     #[serde(untagged)]
@@ -75,6 +79,7 @@ impl Change {
                 id == other_id && to == other_to
             }
             (Self::Dispute { to, .. }, Self::Dispute { to: other_to, .. }) => to == other_to,
+            (Self::Unreadable { .. }, _) => self == other,
             _ => false,
         }
     }
@@ -114,6 +119,7 @@ impl fmt::Display for Change {
             }
             Self::Dispute { from, to } => step(f, "dispute", from.as_ref(), to),
             Self::Fulfillment { from, to } => step(f, "fulfillment", Some(from), to),
+            Self::Unreadable { to } => write!(f, "unreadable: {to}"),
             Self::Newer(fields) => {
                 let text = |name: &str| fields.get(name).and_then(serde_json::Value::as_str);
                 step(
@@ -178,6 +184,7 @@ impl From<Change> for Snapshot {
                     .insert(id, RefundRecord { status: Some(to), ..RefundRecord::default() });
             }
             Change::Dispute { to, .. } => snapshot.dispute = Some(DisputeReport::Stated(to)),
+            Change::Unreadable { to } => snapshot.unreadable.push(Unreadable::about(to, None)),
             Change::Fulfillment { .. } | Change::Newer(_) => {}
         }
         snapshot

@@ -48,6 +48,7 @@ pub enum FulfillmentReason {
     InstallmentApproved,
     InstallmentPending,
     Paid,
+    Unreadable,
     #[serde(untagged)]
     #[strum(transparent)]
     Newer(NewerWord),
@@ -68,8 +69,9 @@ impl Order {
             (account.payment == PaymentState::Disputed, ChargebackOpen),
             (account.is_all_promised, RefundOpen),
             (!account.is_paid, NotPaid),
-            (financing == Financing::Approved, InstallmentApproved),
             (financing == Financing::Pending, InstallmentPending),
+            (self.has_doubt_that_holds_goods(), Unreadable),
+            (financing == Financing::Approved, InstallmentApproved),
         ];
         table.into_iter().find_map(|(fits, reason)| fits.then_some(reason)).unwrap_or(Paid)
     }
@@ -84,6 +86,9 @@ impl Order {
             Some(FulfillmentReason::RefundOpen) => {
                 let newest = self.refunds_owed().map(|refund| refund.first_seen_at).max();
                 newest.or(self.evidence.latest_refunded_rank.map(|rank| rank.stamp.time))
+            }
+            Some(FulfillmentReason::Unreadable) => {
+                self.reports_in_doubt().map(|report| report.first_at).min()
             }
             Some(reason) if reason.fulfillment() == Fulfillment::Ready => {
                 self.casework.held_by_person_since()
@@ -106,6 +111,7 @@ impl FulfillmentReason {
             | Self::RefundOpen
             | Self::NotPaid
             | Self::InstallmentPending
+            | Self::Unreadable
             | Self::Newer(_) => Fulfillment::Waiting,
             Self::InstallmentApproved | Self::Paid => Fulfillment::Ready,
         }
@@ -124,6 +130,7 @@ impl FulfillmentReason {
             Self::InstallmentApproved => say("reason-installment-approved"),
             Self::InstallmentPending => say("reason-installment-pending"),
             Self::Paid => say("reason-paid"),
+            Self::Unreadable => say("reason-unreadable"),
             Self::Newer(_) => say("reason-newer"),
         };
         meaning.as_str()
@@ -140,6 +147,7 @@ impl FulfillmentReason {
             Self::RefundOpen => say("shipped-but-refund-open"),
             Self::NotPaid => say("shipped-but-not-paid"),
             Self::InstallmentPending => say("shipped-but-installment-pending"),
+            Self::Unreadable => say("shipped-but-unreadable"),
             Self::InstallmentApproved | Self::Paid => say("shipped-but-held"),
             Self::Newer(_) => say("reason-newer"),
         };

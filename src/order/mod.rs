@@ -12,6 +12,7 @@ mod overruling;
 mod refund;
 mod refund_copies;
 mod second_try;
+mod unreadable;
 
 use std::collections::BTreeMap;
 
@@ -32,6 +33,7 @@ pub(crate) use overruling::{Overruling, episode};
 pub use refund::Refund;
 pub(crate) use second_try::{SecondTries, SecondTry};
 use serde::{Deserialize, Serialize};
+use unreadable::UnreadableReport;
 
 pub use crate::released_paths::in_order::*;
 use crate::{
@@ -138,6 +140,9 @@ pub struct Order {
     pub(crate) sale: SaleNote,
     #[serde(default, skip_serializing_if = "SaleMemory::is_empty")]
     pub(crate) sale_memory: SaleMemory,
+    /// Sorted by what could not be read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unreadable: Vec<UnreadableReport>,
     /// When the hashes of the customer's contact were last removed.
     pub(crate) erased_at: Option<Time>,
     #[serde(skip)]

@@ -65,7 +65,8 @@ impl Order {
     }
 
     /// Every dispute, rejection, refund and payment failure that was ever reported, whether or not
-    /// a later report outranks it. So news with an old time ends a release too.
+    /// a later report outranks it. So news with an old time ends a release too. A part that cannot be read
+    /// counts while it is in doubt.
     pub(crate) fn bad_news(&self) -> FactFingerprints {
         self.bad_news_since(None)
     }
@@ -125,6 +126,7 @@ impl Order {
         {
             fingerprints.push(format!("status {status}"));
         }
+        fingerprints.extend(self.reports_in_doubt().map(|report| report.fingerprint()));
         FactFingerprints::of(fingerprints)
     }
 }

@@ -73,9 +73,9 @@ impl Relatives {
             return Ok(Self { items, ..Self::default() });
         }
         // Which of the other orders matter depends on the total and the date that the order will have.
-        match loaded.order().merged(envelope, received_at) {
-            Ok(merged) => Box::pin(Self::of_order(context, items, &[stored, &merged])).await,
-            Err(_refusal) => Ok(Self::default()),
+        match loaded.order().merged_or_noted(envelope, received_at) {
+            Some(merged) => Box::pin(Self::of_order(context, items, &[stored, &merged])).await,
+            None => Ok(Self::default()),
         }
     }
 

@@ -63,6 +63,14 @@ impl Delivery {
         }
     }
 
+    /// The order with a note of the bad news that this refused delivery may be, if it may be any.
+    pub(super) fn noted_in(&self, order: &Order, policy: &Policy) -> Option<Order> {
+        if self.is_from_other_environment(policy) {
+            return None;
+        }
+        order.with_remains_of(&self.envelope, self.arrived.received_at)
+    }
+
     pub fn is_from_other_environment(&self, policy: &Policy) -> bool {
         let environments = self.envelope.environment.as_ref().zip(policy.environment.as_ref());
         environments.is_some_and(|(sent, accepted)| sent.excludes(accepted))

@@ -156,6 +156,17 @@ impl<'a> OrderChange<'a> {
         }
     }
 
+    /// `noted` is the loaded order with a note of what could not be read. No money has moved.
+    pub fn by_refused_delivery(
+        loaded: &'a LoadedOrder,
+        mut noted: Order,
+        relatives: &'a Relatives,
+        now: Time,
+    ) -> Self {
+        noted.note_news_for_cases(loaded.order(), noted.last_event_at.unwrap_or(now));
+        Self::to(noted, loaded, relatives, now)
+    }
+
     fn to(next: Order, loaded: &'a LoadedOrder, relatives: &'a Relatives, now: Time) -> Self {
         Self {
             loaded,

@@ -11,7 +11,7 @@ use crate::{
 pub(crate) struct Recorded {
     /// `None` for an unmatched delivery.
     pub order_id: Option<String>,
-    /// Why it changed no order, if it was refused.
+    /// Why it was not applied, if it was refused.
     pub refusal: Option<Refusal>,
     /// The table had it already, so nothing was written and there is nothing to send.
     pub is_duplicate: bool,
@@ -47,6 +47,8 @@ impl Recorded {
         match (&self.refusal, &self.order_id) {
             (None, Some(_)) => Outcome::Applied,
             (None, None) => Outcome::Unmatched,
+            // A refused delivery that may be bad news waits for its order like any other.
+            (Some(_), None) if !self.changes.is_empty() => Outcome::Unmatched,
             (Some(Refusal::Unsupported(_)), _) => Outcome::Unsupported,
             (Some(_), _) => Outcome::Refused,
         }

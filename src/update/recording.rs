@@ -60,15 +60,22 @@ impl Update for Recording<'_> {
             return Plan::AlreadyDone { evidence, outcome };
         }
 
-        // Merge it into its order.
-        let change = match self.merge(&order, &relatives, inputs) {
-            Ok(change) => change,
-            Err(refusal) => return receipt.plan_refusal(delivery, order_id, refusal, inputs),
+        // Merge it into its order. A refused one is only noted there, and only if it may be bad news.
+        let (change, refusal) = match self.merge(&order, &relatives, inputs) {
+            Ok(change) => (change, None),
+            Err(refusal) => match delivery.noted_in(order.order(), inputs.policy) {
+                Some(noted) => (
+                    OrderChange::by_refused_delivery(&order, noted, &relatives, inputs.now),
+                    Some(refusal),
+                ),
+                None => return receipt.plan_refusal(delivery, order_id, refusal, inputs),
+            },
         };
 
         // What changed, and which alerts does that call for?
         let (before, after) = (&order.stored().order, change.order());
-        let changes = order::changes(before, after);
+        let mut changes = order::changes(before, after);
+        changes.extend(after.newly_unreadable(order.order()));
         let alerts = alert::for_delivery(
             &delivery.arrived,
             before,
@@ -80,6 +87,7 @@ impl Update for Recording<'_> {
             order_id: order_id.map(str::to_owned),
             not_understood: delivery.not_understood_after_merging(after),
             alerted_order: (!alerts.is_empty()).then(|| after.clone().into()),
+            refusal,
             changes,
             alerts,
             ..Recorded::default()

@@ -35,16 +35,21 @@ impl Update for RecordingUnmatched<'_> {
             let outcome = Recorded::duplicate(delivery, None, nothing_known, inputs.policy);
             return Plan::AlreadyDone { evidence, outcome };
         }
-        let reported = &match delivery.merged_into(nothing_known, inputs.policy) {
-            Ok(reported) => reported,
-            Err(refusal) => return receipt.plan_refusal(delivery, None, refusal, inputs),
+        let (reported, refusal) = match delivery.merged_into(nothing_known, inputs.policy) {
+            Ok(reported) => (reported, None),
+            Err(refusal) => match delivery.noted_in(nothing_known, inputs.policy) {
+                Some(noted) => (noted, Some(refusal)),
+                None => return receipt.plan_refusal(delivery, None, refusal, inputs),
+            },
         };
 
+        let reported = &reported;
         let arrived = &delivery.arrived;
         let alerted = AlertedOrder::Unmatched { reported, body_id: &arrived.body_id };
-        let changes = order::changes(nothing_known, reported);
+        let mut changes = order::changes(nothing_known, reported);
+        changes.extend(reported.newly_unreadable(nothing_known));
         let alerts = alert::for_delivery(arrived, nothing_known, alerted, &changes, inputs.now);
-        let mut recorded = Recorded { changes, alerts, ..Recorded::default() };
+        let mut recorded = Recorded { refusal, changes, alerts, ..Recorded::default() };
         let case = StoredOrder::case_of_unmatched(&receipt.archive_entry(delivery, &recorded));
 
         let mut transaction = receipt.payload_and_alerts(delivery, &recorded, self.sender, inputs);

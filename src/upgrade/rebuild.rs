@@ -94,6 +94,8 @@ pub(crate) fn rebuild(stored: &StoredOrder, archive: &Archive) -> Rebuilt {
         order = with_what_support_was_told(order, &archive.orphaned_alerts);
     }
 
+    // An erased payload has lost what could not be read, so only the item still knows of it.
+    order.join_unreadable(&stored.order);
     let mut order = order.with_casework_from(&archive.acts, stored.order.casework.clone());
     order.sale = stored.order.sale.clone();
     order.sale_memory = stored.order.sale_memory.clone();
@@ -229,6 +231,8 @@ impl Archive {
             } else if let Ok(next) = order.merged(&envelope, archived.received_at) {
                 order = next;
                 merged += 1;
+            } else if let Some(noted) = order.with_remains_of(&envelope, archived.received_at) {
+                order = noted;
             }
         }
         (order, merged)

@@ -20,6 +20,7 @@ code-in-words = { $code ->
     [refund_slow] تأخر الاسترداد
     [held] بضاعة موقوفة
     [unmatched] رسالة بلا طلب
+    [unreadable] رسالة غير مقروءة
     [ready] جاهز
     [waiting] في الانتظار
     [blocked] ممنوع
@@ -111,6 +112,7 @@ reason-not-paid = أوقف البضاعة: لم يكتمل الدفع.
 reason-installment-approved = يمكن إرسال البضاعة: وافق البنك.
 reason-installment-pending = أوقف البضاعة: لم يصل رد البنك بعد.
 reason-paid = يمكن إرسال البضاعة: الطلب مدفوع.
+reason-unreadable = أوقف البضاعة: تعذّرت قراءة رسالة من «أموال».
 reason-newer = هذا قرار من إصدار أحدث للبرنامج. اسأل مهندسًا عن معناه.
 reason-held-by-person = أوقف البضاعة: أوقفها أحد الموظفين.
 reason-released-by-person = يمكن إرسال البضاعة: سمح أحد الموظفين بإرسالها.
@@ -128,6 +130,7 @@ shipped-but-refund-open = خرجت البضاعة، وتوجد عمليات اس
 shipped-but-not-paid = خرجت البضاعة، لكن الدفع لم يكتمل.
 shipped-but-installment-pending = خرجت البضاعة، لكن رد البنك لم يصل بعد.
 shipped-but-held = خرجت البضاعة، لكن أحد الموظفين طلب إيقافها.
+shipped-but-unreadable = خرجت البضاعة، وتعذّرت قراءة رسالة من «أموال».
 may-have-left = ربما خرجت البضاعة من قبل دون تسجيل. تحقق من ذلك قبل أن ترسلها.
 
 ## Which part of an order a case is about
@@ -141,6 +144,10 @@ fact-request-with-reason = طلب التقسيط { $id } ({ $reason })
 fact-held-by-person = أوقفها أحد الموظفين
 fact-amwals-installment-status = حالة التقسيط لدى «أموال»: { $status }
 fact-in-codes = { $codes }
+part-dispute = اعتراض
+part-installment = قرار البنك في التقسيط
+part-refund = عملية استرداد
+part-payment = الدفعة
 
 ## Advice
 
@@ -177,6 +184,7 @@ advice-ask-where-payment-stands = اسأل «أموال» عن حالة الدف
 advice-ask-whoever-holds = اسأل من أوقف البضاعة هل ما زال الإيقاف لازمًا.
 advice-ask-where-order-stands = اسأل «أموال» عن حالة الطلب. إذا كان إرسال البضاعة ممكنًا، فاطلب من مهندس أن يسمح بإرسالها.
 advice-find-the-order = ابحث عن الطلب في لوحة تحكم «أموال» بمرجعه ومبلغه. راجع هناك عمليات الاسترداد والاعتراضات الخاصة به، قبل تحويل أي مبلغ أو إرسال أي بضاعة.
+advice-look-at-unreadable-order = راجع هذا الطلب في لوحة تحكم «أموال» اليوم، قبل تحويل أي مبلغ أو إرسال أي بضاعة. أغلق هذا البلاغ بعد معالجة ما تجده. إذا كان إرسال البضاعة ممكنًا، فاطلب من مهندس أن يسمح بإرسالها.
 advice-ask-an-engineer = اسأل مهندسًا.
 
 ## Once a shipment is recorded, every advice begins with one of these
@@ -205,6 +213,7 @@ no-refund-rejection = أبلغ العميل بسبب رفض البنك. تحقق
 
 bar-charged-back = لا تنفّذ استردادًا: سحب بنك العميل الدفعة من قبل.
 bar-disputed = لا تنفّذ استردادًا: على هذه الدفعة اعتراض أيضًا. راجع الإدارة المالية.
+bar-unreadable = لا تنفّذ استردادًا الآن: تعذّرت قراءة رسالة عن هذا الطلب. راجع الطلب في لوحة تحكم «أموال».
 bar-refund-may-count-twice = لا تحوّل أي مبلغ الآن: ذكرت «أموال» استردادًا بلا رقم، فربما حُسب هنا مرتين. احسب عمليات استرداد هذا الطلب في لوحة تحكم «أموال».
 bar-all-is-refunded = لا تنفّذ استردادًا: توجد عمليات استرداد أخرى تغطي المبلغ كاملًا.
 bar-paid-twice = لا تنفّذ استردادًا الآن: دُفعت قيمة هذه السلة مرتين. راجع الدفعتين مع الإدارة المالية.
@@ -228,6 +237,7 @@ news-chargeback-open = يوجد اعتراض مفتوح على هذه الدفع
 news-chargeback-resolved = انتهى الاعتراض على هذه الدفعة.
 news-chargeback-lost = خسرنا الاعتراض على هذه الدفعة.
 news-chargeback-changed = للاعتراض على هذه الدفعة حالة لا تشرحها وثائق «أموال».
+news-unreadable = أرسلت «أموال» رسالة تعذّرت قراءتها. يبدو أنها عن: { $part }.
 
 ## The rest of an email
 
@@ -250,6 +260,7 @@ email-installment-now = الحالة الآن: التقسيط { $status }.
 email-installment-now-paid-another-way = الحالة الآن: التقسيط { $status }، والطلب مدفوع بطريقة أخرى.
 email-chargeback-now = الحالة الآن: الاعتراض { $status }.
 email-status-not-known = غير معروف
+email-unreadable-is-explained = الحالة الآن: أوضحتها رسالة لاحقة.
 
 email-refunds = عمليات استرداد هذا الطلب:
 email-refund-line = - { $id }: { $amount }، { $status } منذ { $date }، الرقم المرجعي { $rrn }
@@ -426,6 +437,7 @@ case-installment-rejected = التقسيط مرفوض
 case-refund-slow = تأخر الاسترداد
 case-held = بضاعة موقوفة منذ أيام
 case-unmatched = رسالة بلا طلب
+case-unreadable = رسالة تعذّرت قراءتها
 
 case-open = مفتوح
 case-put-off = مؤجل حتى { $day }

@@ -61,6 +61,7 @@ reason-not-paid = Hold the goods: the payment is not complete.
 reason-installment-approved = The goods may go out: the bank approved.
 reason-installment-pending = Hold the goods: the bank has not answered.
 reason-paid = The goods may go out: the order is paid.
+reason-unreadable = Hold the goods: a message from Amwal could not be read.
 reason-newer = A newer release decided this. Ask an engineer what it means.
 reason-held-by-person = Hold the goods: a person has put them on hold.
 reason-released-by-person = The goods may go out: a person has released them.
@@ -78,6 +79,7 @@ shipped-but-refund-open = The goods have left, and refunds that are not complete
 shipped-but-not-paid = The goods have left, but the payment is not complete.
 shipped-but-installment-pending = The goods have left, but the bank has not answered.
 shipped-but-held = The goods have left, but a person has asked to stop them.
+shipped-but-unreadable = The goods have left, and a message from Amwal could not be read.
 may-have-left = The goods may have left already, with no record. Check that before you send them.
 
 ## Which part of an order a case is about
@@ -91,6 +93,10 @@ fact-request-with-reason = request { $id } ({ $reason })
 fact-held-by-person = held by a person
 fact-amwals-installment-status = Amwal's own installment status: { $status }
 fact-in-codes = { $codes }
+part-dispute = a chargeback
+part-installment = the bank's decision on installments
+part-refund = a refund
+part-payment = the payment
 
 ## Advice. The emails, the summary, the desk and amwalctl all show the same
 
@@ -128,6 +134,7 @@ advice-ask-where-payment-stands = Ask Amwal where the payment stands.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
 advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
+advice-look-at-unreadable-order = Look at this order in Amwal's portal today, before any money or goods move. Close this case once you have dealt with what you find. If the goods may go out, ask an engineer to release them.
 advice-ask-an-engineer = Ask an engineer.
 
 ## Once a shipment is recorded, every advice begins with one of these
@@ -156,6 +163,7 @@ no-refund-rejection = Tell the customer the bank's reason. Check what their card
 
 bar-charged-back = Do not refund: the customer's bank has taken the payment back already.
 bar-disputed = Do not refund: this payment also has a chargeback. Speak to finance.
+bar-unreadable = Do not refund yet: a message about this order could not be read. Look at the order in Amwal's portal.
 bar-refund-may-count-twice = Do not move any money yet: Amwal gave a refund no id, so it may be counted twice here. Count this order's refunds in Amwal's portal.
 bar-all-is-refunded = Do not refund: other refunds cover the whole total already.
 bar-paid-twice = Do not refund yet: this basket was paid twice. Go through both payments with finance.
@@ -179,6 +187,7 @@ news-chargeback-open = A chargeback dispute is open on this payment.
 news-chargeback-resolved = The chargeback dispute on this payment is resolved.
 news-chargeback-lost = The chargeback dispute on this payment was lost.
 news-chargeback-changed = The chargeback dispute on this payment has a status that Amwal does not document.
+news-unreadable = Amwal sent a message that could not be read. It seems to be about { $part }.
 
 ## The rest of an email
 
@@ -201,6 +210,7 @@ email-installment-now = Status now: the installment is { $status }.
 email-installment-now-paid-another-way = Status now: the installment is { $status }, and the order was paid another way.
 email-chargeback-now = Status now: the chargeback is { $status }.
 email-status-not-known = not known
+email-unreadable-is-explained = Status now: a later message has explained it.
 
 email-refunds = Refunds of this order:
 email-refund-line = - { $id }: { $amount }, { $status } since { $date }, RRN { $rrn }
@@ -381,6 +391,7 @@ case-installment-rejected = Installment rejected
 case-refund-slow = Refund is slow
 case-held = Goods held for days
 case-unmatched = Message without an order
+case-unreadable = Message could not be read
 
 case-open = Open
 case-put-off = Postponed until { $day }

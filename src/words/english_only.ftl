@@ -16,6 +16,7 @@ title-chargeback-open = Chargeback open
 title-chargeback-resolved = Chargeback resolved
 title-chargeback-lost = Chargeback lost
 title-chargeback-changed = Chargeback changed
+title-unreadable = Unreadable { $part } message
 
 subject-superseded = [Superseded]
 subject-shop-order = shop order { $number } ({ $order })
@@ -55,6 +56,7 @@ check-no-type = Amwal has given no type. The ledger takes this payment for a rea
 check-installment-rejected = The bank rejected the installment. Ask Amwal whether the payment stands.
 check-overpaid = The customer gets back more than they paid: { $detail }.
 check-paid-twice = This seems to be a second payment for one basket: { $detail }.
+check-unreadable = A message from Amwal could not be read, so a row may be missing. It seems to be about: { $detail }.
 check-refund-failed = The customer may still be owed a refund that failed: { $detail }.
 check-unmatched = Delivery { $id } has no order, so it has no row. It reports: { $movements }.
 check-refund-pending = Refund { $id } was pending at the period's end. Today it is { $status }.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::{Language, Message, say};
-use crate::amwal::{InstallmentStatus, RefundStatus};
+use crate::amwal::{InstallmentStatus, OrderPart, RefundStatus};
 
 impl InstallmentStatus {
     pub(crate) fn in_words(&self) -> Message {
@@ -37,4 +37,16 @@ pub(crate) fn code_in_words(code: impl Display) -> String {
         .with("code", text.to_lowercase().replace(' ', "_"))
         .with("text", text)
         .into()
+}
+
+impl OrderPart {
+    /// Such as `a chargeback`.
+    pub(crate) fn in_words(self) -> Message {
+        match self {
+            Self::Dispute => say("part-dispute"),
+            Self::Installment => say("part-installment"),
+            Self::Refund => say("part-refund"),
+            Self::Payment => say("part-payment"),
+        }
+    }
 }

@@ -66,12 +66,12 @@ async fn amwals_examples_without_an_order_id_give_their_stated_results() {
     }
     assert_eq!(
         (app.items("EVENT#").len(), app.items("STATE").len(), app.emails().len()),
-        (11, 0, 3)
+        (11, 0, 4)
     );
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_signed_body_that_cannot_be_applied_is_archived_and_changes_no_order() {
+async fn a_signed_body_that_cannot_be_applied_is_archived_and_gives_its_order_no_fact() {
     let app = App::new().await;
     let no_status = "Missing disputed_status in order.disputed payload.";
     let cases: [(&[u8], u16, &str); 10] = [
@@ -108,7 +108,12 @@ async fn a_signed_body_that_cannot_be_applied_is_archived_and_changes_no_order()
             (status, &answer["reason"], &json!(true))
         );
     }
-    assert_eq!((app.items("EVENT#").len(), app.items("STATE").len()), (cases.len(), 0));
+    assert_eq!(app.items("EVENT#").len(), cases.len());
+    // Only the dispute has left a note on its order.
+    assert_has(
+        &app.order("o1"),
+        json!({ "status": null, "fulfillment": "waiting", "deliveries": 0 }),
+    );
 }
 
 #[tokio::test(start_paused = true)]

@@ -49,5 +49,6 @@ async fn a_tracker_event_without_a_tracker_is_not_understood_and_waits_in_the_li
     assert_eq!(app.store().list(List::PendingInstallments, None, None).count().await.unwrap(), 1);
 
     app.post(&event("installment.tracker.rejected", json!({ "id": null, "ref_id": null }))).await;
-    assert!(app.last_log()["NotUnderstood"].is_null() && app.emails().is_empty());
+    assert!(app.last_log()["NotUnderstood"].is_null());
+    assert_eq!(app.kinds(), ["unreadable", "unreadable"]);
 }

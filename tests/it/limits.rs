@@ -100,7 +100,11 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
             json!({ "outcome": "refused", "payload": payload.to_string() }),
         );
     }
-    assert_eq!(app.order("o1"), full);
+    assert_eq!(app.last_email().kind, "unreadable");
+    assert_has(
+        &app.order("o1"),
+        json!({ "refunds": full["refunds"], "installments": full["installments"] }),
+    );
     assert_eq!(app.apply(dispute("LOST")).await["disputed_status"], "LOST");
 }
 

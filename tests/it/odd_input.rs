@@ -62,7 +62,8 @@ async fn any_field_may_be_removed_or_retyped() {
                 ["/event_type", "/data", "/data/disputed_status"].contains(&pointer.as_str());
             assert!(
                 answer["accepted"] == true || (is_essential && status <= 400),
-                "{payload}: {status} {answer}"
+                "{payload}: {status} {answer} {}",
+                app.last_log()
             );
         }
     }

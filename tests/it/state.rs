@@ -131,7 +131,7 @@ async fn a_body_is_read_generously_and_what_was_not_understood_is_counted() {
         order["refunds"].as_object().unwrap().keys().collect::<Vec<_>>(),
         ["#6", "1", "99", "t"]
     );
-    assert_eq!((app.emails().len(), &app.items("EVENT#")[0]["payload"]), (1, &json!(body)));
+    assert_eq!((app.emails().len(), &app.items("EVENT#")[0]["payload"]), (2, &json!(body)));
     let notes = json!({ "data.ref_id": 1, "data.refund_tracker[]": 2, "data.refund_tracker[].amount": 1, "data.refund_tracker[].id": 1 });
     assert_has(&app.last_log(), json!({ "not_understood": notes, "NotUnderstood": 5 }));
 }

@@ -1,4 +1,4 @@
-//! The short histories in `tests/fixtures/money.json` and `sales.json`, told through `amwalctl` as people would.
+//! The short histories in `tests/fixtures/`, told through `amwalctl` as people would.
 
 use std::collections::BTreeMap;
 
@@ -17,6 +17,8 @@ struct History {
     /// Attributes of the last delivery's order.
     #[serde(default)]
     order: Map<String, Value>,
+    /// The kind of each email, sorted by name.
+    alerts: Option<Vec<String>>,
     /// The kind and the state of each case that is listed.
     cases: Option<Vec<String>>,
     states: Option<Vec<String>>,
@@ -56,6 +58,11 @@ fn every_history_of_sales_ends_as_it_says_and_a_replay_agrees() {
     tell_all_in("../tests/fixtures/sales.json");
 }
 
+#[test]
+fn every_history_of_an_unreadable_delivery_ends_as_it_says_and_a_replay_agrees() {
+    tell_all_in("../tests/fixtures/unreadable.json");
+}
+
 fn tell_all_in(fixture: &str) {
     let fixture = std::fs::read(fixture).unwrap();
     // One key serves them all, since making one is slow.
@@ -65,7 +72,11 @@ fn tell_all_in(fixture: &str) {
         let server = shell.serve();
         for step in &history.steps {
             match step {
-                Step::Delivery(payload) => shell.send([payload.clone()]),
+                Step::Delivery(payload) => {
+                    // `send` fails if the answer is not 200. What counts here is what the delivery leaves.
+                    shell.write("step.json", payload.to_string());
+                    shell.command("send step.json").output().unwrap();
+                }
                 // A sale waits for no sweep, so each history must end rightly without one.
                 Step::Sweep { sweep } => assert!(sweep),
                 Step::Command { amwalctl, exit } => {
@@ -96,6 +107,9 @@ impl History {
             shown.iter().flat_map(|shown| column(&shown["alerts"], "message")).collect();
         assert!(self.says.iter().all(|words| emails.contains(words)), "{emails}");
         assert!(!self.never.iter().any(|words| emails.contains(words)), "{emails}");
+        let mut kinds = column(&shown.last().unwrap()["alerts"], "kind");
+        kinds.sort();
+        assert!(self.alerts.as_ref().is_none_or(|alerts| kinds == *alerts), "{kinds:?}");
 
         for (list, count) in [
             ("to-ship", self.to_ship),

@@ -19,7 +19,7 @@ fn the_demo_shows_answers_orders_and_emails_and_leaves_no_file() {
     let demo = shell.json("demo");
     assert_eq!(
         ["answers", "orders", "emails"].map(|part| demo[part].as_array().unwrap().len()),
-        [15, 8, 5]
+        [15, 8, 6]
     );
     let printed = shell.ok("demo");
     for part in [

@@ -61,6 +61,8 @@ pub enum DoubtKind {
     OtherMonth,
     /// No webhook of its own has dated a refund or a chargeback.
     DateUnknown,
+    /// A delivery could not be read, and that case is open.
+    Unreadable,
 }
 
 /// One thing to look at.
@@ -161,6 +163,7 @@ impl Order {
                     say("check-refund-failed"),
                 )
             }
+            CaseKind::Unreadable => (DoubtKind::Unreadable, None, say("check-unreadable")),
             CaseKind::Chargeback
             | CaseKind::InstallmentRejected
             | CaseKind::RefundSlow

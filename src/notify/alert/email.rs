@@ -32,14 +32,26 @@ pub(crate) fn for_delivery(
 ) -> Vec<Alert> {
     let (Archived { body_id, received_at, fetched, .. }, after) = (delivery, alerted.order());
     let ended_release = before.overruled == Some(Overruled::Released) && after.overruled.is_none();
-    let compose = |(kind, changes)| {
+    let compose = |kind, changes, cause: &str| {
         let about = About { changes, received_at: *received_at, fetched: *fetched, ended_release };
-        let mut alert = Alert::new(kind, &format!("{body_id} {received_at}"), now);
+        let mut alert = Alert::new(kind, cause, now);
         write(&mut alert, &about, alerted, &[], now);
         Alert { about: Some(about), environment: after.environment(), ..alert }
     };
+    let mut alerts = Vec::new();
     // If this delivery was unmatched at first, support has had an email about its changes already.
-    triggered(before, alerted, changes, &delivery.changes).into_iter().map(compose).collect()
+    for (kind, changes) in triggered(before, alerted, changes, &delivery.changes) {
+        if kind != AlertKind::Unreadable {
+            alerts.push(compose(kind, changes, &format!("{body_id} {received_at}")));
+            continue;
+        }
+        // Each part has a daily limit of its own, and so an email of its own.
+        for change in changes {
+            let cause = format!("{body_id} {received_at} {change}");
+            alerts.push(compose(kind, vec![change], &cause));
+        }
+    }
+    alerts
 }
 
 /// The alert of the later of two payments. The same two always give it the same id.
@@ -98,6 +110,7 @@ pub(super) fn write(
     let received_at = about.received_at.in_riyadh().strftime("%Y-%m-%d %H:%M");
     paragraphs.push(vec![say("email-received").with("time", received_at).into(), alert.id_line()]);
 
+    paragraphs.retain(|lines| !lines.is_empty());
     alert.message = joined(&paragraphs);
     alert.subject = subject(alerted, &title, certainty);
 }
@@ -289,6 +302,7 @@ fn status_now(order: &Order, change: &Change) -> Message {
             (say("email-installment-now-paid-another-way"), installment)
         }
         Change::Installment { .. } => (say("email-installment-now"), installment),
+        Change::Unreadable { .. } => return say("email-unreadable-is-explained"),
         _ => (say("email-chargeback-now"), order.disputed_status.as_ref().map(code_in_words)),
     };
     line.with("status", status.unwrap_or(say("email-status-not-known").into()))

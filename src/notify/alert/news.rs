@@ -63,9 +63,16 @@ pub(super) fn news(
         (AlertKind::PaidTwice, _) => {
             of_case(say("title-paid-twice"), say("news-paid-twice"), CaseKind::PaidTwice)
         }
-        // Alerts of these two kinds always have a change of that kind, unless their item is
+        (AlertKind::Unreadable, Some(Change::Unreadable { to: part })) => of_case(
+            say("title-unreadable").with("part", part),
+            say("news-unreadable").with("part", part.in_words()),
+            CaseKind::Unreadable,
+        ),
+        // Alerts of these kinds always have a change of that kind, unless their item is
         // damaged.
-        (AlertKind::DisputeChanged | AlertKind::InstallmentCleared, _) => return None,
+        (AlertKind::DisputeChanged | AlertKind::InstallmentCleared | AlertKind::Unreadable, _) => {
+            return None;
+        }
         (AlertKind::DailySummary | AlertKind::Test | AlertKind::Newer(_), _) => return None,
     };
     // Without the whole order, no advice about money is safe.

@@ -29,6 +29,9 @@ fn alert_for(change: &Change, before: &Order) -> Option<AlertKind> {
         Refund { from: Some(Cancelled), to: Refunded, id }
             if was_reported_as_not_received(before, id)             => Some(RefundCleared),
 
+        // It may be any of the above
+        Change::Unreadable { .. }                                   => Some(AlertKind::Unreadable),
+
         _                                                           => None,
     }
 }
@@ -131,7 +134,7 @@ mod tests {
             ("bank t1 P; bank t2 A; bank t1 R",                     "installment_rejected"),
             // More goes back than was paid.
             ("refund a R 200; refund b P 100; refund b R 100",      "overpaid"),
-            ("refund a R 200; refund b X 100; refund b R 100",      "overpaid"),
+            ("refund a R 200; refund b X 100; refund b R 100",      "unreadable overpaid"),
             ("refund a R 200; refund b P 50",                       ""),
             ("dispute PENDING; refund a P 10",                      "dispute_changed overpaid"),
             ("refund a P 10; dispute PENDING",                      "dispute_changed"),

@@ -50,6 +50,7 @@ fn holds(kind: AlertKind, change: &Change, order: &Order) -> bool {
             order.refunds.get(id).is_some_and(|refund| refund.status.as_ref() == Some(to))
         }
         (Change::Dispute { to, .. }, _) => order.disputed_status.as_ref() == Some(to),
+        (Change::Unreadable { to }, _) => order.parts_in_doubt().contains(to),
         _ => false,
     }
 }

@@ -36,5 +36,6 @@ fn same_evidence(one: &Order, other: &Order) -> bool {
     };
     one.fulfillment_reason == other.fulfillment_reason
         && one.financing() == other.financing()
+        && one.reports_in_doubt().eq(other.reports_in_doubt())
         && refunded(one) == refunded(other)
 }

@@ -15,6 +15,7 @@ impl Order {
         self.last_event_at = self.last_event_at.max(other.last_event_at);
         self.erased_at = self.erased_at.max(other.erased_at);
         self.join_dispute(other);
+        self.join_unreadable(other);
         self.sale_memory.join(&other.sale_memory);
         self.evidence.join_times_and_sums(&other.evidence);
         self.evidence.reports.join(&other.evidence.reports);

@@ -43,6 +43,7 @@ impl Order {
         order.evidence.join_times_and_sums(&Evidence::of(seen, stamp));
         order.log_report(seen, stamp);
         order.merge_trackers(seen, stamp);
+        order.note_unreadable(&seen.unreadable, stamp.time);
         if let Some(report) = &seen.dispute {
             order.merge_dispute(report, stamp);
         }
@@ -71,7 +72,7 @@ impl Order {
         let event = match &seen.source {
             SnapshotSource::Webhook(event) => event,
             SnapshotSource::ApiReply => return note(Report::ApiReply),
-            SnapshotSource::Alert => return,
+            SnapshotSource::Remains => return,
         };
         let dispute = seen.dispute.as_ref().map(DisputeReport::status);
         if *event == EventType::OrderDisputed && dispute != Some(&DisputeStatus::Resolved) {

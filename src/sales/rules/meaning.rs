@@ -1,7 +1,7 @@
 //! The decision in a sentence, which depends on the whole sale.
 
 use crate::{
-    order::{Fulfillment, Order, Overruled},
+    order::{Fulfillment, FulfillmentReason, Order, Overruled},
     words::say,
 };
 
@@ -9,6 +9,15 @@ impl Order {
     /// The decision and its reason, for a person. It is written from the whole sale.
     pub fn meaning(&self) -> &'static str {
         let Some(reason) = self.fulfillment_reason else { return "" };
+        // The bank may well have answered, or the customer paid, in a delivery that could not be read.
+        let reason = match reason {
+            FulfillmentReason::InstallmentPending | FulfillmentReason::NotPaid
+                if self.has_doubt_that_holds_goods() =>
+            {
+                FulfillmentReason::Unreadable
+            }
+            reason => reason,
+        };
         let is_ready = self.fulfillment == Fulfillment::Ready;
         match (self.overruled, reason.fulfillment()) {
             _ if self.has_shipped() && self.has_a_ready_payment() => {

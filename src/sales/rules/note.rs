@@ -76,7 +76,9 @@ pub(crate) struct Surplus {
     pub amount: Money,
     /// Whether the payment that is kept is `ready`, or would be but for a hold.
     pub kept_one_is_good: bool,
-    pub may_count_a_refund_twice: bool,
+    /// One of the two payments may count a refund twice, or has a delivery that could not be read.
+    #[serde(rename = "may_count_a_refund_twice")]
+    pub is_in_doubt: bool,
 }
 
 /// What is known of an order's sale, and could not be worked out again from deliveries or acts. A

@@ -123,13 +123,15 @@ fn surplus(order: &Order, duplicates: &[&Order]) -> Option<Surplus> {
     let kept = best_of(others.chain([order]))?;
     let surplus = if kept.order_id == order.order_id { earliest_other } else { order };
     let short_of_price = kept.account().paid?.less(kept.money_kept());
+    let is_in_doubt = |payment: &Order| {
+        payment.may_count_a_refund_twice() || !payment.parts_in_doubt().is_empty()
+    };
     Some(Surplus {
         order_id: surplus.order_id.clone(),
         made_at: surplus.date(),
         amount: surplus.money_kept().less(short_of_price),
         kept_one_is_good: kept.is_good(),
-        may_count_a_refund_twice: kept.may_count_a_refund_twice()
-            || surplus.may_count_a_refund_twice(),
+        is_in_doubt: is_in_doubt(kept) || is_in_doubt(surplus),
     })
 }
 

@@ -36,6 +36,8 @@ pub enum AlertKind {
     Overpaid,
     /// One basket was paid for twice.
     PaidTwice,
+    /// A signed delivery may be bad news, and could not be read.
+    Unreadable,
     /// A kind that only a newer release knows. It goes out as it was stored.
     #[serde(untagged)]
     #[strum(transparent)]
@@ -49,7 +51,7 @@ impl AlertKind {
         match self {
             InstallmentRejected | RefundFailed | DisputeChanged => keys::ALERT,
             RefundCleared | InstallmentCleared | DailySummary | Test => keys::NOTICE,
-            Overpaid | PaidTwice | Newer(_) => keys::EMAIL,
+            Overpaid | PaidTwice | Unreadable | Newer(_) => keys::EMAIL,
         }
     }
 
@@ -62,7 +64,8 @@ impl AlertKind {
             | Self::RefundFailed
             | Self::RefundCleared
             | Self::DisputeChanged
-            | Self::Overpaid => true,
+            | Self::Overpaid
+            | Self::Unreadable => true,
             Self::PaidTwice | Self::DailySummary | Self::Test | Self::Newer(_) => false,
         }
     }

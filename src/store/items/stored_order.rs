@@ -44,7 +44,7 @@ impl StoredOrder {
             return None;
         }
         let mut order =
-            Order::unidentified().merged(&archived.envelope(), archived.received_at).ok()?;
+            Order::unidentified().merged_or_noted(&archived.envelope(), archived.received_at)?;
         let event = archived.event_type.iter().map(ToString::to_string);
         let news =
             archived.changes.iter().filter(|change| !matches!(change, Change::Fulfillment { .. }));

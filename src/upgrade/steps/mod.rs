@@ -95,6 +95,14 @@ pub(crate) fn on_reading(order: &mut Order, number: Option<u32>) {
     let rules = match number {
         _ if order.fulfillment_reason.is_none() => Rules::Of4fea26b,
         None => Rules::Of7e871d3,
+        // 5e29f55 wrote it during a rollback, and decided without regard to what it could not read.
+        _ if order
+            .fulfillment_reason
+            .is_some_and(|reason| reason.fulfillment() == Fulfillment::Ready)
+            && order.has_doubt_that_holds_goods() =>
+        {
+            Rules::Other
+        }
         Some(number) => Rules::of_number(number),
     };
     order.provenance.rules = rules;
