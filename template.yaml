@@ -53,6 +53,12 @@ Parameters:
     Description: The hour, Riyadh time, from which support's daily summary is due. Empty or "off" sends none
     AllowedPattern: '(off)?|[01]?[0-9]|2[0-3]'
     ConstraintDescription: must be an hour from 0 to 23, or off
+  QuietDays:
+    Type: String
+    Default: "3"
+    Description: After so many days with no delivery, a production stack raises the alarm no-deliveries. "off" raises none
+    AllowedPattern: 'off|[1-9][0-9]?'
+    ConstraintDescription: must be a whole number from 1 to 99, or off
   AmwalSecretArn:
     Type: String
     Default: ""
@@ -105,6 +111,7 @@ Conditions:
   HasDesk: !Equals [!Ref SupportDesk, "true"]
   HasShopApi: !Not [!Or [!Equals [!Ref ShopApiKeyHashes, ""], !Equals [!Ref ShopApiKeyHashes, none]]]
   HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
+  HasSilenceAlarm: !Not [!Or [!Equals [!Ref QuietDays, "off"], !Equals [!Ref AmwalEnvironment, SANDBOX]]]
   HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
 Resources:
@@ -156,6 +163,7 @@ Resources:
           AMWAL_MERCHANT_KEY: !Ref AmwalMerchantKey
           AMWAL_SECRET_ID: !If [HasSecret, !Ref AmwalSecretArn, ""]
           SUMMARY_HOUR: !If [HasSummary, !Ref SummaryHour, ""]
+          QUIET_DAYS: !If [HasSilenceAlarm, !Ref QuietDays, ""]
           SUPPORT_LANGUAGE: !Ref SupportLanguage
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays
           DESK_URL: !If [HasDesk, !Sub "https://${DeskApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/desk", ""]
@@ -679,6 +687,24 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref OperationsTopic]
 
+  NoDeliveriesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasSilenceAlarm
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}/no-deliveries
+      AlarmDescription: No delivery from Amwal has been accepted for days. If the shop has had sales, webhooks are being lost. See no-deliveries in docs/guides/engineer/runbook.md.
+      Namespace: AmwalWebhooks
+      MetricName: DaysWithoutDelivery
+      Dimensions: [{Name: Function, Value: !Ref WebhookFunction}]
+      Statistic: Maximum
+      Period: 3600
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: !Ref QuietDays
+      # The sweep reports nothing before the first delivery.
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref OperationsTopic]
+
   EmailFailedAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -780,6 +806,7 @@ Resources:
               ["AmwalWebhooks", "NotUnderstood", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "Unsendable", "Function", "${WebhookFunction}"],
               ["AmwalWebhooks", "RoundFailed", "Function", "${WebhookFunction}"],
+              ["AmwalWebhooks", "DaysWithoutDelivery", "Function", "${WebhookFunction}", {"stat": "Maximum"}],
               ["AWS/ApiGateway", "5xx", "ApiId", "${WebhookApi}"],
               ["AmwalWebhooks/${AWS::StackName}", "Throttled"]]}},
           {"type": "metric", "width": 12, "height": 6, "properties": {

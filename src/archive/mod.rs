@@ -2,6 +2,7 @@
 //! bring them back from a backup.
 
 pub mod erase;
+pub(crate) mod quarantine;
 pub mod replay;
 pub mod restore;
 mod traces;

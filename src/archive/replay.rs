@@ -148,6 +148,8 @@ pub struct Released {
     pub duplicate: bool,
     /// The order that it names.
     pub order_id: Option<String>,
+    /// The statuses that it changed.
+    pub changes: Vec<Change>,
     /// How many alerts it raised. The function's next sweep sends them.
     pub alerts: usize,
 }
@@ -192,12 +194,17 @@ pub async fn other_environment(
     record(Context::interactive(store, now), &delivery, Mode::dry_run_if(dry_run)).await.map(Some)
 }
 
-async fn record(context: Context<'_>, delivery: &Delivery, mode: Mode) -> Result<Released, Fault> {
+pub(super) async fn record(
+    context: Context<'_>,
+    delivery: &Delivery,
+    mode: Mode,
+) -> Result<Released, Fault> {
     let recorded = update::record(context, delivery, Sender::Sweep, mode).await?;
     Ok(Released {
         outcome: recorded.outcome(),
         duplicate: recorded.is_duplicate,
         alerts: recorded.alerts.len(),
+        changes: recorded.changes,
         order_id: recorded.order_id,
     })
 }

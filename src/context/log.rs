@@ -36,6 +36,8 @@ pub(crate) enum Metric {
     Unsendable,
     /// The day's round is hours overdue, or ended without checking any order.
     RoundFailed,
+    /// Whole days since the last accepted delivery. There is none before the first delivery.
+    DaysWithoutDelivery,
 }
 
 /// A log line in the making. Work that runs side by side adds to the same one.

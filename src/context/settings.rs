@@ -29,6 +29,8 @@ pub struct Settings {
     merchant_key: Option<String>,
     /// The hour, Riyadh time, from which the day's round is due; `None` is no round.
     pub summary_hour: Option<u8>,
+    /// Whether each sweep reports how long it is since the last delivery, for the alarm on silence.
+    pub(crate) reports_silence: bool,
     pub(crate) support_language: Language,
     pub(crate) secret_id: Option<String>,
     pub(crate) amwal_address: Address,
@@ -87,6 +89,7 @@ impl Settings {
             merchant_key: variables.optional("AMWAL_MERCHANT_KEY", key)?,
             summary_hour: variables.optional("SUMMARY_HOUR", hour)?,
             support_language: variables.optional("SUPPORT_LANGUAGE", language)?.unwrap_or_default(),
+            reports_silence: variables.text("QUIET_DAYS").is_some_and(|days| days != "off"),
             secret_id: variables.text("AMWAL_SECRET_ID"),
             amwal_address: variables
                 .optional("AMWAL_BASE_URL", Address::parse)?

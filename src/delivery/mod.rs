@@ -3,6 +3,7 @@
 mod answer;
 mod receive;
 mod spool;
+mod unverified;
 
 pub(crate) use answer::Answer;
 pub(crate) use receive::{ANSWER_WITHIN, Intake, Webhook};

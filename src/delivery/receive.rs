@@ -5,7 +5,11 @@ use std::{fmt::Display, sync::Arc, time::Duration};
 use aws_config::SdkConfig;
 use lambda_http::http::StatusCode;
 
-use super::{Answer, spool::Spool};
+use super::{
+    Answer,
+    spool::Spool,
+    unverified::{StoredWarning, Warning},
+};
 use crate::{
     amwal::{
         self, ApiKeyHash, Body, Envelope, MAX_BODY_BYTES, NotUnderstood, Refusal, SignatureError,
@@ -61,7 +65,7 @@ impl Intake {
         let signature = webhook.signature.unwrap_or_default();
         let signed_form = match amwal::verify(&self.settings.public_keys, &body, signature) {
             Ok(signed_form) => signed_form,
-            Err(cause) => return quarantine(context.until(STORE_WITHIN), webhook, cause).await,
+            Err(cause) => return Box::pin(self.quarantine(context, webhook, &body, cause)).await,
         };
         let received_at = context.clock.started_at;
         let delivery = Delivery::webhook(
@@ -142,6 +146,54 @@ impl Intake {
         }
     }
 
+    /// Keeps a delivery whose signature failed. Its API key was right, so it is probably from Amwal,
+    /// which will not send it again. If it claims bad news, support is told.
+    async fn quarantine(
+        &self,
+        context: Context<'_>,
+        webhook: &Webhook<'_>,
+        body: &Body<'_>,
+        cause: SignatureError,
+    ) -> Answer {
+        let (body_id, received_at) = (&text::hash(webhook.body), context.clock.started_at);
+        context.log.set("body_id", body_id);
+        context.log.count(Metric::BadSignature, 1);
+
+        let storing = context.until(STORE_WITHIN);
+        let mut archived = Archived::new(
+            webhook.body,
+            body_id.clone(),
+            webhook.signature,
+            received_at,
+            Outcome::Quarantined,
+        );
+        archived.reason = Some(cause.to_string());
+        if let Err(fault) = context.store.quarantine(&archived, storing.deadline).await {
+            return not_stored(fault, context.log);
+        }
+        context.log.set("outcome", Outcome::Quarantined);
+
+        let envelope = &Envelope::read(body);
+        if envelope.remains().is_some() && !context.store.policy().refuses(envelope) {
+            let warning = Warning {
+                envelope,
+                body_id,
+                received_at,
+                language: self.settings.support_language,
+            };
+            let warnings = match update::run(storing, &warning, Mode::Commit).await {
+                Ok(warnings) => warnings,
+                // Amwal sends it again, so that support is still told.
+                Err(fault) => return not_stored(fault, context.log),
+            };
+            for StoredWarning { pk, alert } in &warnings {
+                let sending = context.until(ANSWER_WITHIN);
+                self.publisher.send(sending, alert.key(pk), Outgoing::AsStored(alert), None).await;
+            }
+        }
+        Answer::refused(StatusCode::UNAUTHORIZED, "Bad or missing X-Signature.")
+    }
+
     async fn put_in_spool(&self, context: Context<'_>, delivery: &Delivery) -> Answer {
         let Some(spool) = &self.spool else {
             return not_stored("SPOOL_QUEUE_URL is not set", context.log);
@@ -153,25 +205,6 @@ impl Intake {
         context.log.count(Metric::Queued, 1);
         Answer::queued()
     }
-}
-
-/// Keeps a delivery whose signature failed. Its API key was right, so it is probably from Amwal,
-/// and the public key is wrong. Amwal will not send it again, so it waits here until the key is
-/// corrected.
-async fn quarantine(context: Context<'_>, webhook: &Webhook<'_>, cause: SignatureError) -> Answer {
-    let body_id = text::hash(webhook.body);
-    context.log.set("body_id", &body_id);
-    context.log.count(Metric::BadSignature, 1);
-
-    let received_at = context.clock.started_at;
-    let mut archived =
-        Archived::new(webhook.body, body_id, webhook.signature, received_at, Outcome::Quarantined);
-    archived.reason = Some(cause.to_string());
-    if let Err(fault) = context.store.quarantine(&archived, context.deadline).await {
-        return not_stored(fault, context.log);
-    }
-    context.log.set("outcome", Outcome::Quarantined);
-    Answer::refused(StatusCode::UNAUTHORIZED, "Bad or missing X-Signature.")
 }
 
 fn not_stored(cause: impl Display, log: &LogRecord) -> Answer {

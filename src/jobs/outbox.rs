@@ -67,6 +67,10 @@ async fn send_alerts(
 ) -> Result<(), Fault> {
     let mut due = Due::new(context, publisher, context.store.due_alerts(context.now()));
     while let Some(Taken { key, message, context }) = due.claim_next::<Alert>().await? {
+        // The index lags, so it may still have a withheld alert among the unsent ones.
+        if message.withheld_at.is_some() {
+            continue;
+        }
         claimed.add(message.created_at, context.now());
         send_late_alert(context, publisher, key, &message).await;
         sleep(BACKLOG_PACE).await;

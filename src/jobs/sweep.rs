@@ -19,6 +19,7 @@ use crate::{
         Mode,
         late_match::{self, LateMatches, MATCH_WITHIN},
     },
+    values::time::DAY,
 };
 
 /// Left for the last pause, the log line and the return.
@@ -30,13 +31,19 @@ pub(crate) struct Sweeper {
     publisher: Arc<Publisher>,
     /// `None` if the day's round is off.
     rounds: Option<Rounds>,
+    reports_silence: bool,
     /// Set once a sweep of this process has left its notes for `amwalctl` in the table.
     notes_left: OnceCell<()>,
 }
 
 impl Sweeper {
     pub fn new(settings: &Settings, aws: &SdkConfig, publisher: Arc<Publisher>) -> Self {
-        Self { publisher, rounds: Rounds::of(settings, aws), notes_left: OnceCell::new() }
+        Self {
+            publisher,
+            reports_silence: settings.reports_silence,
+            rounds: Rounds::of(settings, aws),
+            notes_left: OnceCell::new(),
+        }
     }
 
     pub fn call_amwal_through(&mut self, http: SharedHttpConnector) {
@@ -83,6 +90,12 @@ impl Sweeper {
             log.error(format_args!("noting the settings: {fault}"));
         }
 
+        if self.reports_silence
+            && let Err(fault) = report_silence(context).await
+        {
+            log.error(format_args!("finding the last delivery: {fault}"));
+        }
+
         let mut outbox = Outbox::Unchanged;
         let oldest = Some(context.clock.started_at.minus(MATCH_WITHIN));
         let LateMatches { matched, mut faults } =
@@ -108,4 +121,12 @@ impl Sweeper {
         }
         outbox
     }
+}
+
+async fn report_silence(context: Context<'_>) -> Result<(), Fault> {
+    if let Some(last) = context.store.last_accepted_within(context.deadline).await? {
+        let days = context.now().distance(last).as_secs() / DAY.as_secs();
+        context.log.count(Metric::DaysWithoutDelivery, days);
+    }
+    Ok(())
 }

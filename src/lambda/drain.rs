@@ -13,7 +13,7 @@ use crate::{
     values::time::Clock,
 };
 
-/// A delivery raises at most one alert of each kind that is about an order.
+/// One alert of each kind that is about an order. A delivery hardly ever raises more than two.
 const MAX_ALERTS_PER_DELIVERY: u32 = 6;
 
 /// Why a message stays in the spool.

@@ -16,7 +16,7 @@ use crate::{
     context::{Context, log::Metric, settings::Settings},
     link::{Link, Signer},
     order::Order,
-    store::{Alert, AlertKind, FeedMessage, Outgoing, keys::Key},
+    store::{Alert, AlertKind, Allowance, EMAILS_A_DAY, FeedMessage, Outgoing, keys::Key},
     values::{text, time::Time},
     words::{Language, say},
 };
@@ -89,9 +89,16 @@ impl Publisher {
             Outgoing::AsStored(alert)
             | Outgoing::Rewritten(alert)
             | Outgoing::Summary { alert, .. } => {
-                let text = self.text(context, alert, order).await;
+                let allowance = allowance_of(context, alert).await?;
+                if allowance == Allowance::Over {
+                    return context.store.withhold(key, context.now(), context.deadline).await;
+                }
+                let text = self.text(context, alert, order, allowance).await;
                 publish(context, self.email(alert, text)?).await?;
                 context.log.count(Metric::AlertsSent, 1);
+                if allowance == Allowance::LastOfTheDay {
+                    self.report_limit(context, alert).await;
+                }
             }
             Outgoing::Change(change) => publish(context, self.change(change)?).await?,
         }
@@ -109,18 +116,45 @@ impl Publisher {
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
 
+    /// Tells operations that support gets no more such emails today. A failure is only logged, since
+    /// a second try would email support again.
+    async fn report_limit(&self, context: Context<'_>, alert: &Alert) {
+        let Some(topic) = &self.operations_topic else { return };
+        let news = say("limit-news").with("kind", alert.kind).with("limit", EMAILS_A_DAY);
+        let message = format!("{news}\n\n{} {}\n", say("what-to-do"), say("limit-advice"));
+        let subject = say("limit-subject").with("kind", alert.kind);
+        let request = self.request().topic_arn(topic).subject(subject).message(message);
+        if let Err(fault) = publish(context, request).await {
+            context.log.error(format_args!("telling operations: {fault}"));
+        }
+    }
+
     /// The email as it is sent. The link and the Arabic are added only here, so that the table
     /// keeps neither.
-    async fn text(&self, context: Context<'_>, alert: &Alert, order: Option<&Order>) -> String {
+    async fn text(
+        &self,
+        context: Context<'_>,
+        alert: &Alert,
+        order: Option<&Order>,
+        allowance: Allowance,
+    ) -> String {
         let link = self.link(context, alert, order).await;
-        let with_any_link = |text: &str| match &link {
-            Some((link, url)) => with_link(text, link, url),
-            None => text.to_owned(),
+        let completed = |text: &str| {
+            let text = match &link {
+                Some((link, url)) => with_link(text, link, url),
+                None => text.to_owned(),
+            };
+            match (allowance, text.rsplit_once("\n\n")) {
+                (Allowance::LastOfTheDay, Some((before, last_paragraph))) => {
+                    format!("{before}\n\n{}\n\n{last_paragraph}", say("email-last-of-the-day"))
+                }
+                _ => text,
+            }
         };
-        let english = with_any_link(&alert.message);
+        let english = completed(&alert.message);
         match self.in_arabic(alert, order, context.now()) {
             Some(arabic) => {
-                bilingual::joined(&Language::Arabic.speak_now(|| with_any_link(&arabic)), &english)
+                bilingual::joined(&Language::Arabic.speak_now(|| completed(&arabic)), &english)
             }
             None => english,
         }
@@ -130,7 +164,9 @@ impl Publisher {
     fn in_arabic(&self, alert: &Alert, order: Option<&Order>, now: Time) -> Option<String> {
         let arabic = match (self.language, alert.kind) {
             (Language::English, _) => return None,
-            (_, AlertKind::DailySummary) => return alert.translation.clone(),
+            (_, AlertKind::DailySummary | AlertKind::Unverified) => {
+                return alert.translation.clone();
+            }
             (language, AlertKind::Test) => language.speak_now(|| alert.text_of_test()),
             (language, _) => alert::translated(alert, order?, language, now)?,
         };
@@ -176,6 +212,12 @@ impl Publisher {
     fn request(&self) -> PublishFluentBuilder {
         self.client.get_or_init(|| Client::new(&self.config)).publish()
     }
+}
+
+async fn allowance_of(context: Context<'_>, alert: &Alert) -> Result<Allowance, Fault> {
+    let Some(part) = alert.limited_part() else { return Ok(Allowance::Within) };
+    let deadline = context.deadline.leaving(TIME_TO_MARK);
+    context.store.count_towards_limit(alert, part, context.now(), deadline).await
 }
 
 /// A summary is long, so its link follows the first paragraph. An alert's comes before the last.

@@ -98,6 +98,11 @@ impl Order {
         parts.into_iter().map(|part| Change::Unreadable { to: part }).collect()
     }
 
+    /// Whether a delivery of that time would bring the order into doubt by saying this.
+    pub(crate) fn lacks(&self, claim: &Unreadable, time: Time) -> bool {
+        !self.explains(&UnreadableReport { what: claim.clone(), first_at: time, last_at: time })
+    }
+
     /// Whether the order has the bad news that the report may be, or later news of the same thing.
     ///
     /// Earlier good news explains nothing. Example: a tracker was approved on Monday, and comes with

@@ -11,8 +11,9 @@ use crate::{
     values::{text, time::Time},
 };
 
-/// A payload also loses these attributes, because its signature was made from the customer's name.
-pub(super) const ERASED_FROM_PAYLOAD: [&str; 2] = ["signature", "signed_form"];
+/// A payload also loses these attributes. Its signature was made from the customer's name, and an
+/// engineer's note may have it.
+pub(super) const ERASED_FROM_PAYLOAD: [&str; 3] = ["signature", "signed_form", "accepted_note"];
 pub(super) const ERASED_FROM_ACT: [&str; 2] = ["note", "tracking"];
 
 /// An email's text without each line that has one of these tracking numbers. `None` if no line has.

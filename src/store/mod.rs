@@ -17,6 +17,7 @@ use std::time::Duration;
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::Client;
 pub use entry::Entry;
+pub(crate) use items::quarantine::KEEP_QUARANTINE_FOR;
 pub(crate) use items::{
     alert::About,
     arrivals::{Arrival, Arrivals, WriteId},
@@ -46,6 +47,7 @@ pub(crate) use lists::{
 pub use partition::{Origin, Partition};
 pub use read::History;
 pub(crate) use transaction::{Transaction, Write};
+pub(crate) use work::daily_limit::{Allowance, EMAILS_A_DAY};
 pub use work::round::{CheckProgress, Round};
 pub(crate) use work::{
     chore::ChoreKind,

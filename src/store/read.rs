@@ -3,7 +3,7 @@
 use aws_sdk_dynamodb::types::KeysAndAttributes;
 
 use super::{
-    Alert, Archived, Entry, List, SaleItems, Store, StoredListings, StoredOrder, Wanted,
+    Alert, Archived, Cursor, Entry, List, SaleItems, Store, StoredListings, StoredOrder, Wanted,
     items::{
         arrivals::Arrivals,
         attributes::{Item, decode},
@@ -202,16 +202,34 @@ impl Store {
 
     /// When the newest accepted delivery arrived.
     pub async fn last_accepted_at(&self) -> Result<Option<Time>, Fault> {
-        let mut accepted = self.cursor([ACCEPTED, List::Unmatched.home()], None, None).backwards();
-        accepted.next_key(Deadline::interactive()).await?;
+        self.last_accepted_within(Deadline::interactive()).await
+    }
+
+    pub(crate) async fn last_accepted_within(
+        &self,
+        deadline: Deadline,
+    ) -> Result<Option<Time>, Fault> {
+        let mut accepted = self.accepted().in_pages_of(1).backwards();
+        accepted.next_key(deadline).await?;
         if let Some(time) = accepted.position() {
             return Ok(Some(time));
         }
         // Every payload may have expired. An order still has the time of its last delivery.
-        match self.list(List::Orders, None, None).backwards().next().await? {
+        match self
+            .list(List::Orders, None, None)
+            .in_pages_of(1)
+            .backwards()
+            .next_within(deadline)
+            .await?
+        {
             Some(Entry::Order(newest)) => Ok(newest.last_event_at),
             _ => Ok(None),
         }
+    }
+
+    /// The deliveries that were applied to an order or wait for one, oldest first.
+    pub(crate) fn accepted(&self) -> Cursor<'_> {
+        self.cursor([ACCEPTED, List::Unmatched.home()], None, None)
     }
 
     pub(crate) async fn history(

@@ -12,7 +12,7 @@ use super::{
     items::{
         acts,
         attributes::{Item, bytes_in, number},
-        ledger, sale_name,
+        ledger, quarantine, sale_name,
     },
     keys::{self, Key},
     lookup,
@@ -83,6 +83,8 @@ pub(crate) enum Write {
     Listing { order_id: String, listing: Listing },
     /// An email, into the outbox.
     Alert { pk: String, alert: Box<Alert> },
+    /// Notes that support is told of this claim of an unverified delivery. It must be new.
+    ClaimTold(String),
     /// A message of the change feed, into the outbox.
     Change(FeedMessage),
     /// A folded name, and the partition that it leads to.
@@ -233,6 +235,7 @@ impl Store {
                 (next.encode(&old.home(), retention), Expect::SetAside { list, was_erased })
             }
             Write::Alert { pk, alert } => (outbox::unsent_alert(pk, alert, due), Expect::Anything),
+            Write::ClaimTold(claim) => (quarantine::claim_told(claim, now), Expect::Version(0)),
             Write::Change(change) => (outbox::unsent_change(change, due), Expect::Anything),
             Write::Lookup { name, leads_to, expires } => {
                 (lookup::item(name, leads_to, *expires), Expect::Anything)

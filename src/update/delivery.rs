@@ -72,8 +72,7 @@ impl Delivery {
     }
 
     pub fn is_from_other_environment(&self, policy: &Policy) -> bool {
-        let environments = self.envelope.environment.as_ref().zip(policy.environment.as_ref());
-        environments.is_some_and(|(sent, accepted)| sent.excludes(accepted))
+        policy.refuses(&self.envelope)
     }
 
     pub(super) fn for_the_ledger(&self) -> SourceDelivery<'_> {

@@ -19,6 +19,13 @@ pub(crate) fn printable_ascii(text: &str) -> String {
     text.replace(|character| !matches!(character, ' '..='~'), "?")
 }
 
+/// The text, if it is up to 64 ASCII letters, digits, hyphens and underscores. Such a name can be
+/// quoted from a stranger, because it can be neither a sentence nor a link.
+pub(crate) fn if_plain_name(text: &str) -> Option<&str> {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'-' || byte == b'_';
+    (text.len() <= 64 && text.bytes().all(is_plain)).then_some(text)
+}
+
 /// Whether [`plain`] replaces this character.
 pub fn is_active(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -185,6 +185,7 @@ advice-ask-whoever-holds = اسأل من أوقف البضاعة هل ما زا�
 advice-ask-where-order-stands = اسأل «أموال» عن حالة الطلب. إذا كان إرسال البضاعة ممكنًا، فاطلب من مهندس أن يسمح بإرسالها.
 advice-find-the-order = ابحث عن الطلب في لوحة تحكم «أموال» بمرجعه ومبلغه. راجع هناك عمليات الاسترداد والاعتراضات الخاصة به، قبل تحويل أي مبلغ أو إرسال أي بضاعة.
 advice-look-at-unreadable-order = راجع هذا الطلب في لوحة تحكم «أموال» اليوم، قبل تحويل أي مبلغ أو إرسال أي بضاعة. أغلق هذا البلاغ بعد معالجة ما تجده. إذا كان إرسال البضاعة ممكنًا، فاطلب من مهندس أن يسمح بإرسالها.
+advice-check-unverified = راجع هذا الطلب في لوحة تحكم «أموال» اليوم، ولا تصدّق إلا ما تراه هناك. ثم أبلغ مهندسًا بما وجدت.
 advice-ask-an-engineer = اسأل مهندسًا.
 
 ## Once a shipment is recorded, every advice begins with one of these
@@ -238,6 +239,7 @@ news-chargeback-resolved = انتهى الاعتراض على هذه الدفع�
 news-chargeback-lost = خسرنا الاعتراض على هذه الدفعة.
 news-chargeback-changed = للاعتراض على هذه الدفعة حالة لا تشرحها وثائق «أموال».
 news-unreadable = أرسلت «أموال» رسالة تعذّرت قراءتها. يبدو أنها عن: { $part }.
+news-unverified = وصلت رسالة تقول إنها من «أموال»، لكن توقيعها غير صحيح، فقد تكون مزيفة. يبدو أنها عن: { $part }. لم يتغير أي طلب.
 
 ## The rest of an email
 
@@ -269,6 +271,7 @@ email-refund-without-record = - { $amount }، ولم ترسل «أموال» س�
 email-may-be-paid-twice = بهذه العمليات مع الاعتراض، قد يستلم العميل المبلغ مرتين.
 email-about-the-refunds = بخصوص عمليات الاسترداد: { $advice }
 email-received = وقت الاستلام: { $time } بتوقيت الرياض
+email-last-of-the-day = هذه هي الرسالة العاشرة من هذا النوع اليوم، وهي الأخيرة. سيذكر الملخص اليومي التالي أي رسائل أخرى.
 
 email-english-follows = فيما يلي الرسالة نفسها بالإنجليزية.
 email-rest-is-in-english = حُذفت هنا بعض التفاصيل. تجدها في النص الإنجليزي أدناه.
@@ -346,6 +349,7 @@ summary-note-by = ملاحظة من
 summary-note = { $who } بتاريخ { $date }: { $note }
 
 summary-quarantine = رسائل معزولة لأن توقيعها غير صحيح، في آخر 7 أيام
+summary-withheld = رسائل لم تُرسل لأنها تجاوزت الحد اليومي
 summary-other-environment = رسائل من البيئة الأخرى، في آخر 7 أيام
 summary-for-an-engineer = لم تغيّر هذه الرسائل أي طلب. أبلغ مهندسًا بها.
 summary-recovered = تغييرات عرفناها بسؤال «أموال»

@@ -135,6 +135,7 @@ advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is sti
 advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
 advice-look-at-unreadable-order = Look at this order in Amwal's portal today, before any money or goods move. Close this case once you have dealt with what you find. If the goods may go out, ask an engineer to release them.
+advice-check-unverified = Look at this order in Amwal's portal today, and believe only what you see there. Then tell an engineer what you found.
 advice-ask-an-engineer = Ask an engineer.
 
 ## Once a shipment is recorded, every advice begins with one of these
@@ -188,6 +189,7 @@ news-chargeback-resolved = The chargeback dispute on this payment is resolved.
 news-chargeback-lost = The chargeback dispute on this payment was lost.
 news-chargeback-changed = The chargeback dispute on this payment has a status that Amwal does not document.
 news-unreadable = Amwal sent a message that could not be read. It seems to be about { $part }.
+news-unverified = A message says that it is from Amwal, but its signature failed, so it may be false. It seems to be about { $part }. No order was changed.
 
 ## The rest of an email
 
@@ -219,6 +221,7 @@ email-refund-without-record = - { $amount }, of which Amwal has sent no record
 email-may-be-paid-twice = With these and the chargeback, the customer may be paid twice.
 email-about-the-refunds = About the refunds: { $advice }
 email-received = Received: { $time } Riyadh time
+email-last-of-the-day = This is the tenth email of this sort today, and the last. The next daily summary lists any others.
 
 # These two stand only in an email that has another language above the English.
 email-english-follows = The same message follows in English.
@@ -298,6 +301,7 @@ summary-note-by = Note by
 summary-note = { $who } on { $date }: { $note }
 
 summary-quarantine = Messages in quarantine for a bad signature, in the last 7 days
+summary-withheld = Emails that were not sent, because they were over the daily limit
 summary-other-environment = Messages from the other environment, in the last 7 days
 summary-for-an-engineer = They changed no order. Pass this on to an engineer.
 summary-recovered = Changed by checking with Amwal

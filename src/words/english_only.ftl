@@ -17,10 +17,12 @@ title-chargeback-resolved = Chargeback resolved
 title-chargeback-lost = Chargeback lost
 title-chargeback-changed = Chargeback changed
 title-unreadable = Unreadable { $part } message
+title-unverified = Unverified { $part } message
 
 subject-superseded = [Superseded]
 subject-shop-order = shop order { $number } ({ $order })
 subject-order = order { $id }
+subject-shop-number = shop order { $number }
 subject-unmatched = unmatched order
 test-subject = [TEST] Amwal alerts reach this address
 summary-subject = Daily summary for { $date }: { $count } open
@@ -39,6 +41,9 @@ stopped-key-refused = Amwal refused the secret key in AmwalSecretArn
 ## For an engineer
 
 unsendable-subject = ALARM: a message in the outbox cannot go out
+limit-subject = The daily limit of { $kind } emails is reached
+limit-news = Support has had { $limit } emails of the kind { $kind } about one part of an order today. Any more go only into the daily summary. Amwal may send or sign its messages otherwise than this receiver expects.
+limit-advice = Run amwalctl doctor. See "Many unreadable or unverified emails" in docs/guides/engineer/runbook.md.
 unsendable-news = This item of the outbox cannot be read, so it cannot go out. The others do.
 unsendable-advice = See unsendable in docs/guides/engineer/runbook.md.
 sale-unknown = no sale has exactly this shop's number, Amwal id or reference

@@ -33,7 +33,7 @@ fn each(list: &Value) -> impl Iterator<Item = &Value> {
 
 /// Takes every path through the function.
 async fn exercised() -> App {
-    let app = App::with(&[WITH_ROUND, WITH_FEED, WITH_DESK].concat()).await;
+    let app = App::with(&[WITH_ROUND, WITH_FEED, WITH_DESK, &[("QUIET_DAYS", "3")]].concat()).await;
     app.apply(dispute("LOST")).await;
     app.post(&event("order.success", json!({ "id": null }))).await;
     app.post(&event("order.success", json!({ "id": null, "ref_id": "other", "status": "odd" })))
@@ -211,7 +211,7 @@ async fn alarms_and_dashboard_name_the_metrics_that_are_emitted() {
         .into_iter()
         .filter(|alarm| alarm["Namespace"] == "AmwalWebhooks")
         .collect();
-    assert_eq!(own.len(), 7);
+    assert_eq!(own.len(), 8);
     for alarm in own {
         assert!(emitted.contains(alarm["MetricName"].as_str().unwrap()), "{alarm}");
         assert_eq!(

@@ -5,6 +5,7 @@
 //! overlap or crash, and there is still one summary for each date.
 
 mod check;
+mod plan;
 
 use std::{
     sync::{Mutex, MutexGuard, PoisonError},
@@ -15,13 +16,13 @@ use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use check::{CheckState, Checker};
 
-use super::{outbox::Outbox, reconcile};
+use super::outbox::Outbox;
 use crate::{
     aws::{Fault, FaultKind},
     context::{Context, log::Metric, settings::Settings},
     notify::summary,
     store::{CheckProgress, Round, Transaction, Write, keys},
-    values::time::{DAY, HOUR, Time},
+    values::time::{HOUR, Time},
     words::Language,
 };
 
@@ -33,10 +34,6 @@ const TIME_TO_START: Duration = Duration::from_secs(15);
 const TIME_TO_SAVE: Duration = Duration::from_secs(2);
 /// A round that fails for less than this is no news: the next sweep carries on.
 const OVERDUE_AFTER_HOURS: i8 = 2;
-/// Open work that is older than this is not asked about.
-const HORIZON: Duration = DAY.saturating_mul(90);
-/// More than an hour's check gets through, and few enough for one item.
-const MAX_PLANNED: usize = 5000;
 const MAX_PLAN_BYTES: usize = 300_000;
 
 pub(super) struct Rounds {
@@ -147,7 +144,7 @@ impl Rounds {
         if self.checker.is_none() {
             return Ok(None);
         }
-        reconcile::open_work_since(context, Some(now.minus(HORIZON)), MAX_PLANNED).await.map(Some)
+        plan::orders_to_check(context, now).await.map(Some)
     }
 
     async fn check(

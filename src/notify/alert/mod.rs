@@ -6,9 +6,11 @@ mod news;
 mod subject;
 mod translation;
 mod triggers;
+mod unverified;
 mod update;
 
 pub(crate) use alerted_order::AlertedOrder;
 pub(crate) use email::{for_delivery, paid_twice};
 pub(crate) use translation::translated;
+pub(crate) use unverified::unverified;
 pub(crate) use update::updated;

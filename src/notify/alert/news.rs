@@ -73,7 +73,10 @@ pub(super) fn news(
         (AlertKind::DisputeChanged | AlertKind::InstallmentCleared | AlertKind::Unreadable, _) => {
             return None;
         }
-        (AlertKind::DailySummary | AlertKind::Test | AlertKind::Newer(_), _) => return None,
+        (
+            AlertKind::DailySummary | AlertKind::Test | AlertKind::Unverified | AlertKind::Newer(_),
+            _,
+        ) => return None,
     };
     // Without the whole order, no advice about money is safe.
     if let AlertedOrder::Unmatched { .. } = alerted {

@@ -49,6 +49,7 @@ pub(crate) async fn of_round(
     let yesterday = now.minus(DAY);
     let cases = OpenCases::read(context, now).await?;
     let mut others = vec![
+        sections::withheld(context, round.previous_finished_at.unwrap_or(yesterday), now).await?,
         sections::quarantine(context, now).await?,
         sections::other_environment(context, now).await?,
         sections::recovered(context, round.previous_finished_at.unwrap_or(yesterday), now).await?,

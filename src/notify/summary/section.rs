@@ -1,8 +1,9 @@
 //! One heading of the summary, with its oldest lines.
 
 use crate::{
+    amwal::{Envelope, Environment},
     order::Order,
-    store::Archived,
+    store::{Archived, Outcome},
     values::{text, time::Time},
     words::{Message, embedded, say},
 };
@@ -59,9 +60,26 @@ impl Subject {
         text::plain(&format!("- {mark}{}", cells.join(" | ")))
     }
 
+    /// A stranger may have written the delivery, so only plain names are quoted, and no amount.
+    fn unverified(envelope: &Envelope, body_id: &str) -> Self {
+        let number = envelope.shop_order().or(envelope.ref_id.as_deref());
+        Self {
+            reference: number.and_then(text::if_plain_name).map(str::to_owned),
+            id: match envelope.order_id.as_deref().and_then(text::if_plain_name) {
+                Some(id) => say("summary-order").with("id", id).into(),
+                None => say("summary-message").with("id", body_id).into(),
+            },
+            amount: None,
+            is_sandbox: envelope.environment == Some(Environment::Sandbox),
+        }
+    }
+
     /// What a delivery says of itself, though it changed no order.
     pub fn delivery(archived: &Archived) -> Self {
         let (envelope, empty) = (archived.envelope(), Order::unidentified());
+        if archived.outcome == Outcome::Quarantined {
+            return Self::unverified(&envelope, &archived.body_id);
+        }
         let reported = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
         let id = match envelope.order_id {
             Some(id) => say("summary-order").with("id", id).into(),
@@ -85,7 +103,10 @@ impl Section {
     }
 
     pub fn add(&mut self, subject: Subject, since: Time, detail: &str) {
-        let line = subject.line(&[age(since, self.now), text::bounded(detail, 300)]);
+        self.add_line(subject.line(&[age(since, self.now), text::bounded(detail, 300)]), since);
+    }
+
+    pub fn add_line(&mut self, line: String, since: Time) {
         self.count += 1;
         let place = self.lines.partition_point(|(other, _)| *other <= since);
         self.lines.insert(place, (since, line));

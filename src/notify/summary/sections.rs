@@ -14,7 +14,7 @@ use crate::{
         text,
         time::{DAY, Time},
     },
-    words::say,
+    words::{embedded, say},
 };
 
 /// Each list gets at most this part of the time that is left, so that a long one starves no other.
@@ -25,6 +25,29 @@ pub(super) async fn quarantine(context: Context<'_>, now: Time) -> Result<Sectio
     let section =
         Section::new(title, say("summary-for-an-engineer"), "list quarantine --since 7d", now);
     with_deliveries(context, section, List::Quarantine, now.minus(DAY * 7)).await
+}
+
+/// The emails that were over their daily limit since `from`, each as its subject.
+pub(super) async fn withheld(
+    context: Context<'_>,
+    from: Time,
+    now: Time,
+) -> Result<Section, Fault> {
+    let (title, action) = (say("summary-withheld"), say("summary-doubts-advice"));
+    let mut section = Section::new(title, action, "list withheld --since 2d", now);
+    let (share, mut alerts) =
+        (context.deadline.share(SHARE), context.store.list(List::Withheld, Some(from), None));
+    let mut unreadable = Vec::new();
+    while let Some(Entry::Alert(alert)) =
+        alerts.next_readable(context.deadline.renewed(), &mut unreadable).await?
+    {
+        section.add_line(text::plain(&format!("- {}", embedded(&alert.subject))), alert.created_at);
+        if share.renewed().is_over() && !alerts.has_entries_at_hand() {
+            break;
+        }
+    }
+    section.is_partial = !unreadable.is_empty() || !alerts.is_finished();
+    Ok(section)
 }
 
 pub(super) async fn other_environment(context: Context<'_>, now: Time) -> Result<Section, Fault> {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keys::{self, Key};
 use crate::{
-    amwal::Environment,
+    amwal::{Environment, OrderPart},
     order::Change,
     values::{newer::NewerWord, text, time::Time},
     words::say,
@@ -38,6 +38,8 @@ pub enum AlertKind {
     PaidTwice,
     /// A signed delivery may be bad news, and could not be read.
     Unreadable,
+    /// A delivery whose signature failed claims bad news that its order lacks.
+    Unverified,
     /// A kind that only a newer release knows. It goes out as it was stored.
     #[serde(untagged)]
     #[strum(transparent)]
@@ -51,7 +53,7 @@ impl AlertKind {
         match self {
             InstallmentRejected | RefundFailed | DisputeChanged => keys::ALERT,
             RefundCleared | InstallmentCleared | DailySummary | Test => keys::NOTICE,
-            Overpaid | PaidTwice | Unreadable | Newer(_) => keys::EMAIL,
+            Overpaid | PaidTwice | Unreadable | Unverified | Newer(_) => keys::EMAIL,
         }
     }
 
@@ -66,7 +68,11 @@ impl AlertKind {
             | Self::DisputeChanged
             | Self::Overpaid
             | Self::Unreadable => true,
-            Self::PaidTwice | Self::DailySummary | Self::Test | Self::Newer(_) => false,
+            Self::PaidTwice
+            | Self::DailySummary
+            | Self::Test
+            | Self::Unverified
+            | Self::Newer(_) => false,
         }
     }
 }
@@ -87,12 +93,15 @@ pub struct Alert {
     pub created_at: Time,
     /// When SNS took it.
     pub sent_at: Option<Time>,
+    /// When it was found to be over its daily limit. It is then in the summary, and is never emailed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub withheld_at: Option<Time>,
     /// The environment of its order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) environment: Option<Environment>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) about: Option<About>,
-    /// A summary's text in Arabic, until it is sent.
+    /// The Arabic text of a summary or of an `unverified` email, until it is sent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) translation: Option<String>,
 }
@@ -122,9 +131,19 @@ impl Alert {
             message,
             created_at: now,
             sent_at: None,
+            withheld_at: None,
             environment: None,
             about: None,
             translation: None,
+        }
+    }
+
+    /// The part of an order that an `unreadable` or an `unverified` email is about. Those two kinds
+    /// have a daily limit for each part.
+    pub(crate) fn limited_part(&self) -> Option<OrderPart> {
+        match self.about.as_ref()?.changes.first()? {
+            Change::Unreadable { to: part } => Some(*part),
+            _ => None,
         }
     }
 

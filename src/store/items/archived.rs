@@ -86,6 +86,12 @@ pub struct Archived {
     /// Whether it is a reply of Amwal's API, and no webhook.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fetched: bool,
+    /// Who applied it from the quarantine, though its signature never verified.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepted_unverified_by: Option<String>,
+    /// Their reason. Erasing removes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepted_note: Option<String>,
     /// When the customer's personal data was removed from it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub erased_at: Option<Time>,
@@ -118,6 +124,8 @@ impl Archived {
             not_understood: Vec::new(),
             other_environment: false,
             fetched: false,
+            accepted_unverified_by: None,
+            accepted_note: None,
             erased_at: None,
             payload: body.to_vec(),
         }

@@ -52,6 +52,11 @@ pub fn quarantine(body_id: &str) -> String {
     format!("QUARANTINE#{body_id}")
 }
 
+/// The partition of one claim of an unverified delivery, and of the email about it.
+pub fn unverified(claim: &str) -> String {
+    format!("UNVERIFIED#{claim}")
+}
+
 /// An item's primary key.
 #[derive(Clone, PartialEq)]
 pub struct Key {

@@ -9,7 +9,7 @@ use super::{
     keys::Key,
 };
 use crate::{
-    amwal::Environment,
+    amwal::{Envelope, Environment},
     aws::{Deadline, Fault},
     store::Store,
     values::time::DAY,
@@ -32,6 +32,12 @@ pub struct Policy {
 }
 
 impl Policy {
+    /// Whether the delivery is from the other environment than the one that is accepted.
+    pub(crate) fn refuses(&self, envelope: &Envelope) -> bool {
+        let environments = envelope.environment.as_ref().zip(self.environment.as_ref());
+        environments.is_some_and(|(sent, accepted)| sent.excludes(accepted))
+    }
+
     /// The environment whose goods are shipped: the table's own, or production where it takes both.
     pub fn shipping_environment(&self) -> Environment {
         self.environment.clone().unwrap_or(Environment::Production)

@@ -67,6 +67,8 @@ pub enum List {
     CheckFirst,
     /// Sales that have shipped, each as one of its payments, by when that was recorded.
     Shipped,
+    /// Alerts that were over their daily limit, and were not emailed.
+    Withheld,
 }
 
 /// One row of a list: an order, or one of its refunds.
@@ -106,6 +108,7 @@ impl List {
             Self::ToShip => partition("list", "to_ship"),
             Self::CheckFirst => partition("list", "check_first"),
             Self::Shipped => partition("list", "shipped"),
+            Self::Withheld => partition("list", "withheld"),
             Self::Unsent => UNSENT_ALERTS,
             Self::OpenDisputes => partition("dispute", "open"),
             Self::ResolvedDisputes => partition("dispute", "resolved"),

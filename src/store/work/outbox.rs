@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use crate::{
     aws::{self, Deadline, Fault, FaultKind},
     store::{
-        Alert, AlertKind, Cursor, FeedMessage, List, Store,
+        Alert, AlertKind, Cursor, FeedMessage, KEEP_QUARANTINE_FOR, List, Store,
         items::attributes::{Item, decode, encode, number},
         keys::{self, Key},
         lists::{
@@ -59,7 +59,10 @@ pub(crate) enum Claim<T> {
 }
 
 pub fn unsent_alert(pk: &str, alert: &Alert, due: Time) -> Result<Item, Fault> {
-    let mut item = encode(alert.key(pk), alert, None)?;
+    // Anybody with the API key can cause an `unverified` alert, so it does not stay for ever.
+    let is_unverified = alert.kind == AlertKind::Unverified;
+    let expires = is_unverified.then(|| alert.created_at.plus(KEEP_QUARANTINE_FOR));
+    let mut item = encode(alert.key(pk), alert, expires)?;
     let list = match alert.kind.prefix() {
         keys::ALERT => UNSENT_ALERTS,
         keys::NOTICE => UNSENT_NOTICES,
