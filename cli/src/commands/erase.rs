@@ -1,7 +1,5 @@
 //! `erase`: removes a customer's personal data from the archive, the text of people's notes, and tracking numbers.
 
-use std::io;
-
 use amwal_webhooks::{
     archive::erase::{self, Customer, Note, Traces},
     store::{Archived, Outcome, Store},
@@ -13,6 +11,7 @@ use serde_json::json;
 use crate::{
     Options,
     connect::target::{self, Target},
+    input::confirm::confirmed,
     input::typed,
     output::{
         self, counted,
@@ -81,7 +80,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     if will_erase {
         if !args.yes {
             ensure!(
-                confirmed(&count)?,
+                confirmed(&format!("Erase the personal data in {count}? This cannot be undone."))?,
                 "nothing was erased. Answer yes, or in a script pass --yes"
             );
         }
@@ -149,11 +148,4 @@ async fn find(store: &Store, names: &[String]) -> Result<Found> {
         .into_iter()
         .partition(|archived| archived.erased_at.is_some());
     Ok(Found { payloads, notes, traces, erased_before: erased.len() })
-}
-
-fn confirmed(count: &str) -> Result<bool> {
-    output::note(&format!("Erase the personal data in {count}? This cannot be undone. [yes/no]"));
-    let mut answer = String::new();
-    io::stdin().read_line(&mut answer)?;
-    Ok(["y", "yes", "نعم"].contains(&answer.trim().to_lowercase().as_str()))
 }

@@ -179,6 +179,11 @@ fn delivery(archived: &Archived, history: &History, zone: &TimeZone) -> Vec<Vec<
     if effects.is_empty() {
         effects.push("no status changed".into());
     }
+    if let Some(by) = &archived.accepted_unverified_by {
+        let note =
+            archived.accepted_note.as_ref().map(|note| format!(": {note}")).unwrap_or_default();
+        effects.push(format!("never verified, and accepted by {by}{note}"));
+    }
     if !archived.not_understood.is_empty() {
         effects.push(format!("not understood: {}", archived.not_understood.join(", ")));
     }
@@ -199,8 +204,10 @@ fn delivery(archived: &Archived, history: &History, zone: &TimeZone) -> Vec<Vec<
 }
 
 fn describe(alert: &Alert, zone: &TimeZone) -> String {
-    let sent = alert
-        .sent_at
-        .map_or("NOT SENT YET".into(), |at| format!("sent {}", dates::short(at, zone)));
+    let sent = match (alert.sent_at, alert.withheld_at) {
+        (Some(at), _) => format!("sent {}", dates::short(at, zone)),
+        (None, Some(_)) => "over the daily limit, so left to the summary".into(),
+        (None, None) => "NOT SENT YET".into(),
+    };
     format!("alert {} ({}): {sent}", alert.alert_id, alert.kind)
 }

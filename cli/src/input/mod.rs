@@ -1,6 +1,7 @@
 //! What people type, and the files that they hand over.
 
 pub mod backup_file;
+pub mod confirm;
 pub mod dates;
 pub mod environment;
 pub mod export_folder;

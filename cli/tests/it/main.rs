@@ -10,6 +10,7 @@ mod ledger;
 mod local;
 mod manual;
 mod network;
+mod quarantine;
 mod reading;
 mod reconcile;
 mod restore;

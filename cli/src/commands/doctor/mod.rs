@@ -1,5 +1,6 @@
 //! `doctor`: checks a stack. A check that cannot be made is a problem, and stops no other.
 
+mod deliveries;
 mod desk;
 mod feed;
 mod resources;
@@ -111,7 +112,7 @@ pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<C
     vec![
         keys,
         check("unsent alerts", table::unsent(store).await),
-        check("quarantine", table::quarantine(store).await),
+        check("quarantine", deliveries::quarantine(store).await),
         of_stack("support's subscription", stack, async |stack| {
             subscription(target, stack, "AlertTopicArn").await
         })
@@ -135,7 +136,8 @@ pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<C
             Ok(webhook::at_amwal(stack, settings, api, options).await)
         })
         .await,
-        check("last delivery", table::last_delivery(store, zone).await),
+        check("last delivery", deliveries::last_delivery(target, zone).await),
+        check("deliveries", deliveries::what_they_showed(store).await),
         check("environment", table::environment(target).await),
         check("daily round", table::round(store, settings.filter(|_| stack.is_some()), zone).await),
         check("merchant key", Ok(webhook::merchant_key(settings))),

@@ -39,22 +39,6 @@ pub async fn unsent(store: &Store) -> Result<Finding> {
     ))
 }
 
-pub async fn quarantine(store: &Store) -> Result<Finding> {
-    Ok(none_of(
-        store.list(List::Quarantine, None, None).count().await?,
-        "with a failed signature",
-        "Deploy the right public key, then run `amwalctl replay --quarantine`.",
-    ))
-}
-
-/// A quiet shop is not a broken one, so this is never a problem.
-pub async fn last_delivery(store: &Store, zone: &TimeZone) -> Result<Finding> {
-    Ok(Finding::Fine(match store.last_accepted_at().await? {
-        Some(time) => format!("accepted at {}", dates::with_age(time, zone)),
-        None => "none has been accepted yet. Make a first payment".into(),
-    }))
-}
-
 /// The setting is probably wrong if, for a week, it has refused deliveries and accepted none.
 pub async fn environment(target: &Target) -> Result<Finding> {
     let (store, week_ago) = (target.writer().await?, Some(Time::now().minus(WEEK)));

@@ -86,6 +86,8 @@ enum What {
     Recovered,
     /// Alerts that SNS has not taken yet
     Unsent,
+    /// Alerts that were over their daily limit, and were not emailed
+    Withheld,
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -121,6 +123,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         What::Quarantine => List::Quarantine,
         What::Recovered => List::Recovered,
         What::Unsent => List::Unsent,
+        What::Withheld => List::Withheld,
     };
 
     if matches!(list, List::ToShip | List::CheckFirst | List::Shipped) {

@@ -1,5 +1,6 @@
 //! `reconcile`: asks Amwal about orders, to find what no webhook brought.
 
+mod quarantine;
 mod report;
 
 use std::{collections::HashSet, path::PathBuf, time::Duration};
@@ -41,6 +42,7 @@ const MAX_UNANSWERED: u32 = 10;
   amwalctl --stack amwal-production reconcile --dry-run
   amwalctl --stack amwal-production reconcile merchant-order-1001
   amwalctl --stack amwal-production reconcile --file april.xlsx
+  amwalctl --stack amwal-production reconcile --quarantine
   amwalctl --stack amwal-production reconcile --statement --since 2026-04-01 --until 2026-04-02")]
 pub struct Args {
     /// Amwal's order ids. For orders that the table has, any id that `show` takes will do
@@ -52,6 +54,12 @@ pub struct Args {
     /// The orders in Amwal's statement for those days, also those that never arrived at all
     #[arg(long, requires_all = ["since", "until"])]
     statement: bool,
+    /// The orders that the quarantine names. It asks before it records any that the table lacks
+    #[arg(long, conflicts_with_all = ["ids", "file", "since", "until", "statement"])]
+    quarantine: bool,
+    /// With --quarantine: do not ask
+    #[arg(long, short, requires = "quarantine")]
+    yes: bool,
     #[command(flatten)]
     range: RangeArgs,
     /// Ask Amwal, say what would change, and write nothing
@@ -81,6 +89,8 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 
     let ids = if args.statement {
         in_statement(&mut client, range, options).await?
+    } else if args.quarantine {
+        quarantine::order_ids(&store, &mut client, &args).await?
     } else if range.from.is_some() || range.to.is_some() {
         in_table(&store, range).await?
     } else if args.ids.is_empty() && args.file.is_empty() {

@@ -1,5 +1,6 @@
 //! `replay`: works orders out again from their archives, or applies what was set aside.
 
+mod accept;
 pub mod orders;
 mod set_aside;
 
@@ -22,7 +23,8 @@ use crate::{
   amwalctl --stack amwal-production replay merchant-order-1001 --dry-run
   amwalctl --stack amwal-production replay --all    # after an upgrade
   amwalctl --stack amwal-production replay --all --publish --since 2026-11-30
-  amwalctl --stack amwal-production replay --quarantine")]
+  amwalctl --stack amwal-production replay --quarantine
+  amwalctl --stack amwal-production replay --quarantine --accept BODY_ID --note 'The portal shows it'")]
 #[command(group = clap::ArgGroup::new("what").required(true))]
 pub struct Args {
     /// The shop's order number, or any other id that `show` takes
@@ -46,6 +48,18 @@ pub struct Args {
     /// Check against this key, in any form that `keys` reads [default: the function's keys]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["id", "all", "other_environment"])]
     key: Vec<PathBuf>,
+    /// With --quarantine: apply this one body, though its signature fails. Check it in Amwal's portal first
+    #[arg(long, value_name = "BODY_ID", requires = "note", conflicts_with_all = ["id", "all", "other_environment", "key"])]
+    accept: Option<String>,
+    /// What the portal shows
+    #[arg(long, value_name = "TEXT", requires = "accept")]
+    note: Option<String>,
+    /// Who accepts it [default: your AWS identity]
+    #[arg(long, value_name = "NAME", requires = "accept")]
+    by: Option<String>,
+    /// Do not ask
+    #[arg(long, short, requires = "accept")]
+    yes: bool,
     /// Say what would happen, and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -56,6 +70,9 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
         |day: &str| dates::read("--since", day, Meaning::Since, &options.timezone, Time::now());
     let publish_since = args.since.as_deref().map(read_day).transpose()?;
     let target = Target::connect(options).await?;
+    if let Some(body_id) = &args.accept {
+        return accept::run(body_id, &args, &target, options).await;
+    }
     match &args.id {
         Some(id) => orders::one(id, args.dry_run, &target, options).await,
         None if args.all => orders::all(publish_since, args.dry_run, &target, options).await,
