@@ -29,6 +29,7 @@ EMAILS = [
     ("dispute_changed", "[SANDBOX] Chargeback resolved"),
     ("installment_rejected", "[SANDBOX] Installment rejected"),
     ("refund_failed", "[SANDBOX] Refund failed"),
+    ("unreadable", "[SANDBOX] Unreadable dispute message"),
 ]
 LONG_AGO = {"S": "2026-01-01T00:00:00.000000Z"}
 
@@ -177,3 +178,61 @@ def test_a_damaged_outbox_item(merchant):
     assert "sk: ALERT#damaged" in email["Message"]
     stack.doctor_finds("unsent alerts", "problem", "ORDER#sound ALERT#damaged")
     client("dynamodb").delete_item(TableName=stack.outputs["TableName"], Key=key)
+
+
+def test_a_chargeback_with_an_unknown_signature_reaches_support_and_is_then_confirmed(merchant):
+    merchant.go_live()
+    stack = merchant.stack
+    merchant.receive("order.success", order("contested"))
+    disputed = order("contested", disputed_status="PENDING")
+    merchant.amwal.replies["/transactions/contested"] = (200, disputed)
+    event = merchant.signed("order.disputed", disputed)
+    event["headers"]["x-signature"] = "c2lnbmVkIG90aGVyd2lzZQ=="
+
+    assert stack.post(event)[0] == 401
+    assert merchant.support.take_emails() == [
+        ("unverified", "[SANDBOX] Unverified dispute message")
+    ]
+    assert merchant.listed("to-ship") == ["contested"]
+    stack.doctor_finds("quarantine", "problem", "other deliveries have verified")
+
+    assert stack.amwalctl("reconcile", "--quarantine")["changed"] == 1
+    stack.sweep()
+    assert merchant.support.take_emails() == [CHARGEBACK_OPEN]
+    assert (merchant.listed("to-ship"), stack.logged_errors()) == ([], [])
+
+    [body] = stack.amwalctl("list", "quarantine")
+    stack.amwalctl("replay --quarantine", "--accept", body["body_id"], "--note", "Seen", "--yes")
+    assert stack.amwalctl("list", "quarantine") == []
+
+
+def test_operations_hears_when_the_daily_limit_is_reached(merchant):
+    merchant.go_live()
+    for number in range(11):
+        merchant.stack.post(merchant.signed("order.disputed", order(f"order-{number}")))
+    assert len(merchant.support.take_emails()) == 10
+    [email] = merchant.operations.take()
+    assert email["Subject"] == "The daily limit of unreadable emails is reached"
+    assert len(merchant.stack.amwalctl("list", "withheld")) == 1
+    assert merchant.stack.logged_errors() == []
+
+
+def test_a_production_stack_watches_for_silence(merchant):
+    merchant.go_live("AmwalEnvironment=PRODUCTION AmwalMerchantKey=prod-amwal-0001")
+    stack = merchant.stack
+    alarms = client("cloudwatch").describe_alarms(AlarmNames=["amwal-sandbox/no-deliveries"])
+    assert [alarm["Threshold"] for alarm in alarms["MetricAlarms"]] == [3]
+    merchant.receive("order.success", order("live", type="PRODUCTION"))
+    stack.doctor_finds("last delivery", "ok", "accepted at")
+
+    [payload] = stack.items("EVENT#")
+    client("dynamodb").update_item(
+        TableName=stack.outputs["TableName"],
+        Key={"pk": {"S": payload["pk"]}, "sk": {"S": payload["sk"]}},
+        UpdateExpression="SET list_sk = :long_ago",
+        ExpressionAttributeValues={":long_ago": LONG_AGO},
+    )
+    stack.doctor_finds("last delivery", "problem", "none for 3 days")
+    stack.sweep()
+    log = client("logs").filter_log_events(logGroupName=stack.outputs["FunctionLogGroup"])
+    assert any('"DaysWithoutDelivery":' in event["message"] for event in log["events"])

@@ -94,7 +94,7 @@ def test_every_sample_runs_under_sam_local(tmp_path):
             reply = output("sam", "local", "invoke", "WebhookFunction", "-e", path, *options)
             status = json.loads(reply.splitlines()[-1])["statusCode"]
             assert status == REFUSED.get(path.stem, 200), path.name
-        assert log.read_text().count("| Subject: ") == 5, "the emails printed"
+        assert log.read_text().count("| Subject: ") == 6, "the emails printed"
         check_pages(folder, options)
         check_decisions(folder, options)
         assert "| Subject: [SANDBOX] Refund completed" in log.read_text(), "the email"

@@ -38,11 +38,21 @@ def test_nothing_is_lost_in_an_upgrade_a_rollback_and_a_second_upgrade(merchant)
     stack.amwalctl("hold", "held", "--note", "The card may be stolen")
     stack.amwalctl("case", "answered", "disputed", "--note", "Sent the invoice")
     merchant.receive("order.success", order("newer", **FEES))
+    for order_id in ("unreadable", "overlooked"):
+        merchant.receive("order.success", order(order_id, total_amount="0.00", refund_tracker="?"))
+    assert len(merchant.support.take_emails()) == 2
+
+    # The last release cannot see that an order is in doubt, so the manual has each one held.
+    found = follow(merchant, "grep unreadable", **stack.user_for("list"))
+    assert "overlooked" in found
+    stack.amwalctl("hold", "unreadable", "--note", "A message could not be read")
 
     # The last release keeps what people did under today's code.
     switch_to(merchant, LAST_RELEASE)
     for order_id in ("shipped", "held", "newer"):
         merchant.receive("order.updated", order(order_id))
+    for order_id in ("unreadable", "overlooked"):
+        merchant.receive("order.updated", order(order_id, total_amount="0.00"))
     merchant.receive("order.updated", order("refunded", refund_tracker=REFUND))
     merchant.receive("order.created", order("retry", merchant_order_id="held", status="pending"))
     assert "claimed" in stack.sweep()
@@ -56,13 +66,16 @@ def test_nothing_is_lost_in_an_upgrade_a_rollback_and_a_second_upgrade(merchant)
         "refunded": "to_ship",
         "disputed": "waiting",
         "newer": "to_ship",
+        "unreadable": "waiting",
+        "overlooked": "to_ship",
     }
 
     switch_to(merchant, None)
+    assert stack.try_amwalctl("ship", "overlooked").returncode == 1
     follow(merchant, "corrected.txt", **stack.user_for("replay"))
-    assert sale_states(merchant) == sales
+    assert sale_states(merchant) == sales | {"overlooked": "waiting"}
     assert ledger(merchant) == (True, "1382.72")
-    [case] = stack.amwalctl("list", "cases")
+    [case] = [case for case in stack.amwalctl("list", "cases") if case["kind"] == "chargeback"]
     assert "Wait for the bank" in case["advice"]
 
 

@@ -77,8 +77,8 @@ async fn a_bad_or_missing_signature_is_quarantined_for_thirty_days() {
         assert_eq!(app.answer(&request(body.as_bytes(), signature)).await.0, 401);
         assert_eq!(app.last_log()["BadSignature"], 1);
     }
-    let items = app.items("");
-    assert_eq!(items.len(), 5);
+    let items = app.items("EVENT#");
+    assert_eq!((items.len(), app.items("STATE").len()), (5, 0));
     for item in items {
         assert!(item["pk"].as_str().unwrap().starts_with("QUARANTINE#"));
         assert_has(
@@ -86,7 +86,7 @@ async fn a_bad_or_missing_signature_is_quarantined_for_thirty_days() {
             json!({ "payload": body, "outcome": "quarantined", "expires_at": 1_777_626_000 + 30 * 86_400 }),
         );
     }
-    assert!(app.emails().is_empty());
+    assert_eq!(app.kinds(), ["unverified"]);
 }
 
 #[tokio::test(start_paused = true)]

@@ -91,6 +91,10 @@ fn supports_page_has_every_subject_in_both_languages() {
     for subject in snapshots.lines().filter_map(|line| line.strip_prefix("Subject: ")) {
         let title = subject.rsplit("] ").next().unwrap().split([':', '0']).next().unwrap();
         let title = title.split(" for ").next().unwrap();
+        let title = match title.split_once(' ') {
+            Some((doubt @ ("Unreadable" | "Unverified"), _)) => &format!("{doubt} … message"),
+            _ => title,
+        };
         for page in ["docs/guides/staff/support.md", "docs/guides/staff/support.ar.md"] {
             assert!(read(page).contains(&format!("| {title} |")), "{title} in {page}");
         }

@@ -18,6 +18,7 @@ mod desk_pages;
 mod desk_roles;
 mod desk_shipping;
 mod docs;
+mod doubt;
 mod environments;
 mod erase;
 mod feed;

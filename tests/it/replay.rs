@@ -122,5 +122,5 @@ async fn the_quarantine_is_applied_at_its_original_times_and_alerts_once() {
 
     app.after(60).await;
     app.sweep().await.unwrap();
-    assert_eq!(app.emails().len(), 1);
+    assert_eq!(app.kinds(), ["unverified", "dispute_changed"]);
 }

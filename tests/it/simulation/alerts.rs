@@ -77,7 +77,10 @@ fn field(email: &Email, label: &str) -> String {
 
 /// Each alert that is owed went out, and again only after a fault. Returns how many were repeats.
 pub fn assert_published_once(app: &App, owed: &[Owed]) -> usize {
-    let emails = app.emails();
+    // The unknown statuses also cause emails about doubt, which have a daily limit and a simulation
+    // of their own.
+    let mut emails = app.emails();
+    emails.retain(|email| !email.subject.to_lowercase().contains("unreadable"));
     let mut copies = BTreeMap::<(Owed, String), usize>::new();
     for email in &emails {
         let alert = Owed { order_id: field(email, "\nOrder: "), kind: email.kind.clone() };
@@ -90,7 +93,11 @@ pub fn assert_published_once(app: &App, owed: &[Owed]) -> usize {
         let excuses = faults_between_publishing_and_marking(&app.wire(), alert_id);
         assert!(count - 1 <= excuses, "alert {alert_id} was repeated with no fault to excuse it");
     }
-    assert!(app.alerts().iter().all(|alert| alert["sent_at"].is_string()));
+    assert!(
+        app.alerts()
+            .iter()
+            .all(|alert| alert["sent_at"].is_string() || alert["withheld_at"].is_string())
+    );
     emails.len() - copies.len()
 }
 

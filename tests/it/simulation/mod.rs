@@ -5,6 +5,7 @@ mod alerts;
 mod commits;
 mod model;
 mod money;
+mod other_amwal;
 mod people;
 mod recovery;
 mod sales;
@@ -154,7 +155,12 @@ fn every_change_is_published(app: &App) -> usize {
     let published: BTreeSet<_> = messages.iter().map(version_of).collect();
     for commit in commits(app) {
         let version = version_of(&commit.order);
-        let changed_nothing = commit.archived["changes"] == json!([]);
+        // A new doubt alone changes no status, and so is no news for the shop.
+        let changed_nothing = commit.archived["changes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|change| change["what"] == "unreadable");
         assert!(changed_nothing || published.contains(&version), "{version:?} was not published");
     }
 
