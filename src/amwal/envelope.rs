@@ -28,7 +28,7 @@ struct Remains {
     unreadable: Vec<Unreadable>,
 }
 
-/// Why a signed body changes no order. The message is the answer's `reason`.
+/// Why a signed body is not applied to its order. The message is the answer's `reason`.
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum Refusal {
     #[error("{0}")]

@@ -254,3 +254,14 @@ async fn the_round_asks_about_a_quarantined_order_only_if_the_table_has_it() {
     app.sweep().await.unwrap();
     assert_eq!((count(&app, "dispute_changed"), app.items("STATE").len()), (1, 1));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_quarantine_that_is_too_slow_to_read_does_not_stop_the_round() {
+    let app = App::with(WITH_ROUND).await;
+    app.apply(dispute("PENDING")).await;
+    app.amwal().learn(&dispute("LOST"));
+    app.inject(|call| call.body.to_string().contains("quarantine").then_some(Hang));
+    app.sweep().await.unwrap();
+    assert_eq!(app.order("o1")["disputed_status"], "LOST");
+    assert!(app.last_log()["errors"].to_string().contains("planning the round"));
+}

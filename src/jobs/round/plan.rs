@@ -24,12 +24,22 @@ const MAX_QUARANTINED_READ: usize = 300;
 /// A customer can start a chargeback for about this long.
 const RECENT: Duration = DAY.saturating_mul(120);
 const MAX_RECENT: usize = 500;
+const TIME_FOR_QUARANTINE: Duration = Duration::from_secs(4);
+const TIME_FOR_RECENT: Duration = Duration::from_secs(9);
 
 pub(super) async fn orders_to_check(context: Context<'_>, now: Time) -> Result<Vec<String>, Fault> {
     let mut order_ids =
         reconcile::open_work_since(context, Some(now.minus(HORIZON)), MAX_OPEN_WORK).await?;
-    order_ids.extend(named_in_quarantine(context).await?);
-    order_ids.extend(recent_whose_turn_it_is(context, now).await?);
+    // A flooded quarantine or a large table must not keep the round, and so the summary, from starting.
+    for further in [
+        named_in_quarantine(context.at_most(TIME_FOR_QUARANTINE)).await,
+        recent_whose_turn_it_is(context.at_most(TIME_FOR_RECENT), now).await,
+    ] {
+        match further {
+            Ok(further) => order_ids.extend(further),
+            Err(fault) => context.log.error(format_args!("planning the round: {fault}")),
+        }
+    }
     let mut known = HashSet::new();
     order_ids.retain(|order_id| known.insert(order_id.clone()));
     Ok(order_ids)
