@@ -9,7 +9,7 @@ workspace=$(mktemp -d)
 trap 'rm -rf "$workspace"' EXIT
 
 # They join a copy of this workspace, so that the crates that clippy has checked serve them too.
-git ls-files -z ':!tests' ':!cli/tests' | xargs -0 cp --parents --target-directory "$workspace"
+git ls-files -z ':!tests/it' ':!tests/e2e' ':!cli/tests' | xargs -0 cp --parents --target-directory "$workspace"
 # Clippy has checked today's amwalctl. Only its dependencies are needed here.
 echo 'fn main() {}' >"$workspace/cli/src/main.rs"
 for release in "${releases[@]}"; do
