@@ -173,7 +173,8 @@ mod tests {
             "refund_open" => "refund b P 250",
             "not_paid" => "created",
             "installment_approved" => "bank t2 A sent=1h",
-            "installment_pending" => "updated payment_option=Installment",
+            "installment_pending" => "bank t3 P",
+            "unreadable" => "updated refund_tracker=none",
             "paid" => "updated",
             other => panic!("the manual has a row {other}"),
         }
@@ -187,7 +188,7 @@ mod tests {
             .take_while(|line| !line.is_empty())
             .map(|row| row.split('|').map(|cell| cell.trim().trim_matches('`')).collect())
             .collect();
-        assert_eq!(rows.len(), 10);
+        assert_eq!(rows.len(), 11);
 
         for (place, row) in rows.iter().enumerate() {
             let (fulfillment, reason) = (row[2], row[3]);
