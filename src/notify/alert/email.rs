@@ -107,16 +107,21 @@ pub(super) fn write(
     if certainty != Certainty::Superseded {
         paragraphs.push(vec![format!("{} {advice}", say("what-to-do"))]);
     }
-    let received_at = about.received_at.in_riyadh().strftime("%Y-%m-%d %H:%M");
-    paragraphs.push(vec![say("email-received").with("time", received_at).into(), alert.id_line()]);
+    paragraphs.push(footer(alert, about.received_at));
 
     paragraphs.retain(|lines| !lines.is_empty());
     alert.message = joined(&paragraphs);
     alert.subject = subject(alerted, &title, certainty);
 }
 
+/// The last paragraph of an email: when the delivery came, and the alert's id.
+pub(super) fn footer(alert: &Alert, received_at: Time) -> Paragraph {
+    let received_at = received_at.in_riyadh().strftime("%Y-%m-%d %H:%M");
+    vec![say("email-received").with("time", received_at).into(), alert.id_line()]
+}
+
 /// Every line passes through `plain`, so no value can start a line of its own.
-fn joined(paragraphs: &[Paragraph]) -> String {
+pub(super) fn joined(paragraphs: &[Paragraph]) -> String {
     let as_text = |lines: &Paragraph| lines.iter().map(|line| text::plain(line) + "\n").collect();
     paragraphs.iter().map(as_text).collect::<Vec<String>>().join("\n")
 }
@@ -308,11 +313,11 @@ fn status_now(order: &Order, change: &Change) -> Message {
     line.with("status", status.unwrap_or(say("email-status-not-known").into()))
 }
 
-fn line(label: Message, value: impl Display) -> String {
+pub(super) fn line(label: Message, value: impl Display) -> String {
     format!("{label}: {}", embedded(value))
 }
 
-fn or_not_given(value: Option<impl Display>) -> String {
+pub(super) fn or_not_given(value: Option<impl Display>) -> String {
     value.map_or_else(|| say("not-given").into(), |value| value.to_string())
 }
 

@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// SNS takes fewer than 100 characters.
-const MAX_CHARS: usize = 99;
+pub(super) const MAX_CHARS: usize = 99;
 
 pub(super) fn subject(alerted: AlertedOrder, title: &Message, certainty: Certainty) -> String {
     let mut parts = Vec::new();

@@ -3,12 +3,16 @@
 //! Whoever has the API key can write such a delivery. So the email has none of its free text, no
 //! amount, no link and no advice about money.
 
+use super::{
+    email::{footer, joined, line, or_not_given},
+    subject::MAX_CHARS,
+};
 use crate::{
     amwal::{Envelope, Environment, OrderPart},
     order::Change,
     store::{About, Alert, AlertKind},
     values::{text, time::Time},
-    words::{Language, embedded, say},
+    words::{Language, say},
 };
 
 /// `claim` names the order and what is claimed of it, so that the same claim has the same alert id.
@@ -23,20 +27,15 @@ pub(crate) fn unverified(
     let order_id = envelope.order_id.as_deref().and_then(text::if_plain_name);
     let shop_order = envelope.shop_order().and_then(text::if_plain_name);
     let message = || {
-        let mut lines =
-            vec![say("news-unverified").with("part", part.in_words()).into(), String::new()];
-        lines.extend(
-            shop_order.map(|number| format!("{}: {}", say("label-shop-order"), embedded(number))),
-        );
-        let order = order_id.map_or_else(|| say("not-given").into(), embedded);
-        lines.extend([format!("{}: {order}", say("label-order")), String::new()]);
-        lines.extend([
-            format!("{} {}", say("what-to-do"), say("advice-check-unverified")),
-            String::new(),
-        ]);
-        let received_at = now.in_riyadh().strftime("%Y-%m-%d %H:%M");
-        lines.extend([say("email-received").with("time", received_at).into(), alert.id_line()]);
-        lines.join("\n") + "\n"
+        let mut names = Vec::new();
+        names.extend(shop_order.map(|number| line(say("label-shop-order"), number)));
+        names.push(line(say("label-order"), or_not_given(order_id)));
+        joined(&[
+            vec![say("news-unverified").with("part", part.in_words()).into()],
+            names,
+            vec![format!("{} {}", say("what-to-do"), say("advice-check-unverified"))],
+            footer(&alert, now),
+        ])
     };
     let (english, arabic) =
         (message(), (language == Language::Arabic).then(|| language.speak_now(message)));
@@ -50,8 +49,8 @@ pub(crate) fn unverified(
     if envelope.environment == Some(Environment::Sandbox) {
         alert.subject = format!("{} {}", say("sandbox-mark"), alert.subject);
     }
-    // SNS takes fewer than 100 characters, and all of these are ASCII.
-    alert.subject.truncate(99);
+    // The subject is all ASCII, so the cut cannot fall inside a character.
+    alert.subject.truncate(MAX_CHARS);
     let changes = vec![Change::Unreadable { to: part }];
     let about = About { changes, received_at: now, fetched: false, ended_release: false };
     Alert { message: english, translation: arabic, about: Some(about), ..alert }
