@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     amwal::DisputeStatus,
-    order::{Financing, Order, Overruled},
+    order::{Financing, Fulfillment, Order, Overruled, PaymentState},
     sales::rules::GoodsLeft,
     values::time::Time,
 };
@@ -27,6 +27,8 @@ pub(crate) enum Step {
     // A chargeback.
     AskForDeadline,
     AskWhatStatusMeans,
+    SendEvidenceBy(Time),
+    AskWhetherTooLate(Time),
     WaitForDecision,
     AskWhatWasTakenBack,
     RecordTheLoss,
@@ -52,6 +54,7 @@ pub(crate) enum Step {
     // The bank has rejected installments.
     SettleRejection(Refunding),
     SettleRejectionThatWasPaidAgain(Refunding),
+    WaitForRefund,
     RelyOnNewerApproval,
     WaitForNewerRequest,
     RelyOnOtherPayment,
@@ -62,7 +65,7 @@ pub(crate) enum Step {
     // The rest.
     AskWhoeverHolds,
     AskWhereOrderStands,
-    AskWherePaymentStands,
+    ReleaseOrRefund(Refunding),
     FindTheOrder,
     LookAtUnreadableOrder,
     AskAnEngineer,
@@ -75,6 +78,7 @@ impl Advice {
         | Step::SettleRejectionThatWasPaidAgain(refunding)
         | Step::SettleFailedRefund(refunding)
         | Step::SettleCancelledRefund(refunding)
+        | Step::ReleaseOrRefund(refunding)
         | Step::SettleRejection(refunding)) = &self.step
         else {
             return None;
@@ -98,16 +102,19 @@ impl Order {
     pub(crate) fn advice(&self, kind: CaseKind, now: Time) -> Advice {
         let (cause, handling) = (self.cause(kind), self.casework.handling(kind));
         let is_answered = cause.as_ref().is_some_and(|cause| handling.is_answered(cause));
+        let due = cause.as_ref().and_then(|cause| handling.due(cause));
         let step = match kind {
             CaseKind::Chargeback if is_answered => Step::WaitForDecision,
-            CaseKind::Chargeback => self.step_for_chargeback(),
+            CaseKind::Chargeback => self.step_for_chargeback(due, now),
             CaseKind::Overpaid => self.step_for_overpayment(),
             CaseKind::PaidTwice => self.step_for_second_payment(now),
             CaseKind::RefundFailed => self.step_for_failed_refund(now),
             CaseKind::InstallmentRejected => self.step_for_rejection(now),
             CaseKind::RefundSlow => Step::AskWhereRefundIs,
-            CaseKind::Held if self.overruled == Some(Overruled::Held) => Step::AskWhoeverHolds,
-            CaseKind::Held if self.has_shipped() => Step::AskWherePaymentStands,
+            CaseKind::Held if self.is_held() => Step::AskWhoeverHolds,
+            CaseKind::Held if self.fulfillment == Fulfillment::Blocked => {
+                Step::ReleaseOrRefund(self.refund_of(None, now))
+            }
             CaseKind::Held => Step::AskWhereOrderStands,
             CaseKind::Unmatched => Step::FindTheOrder,
             CaseKind::Unreadable => Step::LookAtUnreadableOrder,
@@ -117,10 +124,12 @@ impl Order {
         Advice { confirm_first, goods_left: self.goods_left(now), step }
     }
 
-    fn step_for_chargeback(&self) -> Step {
-        match self.disputed_status {
-            Some(DisputeStatus::Unknown(_)) => Step::AskWhatStatusMeans,
-            _ => Step::AskForDeadline,
+    fn step_for_chargeback(&self, due: Option<Time>, now: Time) -> Step {
+        match (due, &self.disputed_status) {
+            (Some(due), _) if due < now => Step::AskWhetherTooLate(due),
+            (Some(due), _) => Step::SendEvidenceBy(due),
+            (None, Some(DisputeStatus::Unknown(_))) => Step::AskWhatStatusMeans,
+            (None, _) => Step::AskForDeadline,
         }
     }
 
@@ -171,10 +180,12 @@ impl Order {
         let is_one_too_many =
             self.sale.surplus.as_ref().is_some_and(|surplus| surplus.order_id == self.order_id);
         let pays_for_goods_that_left = self.has_shipped() && !self.sale.another_covers_it;
+        let is_being_refunded = self.account().payment == PaymentState::BeingReturned;
         match (self.financing(), self.refund_of(None, now)) {
             (Financing::Approved, _) => Step::RelyOnNewerApproval,
             (Financing::Pending, _) => Step::WaitForNewerRequest,
             (Financing::PaidAnotherWay, _) => Step::RelyOnOtherPayment,
+            _ if is_being_refunded && !pays_for_goods_that_left => Step::WaitForRefund,
             _ if is_one_too_many => {
                 Step::SettleRejectionThatWasPaidAgain(self.refund_of_surplus(now))
             }
@@ -198,6 +209,8 @@ mod tests {
     fn what_the_last_case_advises_and_how_much_it_may_refund() {
         for (steps, words, up_to) in [
             ("dispute PENDING",                          "for the deadline to respond",                           "nothing"),
+            ("dispute PENDING; deadline chargeback 6d",  "proof of delivery by 2026-05-07",                       "nothing"),
+            ("dispute PENDING; deadline chargeback 6d; wait 7d", "The deadline was 2026-05-07",                   "nothing"),
             ("dispute PENDING; answered",                "Wait for the bank",                                     "nothing"),
             ("refund a F 80",                            "refund it again",                                       "80.00"),
             ("refund a R 200; refund b F 80",            "refund it again",                                       "50.00"),
@@ -214,7 +227,8 @@ mod tests {
             ("refund ? R 150 7001; refund a R 150 7001", "may be counted twice",                                  "nothing"),
             ("bank R",                                   "The customer's card has probably been charged in full", "250.00"),
             ("bank R; refund a R 100",                   "The customer's card has probably been charged in full", "150.00"),
-            ("bank R; release",                          "released",                                              "nothing"),
+            ("bank R; refund a P 250",                   "is being refunded",                                     "nothing"),
+            ("bank R; close installment_rejected; wait 6d", "neither the goods nor the money",                    "250.00"),
             ("paid; ship; bank R",                       "no other payment covers the goods", "nothing"),
             ("bank R; bank t2 P",                        "newer",                                                 "nothing"),
         ] {

@@ -59,6 +59,16 @@ impl Step {
             Self::SettleRejection(refunding) => {
                 refunding.message(say("refund-rejection"), say("no-refund-rejection"))
             }
+            Self::ReleaseOrRefund(refunding) => {
+                refunding.message(say("refund-blocked-goods"), say("no-refund-blocked-goods"))
+            }
+            Self::SendEvidenceBy(due) => {
+                say("advice-send-evidence").with("date", due.in_riyadh().date())
+            }
+            Self::AskWhetherTooLate(due) => {
+                say("advice-ask-whether-too-late").with("date", due.in_riyadh().date())
+            }
+            Self::WaitForRefund => say("advice-wait-for-refund"),
             Self::CountRefundsAtAmwal => Bar::RefundMayCountTwice.message(),
             Self::AskForDeadline => say("advice-ask-for-deadline"),
             Self::AskWhatStatusMeans => say("advice-ask-what-status-means"),
@@ -83,7 +93,6 @@ impl Step {
             Self::LeaveTheRejection => say("advice-leave-the-rejection"),
             Self::AskWhatSecondPaymentIsFor => say("advice-ask-what-second-payment-is-for"),
             Self::AskWhetherOneCheckout => say("advice-ask-whether-one-checkout"),
-            Self::AskWherePaymentStands => say("advice-ask-where-payment-stands"),
             Self::AskWhoeverHolds => say("advice-ask-whoever-holds"),
             Self::AskWhereOrderStands => say("advice-ask-where-order-stands"),
             Self::FindTheOrder => say("advice-find-the-order"),

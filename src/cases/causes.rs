@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     amwal::{OrderPart, RefundStatus},
-    order::{Account, Financing, Order, Refund},
+    order::{Account, Financing, FulfillmentReason, Order, Overruled, PaymentState, Refund},
     values::{
         money::Money,
         time::{DAY, Time},
@@ -126,7 +126,8 @@ impl Order {
             CaseKind::RefundFailed => self.failed_refund_facts(),
             CaseKind::InstallmentRejected => self.rejection_facts(),
             CaseKind::RefundSlow => self.slow_refund_facts(),
-            CaseKind::Held => Vec::from_iter(self.waiting_fact()),
+            CaseKind::Held if self.has_shipped() => Vec::new(),
+            CaseKind::Held => Vec::from_iter(self.waiting_fact().or(self.blocked_fact(account))),
             CaseKind::Unreadable => self.unreadable_facts(),
             CaseKind::Unmatched | CaseKind::Newer(_) => Vec::new(),
         }
@@ -217,7 +218,7 @@ impl Order {
     fn rejection_facts(&self) -> Vec<CauseFact> {
         let is_cleared =
             matches!(self.financing(), Financing::Approved | Financing::PaidAnotherWay);
-        if is_cleared {
+        if is_cleared || self.overruled == Some(Overruled::Released) {
             return Vec::new();
         }
         let mut facts = Vec::new();
@@ -273,16 +274,41 @@ impl Order {
                 say("fact-held-by-person"),
                 since,
             ),
-            None => CauseFact::new(
-                reason.to_string(),
-                say("fact-in-codes").with("codes", code_in_words(reason)),
-                since,
-            ),
+            None => CauseFact::new(reason.to_string(), reason.title(), since),
         };
         if let Some(status) = &self.amwal_installment_status {
             fact.words.push(say("fact-amwals-installment-status").with("status", status));
         }
         Some(fact.after(WAIT_IS_TOO_LONG_AFTER))
+    }
+
+    /// For a rejection whose case was closed with neither a release nor a refund. Without a case,
+    /// the customer would have paid for goods that are in no list.
+    fn blocked_fact(&self, account: Account) -> Option<CauseFact> {
+        if !self.keeps_money_for_blocked_goods(account) {
+            return None;
+        }
+        let closed_at = self.casework.handling(CaseKind::InstallmentRejected).closed_at?;
+        let fingerprint = format!("blocked after closing at {closed_at}");
+        let fact = CauseFact::new(fingerprint, say("case-installment-rejected"), closed_at);
+        Some(fact.after(WAIT_IS_TOO_LONG_AFTER))
+    }
+
+    fn keeps_money_for_blocked_goods(&self, account: Account) -> bool {
+        self.fulfillment_reason == Some(FulfillmentReason::InstallmentRejected)
+            && account.is_paid
+            && account.payment != PaymentState::BeingReturned
+            && !self.has_a_ready_payment()
+            && !self.has_shipped()
+    }
+
+    /// What a person must know if the rejection's case is closed, though the customer has neither the
+    /// goods nor the money.
+    pub fn warning_of_unsettled_rejection(&self) -> Option<&'static str> {
+        let kind = CaseKind::InstallmentRejected;
+        let is_closed = self.casework.handling(kind).is_closed(&self.cause(kind)?);
+        (is_closed && self.keeps_money_for_blocked_goods(self.account()))
+            .then(|| say("warning-unsettled-rejection").as_str())
     }
 }
 
@@ -329,6 +355,18 @@ mod tests {
             ("paid payment_option=Installment; wait 121h",  "held"),
             ("paid; hold; wait 6d",                         "held"),
             ("created; wait 6d",                            ""),
+            // A rejection ends with a release or a refund. Closing its case does neither.
+            ("bank R; release; wait 6d",                    ""),
+            ("bank R; release; refund a P 1",               "installment_rejected"),
+            ("bank R; wait 9d; close installment_rejected; wait 119h", "installment_rejected"),
+            ("bank R; wait 9d; close installment_rejected; wait 121h", "installment_rejected held"),
+            ("bank R; refund a P 250; close installment_rejected; wait 6d",     "installment_rejected"),
+            ("bank R; refund a P 250; close installment_rejected; refund a C 250; wait 6d", "installment_rejected held"),
+            ("bank R; refund a R 100; close installment_rejected; wait 6d",     "installment_rejected held"),
+            ("bank R status=pending; close installment_rejected; wait 6d",      "installment_rejected"),
+            // Goods that have left are not held.
+            ("paid; ship; bank R; close installment_rejected; wait 6d",         "installment_rejected"),
+            ("paid; ship; refund a F 250; close refund_failed; wait 6d",        "refund_failed"),
             // `held` is left out beside any other case that is open.
             ("dispute PENDING; wait 6d",                    "chargeback"),
             ("dispute PENDING; close chargeback; wait 6d",  "chargeback held"),

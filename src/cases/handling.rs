@@ -25,6 +25,9 @@ pub(crate) fn wakes_at(due: Time) -> Time {
 pub(super) struct Handling {
     /// The act that closed the case. If it has a time, it only put the case off.
     set_aside: Option<Decision>,
+    /// When the case was last closed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub closed_at: Option<Time>,
     deadline: Option<Decision>,
     /// The act that recorded the sending of the evidence, which meets the deadline.
     answer: Option<Decision>,
@@ -56,6 +59,7 @@ impl Handling {
     /// For a case on which nobody has acted.
     pub const NONE: &Self = &Self {
         set_aside: None,
+        closed_at: None,
         deadline: None,
         answer: None,
         other_act: None,
@@ -70,6 +74,7 @@ impl Handling {
         match act.action {
             Action::Close => {
                 self.set_aside = Some(decision);
+                self.closed_at = Some(act.at);
                 self.deadline = None;
             }
             Action::Snooze => self.set_aside = Some(decision),

@@ -25,6 +25,7 @@ pub(crate) use unmatched::Unmatched;
 use crate::{
     order::Order,
     values::{fingerprints::FactFingerprints, newer::NewerWord, text, time::Time},
+    words::say,
 };
 
 /// What a case is about. `docs/reference/cases.md` says what opens and what ends each.
@@ -57,7 +58,7 @@ pub enum CaseKind {
     InstallmentRejected,
     /// A refund has been pending for 10 days.
     RefundSlow,
-    /// A paid order has been waiting for 5 days, and has no other case that is open.
+    /// A paid order's goods have been kept back for 5 days, and it has no other case that is open.
     Held,
     /// A delivery has no order.
     Unmatched,
@@ -82,6 +83,23 @@ impl CaseKind {
         Self::Held,
         Self::Unmatched,
     ];
+
+    /// Its heading on a page and in the summary.
+    pub(crate) fn title(self) -> String {
+        let title = match self {
+            Self::Chargeback => say("case-chargeback"),
+            Self::Overpaid => say("case-overpaid"),
+            Self::PaidTwice => say("case-paid-twice"),
+            Self::RefundFailed => say("case-refund-failed"),
+            Self::InstallmentRejected => say("case-installment-rejected"),
+            Self::RefundSlow => say("case-refund-slow"),
+            Self::Held => say("case-held"),
+            Self::Unmatched => say("case-unmatched"),
+            Self::Unreadable => say("case-unreadable"),
+            Self::Newer(word) => return word.to_string(),
+        };
+        title.into()
+    }
 }
 
 // Checks at compile time that `ALL` has every kind but `Newer`. A missing kind would never open.

@@ -122,7 +122,7 @@ async fn section(
         // A row has one age, which is the one that the list is sorted by.
         let mut age = last_news_of(cases).map(|news_at| age_of_news(news_at, visit.now));
         let lines = cases.iter().zip(&mut notes).map(|(case, note)| Line {
-            title: words::case_title(case.kind),
+            title: case.kind.title(),
             text: words::case_state(case, visit.now),
             age: age.take(),
             note: note.as_ref().map(WrittenNote::of),
@@ -160,7 +160,7 @@ async fn closed_lately(visit: &Visit<'_>) -> Result<Section, Fault> {
             say("cases-closed-at")
         };
         let line = Line {
-            title: act.kind.map(words::case_title).unwrap_or_default(),
+            title: act.kind.map(CaseKind::title).unwrap_or_default(),
             text: words.with("time", words::time(act.at)).into(),
             age: None,
             note: Some(WrittenNote::of(act)),

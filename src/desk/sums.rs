@@ -62,7 +62,7 @@ impl KindSum {
     fn new(visit: &Visit, kind: CaseKind, tally: Tally) -> Self {
         let name = kind.to_string();
         Self {
-            title: words::case_title(kind),
+            title: kind.title(),
             address: visit.address("cases", &[("kind", &name)]),
             is_chosen: visit.field("kind") == Some(&name),
             count: tally.count,

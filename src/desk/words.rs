@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use crate::{
     cases::{Act, Action, Case, CaseKind, CaseState},
-    order::{Fulfillment, FulfillmentReason, Order},
+    order::{Fulfillment, Order},
     sales::rules::SaleState,
     values::time::Time,
     words::{Message, say},
@@ -123,24 +123,6 @@ pub(super) fn decision(fulfillment: Fulfillment) -> Message {
     }
 }
 
-/// What has become of one payment, whatever the rest of its sale.
-pub(super) fn state_of_payment(order: &Order) -> Message {
-    match order.fulfillment_reason {
-        Some(FulfillmentReason::Paid) => say("payment-paid"),
-        Some(FulfillmentReason::InstallmentApproved) => say("payment-installment-approved"),
-        Some(FulfillmentReason::InstallmentPending) => say("payment-installment-pending"),
-        Some(FulfillmentReason::InstallmentRejected) => say("case-installment-rejected"),
-        Some(FulfillmentReason::PaymentFailed) => say("payment-failed"),
-        Some(FulfillmentReason::NotPaid) | None => say("payment-not-paid"),
-        Some(FulfillmentReason::Refunded) => say("payment-refunded"),
-        Some(FulfillmentReason::RefundOpen) => say("payment-refund-open"),
-        Some(FulfillmentReason::ChargebackOpen) => say("payment-chargeback-open"),
-        Some(FulfillmentReason::ChargebackLost) => say("payment-chargeback-lost"),
-        Some(FulfillmentReason::Unreadable) => say("case-unreadable"),
-        Some(FulfillmentReason::Newer(_)) => say("reason-newer"),
-    }
-}
-
 /// What somebody must know before they act on the order's decision.
 pub(super) fn warnings(order: &Order) -> Vec<Message> {
     let mut warnings = Vec::new();
@@ -149,6 +131,9 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
     }
     if order.second_payment_of().is_some() {
         warnings.push(say("desk-warning-second-payment"));
+    }
+    if order.warning_of_unsettled_rejection().is_some() {
+        warnings.push(say("warning-unsettled-rejection"));
     }
     if order.sale_state().awaits_shipment() {
         let refunded = order.returned_total + order.refund_pending_total;
@@ -165,22 +150,6 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
         warnings.push(say("desk-warning-needs-replay"));
     }
     warnings
-}
-
-pub(super) fn case_title(kind: CaseKind) -> String {
-    let title = match kind {
-        CaseKind::Chargeback => say("case-chargeback"),
-        CaseKind::Overpaid => say("case-overpaid"),
-        CaseKind::PaidTwice => say("case-paid-twice"),
-        CaseKind::RefundFailed => say("case-refund-failed"),
-        CaseKind::InstallmentRejected => say("case-installment-rejected"),
-        CaseKind::RefundSlow => say("case-refund-slow"),
-        CaseKind::Held => say("case-held"),
-        CaseKind::Unmatched => say("case-unmatched"),
-        CaseKind::Unreadable => say("case-unreadable"),
-        CaseKind::Newer(word) => return word.to_string(),
-    };
-    title.into()
 }
 
 pub(super) fn case_state(case: &Case, now: Time) -> String {
@@ -213,7 +182,7 @@ pub(super) fn act(act: &Act) -> String {
     };
     let until = act.until.map(|until| day(until.in_riyadh().date()));
     words
-        .with("case", act.kind.map(case_title).unwrap_or_default())
+        .with("case", act.kind.map(CaseKind::title).unwrap_or_default())
         .with("day", until.unwrap_or_default())
         .into()
 }

@@ -6,7 +6,7 @@ use super::{Financing, Order, PaymentState, account::Account};
 use crate::{
     amwal::OrderStatus,
     values::{newer::NewerWord, time::Time},
-    words::say,
+    words::{Message, say},
 };
 
 /// Whether the goods may go out.
@@ -136,7 +136,25 @@ impl FulfillmentReason {
         meaning.as_str()
     }
 
-    /// The same for an order that is not `ready`, though its goods have left.
+    /// What has become of one payment, in two or three words.
+    pub(crate) fn title(self) -> Message {
+        match self {
+            Self::Paid => say("payment-paid"),
+            Self::InstallmentApproved => say("payment-installment-approved"),
+            Self::InstallmentPending => say("payment-installment-pending"),
+            Self::InstallmentRejected => say("case-installment-rejected"),
+            Self::PaymentFailed => say("payment-failed"),
+            Self::NotPaid => say("payment-not-paid"),
+            Self::Refunded => say("payment-refunded"),
+            Self::RefundOpen => say("payment-refund-open"),
+            Self::ChargebackOpen => say("payment-chargeback-open"),
+            Self::ChargebackLost => say("payment-chargeback-lost"),
+            Self::Unreadable => say("case-unreadable"),
+            Self::Newer(_) => say("reason-newer"),
+        }
+    }
+
+    /// The decision and the reason for an order that is not `ready`, though its goods have left.
     pub(crate) fn meaning_after_shipment(self) -> &'static str {
         let meaning = match self {
             Self::PaymentFailed => say("shipped-but-payment-failed"),

@@ -119,9 +119,7 @@ impl OrderWrite<'_> {
             return None;
         }
         let (before, order) = (&self.loaded.stored().order, &mut self.next.order);
-        let is_news =
-            |order_id: &&String| !before.earlier_payments().any(|known| known == *order_id);
-        let first_payment = order.open_earlier_payments().find(is_news)?.clone();
+        let first_payment = order.newly_paid_twice_after(before)?.clone();
         order.note_news_for_cases(before, now);
         let alert = alert::paid_twice(order, &first_payment, now);
         Some(Write::Alert { pk: keys::order(&order.order_id), alert: alert.into() })

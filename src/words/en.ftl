@@ -104,6 +104,8 @@ advice-confirm-first = First confirm this with Amwal, before any money or goods 
 
 advice-ask-for-deadline = Ask Amwal today for the deadline to respond, and gather the invoice and proof of delivery. Do not refund this order before you speak to finance.
 advice-ask-what-status-means = Ask Amwal what this status means, and whether there is a deadline to respond.
+advice-send-evidence = Send Amwal the invoice and proof of delivery by { $date }, and record that you have answered. Do not refund this order before you speak to finance.
+advice-ask-whether-too-late = The deadline was { $date }, and no answer is recorded. Ask Amwal today whether you can still answer. Do not refund this order before you speak to finance.
 advice-wait-for-decision = The evidence has been sent. Wait for the bank's decision, and do not refund this order.
 # Amwal gives a dispute no id, so the end of one also ends a second one in our records.
 advice-ask-what-was-taken-back = Ask Amwal whether any money was taken back, and whether any other dispute is open on this payment. Then tell finance.
@@ -123,6 +125,7 @@ advice-ask-where-refund-is = Ask Amwal where the refund is, and give them its RR
 advice-rely-on-newer-approval = Nothing more is needed: the bank has approved a newer request.
 advice-wait-for-newer-request = Wait: a newer request is still with the bank.
 advice-rely-on-other-payment = If the customer has since paid in full, nothing more is needed.
+advice-wait-for-refund = The whole payment is being refunded, so do not refund it again. This case ends when that refund is complete.
 advice-check-released-goods = A person has released the goods, so they may have gone out. Check how the customer paid before any money moves.
 advice-let-goods-go = The rejection needs nothing more. Let the goods go out.
 advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason above.
@@ -130,7 +133,6 @@ advice-keep-holding-goods = The rejection needs nothing more, but hold the goods
 advice-leave-the-rejection = The rejection needs nothing more.
 advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list. Send them, and ask an engineer to record that with ship --anyway.
 advice-ask-whether-one-checkout = Do not refund yet. The same customer made two orders of this amount within an hour, and both may ship. Ask the customer whether they meant to order twice.
-advice-ask-where-payment-stands = Ask Amwal where the payment stands.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
 advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
@@ -152,7 +154,8 @@ refund-named-payment = Send the goods only once. Look up the order in your shop.
 refund-rejection-paid-again = The customer has another payment for the same sale. Keep that one. Look at both in Amwal's portal first. If this rejected payment was charged, and no refund was just sent, refund it{ $limit }.
 refund-failed-refund = Ask Amwal why, quoting the refund and its RRN. If the customer is still owed this money, refund it again{ $limit }. Subtract any refund that you have sent since, and tell the customer that the refund is late.
 refund-cancelled-refund = A cancelled refund pays nothing. Only if the customer is still owed this money, refund it again{ $limit }.
-refund-rejection = The customer's card has probably been charged in full, so look at that in Amwal's portal first. Then tell the customer the bank's reason. If they agree to that charge, ask an engineer to release the goods. If they do not, refund it before they pay again{ $limit }.
+refund-rejection = The customer's card has probably been charged in full: check that in Amwal's portal. Then tell the customer the bank's reason. If they agree to the charge, ask a supervisor to release the goods. If not, refund it before they pay again{ $limit }.
+refund-blocked-goods = The customer has neither the goods nor the money. If they agree to the charge, ask a supervisor to release the goods. If they do not, and no refund was just sent, refund it{ $limit }.
 refund-may-be-too-late = This payment is over 30 days old. Amwal refuses a refund after 30 days on mada, and after 60 on other cards. If it refuses, speak to finance.
 
 ## Advice against a refund. $bar is one of the messages that begin with bar-
@@ -161,6 +164,7 @@ no-refund-second-payment = Send the goods only once. { $bar }
 no-refund-failed-refund = { $bar }
 no-refund-cancelled-refund = A cancelled refund pays nothing. { $bar }
 no-refund-rejection = Tell the customer the bank's reason. Check what their card was charged before they pay again. { $bar }
+no-refund-blocked-goods = The customer has neither the goods nor the money. { $bar }
 
 bar-charged-back = Do not refund: the customer's bank has taken the payment back already.
 bar-disputed = Do not refund: this payment also has a chargeback. Speak to finance.
@@ -365,6 +369,7 @@ desk-warning-partial-refund = Refunded in part: { $amount }. Check which goods a
 desk-warning-ready-before = This sale was ready before, and was then stopped. Check that its goods did not leave then.
 desk-warning-needs-replay = This may be out of date, until an engineer runs amwalctl replay.
 desk-warning-more-notes = This order has more notes than its timeline can show. An engineer can see all.
+warning-unsettled-rejection = The case is closed, but the money is kept and the goods are still blocked. Release the goods or refund the payment. Otherwise a new case opens 5 days after the closing.
 desk-no-cases = Nothing needs a person. A failed refund, a rejected installment or a chargeback would appear here.
 desk-the-goods = The goods
 desk-payments = The payments of this sale

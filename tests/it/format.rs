@@ -258,7 +258,7 @@ async fn assert_the_fourth_releases_sales_and_cases(app: &App) {
     assert_eq!(app.look_at("shipped").await.shipments()[0].tracking.as_deref(), Some("RR77"));
     assert_eq!(
         app.open_cases().await,
-        ["unmatched", "installment_rejected", "paid_twice", "chargeback", "installment_rejected"]
+        ["unmatched", "paid_twice", "chargeback", "installment_rejected"]
     );
 }
 

@@ -1,6 +1,6 @@
 //! The short histories in `tests/fixtures/`, told through `amwalctl` as people would.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use calamine::{Reader, Xlsx, open_workbook};
 use serde::Deserialize;
@@ -63,6 +63,11 @@ fn every_history_of_an_unreadable_delivery_ends_as_it_says_and_a_replay_agrees()
     tell_all_in("../tests/fixtures/unreadable.json");
 }
 
+#[test]
+fn every_history_of_parcels_ends_as_it_says_and_a_replay_agrees() {
+    tell_all_in("../tests/fixtures/parcels.json");
+}
+
 fn tell_all_in(fixture: &str) {
     let fixture = std::fs::read(fixture).unwrap();
     // One key serves them all, since making one is slow.
@@ -99,7 +104,11 @@ impl History {
             Step::Delivery(payload) => payload["data"]["id"].as_str(),
             _ => None,
         }));
-        ids.dedup();
+        // Each order once, with that of the last delivery at the end.
+        let mut seen = BTreeSet::new();
+        ids.reverse();
+        ids.retain(|id| seen.insert(*id));
+        ids.reverse();
         let shown = Vec::from_iter(
             ids.iter().map(|id| shell.json(&format!("--local show {id}"))[0].take()),
         );
@@ -107,7 +116,8 @@ impl History {
             shown.iter().flat_map(|shown| column(&shown["alerts"], "message")).collect();
         assert!(self.says.iter().all(|words| emails.contains(words)), "{emails}");
         assert!(!self.never.iter().any(|words| emails.contains(words)), "{emails}");
-        let mut kinds = column(&shown.last().unwrap()["alerts"], "kind");
+        let mut kinds =
+            Vec::from_iter(shown.iter().flat_map(|shown| column(&shown["alerts"], "kind")));
         kinds.sort();
         assert!(self.alerts.as_ref().is_none_or(|alerts| kinds == *alerts), "{kinds:?}");
 

@@ -54,7 +54,7 @@ pub(super) fn of_cases<'a>(
             && !tasks.is_empty();
         CaseCard {
             case,
-            title: words::case_title(case.kind),
+            title: case.kind.title(),
             state: words::case_state(case, visit.now),
             age: words::case_age(case, visit.now),
             detail: text::bounded(&case.detail, 600),

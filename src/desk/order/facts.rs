@@ -3,7 +3,7 @@
 use crate::{
     aws::Fault,
     desk::{Visit, words},
-    order::Order,
+    order::{FulfillmentReason, Order},
     sales,
     store::keys,
     values::money::Money,
@@ -76,7 +76,7 @@ pub(super) async fn payments_of_sale(
         Payment {
             made_at: words::time(payment.date()),
             amount: words::total(payment),
-            state: words::state_of_payment(payment),
+            state: payment.fulfillment_reason.unwrap_or(FulfillmentReason::NotPaid).title(),
             is_this_page,
             page: has_a_link
                 .then(|| (words::shortened(&payment.order_id), visit.address_of_order(&pk, &[]))),

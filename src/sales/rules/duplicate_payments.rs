@@ -69,6 +69,17 @@ impl Order {
         earlier.filter(|_| !self.account().payment.is_undone())
     }
 
+    /// An earlier payment of which support must now be emailed, if there is one. While that payment
+    /// is being refunded in full, the customer is only paying again, as support asked them to.
+    pub(crate) fn newly_paid_twice_after(&self, before: &Self) -> Option<&String> {
+        let was_told = |order_id: &String| {
+            before.earlier_payments().any(|known| known == order_id)
+                && !before.sale.being_refunded.contains(order_id)
+        };
+        self.open_earlier_payments()
+            .find(|order_id| !self.sale.being_refunded.contains(*order_id) && !was_told(order_id))
+    }
+
     fn earlier_duplicates(&self) -> impl Iterator<Item = &String> {
         let duplicates = self.casework.duplicate_payments.0.iter();
         duplicates.filter(|(_, duplicate)| duplicate.is_earlier).map(|(order_id, _)| order_id)

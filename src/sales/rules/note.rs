@@ -64,6 +64,9 @@ pub(crate) struct SaleNote {
     /// The earlier payments of other sales that look like the same checkout.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub resembles: BTreeSet<String>,
+    /// The other payments that are being refunded in full.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub being_refunded: BTreeSet<String>,
     pub surplus: Option<Surplus>,
 }
 

@@ -8,7 +8,7 @@ use super::{
     note::{SaleNote, SaleState, Surplus},
 };
 use crate::{
-    order::{Fulfillment, FulfillmentReason, Order},
+    order::{Fulfillment, FulfillmentReason, Order, PaymentState},
     values::{
         money::Money,
         time::{DAY, HOUR, Time},
@@ -70,6 +70,13 @@ impl Payments<'_> {
             others.iter().copied().filter(|other| order.is_duplicate_of(other)).collect();
         let is_of_another_sale =
             |other: &&Order| !self.orders.iter().any(|own| own.order_id == other.order_id);
+        let resembling: Vec<&Order> = all_read
+            .iter()
+            .filter(is_of_another_sale)
+            .filter(|other| order.resembles(other))
+            .collect();
+        let is_being_refunded =
+            |other: &&Order| other.account().payment == PaymentState::BeingReturned;
 
         let note = SaleNote {
             state: Some(self.state()),
@@ -86,10 +93,12 @@ impl Payments<'_> {
             has_other_orders: self.orders.len() > 1,
             other_payments: ids(others.iter().copied()),
             follows: ids(others.iter().copied().filter(|other| order.follows(other))),
-            resembles: ids(all_read
+            resembles: ids(resembling.iter().copied()),
+            being_refunded: ids(others
                 .iter()
-                .filter(is_of_another_sale)
-                .filter(|other| order.resembles(other))),
+                .chain(&resembling)
+                .copied()
+                .filter(is_being_refunded)),
             surplus: surplus(order, &duplicates),
         };
         (note, DuplicatePayments::of(order, &duplicates))

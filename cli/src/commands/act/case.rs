@@ -211,5 +211,8 @@ fn report(done: &Done, zone: &TimeZone) -> Result<()> {
             output::line(&format!("  {}", output::case_rows::headline(&case, zone)))?;
         }
     }
+    if let Some(warning) = done.order.warning_of_unsettled_rejection() {
+        output::line(&format!("  {warning}"))?;
+    }
     Ok(())
 }
