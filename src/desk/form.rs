@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::{
     cases::CaseKind,
+    order::Order,
     people::{Deed, FilledIn},
     values::{text, time::Time},
     words::{Message, say},
@@ -37,14 +38,14 @@ pub(super) struct RefusedForm {
     pub form: Form,
 }
 
-/// Every deed that the desk has a button for: of this case, or else of the order and its goods. There
-/// is none for a release.
+/// Every deed that the desk has a button for: of this case, or else of the order and its goods.
 pub(super) fn deeds_about(case: Option<CaseKind>) -> Vec<Deed> {
     let Some(kind) = case else {
         return vec![
             Deed::UndoShipment,
             Deed::Ship,
             Deed::MarkShippedEarlier,
+            Deed::Release,
             Deed::Hold,
             Deed::NoteOnOrder,
         ];
@@ -73,13 +74,16 @@ impl Deed {
             Self::Ship => say("form-ship"),
             Self::MarkShippedEarlier => say("form-shipped-earlier"),
             Self::UndoShipment => say("form-undo-shipment"),
-            Self::Release | Self::ShipAnyway => say("form-not-ours"),
+            Self::Release => say("form-release"),
+            Self::ShipAnyway => say("form-not-ours"),
         }
     }
 
     /// What a person must know before they press its button.
-    pub(super) fn consequence(self) -> Option<Message> {
+    pub(super) fn consequence(self, order: &Order) -> Option<Message> {
         match self {
+            Self::Release if order.is_held() => Some(say("form-lift-hold-consequence")),
+            Self::Release => Some(say("form-release-consequence")),
             Self::Hold => Some(say("form-hold-consequence")),
             Self::MarkShippedEarlier => Some(say("form-shipped-earlier-consequence")),
             Self::UndoShipment => Some(say("form-undo-shipment-consequence")),

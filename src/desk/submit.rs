@@ -54,7 +54,7 @@ fn explained(refused: &Refused) -> (StatusCode, String) {
     match refused {
         Refused::OutOfDate => (StatusCode::CONFLICT, say("form-out-of-date").into()),
         Refused::NeedsReplay => (StatusCode::CONFLICT, say("form-needs-replay").into()),
-        Refused::BeyondTheLink | Refused::TooManyActsByLink => {
+        Refused::BeyondTheLink | Refused::TooManyActsByLink | Refused::NotForASupervisor => {
             (StatusCode::FORBIDDEN, as_it_stands)
         }
         _ => (StatusCode::BAD_REQUEST, as_it_stands),

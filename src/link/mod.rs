@@ -45,7 +45,7 @@ pub struct Link {
     pub(crate) role: Option<Role>,
 }
 
-/// The job that a link is made for. No role can release goods.
+/// The job that a link is made for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -54,6 +54,9 @@ pub enum Role {
     Warehouse,
     /// Works on cases, adds a note to any order, and holds goods. It cannot record a shipment.
     Support,
+    /// Does what support does. It also lifts a hold, and releases a paid order whose installment
+    /// was rejected or whose delivery could not be read.
+    Supervisor,
 }
 
 impl Link {

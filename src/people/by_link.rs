@@ -7,7 +7,7 @@ use super::{Deed, Refused, Request, request::MAX_ACTS_BY_LINK};
 use crate::{
     cases::CaseKind,
     link::{Link, Role},
-    order::Order,
+    order::{FulfillmentReason, Order},
     sales::rules::SaleState,
     values::{text, time::Time},
 };
@@ -40,13 +40,28 @@ impl Deed {
             | Self::Note(..)
             | Self::Reopen(_)
             | Self::Answered => link.role != Some(Role::Warehouse),
-            Self::NoteOnOrder => link.role == Some(Role::Support),
+            Self::NoteOnOrder => matches!(link.role, Some(Role::Support | Role::Supervisor)),
             Self::Hold => link.role.is_some(),
             Self::Ship | Self::MarkShippedEarlier | Self::UndoShipment => {
                 link.role == Some(Role::Warehouse)
             }
-            Self::Release | Self::ShipAnyway => false,
+            Self::Release => link.role == Some(Role::Supervisor),
+            Self::ShipAnyway => false,
         }
+    }
+}
+
+impl Order {
+    /// Whether a supervisor may lift its hold, or else release it. A rejection comes before a
+    /// chargeback and a refund in the decision table, so the reason alone does not rule those out.
+    pub(crate) fn may_be_released_by_link(&self) -> bool {
+        let account = self.account();
+        let is_for_a_supervisor = matches!(
+            self.fulfillment_reason,
+            Some(FulfillmentReason::InstallmentRejected | FulfillmentReason::Unreadable)
+        );
+        let keeps_the_money = account.is_paid && !self.is_disputed() && !account.is_all_promised;
+        self.is_held() || (is_for_a_supervisor && keeps_the_money && self.overruled.is_none())
     }
 }
 
@@ -88,6 +103,7 @@ impl Request {
         match self.deed {
             Deed::Ship if may_have_left && !self.is_confirmed => Err(Refused::MayHaveLeft),
             Deed::MarkShippedEarlier if !may_have_left => Err(Refused::BeyondTheLink),
+            Deed::Release if !order.may_be_released_by_link() => Err(Refused::NotForASupervisor),
             // A hold and a shipment are allowed past the limit on acts, so that many notes cannot
             // block them. Neither can be done twice in a row, so they cannot fill the table.
             Deed::Hold | Deed::Ship => Ok(()),

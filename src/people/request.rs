@@ -131,6 +131,8 @@ pub enum Refused {
     ChargebackIsUndecided,
     #[error("{}", say("refused-may-have-left"))]
     MayHaveLeft,
+    #[error("{}", say("refused-not-for-a-supervisor"))]
+    NotForASupervisor,
 }
 
 impl Deed {

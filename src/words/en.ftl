@@ -371,6 +371,7 @@ desk-warning-needs-replay = This may be out of date, until an engineer runs amwa
 desk-warning-more-notes = This order has more notes than its timeline can show. An engineer can see all.
 warning-unsettled-rejection = The case is closed, but the money is kept and the goods are still blocked. Release the goods or refund the payment. Otherwise a new case opens 5 days after the closing.
 desk-no-cases = Nothing needs a person. A failed refund, a rejected installment or a chargeback would appear here.
+desk-only-a-hold = The goods are on hold until a supervisor lifts it. Support reads of each hold, and its reason, in the next summary.
 desk-the-goods = The goods
 desk-payments = The payments of this sale
 desk-this-payment = This page
@@ -443,12 +444,15 @@ form-snooze = Postpone the case
 form-set-deadline = Set the deadline
 form-answered = We have answered
 form-hold = Hold the goods
+form-release = Release the goods
 form-ship = Mark as shipped
 form-shipped-earlier = It had left already
 form-undo-shipment = Undo the shipment
 form-confirm-closing = The bank has not decided yet. I want to close this case all the same, and get no more reminders of it.
 form-confirm-shipping = I have checked that these goods have not left before.
-form-hold-consequence = The sale cannot ship while it is on hold. Only an engineer can lift the hold.
+form-hold-consequence = The sale cannot ship while it is on hold. Only a supervisor or an engineer can lift the hold.
+form-lift-hold-consequence = This lifts the hold. The sale can then ship only if a payment of it is ready.
+form-release-consequence = The warehouse may then send the goods. Do this only if Amwal's portal shows the payment, and the customer has agreed to the charge.
 form-shipped-earlier-consequence = This records that the goods left on an earlier day. Do not send them again.
 form-undo-shipment-consequence = Do this only if the goods have not left, or have come back. The sale can then be shipped again.
 
@@ -493,6 +497,7 @@ refused-not-shipped = no shipment is recorded for the sale
 refused-chargeback-is-undecided = the bank has not decided this chargeback. To close the case all the same, tick the box
 refused-may-have-left = the goods may have left already. Make sure that they have not, and tick the box
 refused-beyond-the-link = this link cannot do that. Use the link in a newer email, or ask an engineer for one
+refused-not-for-a-supervisor = a link releases only a paid order whose installment was rejected or whose message could not be read, and none with a chargeback or a full refund. For any other, ask an engineer to run amwalctl release
 refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one
 
 ## The desk: an order's timeline. $case is one of the messages that begin with case-

@@ -23,11 +23,12 @@ use crate::{
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const USUAL_DAYS: u32 = 7;
 pub const MOST_DAYS: u32 = 90;
+const MOST_DAYS_OF_SUPERVISOR: u32 = 30;
 
 /// Make a link that opens the desk in a browser
 ///
 /// Anybody who has the link can use it. Without --role it works on cases, and never on the goods.
-/// No link can release goods.
+/// Only a supervisor's link can release goods.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   amwalctl --stack amwal-production link --for warehouse --role warehouse --days 90
@@ -41,7 +42,7 @@ pub struct Args {
     /// The job that it is for
     #[arg(long, value_enum)]
     role: Option<Job>,
-    /// How long it lasts, from 1 to 90
+    /// How long it lasts, from 1 to 90, and for a supervisor to 30
     #[arg(long, value_name = "N", default_value_t = USUAL_DAYS, value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_DAYS)))]
     days: u32,
 }
@@ -52,6 +53,8 @@ enum Job {
     Warehouse,
     /// Work on cases, add a note to any order, and hold goods. No shipments
     Support,
+    /// As support. Also lift a hold, and release a paid order that is installment_rejected or unreadable
+    Supervisor,
 }
 
 pub async fn run(args: Args, options: &Options) -> Result<()> {
@@ -59,6 +62,10 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     ensure!(
         (1..=MAX_NAME_CHARS).contains(&made_for.chars().count()),
         "--for must have 1 to {MAX_NAME_CHARS} characters"
+    );
+    ensure!(
+        !matches!(args.role, Some(Job::Supervisor)) || args.days <= MOST_DAYS_OF_SUPERVISOR,
+        "a supervisor's link can release goods, so it lasts at most {MOST_DAYS_OF_SUPERVISOR} days"
     );
     let target = Target::connect(options).await?;
     let signer = Signer::new(&target.config, desk_of(&target)?);
@@ -69,6 +76,7 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
     let role = args.role.map(|job| match job {
         Job::Warehouse => Role::Warehouse,
         Job::Support => Role::Support,
+        Job::Supervisor => Role::Supervisor,
     });
     if let Some(role) = role {
         link = link.in_role(role);

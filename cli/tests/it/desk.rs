@@ -33,6 +33,11 @@ fn a_link_opens_every_page_or_one_order() {
     assert_eq!(open(&one_order["url"], "/shipping").0, 403);
 
     shell.fails("--local link --for warehouse --days 91", "1..=90");
+    assert_eq!(
+        shell.json("--local link --for lead --role supervisor --days 30")["role"],
+        "supervisor"
+    );
+    shell.fails("--local link --for lead --role supervisor --days 31", "at most 30 days");
     shell.fails("--local link --for warehouse nothing", "nothing in amwal-local");
     shell.fails("--local link --for=", "--for must have 1 to 200 characters");
     shell.fails("--table orders --region us-east-1 link --for warehouse", "Use --stack");

@@ -39,6 +39,8 @@ struct OrderPage<'a> {
     verdict: Verdict,
     warnings: Vec<Message>,
     cases: Vec<CaseCard<'a>>,
+    /// What stands in the place of the cases, if there is none.
+    without_cases: Message,
     goods: Tasks,
     goods_come_first: bool,
     form: FormFrame,
@@ -85,6 +87,7 @@ pub(super) async fn page(
         verdict: Verdict::of(&order, visit.now),
         warnings,
         cases: cards::of_cases(visit, &order, &cases, &history, &offers),
+        without_cases: if order.is_held() { say("desk-only-a-hold") } else { say("desk-no-cases") },
         goods: offers.about(None),
         goods_come_first: visit.link.is_for_the_warehouse(),
         form: FormFrame::new(visit, pk, &order),

@@ -40,6 +40,7 @@ pub(super) struct OpenForm {
     /// The person has pressed its button, so the cursor waits in its first field.
     pub was_chosen: bool,
     pub needs_a_note: bool,
+    pub consequence: Option<Message>,
     /// What the person must confirm first.
     pub question: Option<Message>,
 }
@@ -88,6 +89,7 @@ impl Offers {
                 typed,
                 was_chosen: chosen.is_some(),
                 needs_a_note: task.needs_a_note(true),
+                consequence: task.consequence(order),
                 question: question_before(task, order),
             }
         });
@@ -152,6 +154,7 @@ fn fits_goods(deed: Deed, order: &Order) -> bool {
         Deed::Ship => is_the_payment_that_stands && state.awaits_shipment(),
         Deed::MarkShippedEarlier => is_the_payment_that_stands && state == SaleState::CheckFirst,
         Deed::Hold => !order.is_held(),
+        Deed::Release => order.may_be_released_by_link(),
         _ => true,
     }
 }
