@@ -73,6 +73,7 @@ check-chargeback-no-amount = A chargeback was lost, and Amwal has given no amoun
 check-row-without-amount = This { $kind } has no amount in its row. Amwal gave the total of { $gross } later.
 check-row-without-record = This { $kind } comes from Amwal's sum of the refunds, and not from a refund's own amount. That sum counts pending refunds too.
 check-found-by-reconciling = This { $kind } was found only by reconciling, and is booked on { $booked }. It may be as old as { $earliest }.
+check-dispute-found-by-reconciling = An open dispute was found only by reconciling, on { $found }. It may be as old as { $earliest }.
 check-final-at-first-sight = This { $kind } was final already when it was first reported, and is booked on { $booked }. It may be as old as { $earliest }.
 check-order-made-earlier = This { $kind } is booked on { $booked }, but its order was made on { $earlier }.
 check-reported-earlier = This { $kind } is booked on { $booked }, but an older delivery reports it on { $earlier }.

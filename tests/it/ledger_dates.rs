@@ -62,6 +62,16 @@ async fn a_payment_that_reconciling_finds_is_its_own_months_and_a_refund_may_be_
 }
 
 #[tokio::test(start_paused = true)]
+async fn an_open_chargeback_that_reconciling_finds_may_have_opened_in_any_month() {
+    let app = App::new().await;
+    app.apply(sent_at(MARCH, made_in_march("order.success", json!({})))).await;
+    app.amwal().learn(&made_in_march("", json!({ "disputed_status": "PENDING" })));
+    app.check("o1").await.unwrap();
+    assert_eq!(app.export(month(4)).await.checks(), ["o1 date_unknown"]);
+    assert!(app.export(month(2)).await.checks().is_empty());
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_row_that_is_in_a_later_month_than_its_movement_is_named_and_a_plain_one_is_not() {
     let app = App::new().await;
     app.apply(sent_at(MARCH, made_in_march("order.success", json!({})))).await;

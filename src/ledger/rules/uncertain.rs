@@ -127,7 +127,25 @@ impl Order {
                 ));
             }
         }
+        undated.extend(self.undated_opening_of_dispute());
         undated
+    }
+
+    /// A dispute that was found by asking Amwal may have been open at the end of any month since the
+    /// order was made.
+    fn undated_opening_of_dispute(&self) -> Option<UncertainMovement> {
+        let found_at = self.dispute_spells().first()?.since;
+        let earliest = self.date().min(found_at);
+        let detail = say("check-dispute-found-by-reconciling")
+            .with("found", found_at.in_riyadh().date())
+            .with("earliest", earliest.in_riyadh().date());
+        self.has_reply_of(found_at).then(|| UncertainMovement {
+            kind: DoubtKind::DateUnknown,
+            amount: Some(self.account().gross),
+            detail,
+            earliest,
+            latest: found_at,
+        })
     }
 
     /// For a refund or a chargeback that was first seen at one time, and reached a status at another.
