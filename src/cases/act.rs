@@ -6,7 +6,7 @@ use super::CaseKind;
 use crate::{
     sales::rules::Shipment,
     values::{fingerprints::FactFingerprints, newer::NewerWord, time::Time},
-    words::{code_in_words, say},
+    words::{code_in_words, link_names, say},
 };
 
 /// One thing that a person did to an order.
@@ -117,13 +117,13 @@ impl Act {
 
     /// Who did it, such as `Accounts, through the link for support`.
     pub fn who(&self) -> String {
-        match &self.link_for {
-            None => self.by.clone(),
-            Some(made_for) if *made_for == self.by => say("who-link").with("link", made_for).into(),
-            Some(made_for) => {
-                say("who-with-link").with("name", &self.by).with("link", made_for).into()
-            }
-        }
+        let Some(made_for) = &self.link_for else { return self.by.clone() };
+        let words = if *made_for == self.by {
+            say("who-link")
+        } else {
+            say("who-with-link").with("name", &self.by)
+        };
+        words.with("link", link_names::in_words(made_for)).into()
     }
 
     /// What was done in a few words, such as `closed refund_failed`.

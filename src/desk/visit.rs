@@ -6,7 +6,7 @@ use crate::{
     link::Link,
     store::keys,
     values::time::Time,
-    words::{Language, Message, say},
+    words::{Language, Message, link_names, say},
 };
 
 pub(super) const ROOT: &str = "/desk";
@@ -130,7 +130,7 @@ impl<'a> Visit<'a> {
             menu,
             address_of_switch: self.address_of_switch(),
             shown_at: words::time(self.now),
-            made_for: self.link.made_for.clone(),
+            made_for: link_names::in_words(&self.link.made_for),
             expires_at: words::time(self.link.expires_at()),
         }
     }

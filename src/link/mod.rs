@@ -18,7 +18,7 @@ use crate::{
         fingerprints::FactFingerprints,
         time::{DAY, Time},
     },
-    words::say,
+    words::link_names,
 };
 
 const ALERT_LINK_LASTS: Duration = DAY.saturating_mul(30);
@@ -79,13 +79,11 @@ impl Link {
     /// The link in an email that goes out at `now`. `order` is what it is about, as it is then.
     pub(crate) fn in_email(alert: &Alert, order: Option<&Order>, now: Time) -> Option<Self> {
         if alert.kind == AlertKind::DailySummary {
-            let made_for = say("link-for-summary")
-                .with("date", alert.created_at.in_riyadh().date())
-                .to_string();
+            let made_for = link_names::of_summary(alert.created_at.in_riyadh().date());
             return Some(Self::to_every_page(&made_for, now.plus(SUMMARY_LINK_LASTS)));
         }
         let order = order?;
-        let made_for = say("link-for-alert").with("id", &alert.alert_id).to_string();
+        let made_for = link_names::of_alert(&alert.alert_id);
         let link = Self::to_every_page(&made_for, now.plus(ALERT_LINK_LASTS)).only_for(order);
         let open = order.cases(now).into_iter().filter(|case| case.state != CaseState::Closed);
         let cases = open.map(|case| (case.kind.to_string(), case.fingerprints.a_few())).collect();

@@ -13,8 +13,7 @@ const RULE: &str = "----------------------------------------";
 const MAX_BYTES: usize = 250_000;
 /// The most bytes that the invisible direction marks add to one line.
 const MARK_BYTES: usize = 6;
-/// The first two paragraphs say what happened, and to which order. The last two say what to do, and
-/// when.
+/// The first two paragraphs say what happened and what to do. The last two have the ids.
 const PARAGRAPHS_KEPT_AT_EACH_END: usize = 2;
 
 /// The Arabic text, cut so that it fits beside the whole English one. `None` if there is no room.

@@ -14,3 +14,30 @@ impl Time {
         age.into()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::words::{Language, say};
+
+    #[test]
+    fn days_have_all_six_arabic_forms_and_both_english_ones() {
+        for (count, arabic, english) in [
+            (0, "0 يوم", "0 days"),
+            (1, "يوم واحد", "1 day"),
+            (2, "يومين", "2 days"),
+            (7, "7 أيام", "7 days"),
+            (11, "11 يومًا", "11 days"),
+            (100, "100 يوم", "100 days"),
+            (101, "101 يوم", "101 days"),
+            (202, "202 يوم", "202 days"),
+            (103, "103 أيام", "103 days"),
+            (167, "167 يومًا", "167 days"),
+        ] {
+            let words = || say("age-days").counting(count).to_string();
+            assert_eq!(
+                (Language::Arabic.speak_now(words), words()),
+                (arabic.into(), english.into())
+            );
+        }
+    }
+}

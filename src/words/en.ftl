@@ -11,7 +11,7 @@ not-given = not given
 no-rejection-reason = No rejection message provided
 sandbox-mark = [SANDBOX]
 what-to-do = What to do:
-alert-id = Alert id: { $id } (an email with the same id is a repeat)
+alert-id = Alert id: { $id } (the same id is a repeat)
 
 # English shows a code, a month and a weekday as $text has them. Another language lists its own word for each $code.
 code-in-words = { $code ->
@@ -36,15 +36,15 @@ installment-status = { $code ->
     [R] rejected
    *[other] unknown
 }
-age-minutes = { $count ->
+age-minutes = { $plural ->
     [one] { $count } minute
    *[other] { $count } minutes
 }
-age-hours = { $count ->
+age-hours = { $plural ->
     [one] { $count } hour
    *[other] { $count } hours
 }
-age-days = { $count ->
+age-days = { $plural ->
     [one] { $count } day
    *[other] { $count } days
 }
@@ -127,16 +127,16 @@ advice-wait-for-newer-request = Wait: a newer request is still with the bank.
 advice-rely-on-other-payment = If the customer has since paid in full, nothing more is needed.
 advice-wait-for-refund = The whole payment is being refunded, so do not refund it again. This case ends when that refund is complete.
 advice-check-released-goods = A person has released the goods, so they may have gone out. Check how the customer paid before any money moves.
-advice-let-goods-go = The rejection needs nothing more. Let the goods go out.
-advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason above.
+advice-let-goods-go = The rejection needs nothing more. Let the goods go out, if they have not left yet.
+advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason below.
 
 advice-leave-the-rejection = The rejection needs nothing more.
 advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list. Send them, and ask an engineer to record that with ship --anyway.
 advice-ask-whether-one-checkout = Do not refund yet. The same customer made two orders of this amount within an hour, and both may ship. Ask the customer whether they meant to order twice.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
-advice-ask-where-order-stands = Ask Amwal where the order stands. If the goods may go out, ask an engineer to release them.
+advice-ask-where-order-stands = Ask Amwal where the order stands. If the money is yours to keep, ask an engineer to release the goods.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
-advice-look-at-unreadable-order = Look at this order in Amwal's portal today, before any money or goods move. Close this case once you have dealt with what you find. If the goods may go out, ask an engineer to release them.
+advice-look-at-unreadable-order = Look at this order in Amwal's portal today, before any money or goods move. If all is well there, ask a supervisor to release the goods. Then close this case.
 advice-check-unverified = Look at this order in Amwal's portal today, and believe only what you see there. Then tell an engineer what you found.
 advice-ask-an-engineer = Ask an engineer.
 
@@ -202,15 +202,13 @@ email-reversed = Amwal has reversed its report. It may also be a late copy of an
 email-fetched = No webhook brought this. It was found by asking Amwal, and may be days old.
 email-release-ended = A person had released the goods. This news ends that release.
 email-sandbox = This is a sandbox order. No real money is involved.
-email-unmatched = Amwal gave no order id, and no single order has this reference. Look for it in Amwal by the details below. An engineer can find the message as { $id }.
+email-unmatched = Amwal gave no order id, and no single order has this reference.
+email-goods-may-go = The goods may go out, if they have not left yet.
 
-email-fulfillment = Fulfillment: { $fulfillment } ({ $reason }). { $meaning }
 email-read-newer-first = Read the newer emails about this order first.
 email-ask-before-goods-go = Ask Amwal before the goods go out.
 
-email-status = Status: { $status }
 email-status-changed = Status: changed from { $from } to { $to }
-email-status-first = Status: { $status }; no earlier status was known
 email-refund-now = Status now: refund { $id } is { $status }.
 email-installment-now = Status now: the installment is { $status }.
 email-installment-now-paid-another-way = Status now: the installment is { $status }, and the order was paid another way.
@@ -282,6 +280,8 @@ did-ship = recorded a shipment
 did-undo-shipment = undid a shipment
 who-link = { $link }, through a link
 who-with-link = { $name }, through the link for { $link }
+link-for-alert = support (alert { $id })
+link-for-summary = support (summary of { $date })
 
 ## The daily summary
 

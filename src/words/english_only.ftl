@@ -29,8 +29,6 @@ summary-subject = Daily summary for { $date }: { $count } open
 
 ## Text that the table keeps
 
-link-for-summary = support (summary of { $date })
-link-for-alert = support (alert { $id })
 note-of-restored-hold = The backup has this hold, but not who placed it or why.
 stopped-short = the check did not get to them
 stopped-other-environment = AmwalMerchantKey is of the other environment than the stack

@@ -3,6 +3,7 @@
 
 mod age;
 mod language;
+pub(crate) mod link_names;
 mod statuses;
 
 use std::{borrow::Cow, fmt, sync::LazyLock};
@@ -58,7 +59,7 @@ impl Message {
         self
     }
 
-    /// Fills `$count`, by which a message can choose its plural form.
+    /// Fills `$count`, and `$plural`, by which a message chooses its plural form.
     pub fn counting(self, count: u64) -> Self {
         Self { count: Some(count), ..self }
     }
@@ -91,11 +92,21 @@ impl Message {
         }
         if let Some(count) = self.count {
             values.set("count", count);
+            values.set("plural", small_number_with_plural_form_of(count));
         }
         let mut errors = Vec::new();
         let words = catalogue.format_pattern(pattern, Some(&values), &mut errors);
         debug_assert!(errors.is_empty(), "{}: {errors:?}", self.name);
         words
+    }
+}
+
+/// An Arabic plural goes by the last two digits, so that 167 takes the form of 67. Fluent's own rule
+/// looks at the whole number. 101 and 102 take the form of 100, and not that of 1 or 2.
+fn small_number_with_plural_form_of(count: u64) -> u64 {
+    match count % 100 {
+        0..=2 if count >= 100 => 100,
+        last_two_digits => last_two_digits,
     }
 }
 

@@ -62,7 +62,12 @@ async fn what_no_longer_holds_is_taken_back() {
     };
     assert_eq!(with("twice"), [1, 8]);
     assert_eq!(with("confirm"), [0, 1, 2, 3, 5, 7, 8, 9, 10]);
-    assert!(emails.iter().all(|email| email.message.contains("\nFulfillment: ")));
+    assert_eq!(with("may go out, if they have not left yet"), with("may go out"));
+    for email in &emails {
+        let mut paragraphs = email.message.split("\n\n");
+        assert!(paragraphs.next().unwrap().contains("Your reference: "), "{}", email.message);
+        assert!(paragraphs.next().unwrap().starts_with("What to do: "), "{}", email.message);
+    }
     insta::assert_snapshot!(as_text(&emails));
 }
 

@@ -127,8 +127,8 @@ async fn the_longest_emails_fit_sns_and_the_table_keeps_no_note_in_either_langua
 
     let (first, summary) = (app.emails().remove(0), app.last_email());
     assert!(summary.subject.starts_with("Daily summary") && halves(&summary).0.contains("نننن"));
-    let advice_after_the_cut = halves(&first).0.split_once("حُذفت هنا بعض التفاصيل").unwrap().1;
-    assert!(advice_after_the_cut.contains("المطلوب:"));
+    let before_the_cut = halves(&first).0.split_once("حُذفت هنا بعض التفاصيل").unwrap().0;
+    assert!(before_the_cut.contains("المطلوب:"));
     for size in [first, summary].map(|email| email.message.len()) {
         assert!((200_000..260_000).contains(&size), "{size}");
     }

@@ -49,7 +49,8 @@ fn no_message_is_missing_or_unused_and_each_placeholder_gets_a_value() {
     for (name, code) in &uses {
         let words = messages.get(name).unwrap_or_else(|| panic!("{name} is missing"));
         for placeholder in placeholders_of(words) {
-            let is_counted = placeholder == "count" && code.contains(".counting(");
+            let is_counted =
+                ["count", "plural"].contains(&placeholder) && code.contains(".counting(");
             assert!(
                 is_counted || code.contains(&format!("\"{placeholder}\",")),
                 "{name}: ${placeholder}"

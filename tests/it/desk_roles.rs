@@ -78,13 +78,16 @@ async fn a_supervisor_releases_only_a_paid_order_that_is_rejected_or_unreadable(
         ("rejected, owed a refund", rejected(refund("F")), false),
         ("rejected, refunded", rejected(refund("R")), false),
         ("unreadable, not paid", unreadable(json!({ "status": "pending" })), false),
-        ("unreadable, being refunded", unreadable(refund("P")), false),
+        ("unreadable, being refunded", of_order("o1", installment("i", "?"), refund("P")), false),
         ("with the bank", installment("i", "P"), false),
         ("disputed", dispute("PENDING"), false),
         ("being refunded", event("order.updated", refund("P")), false),
         ("not paid", event("order.created", json!({ "status": "pending" })), false),
     ] {
         let app = App::with(WITH_DESK).await;
+        if what == "unreadable" {
+            app.apply(payment("o1", json!({}))).await;
+        }
         app.post(&payload).await;
         let link = app.link_in_role(Role::Supervisor).await;
         let page = app.open(&format!("{link}/order?id=o1")).await;

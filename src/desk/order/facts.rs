@@ -34,7 +34,7 @@ pub(super) fn of_order(order: &Order) -> Vec<(Message, String)> {
         (say("label-message"), order.unmatched_body_id().map(str::to_owned)),
         (say("label-store"), order.store.clone()),
         (say("label-total"), order.total_amount.map(|total| order.in_currency(total))),
-        (say("label-way-of-paying"), order.payment_option.clone()),
+        (say("label-way-of-paying"), order.payment_option.as_ref().map(code_in_words)),
         (say("label-failure-reason"), order.failure_reason.clone()),
         (say("label-returned"), unless_zero(order.returned_total)),
         (say("label-refunds-pending"), unless_zero(order.refund_pending_total)),

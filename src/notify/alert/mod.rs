@@ -1,7 +1,9 @@
 //! Telling support: which changes call for an alert, and how it reads. Nothing here does I/O.
 
 mod alerted_order;
+mod details;
 mod email;
+mod layout;
 mod news;
 mod subject;
 mod translation;

@@ -4,7 +4,7 @@
 //! amount, no link and no advice about money.
 
 use super::{
-    email::{footer, joined, line, or_not_given},
+    layout::{footer, joined, line, or_not_given},
     subject::MAX_CHARS,
 };
 use crate::{
@@ -27,14 +27,19 @@ pub(crate) fn unverified(
     let order_id = envelope.order_id.as_deref().and_then(text::if_plain_name);
     let shop_order = envelope.shop_order().and_then(text::if_plain_name);
     let message = || {
-        let mut names = Vec::new();
-        names.extend(shop_order.map(|number| line(say("label-shop-order"), number)));
-        names.push(line(say("label-order"), or_not_given(order_id)));
+        let id_line = line(say("label-order"), or_not_given(order_id));
+        let mut last_lines = footer(&alert, now);
+        let name = match shop_order {
+            Some(number) => {
+                last_lines.insert(0, id_line);
+                line(say("label-shop-order"), number)
+            }
+            None => id_line,
+        };
         joined(&[
-            vec![say("news-unverified").with("part", part.in_words()).into()],
-            names,
+            vec![say("news-unverified").with("part", part.in_words()).into(), name],
             vec![format!("{} {}", say("what-to-do"), say("advice-check-unverified"))],
-            footer(&alert, now),
+            last_lines,
         ])
     };
     let (english, arabic) =
