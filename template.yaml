@@ -144,7 +144,6 @@ Resources:
       Timeout: 30
       Role: !GetAtt FunctionRole.Arn
       # Only the sweep is invoked asynchronously, and the next minute's takes a failed one's place.
-      # After an outage, a queue of sweeps would pass the ten emails a second that SNS allows.
       EventInvokeConfig:
         MaximumRetryAttempts: 0
         MaximumEventAgeInSeconds: 60

@@ -35,7 +35,7 @@ pub(crate) use secret::SecretReader;
 pub use crate::released_paths::in_aws::*;
 use crate::values::variables::{SettingsError, Variables};
 
-const TRIES_PER_CALL: u32 = 3;
+pub(crate) const TRIES_PER_CALL: u32 = 3;
 /// How often to try work that nothing would repeat later. It is enough for a hundred receivers to
 /// take turns on one order, and the deadline usually ends the tries first.
 pub(crate) const MANY_TRIES: u32 = 40;
@@ -82,14 +82,23 @@ where
     F: Future<Output = Result<T, SdkError<E>>>,
     E: ProvideErrorMetadata + Error + 'static,
 {
-    let attempt = || {
-        // The SDK's futures are many kilobytes, which would be copied into every caller's.
-        let request = Box::pin(send());
-        deadline.once(operation, async move {
-            request.await.map_err(|error| Fault::of_sdk(operation, &error))
-        })
-    };
-    deadline.retry(TRIES_PER_CALL, attempt).await
+    deadline.retry(TRIES_PER_CALL, || call_once(operation, deadline, send())).await
+}
+
+/// One try of a request, within `deadline`.
+pub(crate) fn call_once<T, E>(
+    operation: &'static str,
+    deadline: Deadline,
+    request: impl Future<Output = Result<T, SdkError<E>>>,
+) -> impl Future<Output = Result<T, Fault>>
+where
+    E: ProvideErrorMetadata + Error + 'static,
+{
+    // The SDK's futures are many kilobytes, which would be copied into every caller's.
+    let request = Box::pin(request);
+    deadline.once(operation, async move {
+        request.await.map_err(|error| Fault::of_sdk(operation, &error))
+    })
 }
 
 /// Like [`call`], for a command that makes very many calls. It waits out throttling for up to a

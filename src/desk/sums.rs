@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Visit, words};
+use super::Visit;
 use crate::{
     cases::{CaseKind, CaseState},
     store::{PageEntry, PageOfEntries},

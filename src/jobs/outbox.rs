@@ -3,16 +3,11 @@
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
-use tokio::time::sleep;
 
 use crate::{
-    aws::Fault,
+    aws::{Deadline, Fault},
     context::{Context, log::Metric},
-    notify::{
-        alert,
-        publish::{BACKLOG_PACE, Publisher},
-        summary,
-    },
+    notify::{alert, publish::Publisher, summary},
     store::{Alert, AlertKind, Claim, Cursor, FeedMessage, Outgoing, keys::Key},
     values::time::Time,
 };
@@ -43,53 +38,45 @@ impl Claimed {
     }
 }
 
-/// The feed goes out beside the alerts, so that neither waits for the other.
+/// The feed goes out beside the alerts, so that neither waits for the other. After `last_claim` no
+/// further message is begun.
 pub(super) async fn send_due(
     context: Context<'_>,
+    last_claim: Deadline,
     publisher: &Publisher,
     claimed: &mut Claimed,
 ) -> Result<(), Fault> {
+    let due = |cursor| Due { context, publisher, cursor, last_claim, tried: 0, failed_claim: None };
     let mut changes_claimed = Claimed::default();
     let (alerts, changes) = tokio::join!(
         biased;
-        send_alerts(context, publisher, claimed),
-        send_changes(context, publisher, &mut changes_claimed),
+        send_alerts(due(context.store.due_alerts(context.now())), claimed),
+        send_changes(due(context.store.due_changes(context.now())), &mut changes_claimed),
     );
     claimed.count += changes_claimed.count;
     claimed.longest_wait = claimed.longest_wait.max(changes_claimed.longest_wait);
     alerts.and(changes)
 }
 
-async fn send_alerts(
-    context: Context<'_>,
-    publisher: &Publisher,
-    claimed: &mut Claimed,
-) -> Result<(), Fault> {
-    let mut due = Due::new(context, publisher, context.store.due_alerts(context.now()));
+async fn send_alerts(mut due: Due<'_>, claimed: &mut Claimed) -> Result<(), Fault> {
     while let Some(Taken { key, message, context }) = due.claim_next::<Alert>().await? {
         // The index lags, so it may still have a withheld alert among the unsent ones.
         if message.withheld_at.is_some() {
             continue;
         }
         claimed.add(message.created_at, context.now());
-        send_late_alert(context, publisher, key, &message).await;
-        sleep(BACKLOG_PACE).await;
+        send_late_alert(context, due.publisher, key, &message).await;
     }
     Ok(())
 }
 
-async fn send_changes(
-    context: Context<'_>,
-    publisher: &Publisher,
-    claimed: &mut Claimed,
-) -> Result<(), Fault> {
-    if !context.store.policy().publishes_changes {
+async fn send_changes(mut due: Due<'_>, claimed: &mut Claimed) -> Result<(), Fault> {
+    if !due.context.store.policy().publishes_changes {
         return Ok(());
     }
-    let mut due = Due::new(context, publisher, context.store.due_changes(context.now()));
     while let Some(Taken { key, message, context }) = due.claim_next::<FeedMessage>().await? {
         claimed.add(message.created_at, context.now());
-        publisher.send(context, key, Outgoing::Change(&message), None).await;
+        due.publisher.send(context, key, Outgoing::Change(&message), None).await;
     }
     Ok(())
 }
@@ -126,6 +113,7 @@ struct Due<'a> {
     context: Context<'a>,
     publisher: &'a Publisher,
     cursor: Cursor<'a>,
+    last_claim: Deadline,
     /// How many keys have been read.
     tried: u32,
     failed_claim: Option<Fault>,
@@ -139,10 +127,6 @@ struct Taken<'a, Message> {
 }
 
 impl<'a> Due<'a> {
-    fn new(context: Context<'a>, publisher: &'a Publisher, cursor: Cursor<'a>) -> Self {
-        Self { context, publisher, cursor, tried: 0, failed_claim: None }
-    }
-
     /// A claim that fails stops no other, and is reported at the end.
     async fn claim_next<Message: DeserializeOwned>(
         &mut self,
@@ -170,18 +154,16 @@ impl<'a> Due<'a> {
 
     /// The list is always looked at once, so that a sweep with no time cannot pass for an idle one.
     async fn next_key(&mut self) -> Result<Option<Key>, Fault> {
-        let deadline = self.context.deadline;
-        if self.tried > 0 && deadline.leaving(TIME_PER_MESSAGE).is_over() {
+        if self.tried > 0 && self.last_claim.is_over() {
             return Ok(None);
         }
         self.tried += 1;
-        self.cursor.next_key(deadline).await
+        self.cursor.next_key(self.context.deadline).await
     }
 
     async fn report_unreadable(&self, context: Context<'_>, key: Key) {
         if let Err(fault) = self.publisher.report_unreadable(context, key).await {
             context.log.error(format_args!("telling operations: {fault}"));
         }
-        sleep(BACKLOG_PACE).await;
     }
 }

@@ -22,10 +22,15 @@ use crate::{
     values::time::DAY,
 };
 
-/// Left for the last pause, the log line and the return.
+/// Left for the log line and the return.
 const MARGIN: Duration = Duration::from_secs(1);
-const TIME_TO_MATCH: Duration = Duration::from_secs(10);
-const TIME_FOR_CHORES: Duration = Duration::from_secs(10);
+/// The outbox has this long before the other jobs, and whatever they leave after them. So a backlog
+/// of emails cannot starve those jobs.
+const FIRST_TIME_FOR_OUTBOX: Duration = Duration::from_secs(3);
+/// For the late matches, and again for the chores.
+const TIME_PER_JOB: Duration = Duration::from_secs(8);
+/// The same while the day's round is due, which needs 15 seconds to take a step.
+const TIME_PER_JOB_BESIDE_ROUND: Duration = Duration::from_millis(2500);
 
 pub(crate) struct Sweeper {
     publisher: Arc<Publisher>,
@@ -69,11 +74,16 @@ impl Sweeper {
         context: Context<'_>,
         claimed: &mut Claimed,
     ) -> Result<(), Fault> {
-        outbox::send_due(context, &self.publisher, claimed).await?;
-        if self.do_what_can_wait(context.leaving(TIME_PER_MESSAGE)).await == Outbox::MayHaveMore {
-            outbox::send_due(context, &self.publisher, claimed).await?;
+        let first_share = context.deadline.at_most(FIRST_TIME_FOR_OUTBOX);
+        let first_result = outbox::send_due(context, first_share, &self.publisher, claimed).await;
+        let has_backlog = first_share.is_over();
+
+        let rest = context.leaving(TIME_PER_MESSAGE);
+        let outbox = self.do_what_can_wait(rest).await;
+        if (has_backlog || outbox == Outbox::MayHaveMore) && !rest.deadline.is_over() {
+            outbox::send_due(context, rest.deadline, &self.publisher, claimed).await?;
         }
-        Ok(())
+        first_result
     }
 
     /// A failure is logged, and the next sweep tries again.
@@ -96,10 +106,12 @@ impl Sweeper {
             log.error(format_args!("finding the last delivery: {fault}"));
         }
 
+        let is_round_due = self.rounds.as_ref().is_some_and(|rounds| rounds.may_be_due(context));
+        let time_per_job = if is_round_due { TIME_PER_JOB_BESIDE_ROUND } else { TIME_PER_JOB };
         let mut outbox = Outbox::Unchanged;
         let oldest = Some(context.clock.started_at.minus(MATCH_WITHIN));
         let LateMatches { matched, mut faults } =
-            late_match::match_all(context.at_most(TIME_TO_MATCH), oldest, Mode::Commit)
+            late_match::match_all(context.at_most(time_per_job), oldest, Mode::Commit)
                 .await
                 .unwrap_or_else(|fault| LateMatches { matched: 0, faults: vec![fault] });
         if matched > 0 {
@@ -109,7 +121,7 @@ impl Sweeper {
         if let Some(fault) = faults.pop() {
             log.error(format_args!("matching: {fault}"));
         }
-        match chores::do_all(context.at_most(TIME_FOR_CHORES)).await {
+        match chores::do_all(context.at_most(time_per_job)).await {
             Ok(Outbox::Unchanged) => {}
             Ok(Outbox::MayHaveMore) => outbox = Outbox::MayHaveMore,
             Err(fault) => log.error(format_args!("listing the chores: {fault}")),

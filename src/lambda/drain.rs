@@ -1,20 +1,19 @@
 //! Drains the spool. A message that was not stored is reported, and SQS offers it again later.
 
+use std::time::Duration;
+
 use aws_lambda_events::sqs::{SqsBatchResponse, SqsMessage};
 use serde_json::{Value, json};
-use tokio::time::sleep;
 
 use super::{Invocation, Receiver};
 use crate::{
     aws::Fault,
     context::log::LogRecord,
     delivery::{ANSWER_WITHIN, Spooled},
-    notify::publish::BACKLOG_PACE,
     values::time::Clock,
 };
 
-/// One alert of each kind that is about an order. A delivery hardly ever raises more than two.
-const MAX_ALERTS_PER_DELIVERY: u32 = 6;
+const TIME_TO_RETURN: Duration = Duration::from_secs(1);
 
 /// Why a message stays in the spool.
 #[derive(Debug, thiserror::Error)]
@@ -43,8 +42,8 @@ impl Receiver {
         batch.sort_by_key(|(_, spooled)| spooled.as_ref().map(|spooled| spooled.received_at));
 
         let Invocation { clock, time_left, .. } = invocation;
-        let longest_delivery = ANSWER_WITHIN + MAX_ALERTS_PER_DELIVERY * BACKLOG_PACE;
-        let last_start = clock.started_at.plus(time_left.saturating_sub(longest_delivery));
+        let last_start =
+            clock.started_at.plus(time_left.saturating_sub(ANSWER_WITHIN + TIME_TO_RETURN));
 
         let mut response = SqsBatchResponse::default();
         for (position, (message_id, spooled)) in batch.into_iter().enumerate() {
@@ -74,11 +73,7 @@ impl Receiver {
     ) -> Result<(), NotStored> {
         // Each message has as much time as a webhook, counted from now.
         let from_now = Invocation { clock: Clock::start(invocation.clock.now()), ..invocation };
-        let recorded =
-            self.intake.record_and_send(self.context(from_now, log), &spooled.delivery()).await?;
-        for _ in &recorded.alerts {
-            sleep(BACKLOG_PACE).await;
-        }
+        self.intake.record_and_send(self.context(from_now, log), &spooled.delivery()).await?;
         Ok(())
     }
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod alert;
 mod bilingual;
+mod pacing;
 pub(crate) mod publish;
 pub mod summary;

@@ -10,7 +10,7 @@ use aws_sdk_sns::{
     Client, operation::publish::builders::PublishFluentBuilder, types::MessageAttributeValue,
 };
 
-use super::{alert, bilingual};
+use super::{alert, bilingual, pacing};
 use crate::{
     aws::{self, Fault},
     context::{Context, log::Metric, settings::Settings},
@@ -18,7 +18,7 @@ use crate::{
     order::Order,
     store::{Alert, AlertKind, Allowance, EMAILS_A_DAY, FeedMessage, Outgoing, keys::Key},
     values::{text, time::Time},
-    words::{Language, say},
+    words::{Language, Message, say},
 };
 
 /// Publishing stops this long before the deadline: a message that went out unmarked goes out again.
@@ -26,10 +26,6 @@ const TIME_TO_MARK: Duration = Duration::from_secs(1);
 
 /// An email does not wait longer than this for the secret that signs its link.
 const TIME_FOR_LINK: Duration = Duration::from_secs(1);
-
-/// The pause after each alert of a backlog. SNS suspends an email subscription that is sent more
-/// than ten messages a second, and a sweep and two drains may be at work together.
-pub(crate) const BACKLOG_PACE: Duration = Duration::from_millis(350);
 
 pub(crate) struct Publisher {
     config: SdkConfig,
@@ -94,39 +90,53 @@ impl Publisher {
                     return context.store.withhold(key, context.now(), context.deadline).await;
                 }
                 let text = self.text(context, alert, order, allowance).await;
-                publish(context, self.email(alert, text)?).await?;
+                publish_email(context, self.email(alert, text)?).await?;
                 context.log.count(Metric::AlertsSent, 1);
                 if allowance == Allowance::LastOfTheDay {
                     self.report_limit(context, alert).await;
                 }
             }
-            Outgoing::Change(change) => publish(context, self.change(change)?).await?,
+            Outgoing::Change(change) => {
+                let (request, deadline) =
+                    (self.change(change)?, context.deadline.leaving(TIME_TO_MARK));
+                aws::call("Publish", deadline, || request.clone().send()).await?;
+            }
         }
         context.store.mark_sent(key, message, context.now(), context.deadline).await
     }
 
     /// Tells operations which item of the outbox cannot go out. CloudWatch's alarm has only a count.
     pub async fn report_unreadable(&self, context: Context<'_>, key: Key) -> Result<(), Fault> {
-        let Some(topic) = &self.operations_topic else { return Ok(()) };
         let place = format!("pk: {}\nsk: {}", text::plain(&key.pk), text::plain(&key.sk));
-        let advice = format!("{} {}", say("what-to-do"), say("unsendable-advice"));
-        let message = format!("{}\n\n{place}\n\n{advice}\n", say("unsendable-news"));
-        let subject = say("unsendable-subject");
-        publish(context, self.request().topic_arn(topic).subject(subject).message(message)).await?;
+        let news = format!("{}\n\n{place}", say("unsendable-news"));
+        self.tell_operations(context, say("unsendable-subject"), &news, say("unsendable-advice"))
+            .await?;
         context.store.mark_reported(key, context.now(), context.deadline).await
     }
 
     /// Tells operations that support gets no more such emails today. A failure is only logged, since
     /// a second try would email support again.
     async fn report_limit(&self, context: Context<'_>, alert: &Alert) {
-        let Some(topic) = &self.operations_topic else { return };
         let news = say("limit-news").with("kind", alert.kind).with("limit", EMAILS_A_DAY);
-        let message = format!("{news}\n\n{} {}\n", say("what-to-do"), say("limit-advice"));
         let subject = say("limit-subject").with("kind", alert.kind);
-        let request = self.request().topic_arn(topic).subject(subject).message(message);
-        if let Err(fault) = publish(context, request).await {
+        if let Err(fault) =
+            self.tell_operations(context, subject, &news.to_string(), say("limit-advice")).await
+        {
             context.log.error(format_args!("telling operations: {fault}"));
         }
+    }
+
+    async fn tell_operations(
+        &self,
+        context: Context<'_>,
+        subject: Message,
+        news: &str,
+        advice: Message,
+    ) -> Result<(), Fault> {
+        let Some(topic) = &self.operations_topic else { return Ok(()) };
+        let message = format!("{news}\n\n{} {advice}\n", say("what-to-do"));
+        publish_email(context, self.request().topic_arn(topic).subject(subject).message(message))
+            .await
     }
 
     /// The email as it is sent. The link and the Arabic are added only here, so that the table
@@ -220,22 +230,27 @@ async fn allowance_of(context: Context<'_>, alert: &Alert) -> Result<Allowance, 
     context.store.count_towards_limit(alert, part, context.now(), deadline).await
 }
 
-/// A summary is long, so its link follows the first paragraph. An alert's comes before the last.
-/// The email is plain text, so the address stands alone on its line.
+/// The link comes before the ids, and after all that must be read. The email is plain text, so the
+/// address stands alone on its line.
 fn with_link(message: &str, link: &Link, url: &str) -> String {
-    let (parts, what) = if link.opens_every_page() {
-        (message.split_once("\n\n"), say("email-link-to-desk"))
+    let what = if link.opens_every_page() {
+        say("email-link-to-desk")
     } else {
-        (message.rsplit_once("\n\n"), say("email-link-to-order"))
+        say("email-link-to-order")
     };
-    let (before, after) = parts.unwrap_or((message, ""));
+    let (before, after) = message.rsplit_once("\n\n").unwrap_or((message, ""));
     let invitation = what.with("date", link.expires_at().in_riyadh().date());
     format!("{before}\n\n{invitation}\n{url}\n\n{after}")
 }
 
-async fn publish(context: Context<'_>, request: PublishFluentBuilder) -> Result<(), Fault> {
-    let deadline = context.deadline.leaving(TIME_TO_MARK);
-    aws::call("Publish", deadline, || request.clone().send()).await.map(drop)
+/// Each try takes a turn of its own, since a try that seemed to fail may still have reached SNS.
+async fn publish_email(context: Context<'_>, request: PublishFluentBuilder) -> Result<(), Fault> {
+    let context = context.leaving(TIME_TO_MARK);
+    let attempt = || async {
+        pacing::wait_for_turn(context).await?;
+        aws::call_once("Publish", context.deadline, request.clone().send()).await
+    };
+    context.deadline.retry(aws::TRIES_PER_CALL, attempt).await.map(drop)
 }
 
 /// SNS refuses some characters in an attribute, and the message would then wait for ever.

@@ -190,14 +190,15 @@ async fn an_event_that_is_none_of_the_three_says_why_without_quoting_it() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn an_event_takes_two_round_trips_an_alert_two_more_and_a_duplicate_one() {
+async fn an_event_takes_two_round_trips_an_alert_three_more_and_a_duplicate_one() {
     let app = App::new().await;
     app.post(&event("order.success", json!({}))).await;
     assert_eq!(app.operations(), ["BatchGetItem", "TransactWriteItems"]);
     app.post(&dispute("LOST")).await;
     // The embedded DynamoDB is always consistent, so only the request can show this.
     assert_eq!(app.wire().calls[0].body["RequestItems"]["amwal-local"]["ConsistentRead"], true);
-    assert_eq!(app.operations(), ["BatchGetItem", "TransactWriteItems", "Publish", "UpdateItem"]);
+    let to_email = ["UpdateItem", "Publish", "UpdateItem"];
+    assert_eq!(app.operations(), [&["BatchGetItem", "TransactWriteItems"], &to_email[..]].concat());
     app.post(&dispute("LOST")).await;
     assert_eq!(app.operations(), ["BatchGetItem"]);
 }

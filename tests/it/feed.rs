@@ -47,7 +47,7 @@ async fn a_backlog_is_not_held_to_the_pace_of_email() {
     app.heal();
     app.after(60).await;
     app.sweep().await.unwrap();
-    assert!(app.changes().len() == 150 && app.emails().len() < 100);
+    assert!(app.changes().len() == 150 && app.emails().len() < 120);
 }
 
 #[tokio::test(start_paused = true)]

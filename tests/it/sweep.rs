@@ -1,9 +1,9 @@
 //! The alerts that a delivery could not send.
 
-use std::time::Duration;
+use std::{collections::BTreeSet, time::Duration};
 
 use amwal_local::TIMEOUT;
-use amwal_webhooks::values::time::Time;
+use futures_util::future::join_all;
 use serde_json::json;
 use tokio::time::timeout;
 
@@ -43,6 +43,8 @@ async fn overlapping_sweeps_page_through_all_and_send_each_once() {
     app.after(60).await;
     let (first, second) = tokio::join!(app.sweep(), app.sweep());
     assert!(first.unwrap()["claimed"] != 0 && second.unwrap()["claimed"] != 0);
+    app.after(60).await;
+    app.sweep().await.unwrap();
     assert_eq!(app.emails().len(), 120);
     assert!(app.items("ALERT#").iter().all(|alert| alert["sent_at"].is_string()));
 }
@@ -86,23 +88,84 @@ async fn a_sweep_that_cannot_work_fails_and_reports_no_age() {
     }
 }
 
-#[tokio::test(start_paused = true)]
-async fn a_backlog_goes_out_under_the_ten_emails_a_second_that_sns_allows() {
-    let app = with_unsent(12).await;
-    app.fail_dynamodb(Denied);
-    for n in 0..20 {
-        app.apply(event("order.disputed", json!({ "id": n, "disputed_status": "LOST" }))).await;
-    }
-    app.heal();
-    app.after(60).await;
-    tokio::join!(app.sweep(), app.drain(), app.drain()).0.unwrap();
+/// The most emails that reached SNS within one second.
+fn most_in_a_second(app: &App) -> usize {
+    let wire = app.wire();
+    let published = wire.effects.iter().filter(|call| call.operation == "Publish");
+    let times = Vec::from_iter(published.map(|call| call.at));
+    let within_a_second_of = |start| {
+        times.iter().filter(|at| (start..start + Duration::from_secs(1)).contains(*at)).count()
+    };
+    times.iter().map(|start| within_a_second_of(*start)).max().unwrap()
+}
 
-    let sent_at =
-        |alert: &serde_json::Value| alert["sent_at"].as_str().unwrap().parse::<Time>().unwrap();
-    let mut times: Vec<Time> = app.items("ALERT#").iter().map(sent_at).collect();
-    times.sort();
-    assert_eq!(times.len(), 32);
-    assert!(times.windows(11).all(|eleven| eleven[0].plus(Duration::from_secs(1)) < eleven[10]));
+#[tokio::test(start_paused = true)]
+async fn a_burst_beside_sweeps_and_drains_never_has_nine_emails_in_a_second_and_loses_none() {
+    for seed in 0..3 {
+        let app = with_unsent(12).await;
+        app.fail_dynamodb(Denied);
+        for n in 0..20 {
+            app.apply(event("order.disputed", json!({ "id": n, "disputed_status": "LOST" }))).await;
+        }
+        let mut random = fastrand::Rng::with_seed(seed);
+        app.inject(move |call| {
+            let is_of_an_email = ["Publish", "UpdateItem"].contains(&call.operation.as_str());
+            let fault = random.choice([Throttle, ServerError, Hang, LostReply, LateEffect]);
+            fault.filter(|_| is_of_an_email && random.u64(..10) < seed)
+        });
+        app.wire().time_per_call = Duration::from_millis(10 * seed);
+        app.after(60).await;
+        let rejection = |n| {
+            let id = format!("burst-{n}");
+            of_order(&id, installment("i", "R"), json!({ "ref_id": id }))
+        };
+        let burst = join_all((0..30).map(rejection).map(async |body| app.apply(body).await));
+        let _ = tokio::join!(burst, app.sweep(), app.sweep(), app.drain(), app.drain());
+        for _ in 0..5 {
+            app.after(60).await;
+            let _ = tokio::join!(app.sweep(), app.drain());
+        }
+
+        let messages = BTreeSet::from_iter(app.emails().into_iter().map(|email| email.message));
+        assert_eq!(messages.len(), 62, "seed {seed}");
+        assert!(most_in_a_second(&app) <= 8, "seed {seed}: {}", most_in_a_second(&app));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_lone_alert_goes_at_once_and_a_burst_waits_up_to_two_seconds_and_then_for_the_sweep() {
+    let app = App::new().await;
+    let lost = |n| of_order(&format!("d{n}"), dispute("LOST"), json!({ "ref_id": n }));
+    app.apply(lost(0)).await;
+    assert_eq!(app.emails().len(), 1);
+
+    join_all((1..15).map(lost).map(async |body| app.apply(body).await)).await;
+    assert_eq!(app.emails().len(), 12);
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(app.emails().len(), 15);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_table_that_takes_over_a_second_to_give_a_turn_still_lets_emails_out() {
+    let app = with_unsent(1).await;
+    app.wire().time_per_call = Duration::from_millis(1100);
+    app.after(60).await;
+    app.sweep().await.unwrap();
+    assert_eq!(app.emails().len(), 1);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_backlog_that_cannot_go_out_leaves_time_for_late_matches_and_the_round() {
+    let mut app = with_unsent(120).await;
+    app.redeploy(&WITH_ROUND[..1]);
+    app.post(&event("order.disputed", json!({ "id": null, "disputed_status": "LOST" }))).await;
+    app.apply(payment("o1", json!({}))).await;
+    app.fail_always("Publish", Hang);
+    app.after(120).await;
+    timeout(TIMEOUT, app.sweep()).await.unwrap().unwrap();
+    assert_eq!(app.order("o1")["disputed_status"], "LOST");
+    assert!(app.items("ROUND")[0]["finished_at"].is_string());
 }
 
 #[tokio::test(start_paused = true)]

@@ -15,6 +15,7 @@ use std::{
 use aws_config::SdkConfig;
 use aws_smithy_runtime_api::client::http::SharedHttpConnector;
 use check::{CheckState, Checker};
+use jiff::civil::DateTime;
 
 use super::outbox::Outbox;
 use crate::{
@@ -76,15 +77,23 @@ impl Rounds {
         }
     }
 
+    /// Shifting the time back by the round's hour makes each round fall due at midnight of its date.
+    fn shifted_time(&self, context: Context<'_>) -> DateTime {
+        context.clock.started_at.minus(HOUR * self.hour.into()).in_riyadh()
+    }
+
+    /// Whether this process has yet to see the end of the latest round.
+    pub fn may_be_due(&self, context: Context<'_>) -> bool {
+        *self.settled_date() != self.shifted_time(context).date().to_string()
+    }
+
     /// Takes the round one step further, if one is due. A failure is logged.
     pub async fn work_if_due(&self, context: Context<'_>) -> Outbox {
-        // Shifting the time back by the round's hour makes each round fall due at midnight of its
-        // date.
-        let shifted_time = context.clock.started_at.minus(HOUR * self.hour.into()).in_riyadh();
-        let date = shifted_time.date().to_string();
-        if *self.settled_date() == date || context.deadline.time_left() < TIME_TO_START {
+        if !self.may_be_due(context) || context.deadline.time_left() < TIME_TO_START {
             return Outbox::Unchanged;
         }
+        let shifted_time = self.shifted_time(context);
+        let date = shifted_time.date().to_string();
         match self.step(context, &date).await {
             Ok(outbox) => outbox,
             // Another sweep took the round first.

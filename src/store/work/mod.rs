@@ -3,4 +3,5 @@
 pub(super) mod chore;
 pub(super) mod daily_limit;
 pub(super) mod outbox;
+mod pace;
 pub(super) mod round;

@@ -153,7 +153,11 @@ fn assert_told_once(app: &App, id: &str, life: &Life, last: &Step) {
         );
     }
     if life.is_paid && life.bank.as_ref().is_some_and(|bank| bank.answer == Answer::Rejected) {
-        assert_eq!(emails_saying("installment_rejected", "rejected (R)"), 1, "{id}");
+        assert_eq!(
+            emails_saying("installment_rejected", "bank rejected an installment request"),
+            1,
+            "{id}"
+        );
     }
     match last.payload["data"]["disputed_status"].as_str() {
         Some("PENDING") => {
