@@ -53,6 +53,11 @@ Parameters:
     Description: The hour, Riyadh time, from which support's daily summary is due. Empty or "off" sends none
     AllowedPattern: '(off)?|[01]?[0-9]|2[0-3]'
     ConstraintDescription: must be an hour from 0 to 23, or off
+  SummaryReminders:
+    Type: String
+    Default: weekly
+    Description: With weekly, the summary comes on Sundays, and on any day with news or a near deadline. With daily, on every day when something is open
+    AllowedValues: [weekly, daily]
   QuietDays:
     Type: String
     Default: "3"
@@ -162,6 +167,7 @@ Resources:
           AMWAL_MERCHANT_KEY: !Ref AmwalMerchantKey
           AMWAL_SECRET_ID: !If [HasSecret, !Ref AmwalSecretArn, ""]
           SUMMARY_HOUR: !If [HasSummary, !Ref SummaryHour, ""]
+          SUMMARY_REMINDERS: !Ref SummaryReminders
           QUIET_DAYS: !If [HasSilenceAlarm, !Ref QuietDays, ""]
           SUPPORT_LANGUAGE: !Ref SupportLanguage
           ARCHIVE_RETENTION_DAYS: !Ref ArchiveRetentionDays

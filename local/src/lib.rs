@@ -168,6 +168,7 @@ pub fn variables(own_key: &str) -> BTreeMap<&'static str, String> {
         ("AMWAL_BASE_URL", "http://127.0.0.1:1".into()),
         ("CHANGE_TOPIC_ARN", String::new()),
         ("SUMMARY_HOUR", String::new()),
+        ("SUMMARY_REMINDERS", String::new()),
         ("QUIET_DAYS", String::new()),
         ("SUPPORT_LANGUAGE", String::new()),
         ("DESK_URL", String::new()),

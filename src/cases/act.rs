@@ -106,6 +106,22 @@ impl Act {
         Self { shipment: Some(shipment.into()), ..act }
     }
 
+    /// Whether the next summary must tell of it. A hold needs a decision. A link may have leaked, so
+    /// what it has done to money or goods needs a second pair of eyes.
+    pub(crate) fn is_to_be_checked(&self) -> bool {
+        match self.action {
+            Action::Hold => !self.follows_from_another(),
+            Action::LiftHold | Action::Release => self.link_for.is_some(),
+            Action::Close => self.link_for.is_some() && self.kind == Some(CaseKind::Chargeback),
+            _ => false,
+        }
+    }
+
+    /// Whether [`Self::of_nobody`] made it. Any other act has a random id or a hash.
+    pub(crate) fn follows_from_another(&self) -> bool {
+        self.act_id == format!("{}-{}", self.action, self.at.micros())
+    }
+
     /// Whether it has anything that erasing removes.
     pub(crate) fn has_text(&self) -> bool {
         self.note.is_some() || self.has_tracking()

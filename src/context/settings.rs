@@ -29,6 +29,7 @@ pub struct Settings {
     merchant_key: Option<String>,
     /// The hour, Riyadh time, from which the day's round is due; `None` is no round.
     pub summary_hour: Option<u8>,
+    pub(crate) summary_reminders: Reminders,
     /// Whether each sweep reports how long it is since the last delivery, for the alarm on silence.
     pub(crate) reports_silence: bool,
     pub(crate) support_language: Language,
@@ -36,6 +37,15 @@ pub struct Settings {
     pub(crate) amwal_address: Address,
     /// `None` if the desk is off.
     pub desk: Option<DeskSettings>,
+}
+
+/// How often the summary repeats what support has been told already.
+#[derive(Clone, Copy, Default, strum::EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum Reminders {
+    Daily,
+    #[default]
+    Weekly,
 }
 
 /// Where the desk is, and which secret signs its links.
@@ -88,6 +98,9 @@ impl Settings {
             environment: variables.optional("AMWAL_ENVIRONMENT", environment)?,
             merchant_key: variables.optional("AMWAL_MERCHANT_KEY", key)?,
             summary_hour: variables.optional("SUMMARY_HOUR", hour)?,
+            summary_reminders: variables
+                .optional("SUMMARY_REMINDERS", reminders)?
+                .unwrap_or_default(),
             support_language: variables.optional("SUPPORT_LANGUAGE", language)?.unwrap_or_default(),
             reports_silence: variables.text("QUIET_DAYS").is_some_and(|days| days != "off"),
             secret_id: variables.text("AMWAL_SECRET_ID"),
@@ -208,6 +221,10 @@ fn key(text: &str) -> Result<String, &'static str> {
 
 fn hour(text: &str) -> Result<u8, &'static str> {
     text.parse().ok().filter(|hour| *hour < 24).ok_or("is not a whole hour from 0 to 23")
+}
+
+fn reminders(text: &str) -> Result<Reminders, &'static str> {
+    text.parse().map_err(|_| "is neither daily nor weekly")
 }
 
 fn language(text: &str) -> Result<Language, &'static str> {

@@ -19,6 +19,7 @@ use aws_sdk_dynamodb::Client;
 pub use entry::Entry;
 pub(crate) use items::quarantine::KEEP_QUARANTINE_FOR;
 pub(crate) use items::{
+    acts::ActList,
     alert::About,
     arrivals::{Arrival, Arrivals, WriteId},
     feed::FeedMessage,

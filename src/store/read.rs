@@ -1,6 +1,7 @@
 //! Reading by key. Nothing scans, and every read of an item is strongly consistent.
 
 use aws_sdk_dynamodb::types::KeysAndAttributes;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Alert, Archived, Cursor, Entry, List, SaleItems, Store, StoredListings, StoredOrder, Wanted,
@@ -169,6 +170,21 @@ impl Store {
     ) -> Result<Option<Order>, Fault> {
         let item = self.get_one(Key::subject_of(pk), deadline).await?;
         Ok(item.map(StoredOrder::decode).transpose()?.map(|stored| stored.order))
+    }
+
+    /// The order or the unmatched delivery of each partition, where it can be read. A partition may
+    /// be named twice, and there may be at most a page of them.
+    pub(crate) async fn readable_subjects(
+        &self,
+        partitions: &[&str],
+        deadline: Deadline,
+    ) -> Result<Vec<Option<Order>>, Fault> {
+        let distinct = BTreeSet::from_iter(partitions.iter().copied());
+        let keys = Vec::from_iter(distinct.iter().map(|pk| Key::subject_of(pk)));
+        let items = self.get(&keys, deadline.renewed()).await?.into_iter();
+        let orders = items.map(|item| Some(StoredOrder::decode(item?).ok()?.order));
+        let by_partition = BTreeMap::from_iter(distinct.into_iter().zip(orders));
+        Ok(partitions.iter().map(|pk| by_partition[pk].clone()).collect())
     }
 
     /// The order of each id, where it can be read. There may be at most a page of ids.

@@ -342,40 +342,44 @@ link-for-summary = خدمة العملاء (ملخص { $date })
 ## The daily summary
 
 summary-nothing-open = لا شيء يحتاج إلى متابعة.
-summary-opening = هذه الأمور ما زالت مفتوحة. مع كل منها رقمك، ورقم الطلب لدى «أموال»، والإجمالي.
 summary-at-least = { $count } على الأقل
 summary-more = ... وعدد الباقي: { $count }. لعرض الكل: { $command }
+summary-to-do = المطلوب إنجازه ({ $count })
+summary-older-cases = بلاغات ما زالت مفتوحة، والمطلوب فيها مذكور في رسائل سابقة ({ $count })
 
-summary-cases = طلبات فيها بلاغ مفتوح ({ $count })
-summary-cases-sequence = أقرب موعد نهائي أولًا، ثم الأحدث.
 summary-order = الطلب { $id }
 summary-message = الرسالة { $id }
-summary-no-reference = بلا مرجع
-summary-no-amount = بلا مبلغ
 summary-just-now = الآن
 summary-rrn = الرقم المرجعي { $rrn }
 summary-due = آخر موعد { $date }
 summary-overdue = آخر موعد { $date }، وقد فات
+summary-no-deadline = لم يُسجَّل آخر موعد
 summary-note-by = ملاحظة من
 summary-note = { $who } بتاريخ { $date }: { $note }
 
 summary-quarantine = رسائل معزولة لأن توقيعها غير صحيح، في آخر 7 أيام
 summary-withheld = رسائل لم تُرسل لأنها تجاوزت الحد اليومي
 summary-other-environment = رسائل من البيئة الأخرى، في آخر 7 أيام
-summary-for-an-engineer = لم تغيّر هذه الرسائل أي طلب. أبلغ الفريق التقني بها.
+summary-for-an-engineer = لم تغيّر هذه الرسائل أي طلب. اطلب من الفريق التقني تشغيل الأمر amwalctl doctor.
 summary-recovered = تغييرات عرفناها بسؤال «أموال»
 summary-recovered-advice = لم يصل إشعار بهذه التغييرات. تحقق أن المتجر يعرض الشيء نفسه.
 summary-doubts = طلبات تعذر سؤال «أموال» عنها، أو لم تؤكدها
 summary-doubts-advice = راجع كل طلب منها في لوحة تحكم «أموال».
 summary-unconfirmed = غير مؤكد: { $parts }
-summary-handled = ما أُغلق أو أُجّل منذ الملخص السابق ({ $count })
+summary-acts-to-check = بضائع أُوقفت أو سُمح بإرسالها، واعتراضات أُغلقت
+summary-acts-to-check-advice = قرّر ما يلزم في كل إيقاف. إذا لم يعرف أحد سبب أي منها، فاطلب من الفريق التقني إلغاء الروابط.
+summary-handled = ما أُغلق أو أُجّل منذ الملخص السابق
+summary-handled-advice = لا تحتاج هذه إلى شيء الآن.
 summary-until = حتى { $date }
 summary-more-handled = ... وعدد الباقي: { $count }. تجد كلًا منها في سجل طلبه.
 summary-awaits-replay = لا يشمل هذا الملخص الحالات التي سبقت الترقية. اطلب من الفريق التقني تشغيل الأمر amwalctl replay --all.
 summary-no-new-order = لم يصل أي طلب جديد منذ { $age }. إذا كانت لدى المتجر مبيعات، فأبلغ الفريق التقني: رسائل «أموال» لا تصل. لن يتكرر هذا التنبيه.
+summary-week = في آخر 7 أيام: عدد الطلبات { $orders }، وعدد التنبيهات { $alerts }.
+summary-last-delivery = وصلت آخر رسالة من «أموال» في { $time } بتوقيت الرياض.
+summary-no-delivery = لم تصل أي رسالة من «أموال» بعد.
 
 summary-check = المطابقة مع «أموال» بتاريخ { $date }: سألنا عن { $asked }، وغير المؤكد { $unconfirmed }، وتعذر السؤال عن { $failed }.
-summary-no-check = لا توجد مطابقة يومية مع «أموال». يعرض هذا الملخص ما جاء في رسائلها، وما عرفه الفريق التقني بسؤالها.
+summary-no-check = لا توجد مطابقة يومية مع «أموال»، فلن تظهر هنا أي رسالة ضاعت.
 summary-not-asked = تعذر سؤال «أموال» عن { $count } من الطلبات المفتوحة، وعددها { $planned }: { $reason }. اطلب من الفريق التقني تشغيل الأمر amwalctl reconcile.
 
 ## The desk: around every page

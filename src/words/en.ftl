@@ -286,20 +286,18 @@ link-for-summary = support (summary of { $date })
 ## The daily summary
 
 summary-nothing-open = Nothing needs a person.
-summary-opening = These things are still open. Each has your number, Amwal's order and the total.
 summary-at-least = at least { $count }
 summary-more = ... and { $count } more. To see all: { $command }
+summary-to-do = To do ({ $count })
+summary-older-cases = Still open. An earlier email says what to do ({ $count })
 
-summary-cases = Orders with an open case ({ $count })
-summary-cases-sequence = The nearest deadline is first, and then the newest.
 summary-order = order { $id }
 summary-message = message { $id }
-summary-no-reference = no reference
-summary-no-amount = no amount
 summary-just-now = just now
 summary-rrn = RRN { $rrn }
 summary-due = due { $date }
 summary-overdue = due { $date }, OVERDUE
+summary-no-deadline = no deadline is saved
 # The table's copy of a sent summary drops each line that begins with these words.
 summary-note-by = Note by
 summary-note = { $who } on { $date }: { $note }
@@ -307,20 +305,26 @@ summary-note = { $who } on { $date }: { $note }
 summary-quarantine = Messages in quarantine for a bad signature, in the last 7 days
 summary-withheld = Emails that were not sent, because they were over the daily limit
 summary-other-environment = Messages from the other environment, in the last 7 days
-summary-for-an-engineer = They changed no order. Pass this on to an engineer.
+summary-for-an-engineer = They changed no order. Ask an engineer to run amwalctl doctor.
 summary-recovered = Changed by checking with Amwal
 summary-recovered-advice = No webhook had brought these. Check that the shop has the same.
 summary-doubts = Orders that Amwal could not be asked about, or did not confirm
 summary-doubts-advice = Look at each one in Amwal's portal.
 summary-unconfirmed = unconfirmed: { $parts }
-summary-handled = Closed or postponed since the last summary ({ $count })
+summary-acts-to-check = Goods held or released, and chargebacks closed
+summary-acts-to-check-advice = Decide on each hold. If nobody knows of one of these, ask an engineer to end the links.
+summary-handled = Closed or postponed since the last summary
+summary-handled-advice = These need nothing now.
 summary-until = until { $date }
 summary-more-handled = ... and { $count } more. Each is in its order's timeline.
 summary-awaits-replay = This summary lacks the cases from before the upgrade. Ask an engineer to run amwalctl replay --all.
 summary-no-new-order = No new order has come for { $age }. If the shop has had sales, tell an engineer: Amwal's messages are not arriving. This is said only once.
+summary-week = In the last 7 days: orders { $orders }, alerts { $alerts }.
+summary-last-delivery = Amwal's last message came at { $time } Riyadh time.
+summary-no-delivery = No message has come from Amwal yet.
 
 summary-check = Check with Amwal on { $date }: { $asked } asked, { $unconfirmed } unconfirmed, { $failed } failed.
-summary-no-check = There is no daily check with Amwal. This shows what its messages have said, and what an engineer has found by asking it.
+summary-no-check = There is no daily check with Amwal, so a lost message would not show here.
 # $reason is in English.
 summary-not-asked = Amwal could not be asked about { $count } of { $planned } open orders: { $reason }. Ask an engineer to run `amwalctl reconcile`.
 

@@ -25,7 +25,27 @@ subject-order = order { $id }
 subject-shop-number = shop order { $number }
 subject-unmatched = unmatched order
 test-subject = [TEST] Amwal alerts reach this address
-summary-subject = Daily summary for { $date }: { $count } open
+summary-subject = { $plural ->
+    [one] Daily summary for { $date }: { $headline } (1 open case)
+   *[other] Daily summary for { $date }: { $headline } ({ $count } open cases)
+}
+headline-overdue = { $case } OVERDUE
+headline-due-today = { $case } due TODAY
+headline-due = { $case } due { $date }
+headline-no-deadline = { $case } needs a deadline
+headline-new = { $case }
+headline-still-open = { $case } still open
+headline-hold = Goods put on hold
+headline-release = Goods released through a link
+headline-chargeback-closed = Chargeback closed through a link
+headline-withheld = Emails over the daily limit
+headline-recovered = Changes found at Amwal
+headline-doubts = Orders that Amwal did not confirm
+headline-quarantine = Messages with a bad signature
+headline-other-environment = Messages from the other environment
+headline-incomplete = Not all could be checked
+headline-nothing-new = Nothing new
+headline-nothing-open = Nothing to do
 
 ## Text that the table keeps
 

@@ -40,7 +40,9 @@ async fn every_history_of_trouble_ends_as_it_says_and_no_timer_closes_a_case() {
 
         app.after(1000 * DAY).await;
         let summary = app.summary().await;
-        assert!(open.iter().all(|kind| summary.contains(&format!("  {kind} | "))), "{summary}");
+        let later = app.open_cases().await;
+        assert!(open.iter().all(|kind| later.contains(kind)), "{later:?}");
+        assert_eq!(summary.matches("What to do").count(), later.len(), "{summary}");
     }
 }
 

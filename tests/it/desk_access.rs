@@ -51,7 +51,7 @@ async fn a_missing_altered_or_foreign_link_gets_the_one_short_page_and_reads_no_
 
 #[tokio::test(start_paused = true)]
 async fn an_alerts_link_lasts_30_days_and_the_summarys_3() {
-    let app = App::with(&[WITH_DESK, &[("SUMMARY_HOUR", "8")]].concat()).await;
+    let app = App::with(&[WITH_DESK, WITH_DAILY_SUMMARY].concat()).await;
     app.apply(dispute("PENDING")).await;
     app.sweep().await.unwrap();
     let [in_alert, in_summary] = [0, 1].map(|index| link_in(&app.emails()[index]));

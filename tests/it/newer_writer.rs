@@ -87,7 +87,7 @@ async fn a_spooled_message_with_a_newer_signed_form_is_stored() {
 
 #[tokio::test(start_paused = true)]
 async fn an_outbox_item_that_cannot_be_read_is_named_once_and_stops_nothing_else() {
-    let app = App::with(&WITH_ROUND[..1]).await;
+    let app = App::with(WITH_DAILY_SUMMARY).await;
     app.fail_always("Publish", Fault::Denied);
     app.apply(dispute("PENDING")).await;
     app.put_raw(&unreadable_alert());

@@ -45,7 +45,7 @@ async fn the_shops_number_comes_first_in_the_subject_and_the_summary() {
     app.apply(event("order.disputed", data)).await;
     assert_eq!(app.last_email().subject, "Chargeback open: shop order 000000412 (o1)");
     let summary = amwal_webhooks::notify::summary::now(&app.store(), app.now()).await.unwrap();
-    assert!(summary.message.contains("\n- 000000412 | order o1 |"), "{}", summary.message);
+    assert!(summary.message.contains("\n- 000000412 | Chargeback |"), "{}", summary.message);
 }
 
 #[tokio::test(start_paused = true)]

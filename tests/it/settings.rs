@@ -35,6 +35,7 @@ fn each_wrong_setting_is_named_and_its_value_is_not() {
         ("CHANGE_TOPIC_ARN", local::TOPIC_ARN, "is support's topic"),
         ("SUPPORT_LANGUAGE", "fr", "is neither en nor ar"),
         ("SUMMARY_HOUR", "24", "is not a whole hour"),
+        ("SUMMARY_REMINDERS", "often", "is neither daily nor weekly"),
         ("AMWAL_BASE_URL", "http://amwal.invalid", "must start with https://"),
         ("AMWAL_BASE_URL", "http://localhost@amwal.invalid", "no user name"),
         ("ARCHIVE_RETENTION_DAYS", "-1", "is not a whole number"),

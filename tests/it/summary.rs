@@ -73,7 +73,7 @@ async fn it_lists_what_needs_a_person_and_nothing_else() {
         email.message
     );
     let on_demand = summary::now(&app.store(), app.now()).await.unwrap();
-    assert!(email.subject == on_demand.subject && email.message.starts_with(&on_demand.message));
+    assert_eq!((on_demand.open_items, on_demand.message.matches("What to do").count()), (16, 10));
     insta::assert_snapshot!(as_text(std::slice::from_ref(email)));
 }
 
@@ -100,7 +100,7 @@ async fn a_day_with_nothing_open_has_no_email_and_a_quiet_spell_is_told_once() {
 
 #[tokio::test(start_paused = true)]
 async fn with_every_section_full_of_the_longest_texts_it_fits_an_sns_message() {
-    let app = App::with(&WITH_ROUND[..1]).await;
+    let app = App::with(WITH_DAILY_SUMMARY).await;
     let long = |n: usize| format!("{n}{}", "ع".repeat(400));
     for n in 0..26 {
         let refund = |status: &str| json!({ "id": format!("{status}{}", long(n)), "status": status, "amount": "9999999999.999999999999999" });
@@ -132,41 +132,29 @@ async fn with_every_section_full_of_the_longest_texts_it_fits_an_sns_message() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_deadline_comes_first_and_then_the_newest_and_fresh_trouble_is_never_cut() {
-    let app = App::new().await;
+async fn a_deadline_comes_first_and_a_case_without_room_for_its_advice_gets_it_next_time() {
+    let app = App::with(WITH_DAILY_SUMMARY).await;
     for n in 0..60 {
-        let id = format!("old-{n}");
-        add(&app, 100 + n, &id, dispute("PENDING")).await;
+        add(&app, 100 + n, &format!("old-{n}"), dispute("PENDING")).await;
     }
-    let mut two_troubles = refunds("success", [refund("a").failed().of("20")]);
-    two_troubles["data"]["installment_tracker"] = json!({ "id": "i", "status": "R" });
-    add(&app, 0, "new", two_troubles).await;
-    let entries = async || -> Vec<String> {
-        let summary = app.summary().await;
-        assert!(
-            summary.contains("open case (61)") && summary.contains("... and 11 more"),
-            "{summary}"
-        );
-        summary
-            .lines()
-            .filter_map(|line| Some(line.strip_prefix("- ref-")?.split(' ').next()?.into()))
-            .collect()
-    };
-    assert_eq!(entries().await[..2], ["new", "old-0"]);
-
-    for n in (0..60).rev() {
-        let due = app.now().plus(Duration::from_secs(DAY));
-        let request =
-            app.request(&format!("old-{n}"), Deed::Note(CaseKind::Chargeback, Some(due))).await;
-        app.submit(&request).await.unwrap();
+    let due = app.now().plus(Duration::from_secs(DAY));
+    let request = app.request("old-59", Deed::Note(CaseKind::Chargeback, Some(due))).await;
+    app.submit(&request).await.unwrap();
+    // These were delivered before the last round, and no summary has told of them.
+    app.after(2 * DAY).await;
+    for with_advice in [50, 11, 1] {
+        app.sweep().await.unwrap();
+        let summary = app.last_email().message;
+        assert!(summary.lines().nth(1).unwrap().starts_with("- ref-old-59 | "), "{summary}");
+        assert_eq!(summary.matches("\n- ref-old-").count(), 60);
+        assert_eq!(summary.matches("What to do").count(), with_advice);
+        app.after(DAY).await;
     }
-    let entries = entries().await;
-    assert_eq!((entries[0].as_str(), entries[49].as_str()), ("old-59", "new"));
 }
 
 #[tokio::test(start_paused = true)]
 async fn it_shows_the_last_note_as_text_and_what_people_did_since_the_summary_before() {
-    let app = App::with(&WITH_ROUND[..1]).await;
+    let app = App::with(WITH_DAILY_SUMMARY).await;
     for id in ["closed", "noted", "put-off"] {
         add(&app, 1, id, dispute("PENDING")).await;
     }
@@ -196,7 +184,7 @@ async fn it_shows_the_last_note_as_text_and_what_people_did_since_the_summary_be
 
 #[tokio::test(start_paused = true)]
 async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
-    let app = App::with(&WITH_ROUND[..1]).await;
+    let app = App::with(WITH_DAILY_SUMMARY).await;
     app.apply(dispute("PENDING")).await;
     let item = app.raw_order("o1").to_string();
     let listing = app
@@ -217,7 +205,7 @@ async fn a_slow_table_or_a_damaged_order_cuts_a_section_and_not_the_summary() {
     for _ in 0..2 {
         tokio::time::timeout(amwal_local::TIMEOUT, app.sweep()).await.unwrap().unwrap();
     }
-    assert!(summaries(&app)[0].message.contains("Orders with an open case (at least "));
+    assert!(summaries(&app)[0].message.contains("... and at least "));
 }
 
 #[tokio::test(start_paused = true)]
@@ -227,5 +215,5 @@ async fn it_shows_the_rrn_that_its_advice_asks_for() {
     app.apply(event("order.updated", json!({ "refund_tracker": pending }))).await;
     app.after(11 * DAY).await;
     let summary = app.summary().await;
-    assert!(summary.contains("refund a | RRN 000123456789") && summary.contains("its RRN"));
+    assert!(summary.contains("RRN 000123456789") && summary.contains("its RRN"));
 }

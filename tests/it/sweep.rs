@@ -158,7 +158,7 @@ async fn a_table_that_takes_over_a_second_to_give_a_turn_still_lets_emails_out()
 #[tokio::test(start_paused = true)]
 async fn a_backlog_that_cannot_go_out_leaves_time_for_late_matches_and_the_round() {
     let mut app = with_unsent(120).await;
-    app.redeploy(&WITH_ROUND[..1]);
+    app.redeploy(WITH_DAILY_SUMMARY);
     app.post(&event("order.disputed", json!({ "id": null, "disputed_status": "LOST" }))).await;
     app.apply(payment("o1", json!({}))).await;
     app.fail_always("Publish", Hang);

@@ -27,8 +27,13 @@ use tokio::net::TcpListener;
 use crate::{Options, commands::link, output};
 
 /// The function's variables that `serve` takes from its own environment.
-const INHERITED: [&str; 4] =
-    ["AMWAL_ENVIRONMENT", "AMWAL_SECRET_ID", "SUMMARY_HOUR", "SUPPORT_LANGUAGE"];
+const INHERITED: [&str; 5] = [
+    "AMWAL_ENVIRONMENT",
+    "AMWAL_SECRET_ID",
+    "SUMMARY_HOUR",
+    "SUMMARY_REMINDERS",
+    "SUPPORT_LANGUAGE",
+];
 /// With this header, the stand-in for Amwal learns a payload and the function never sees it.
 pub const LOSE: &str = "x-local-lose";
 

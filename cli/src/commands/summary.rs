@@ -1,4 +1,4 @@
-//! `summary`: the text of support's daily email, as of now.
+//! `summary`: support's summary as of now, with the advice for every case.
 
 use amwal_webhooks::{notify::summary, values::time::Time};
 use anyhow::Result;

@@ -1,4 +1,5 @@
-//! The day's round: check the open work with Amwal, and then send support one summary.
+//! The day's round: check the open work with Amwal, and then send support one summary, if there is
+//! something to say.
 //!
 //! It takes the time that a sweep has left, and the next sweep carries on. A sweep leases the round
 //! by a conditional write, and the summary is stored by the write that ends it. So sweeps may
@@ -20,8 +21,12 @@ use jiff::civil::DateTime;
 use super::outbox::Outbox;
 use crate::{
     aws::{Fault, FaultKind},
-    context::{Context, log::Metric, settings::Settings},
-    notify::summary,
+    context::{
+        Context,
+        log::Metric,
+        settings::{Reminders, Settings},
+    },
+    notify::summary::{self, Draft},
     store::{CheckProgress, Round, Transaction, Write, keys},
     values::time::{HOUR, Time},
     words::Language,
@@ -42,6 +47,7 @@ pub(super) struct Rounds {
     hour: u8,
     /// `None` if the function has no secret key.
     checker: Option<Checker>,
+    reminders: Reminders,
     language: Language,
     /// The last date whose round this process knows to be over. It saves a read in each later
     /// sweep.
@@ -66,6 +72,7 @@ impl Rounds {
         Some(Self {
             hour,
             checker,
+            reminders: settings.summary_reminders,
             language: settings.support_language,
             settled_date: Mutex::default(),
         })
@@ -134,7 +141,7 @@ impl Rounds {
         let checked = self.check(context.leaving(TIME_TO_SAVE), &mut round, plan).await;
         match checked {
             Ok(CheckState::Over) if context.deadline.time_left() >= TIME_TO_START => {
-                finish(context, round, self.language).await?
+                finish(context, round, self.reminders, self.language).await?
             }
             Ok(CheckState::PausedFor(pause)) => {
                 let_go(context, round, Some(context.now().plus(pause))).await?
@@ -226,16 +233,21 @@ async fn let_go(
     save(context, &mut round, None).await
 }
 
-async fn finish(context: Context<'_>, mut round: Round, language: Language) -> Result<(), Fault> {
+async fn finish(
+    context: Context<'_>,
+    mut round: Round,
+    reminders: Reminders,
+    language: Language,
+) -> Result<(), Fault> {
     let now = context.now();
-    let summary = summary::of_round(context.leaving(TIME_TO_SAVE), &round, now).await?;
-    let mut alert = summary.alert(&round.date, now);
-    if let (Some(alert), Language::Arabic) = (&mut alert, language) {
-        alert.translation = summary::in_arabic(context.leaving(TIME_TO_SAVE), &round, alert).await;
+    let draft = Draft::read(context.leaving(TIME_TO_SAVE), &round, true, now).await?;
+    let has_summary = draft.is_to_be_sent(reminders);
+    let alert = has_summary.then(|| summary::email(&draft, &round.date, language, now));
+    if has_summary {
+        round.alerted_quiet_since = draft.quiet_since.or(round.alerted_quiet_since);
+        round.summary_at = Some(now);
     }
-    let has_summary = alert.is_some();
-    round.alerted_quiet_since = summary.quiet_since.or(round.alerted_quiet_since);
-    round.summary_at = has_summary.then_some(now);
+    round.told = draft.told_for_next_round(has_summary);
     round.finished_at = Some(now);
     round.leased_until = None;
 

@@ -2,6 +2,7 @@
 
 use crate::{
     amwal::{Envelope, Environment},
+    cases::Act,
     order::Order,
     store::{Archived, Outcome},
     values::{text, time::Time},
@@ -14,21 +15,29 @@ pub(crate) const MAX_LINES: usize = 20;
 pub(super) struct Section {
     title: Message,
     action: Message,
-    /// What to type after `amwalctl` to see all of it.
+    /// What to type after `amwalctl` to see all of it. It is empty if no command lists it.
     command: &'static str,
-    now: Time,
     /// Oldest first.
-    lines: Vec<(Time, String)>,
+    lines: Vec<(Time, Line)>,
     pub count: u64,
-    /// There was no time to read all of its list.
+    /// Not all of its list could be read.
     pub is_partial: bool,
+    /// What the subject says of it, if no email has told all of it yet.
+    pub news: Option<Message>,
+}
+
+pub(super) enum Line {
+    Order { subject: Subject, detail: String },
+    Act { subject: Subject, act: Box<Act> },
+    SubjectOfEmail(String),
 }
 
 /// The order that a line of the summary is about.
+#[derive(Clone)]
 pub(super) struct Subject {
     /// The shop's order number, or else the merchant's reference.
-    reference: Option<String>,
-    id: String,
+    pub name: Option<String>,
+    id: Message,
     amount: Option<String>,
     is_sandbox: bool,
 }
@@ -36,38 +45,34 @@ pub(super) struct Subject {
 impl Subject {
     pub fn order(order: &Order) -> Self {
         Self {
-            reference: order.shop_order.clone().or(order.ref_id.clone()),
+            name: order.sale_shop_order().or(order.ref_id.as_deref()).map(str::to_owned),
             id: match order.unmatched_body_id() {
-                Some(body_id) => say("summary-message").with("id", body_id).into(),
-                None => say("summary-order").with("id", &order.order_id).into(),
+                Some(body_id) => say("summary-message").with("id", body_id),
+                None => say("summary-order").with("id", &order.order_id),
             },
             amount: order.total_amount.map(|amount| order.in_currency(amount)),
             is_sandbox: order.is_sandbox(),
         }
     }
 
-    /// Its cells, and then those of these that are not empty.
-    pub fn line(self, more_cells: &[String]) -> String {
-        let mut cells = vec![
-            self.reference.unwrap_or(say("summary-no-reference").into()),
-            self.id,
-            self.amount.unwrap_or(say("summary-no-amount").into()),
-        ];
-        cells.extend(more_cells.iter().filter(|cell| !cell.is_empty()).cloned());
-        let cells = Vec::from_iter(cells.into_iter().map(embedded));
+    /// The name that the shop knows, these cells, the amount, and Amwal's id.
+    pub fn line(&self, cells: &[String]) -> String {
+        let id = self.id.to_string();
+        let cells = self.name.iter().chain(cells).chain(&self.amount).chain([&id]);
+        let cells = Vec::from_iter(cells.filter(|cell| !cell.is_empty()).map(embedded));
         let mark =
             if self.is_sandbox { format!("{} ", say("sandbox-mark")) } else { String::new() };
-        text::plain(&format!("- {mark}{}", cells.join(" | ")))
+        text::plain(&format!("- {mark}{}", cells.join(" | "))) + "\n"
     }
 
     /// A stranger may have written the delivery, so only plain names are quoted, and no amount.
     fn unverified(envelope: &Envelope, body_id: &str) -> Self {
         let number = envelope.shop_order().or(envelope.ref_id.as_deref());
         Self {
-            reference: number.and_then(text::if_plain_name).map(str::to_owned),
+            name: number.and_then(text::if_plain_name).map(str::to_owned),
             id: match envelope.order_id.as_deref().and_then(text::if_plain_name) {
-                Some(id) => say("summary-order").with("id", id).into(),
-                None => say("summary-message").with("id", body_id).into(),
+                Some(id) => say("summary-order").with("id", id),
+                None => say("summary-message").with("id", body_id),
             },
             amount: None,
             is_sandbox: envelope.environment == Some(Environment::Sandbox),
@@ -82,48 +87,60 @@ impl Subject {
         }
         let reported = empty.merged(&envelope, archived.received_at).unwrap_or(empty);
         let id = match envelope.order_id {
-            Some(id) => say("summary-order").with("id", id).into(),
-            None => say("summary-message").with("id", &archived.body_id).into(),
+            Some(id) => say("summary-order").with("id", id),
+            None => say("summary-message").with("id", &archived.body_id),
         };
-        Self {
-            reference: reported.shop_order.clone().or(envelope.ref_id),
-            id,
-            ..Self::order(&reported)
+        Self { name: reported.shop_order.clone().or(envelope.ref_id), id, ..Self::order(&reported) }
+    }
+}
+
+impl Line {
+    fn text(&self, since: Time, now: Time) -> String {
+        match self {
+            Self::Order { subject, detail } => {
+                subject.line(&[text::bounded(detail, 300), age(since, now)])
+            }
+            Self::SubjectOfEmail(subject) => {
+                text::plain(&format!("- {}", embedded(subject))) + "\n"
+            }
+            Self::Act { subject, act } => {
+                let mut words = vec![act.who(), act.in_words()];
+                if let Some(until) = act.until {
+                    words.push(say("summary-until").with("date", until.in_riyadh().date()).into());
+                }
+                subject.line(&[words.join(" ")]) + &note_line(act).unwrap_or_default()
+            }
         }
     }
 }
 
-pub(super) fn age(since: Time, now: Time) -> String {
-    if since.is_just_before(now) { say("summary-just-now").into() } else { since.age_at(now) }
-}
-
 impl Section {
-    pub fn new(title: Message, action: Message, command: &'static str, now: Time) -> Self {
-        Self { title, action, command, now, lines: Vec::new(), count: 0, is_partial: false }
+    pub fn new(title: Message, action: Message, command: &'static str) -> Self {
+        Self { title, action, command, lines: Vec::new(), count: 0, is_partial: false, news: None }
     }
 
-    pub fn add(&mut self, subject: Subject, since: Time, detail: &str) {
-        self.add_line(subject.line(&[age(since, self.now), text::bounded(detail, 300)]), since);
-    }
-
-    pub fn add_line(&mut self, line: String, since: Time) {
+    pub fn add(&mut self, since: Time, line: Line) {
         self.count += 1;
         let place = self.lines.partition_point(|(other, _)| *other <= since);
         self.lines.insert(place, (since, line));
         self.lines.truncate(MAX_LINES);
     }
 
-    pub fn needs_a_person(&self) -> bool {
-        self.count > 0 || self.is_partial
+    pub fn is_empty(&self) -> bool {
+        self.count == 0 && !self.is_partial
     }
 
-    pub fn text(&self) -> String {
-        let heading = format!("{} ({})", self.title, count_in_words(self.count, self.is_partial));
-        let mut lines = vec![heading, self.action.to_string()];
-        lines.extend(self.lines.iter().map(|(_, line)| line.clone()));
-        lines.extend(more(self.count - self.lines.len() as u64, self.is_partial, self.command));
-        lines.join("\n") + "\n"
+    pub fn text(&self, now: Time) -> String {
+        let count = count_in_words(self.count, self.is_partial);
+        let mut text = format!("{} ({count})\n{}\n", self.title, self.action);
+        text.extend(self.lines.iter().map(|(since, line)| line.text(*since, now)));
+        text.extend(more(self.count - self.lines.len() as u64, self.is_partial, self.command));
+        text
     }
+}
+
+pub(super) fn age(since: Time, now: Time) -> String {
+    if since.is_just_before(now) { say("summary-just-now").into() } else { since.age_at(now) }
 }
 
 /// A list that was read only in part has at least that many.
@@ -133,8 +150,20 @@ pub(super) fn count_in_words(count: u64, is_partial: bool) -> String {
 
 /// The last line of a list that is cut.
 pub(super) fn more(rest: u64, is_partial: bool, command: &str) -> Option<String> {
-    let words = say("summary-more")
-        .with("count", count_in_words(rest, is_partial))
-        .with("command", format!("amwalctl {command}"));
-    (rest > 0 || is_partial).then(|| words.into())
+    let words = match command {
+        "" => say("summary-more-handled"),
+        _ => say("summary-more").with("command", format!("amwalctl {command}")),
+    };
+    let words = words.with("count", count_in_words(rest, is_partial));
+    (rest > 0 || is_partial).then(|| format!("{words}\n"))
+}
+
+/// Starts each line that has a person's note. No other line can start so.
+pub(super) fn note_mark() -> String {
+    format!("  {} ", say("summary-note-by"))
+}
+
+pub(super) fn note_line(act: &Act) -> Option<String> {
+    let words = say("summary-note").with("who", act.who()).with("date", act.at.in_riyadh().date());
+    Some(text::plain(&format!("{}{}", note_mark(), words.with("note", act.note.as_ref()?))) + "\n")
 }

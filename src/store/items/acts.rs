@@ -12,7 +12,7 @@ use crate::{
         Store, StoredOrder,
         lists::{
             cursor::{LAST, PAGE},
-            index::CLOSED_OR_PUT_OFF,
+            index::{ACTS_TO_CHECK, CLOSED_OR_PUT_OFF},
         },
     },
     values::time::Time,
@@ -23,12 +23,22 @@ pub fn item(pk: &str, act: &Act) -> Result<Item, Fault> {
     if matches!(act.action, Action::Close | Action::Snooze) {
         CLOSED_OR_PUT_OFF.enter(&mut item, act.at);
     }
+    if act.is_to_be_checked() {
+        ACTS_TO_CHECK.enter(&mut item, act.at);
+    }
     Ok(item)
 }
 
-/// The cases that people closed or put off in some period.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ActList {
+    ClosedOrPutOff,
+    /// See [`Act::is_to_be_checked`].
+    ToCheck,
+}
+
+/// The acts of one list in some period.
 #[derive(Default)]
-pub(crate) struct Handled {
+pub(crate) struct NewestActs {
     pub count: u64,
     /// The newest of them, each with its order.
     pub newest: Vec<(Act, Order)>,
@@ -67,10 +77,19 @@ impl Store {
         cases: &[(&Order, &Case)],
         deadline: Deadline,
     ) -> Result<Vec<Option<Act>>, Fault> {
-        let key_of = |(order, case): &(&Order, &Case)| {
-            Some(Key::act(&keys::partition_of(order), case.last_note_id.as_ref()?))
-        };
-        let keys: Vec<Option<Key>> = cases.iter().map(key_of).collect();
+        let ids = cases
+            .iter()
+            .map(|(order, case)| (keys::partition_of(order), case.last_note_id.as_deref()));
+        self.acts_of_ids(ids, deadline).await
+    }
+
+    /// For each partition, its act of that id, if there is an id and the act can be read.
+    pub(crate) async fn acts_of_ids(
+        &self,
+        ids: impl Iterator<Item = (String, Option<&str>)>,
+        deadline: Deadline,
+    ) -> Result<Vec<Option<Act>>, Fault> {
+        let keys = Vec::from_iter(ids.map(|(pk, act_id)| Some(Key::act(&pk, act_id?))));
         let wanted: Vec<Key> = keys.iter().flatten().cloned().collect();
         let mut found = Vec::new();
         for batch in wanted.chunks(PAGE) {
@@ -82,34 +101,32 @@ impl Store {
     }
 
     /// It counts all of them, and reads only the newest `most`.
-    pub(crate) async fn closed_or_put_off(
+    pub(crate) async fn newest_acts(
         &self,
+        list: ActList,
         from: Time,
         to: Time,
         most: usize,
         deadline: Deadline,
-    ) -> Result<Handled, Fault> {
-        let mut cursor = self.cursor([CLOSED_OR_PUT_OFF], Some(from), Some(to)).backwards();
-        let (mut handled, mut acts, mut subjects) = (Handled::default(), Vec::new(), Vec::new());
+    ) -> Result<NewestActs, Fault> {
+        let partition = match list {
+            ActList::ClosedOrPutOff => CLOSED_OR_PUT_OFF,
+            ActList::ToCheck => ACTS_TO_CHECK,
+        };
+        let mut cursor = self.cursor([partition], Some(from), Some(to)).backwards();
+        let (mut count, mut keys) = (0, Vec::new());
         while let Some(key) = cursor.next_key(deadline.renewed()).await? {
-            handled.count += 1;
-            if acts.len() < most {
-                let subject = Key::subject_of(&key.pk);
-                if !subjects.contains(&subject) {
-                    subjects.push(subject);
-                }
-                acts.push(key);
+            count += 1;
+            if keys.len() < most {
+                keys.push(key);
             }
         }
 
-        let orders = self.get(&subjects, deadline.renewed()).await?.into_iter().flatten();
-        let orders: Vec<Order> =
-            orders.filter_map(|item| Some(StoredOrder::decode(item).ok()?.order)).collect();
-        for (key, item) in acts.iter().zip(self.get(&acts, deadline.renewed()).await?) {
-            let act = item.and_then(|item| decode(item).ok());
-            let order = orders.iter().find(|order| keys::partition_of(order) == key.pk);
-            handled.newest.extend(act.zip(order.cloned()));
-        }
-        Ok(handled)
+        let partitions = Vec::from_iter(keys.iter().map(|key| key.pk.as_str()));
+        let orders = self.readable_subjects(&partitions, deadline).await?;
+        let acts =
+            self.get(&keys, deadline.renewed()).await?.into_iter().map(|item| decode(item?).ok());
+        let newest = acts.zip(orders).filter_map(|(act, order)| act.zip(order)).collect();
+        Ok(NewestActs { count, newest })
     }
 }

@@ -36,6 +36,11 @@ pub const UNSENT_EMAILS: IndexPartition = partition("list", "unsent_emails");
 
 pub const UNSENT_CHANGES: IndexPartition = partition("list", "unsent_changes");
 pub const CLOSED_OR_PUT_OFF: IndexPartition = partition("list", "closed_or_put_off");
+// An act may be in the list above too, and an alert's keys in the index `list` are the outbox's. So
+// these two lists use another index.
+pub const ACTS_TO_CHECK: IndexPartition = partition("dispute", "acts_to_check");
+pub const SENT_ALERTS: IndexPartition = partition("dispute", "sent_alerts");
+
 pub const CHORES: IndexPartition = partition("list", "chores");
 /// The deliveries that were applied to an order.
 pub const ACCEPTED: IndexPartition = partition("list", "accepted");

@@ -4,7 +4,7 @@
 //! An unsent message's place in its list is the time from which a sweep may take it. A claim moves
 //! that time on. So two sweeps never hold the same one, and one that keeps failing goes to the back.
 
-use std::time::Duration;
+use std::{collections::BTreeSet, time::Duration};
 
 use aws_sdk_dynamodb::{
     operation::update_item::builders::UpdateItemFluentBuilder,
@@ -19,8 +19,8 @@ use crate::{
         items::attributes::{Item, decode, encode, number},
         keys::{self, Key},
         lists::{
-            cursor::LAST,
-            index::{UNSENT_ALERTS, UNSENT_CHANGES, UNSENT_EMAILS, UNSENT_NOTICES},
+            cursor::{LAST, PAGE},
+            index::{SENT_ALERTS, UNSENT_ALERTS, UNSENT_CHANGES, UNSENT_EMAILS, UNSENT_NOTICES},
         },
     },
     values::time::{DAY, Time},
@@ -105,6 +105,35 @@ impl Store {
         self.list(List::Unsent, None, Some(now))
     }
 
+    /// The alerts about orders and deliveries that were sent at that time or later.
+    pub(crate) fn sent_alerts(&self, from: Time) -> Cursor<'_> {
+        self.cursor([SENT_ALERTS], Some(from), None)
+    }
+
+    /// Up to a page of those alerts that lie in these partitions, each with its partition.
+    pub(crate) async fn alerts_sent_about(
+        &self,
+        partitions: &BTreeSet<String>,
+        from: Time,
+        deadline: Deadline,
+    ) -> Result<Vec<(String, Alert)>, Fault> {
+        let (mut sent, mut keys) = (self.sent_alerts(from), Vec::new());
+        while keys.len() < PAGE
+            && !partitions.is_empty()
+            && let Some(key) = sent.next_key(deadline).await?
+        {
+            if partitions.contains(&key.pk) && !keys.contains(&key) {
+                keys.push(key);
+            }
+        }
+        let items = self.get(&keys, deadline).await?;
+        Ok(keys
+            .into_iter()
+            .zip(items)
+            .filter_map(|(key, item)| Some((key.pk, decode(item?).ok()?)))
+            .collect())
+    }
+
     pub(crate) fn due_changes(&self, now: Time) -> Cursor<'_> {
         self.cursor([UNSENT_CHANGES], None, Some(now))
     }
@@ -153,16 +182,26 @@ impl Store {
         deadline: Deadline,
     ) -> Result<(), Fault> {
         let text = |text: &String| AttributeValue::S(text.clone());
-        let also = match sent {
+        let mut also = match sent {
             Outgoing::AsStored(_) => Vec::new(),
             Outgoing::Rewritten(alert) => {
-                vec![("subject", text(&alert.subject)), ("message", text(&alert.message))]
+                vec![
+                    ("subject".to_owned(), text(&alert.subject)),
+                    ("message".into(), text(&alert.message)),
+                ]
             }
-            Outgoing::Summary { kept, .. } => vec![("message", AttributeValue::S(kept.into()))],
+            Outgoing::Summary { kept, .. } => {
+                vec![("message".into(), AttributeValue::S(kept.into()))]
+            }
             Outgoing::Change(_) => {
-                vec![("expires_at", number(now.plus(KEEP_CHANGES).timestamp().as_second()))]
+                vec![("expires_at".into(), number(now.plus(KEEP_CHANGES).timestamp().as_second()))]
             }
         };
+        if key.is_of_an_alert() && key.pk != keys::SYSTEM {
+            let mut index_keys = Item::new();
+            SENT_ALERTS.enter(&mut index_keys, now);
+            also.extend(index_keys);
+        }
         let mut request = self.update(key, now).condition_expression("attribute_exists(pk)");
         let mut set = "SET sent_at = :now".to_owned();
         for (name, value) in also {

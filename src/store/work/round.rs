@@ -9,7 +9,7 @@ use crate::{
         items::attributes::{Item, decode, encode},
         keys::Key,
     },
-    values::time::Time,
+    values::{fingerprints::FactFingerprints, time::Time},
 };
 
 /// The latest round. One item holds it, and the next day's takes its place.
@@ -41,6 +41,9 @@ pub struct Round {
     /// When the time without orders began, if support has been told of it.
     #[serde(rename = "quiet_told")]
     pub(crate) alerted_quiet_since: Option<Time>,
+    /// The open cases, advice and findings that an email has told of.
+    #[serde(rename = "told_of")]
+    pub(crate) told: FactFingerprints,
 }
 
 /// How far a round's check has come.

@@ -61,7 +61,11 @@ pub const SPOOL_URL: &str = "http://127.0.0.1/000000000000/spool";
 pub const HOUR: u64 = 3600;
 pub const DAY: u64 = 24 * HOUR;
 /// The round is due from 08:00 in Riyadh, and the tests begin at noon there.
-pub const WITH_ROUND: &[(&str, &str)] = &[("SUMMARY_HOUR", "8"), ("AMWAL_SECRET_ID", "secret")];
+pub const WITH_DAILY_SUMMARY: &[(&str, &str)] =
+    &[("SUMMARY_HOUR", "8"), ("SUMMARY_REMINDERS", "daily")];
+/// The same, with the check at Amwal.
+pub const WITH_ROUND: &[(&str, &str)] =
+    &[("SUMMARY_HOUR", "8"), ("SUMMARY_REMINDERS", "daily"), ("AMWAL_SECRET_ID", "secret")];
 pub const WITH_FEED: &[(&str, &str)] = &[("CHANGE_TOPIC_ARN", local::CHANGE_TOPIC_ARN)];
 pub static SIGNER: LazyLock<Signer> = LazyLock::new(|| Signer::new(Signer::new_key().unwrap()));
 

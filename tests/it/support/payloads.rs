@@ -30,6 +30,7 @@ pub fn installment(id: &str, status: &str) -> Value {
 }
 
 /// One record of `refund_tracker`, as in `refund("a").failed().of("250")`.
+#[derive(Clone)]
 pub struct RefundRecord(Value);
 
 pub fn refund(id: &str) -> RefundRecord {

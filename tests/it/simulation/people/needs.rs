@@ -140,14 +140,16 @@ pub async fn no_trouble_vanishes(app: &App, truths: &[Truth], tries: &[Try]) -> 
     let summary = summary::now(&app.store(), next_year).await.unwrap().message;
     let (mut open, mut closed) = (0, 0);
     for Truth { id, payloads } in truths {
-        let entry = summary
-            .split("\n\n")
-            .find(|entry| entry.starts_with(&format!("- ref-{id} |")))
-            .unwrap_or_default();
         for (kind, words) in true_troubles(&payloads.last().unwrap()["data"]) {
-            if entry
-                .lines()
-                .any(|line| line.starts_with(&format!("  {kind} |")) && line.contains(&words))
+            let start = format!(
+                "ref-{id} | {}",
+                kind.replace('_', " ")
+                    .replace("overpaid", "refunded too much")
+                    .replace("refund slow", "refund is slow")
+            );
+            let mut entries = summary.split("\n- ");
+            if entries
+                .any(|entry| entry.to_lowercase().starts_with(&start) && entry.contains(&words))
             {
                 open += 1;
                 continue;
