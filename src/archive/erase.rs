@@ -47,8 +47,11 @@ impl Customer {
             self.partitions.extend(history.order_id.as_deref().map(keys::order));
             self.partitions.extend(history.subject().as_ref().map(keys::partition_of));
             let History { order_id, order, deliveries, acts, .. } = history;
-            let has_shipped = acts.iter().any(|act| act.shipment.is_some());
-            self.orders_with_shipments.extend(order.clone().filter(|_| has_shipped));
+            // A parcel may have been recorded on another order of the sale.
+            let may_have_parcels = |order: &Order| {
+                order.sale.has_other_orders || acts.iter().any(|act| act.shipment.is_some())
+            };
+            self.orders_with_shipments.extend(order.clone().filter(may_have_parcels));
             self.order_ids.extend(order_id.map(|id| id.to_ascii_lowercase()));
             self.references.extend(order.and_then(|order| order.ref_id));
             self.references
@@ -119,8 +122,7 @@ impl Customer {
         Ok(left)
     }
 
-    /// The partitions of the other payments of the customer's sales. Each has a copy of the sale's
-    /// shipments.
+    /// The partitions of the other payments of the customer's sales. Each shows the sale's parcels.
     async fn other_payments(&self, store: &Store) -> Result<BTreeSet<String>, Fault> {
         let mut partitions = BTreeSet::new();
         for order in &self.orders_with_shipments {

@@ -26,7 +26,7 @@ impl Traces {
 
     fn erased_from(&self, order: &Order) -> Order {
         let mut order = order.clone();
-        order.casework.shipments.iter_mut().for_each(|shipment| shipment.tracking = None);
+        order.parcels_mut().for_each(|parcel| parcel.tracking = None);
         if self.is_of_erased_order {
             order.evidence.customer = Default::default();
         }

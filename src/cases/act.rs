@@ -35,6 +35,9 @@ pub struct Act {
     /// The shipment that it records or undoes.
     #[serde(flatten)]
     pub shipment: Option<Box<Shipment>>,
+    /// Whether this `ship` only changes the carrier or the tracking number of an earlier one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_correction: bool,
     #[serde(default, skip_serializing_if = "FactFingerprints::is_empty")]
     pub(crate) seen: FactFingerprints,
     /// The time of Amwal's latest report among the facts in `seen`. An old act may lack it.
@@ -89,9 +92,21 @@ impl Act {
             until: None,
             erased_at: None,
             shipment: None,
+            is_correction: false,
             seen: FactFingerprints::default(),
             seen_until: None,
         }
+    }
+
+    /// An act that one order of a sale passes on to another.
+    pub(crate) fn passed_on(action: Action, at: Time, from_order_id: &str) -> Self {
+        Self::of_nobody(action, at, format!("order {from_order_id} of the same sale"))
+    }
+
+    /// The order from which it was passed on. `None` for an act that was made on this order.
+    pub(crate) fn passed_on_from(&self) -> Option<&str> {
+        let order_id = self.by.strip_prefix("order ")?.strip_suffix(" of the same sale")?;
+        self.follows_from_another().then_some(order_id)
     }
 
     /// Stands in for the act of a hold, if a backup has the held order but not that act.
@@ -118,13 +133,18 @@ impl Act {
     }
 
     /// Whether [`Self::of_nobody`] made it. Any other act has a random id or a hash.
-    pub(crate) fn follows_from_another(&self) -> bool {
+    fn follows_from_another(&self) -> bool {
         self.act_id == format!("{}-{}", self.action, self.at.micros())
     }
 
     /// Whether it has anything that erasing removes.
     pub(crate) fn has_text(&self) -> bool {
         self.note.is_some() || self.has_tracking()
+    }
+
+    /// Whether it records that a parcel has come back.
+    pub(crate) fn is_return(&self) -> bool {
+        self.shipment.as_ref().is_some_and(|shipment| shipment.returned_at.is_some())
     }
 
     pub(crate) fn has_tracking(&self) -> bool {
@@ -155,7 +175,9 @@ impl Act {
             Action::Hold => say("did-hold"),
             Action::LiftHold => say("did-lift-hold"),
             Action::Release => say("did-release"),
+            Action::Ship if self.is_correction => say("did-correct-shipment"),
             Action::Ship => say("did-ship"),
+            Action::UndoShipment if self.is_return() => say("did-take-goods-back"),
             Action::UndoShipment => say("did-undo-shipment"),
             Action::Newer(word) => return word.to_string(),
         };

@@ -32,9 +32,14 @@ impl fmt::Display for Advice {
 impl GoodsLeft {
     fn message(self) -> Message {
         let Some(at) = self.at else { return say("goods-left-some-day") };
-        let words =
-            if self.should_be_stopped { say("goods-left-lately") } else { say("goods-left") };
-        words.with("date", at.in_riyadh().date())
+        let words = match (self.parcels, self.should_be_stopped) {
+            _ if self.may_be_of_other_purchase => say("goods-left-for-other-payment"),
+            (..2, false) => say("goods-left"),
+            (..2, true) => say("goods-left-lately"),
+            (_, false) => say("parcels-left"),
+            (_, true) => say("parcels-left-lately"),
+        };
+        words.with("date", at.in_riyadh().date()).counting(self.parcels as u64)
     }
 }
 

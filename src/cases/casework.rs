@@ -11,12 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::{Act, Action, CaseKind, Unmatched, handling::Handling};
 use crate::{
     order::{Order, Overruling},
-    sales::rules::{DuplicatePayments, ReadinessChange, Shipment},
+    sales::rules::{DuplicatePayments, ReadinessChange, Shipment, keep_newest_parcels},
     values::{fingerprints::FactFingerprints, time::Time},
 };
-
-/// Keeps the order's item small. Older shipments are still in the order's acts.
-const MAX_SHIPMENTS: usize = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -25,9 +22,19 @@ pub(crate) struct Casework {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     handling: BTreeMap<String, Handling>,
     pub overruling: Option<Overruling>,
-    /// Oldest first.
+    /// The order that a person held, if this order's hold is only a copy of that one's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hold_copied_from: Option<String>,
+    /// The parcels that were recorded on this very order, oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shipments: Vec<Shipment>,
+    /// Those of its parcels that have come back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub returned_shipments: Vec<Shipment>,
+    /// The ids of other orders' parcels for which it has a `ship` act. 5e29f55 takes such a parcel for
+    /// the order's own, so undoing it must reach this order too.
+    #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
+    pub copied_shipments: FactFingerprints,
     /// The ids of shipments that were undone, so that a repeat of their request records nothing.
     #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
     pub undone_shipments: FactFingerprints,
@@ -95,6 +102,10 @@ impl Casework {
         FactFingerprints::of(self.holds().into_iter().map(fingerprint_of_hold))
     }
 
+    pub fn owns_shipment(&self, shipment_id: &str) -> bool {
+        self.shipments.iter().any(|own| own.shipment_id == shipment_id)
+    }
+
     fn apply(&mut self, act: &Act) {
         self.last_act_at = Some(act.at);
         if act.link_for.is_some() {
@@ -107,7 +118,11 @@ impl Casework {
         // stays.
         let mut holds = self.holds();
         match act.action {
-            Action::Hold => _ = holds.insert(act.at),
+            Action::Hold => {
+                self.hold_copied_from =
+                    act.passed_on_from().filter(|_| holds.is_empty()).map(str::to_owned);
+                holds.insert(act.at);
+            }
             // An old act does not say which hold it lifted.
             Action::LiftHold if act.seen.is_empty() => _ = holds.pop_last(),
             Action::LiftHold => holds.retain(|since| !act.seen.has(&fingerprint_of_hold(*since))),
@@ -127,19 +142,29 @@ impl Casework {
             | Action::Answered
             | Action::Newer(_) => return,
         }
+        if holds.is_empty() {
+            self.hold_copied_from = None;
+        }
         self.overruling = holds.pop_last().map(|since| Overruling::Hold { since, earlier: holds });
     }
 
     fn apply_to_shipments(&mut self, act: &Act) {
-        let Some(shipment) = &act.shipment else { return };
-        self.shipments.retain(|other| other.shipment_id != shipment.shipment_id);
-        if act.action == Action::UndoShipment {
-            self.undone_shipments.add(&shipment.shipment_id);
-        } else {
-            self.shipments.push(Shipment::clone(shipment));
-            self.shipments.sort_by_key(|shipment| shipment.recorded_at);
-            self.shipments.drain(..self.shipments.len().saturating_sub(MAX_SHIPMENTS));
+        let Some(shipment) = act.shipment.as_deref() else { return };
+        let is_that_one = |own: &mut Shipment| own.shipment_id == shipment.shipment_id;
+        let own = self.shipments.extract_if(.., is_that_one).last();
+        let is_recorded_here = !act.is_correction && act.passed_on_from().is_none();
+        match (act.action, own) {
+            (Action::UndoShipment, own) => {
+                self.undone_shipments.add(&shipment.shipment_id);
+                let returned_at = shipment.returned_at;
+                let returned = own.filter(|_| returned_at.is_some());
+                self.returned_shipments.extend(returned.map(|own| Shipment { returned_at, ..own }));
+            }
+            (_, None) if !is_recorded_here => self.copied_shipments.add(&shipment.shipment_id),
+            _ => self.shipments.push(shipment.clone()),
         }
+        keep_newest_parcels(&mut self.shipments);
+        keep_newest_parcels(&mut self.returned_shipments);
     }
 }
 

@@ -156,6 +156,7 @@ impl Acting<'_> {
             until: deed.day(),
             erased_at: None,
             shipment: shipment.map(Box::new),
+            is_correction: false,
             seen,
             seen_until,
         })

@@ -26,6 +26,9 @@ pub(super) fn shipment(request: &Request, order: &Order, at: Time) -> Result<Shi
         shipped_at: (request.deed != Deed::MarkShippedEarlier).then_some(at),
         carrier: request.carrier.clone(),
         tracking: request.tracking.clone(),
+        returned_at: None,
+        owner: None,
+        may_be_of_other_purchase: false,
     })
 }
 
@@ -33,5 +36,5 @@ pub(super) fn shipment(request: &Request, order: &Order, at: Time) -> Result<Shi
 /// it, so that erasing has one place to clear.
 pub(super) fn shipment_to_undo(order: &Order) -> Result<Shipment, Refused> {
     let last = order.shipments().last().ok_or(Refused::NotShipped)?;
-    Ok(Shipment { tracking: None, ..last.clone() })
+    Ok(Shipment { tracking: None, ..last.as_recorded() })
 }

@@ -7,7 +7,7 @@ use super::{
     rules::{NamedOrder, NamedOrders, SaleName, Sales},
 };
 use crate::{
-    cases::Act,
+    cases::{Act, Action},
     order::Order,
     store::{StoredName, Write},
     upgrade::LoadedOrder,
@@ -40,7 +40,15 @@ impl<'a> SaleChange<'a> {
     ) -> Self {
         next.sale_memory.is_past_the_limit =
             is_past_the_limit(relatives, &loaded.stored().order, &next);
-        Self { sales: relatives.sales(Some(next), now), loaded, relatives }
+        let lifting = missed_lifting(relatives, loaded.order(), now);
+        if let Some(act) = &lifting {
+            next = next.with_act(act);
+        }
+        let mut sales = relatives.sales(Some(next), now);
+        if let Some(act) = lifting {
+            sales.note_earlier_act(SUBJECT, act);
+        }
+        Self { sales, loaded, relatives }
     }
 
     /// The order with its sale's hold, shipment and state.
@@ -147,4 +155,22 @@ fn is_past_the_limit(relatives: &Relatives, stored: &Order, next: &Order) -> boo
     let was_past = next.sale_memory.is_past_the_limit && stored.sale_name().as_ref() == Some(&name);
     let listed = relatives.items.names.get(&name).map(|stored| &stored.listed);
     was_past || listed.is_some_and(|listed| !listed.has_room_for(&NamedOrder::of(next)))
+}
+
+/// The act that ends a copy of a hold, if that hold was lifted while the order was out of its sale.
+///
+/// Example: attempt B fails, and gets a copy of the hold on A. Five newer attempts push B out of the
+/// sale, and a person lifts the hold. A late delivery then brings B back, which must not hold the sale.
+fn missed_lifting(relatives: &Relatives, order: &Order, now: Time) -> Option<Act> {
+    let source_id =
+        order.casework.hold_copied_from.as_ref().filter(|_| !order.counts_as_payment())?;
+    let name = relatives.items.names.get(&order.sale_name()?)?;
+    let source = relatives
+        .orders
+        .iter()
+        .map(LoadedOrder::order)
+        .find(|other| other.order_id == *source_id)?;
+    let was_dropped = !name.is_unreadable && !name.listed.has(&order.order_id);
+    (was_dropped && !source.is_held())
+        .then(|| order.act_passed_on(Action::LiftHold, source_id, now))
 }

@@ -5,7 +5,11 @@ use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::{AttributeValue, TransactWriteItem, Update, builders::UpdateBuilder};
 
-use super::{Archived, Store, StoredOrder, items::attributes::number, keys::Key};
+use super::{
+    Archived, Store, StoredOrder,
+    items::{attributes::number, stored_order::OF_TODAYS_RULES},
+    keys::Key,
+};
 use crate::{
     aws::Fault,
     values::{text, time::Time},
@@ -76,7 +80,10 @@ impl Store {
             .condition_expression("version = :read")
             .expression_attribute_values(":read", number(next.version - 1));
         let mut assignments = Vec::new();
-        for name in ["version", "evidence", "casework", "erased_at"] {
+        if next.order.needs_replay() {
+            item.remove(OF_TODAYS_RULES);
+        }
+        for name in ["version", OF_TODAYS_RULES, "evidence", "casework", "sale", "erased_at"] {
             let Some(value) = item.remove(name) else { continue };
             assignments.push(format!("{name} = :{name}"));
             update = update.expression_attribute_values(format!(":{name}"), value);

@@ -146,8 +146,8 @@ impl Partition {
     pub(crate) fn tracking_numbers(&self) -> Result<BTreeSet<String>, Fault> {
         let of_acts =
             self.items.values().filter_map(|item| string(item, "tracking")).map(str::to_owned);
-        let shipments = self.subject()?.unwrap_or_default().order.casework.shipments;
-        Ok(of_acts.chain(shipments.into_iter().filter_map(|shipment| shipment.tracking)).collect())
+        let mut order = self.subject()?.unwrap_or_default().order;
+        Ok(of_acts.chain(order.parcels_mut().filter_map(|parcel| parcel.tracking.take())).collect())
     }
 
     /// The writes that take those numbers out of its stored emails.

@@ -201,7 +201,10 @@ advice-ask-an-engineer = اسأل الفريق التقني.
 
 goods-left = خرجت البضاعة بتاريخ { $date }.
 goods-left-lately = خرجت البضاعة بتاريخ { $date }، فاطلب من شركة الشحن إيقاف الشحنة.
+parcels-left = عدد الشحنات التي خرجت { $count }، وآخرها بتاريخ { $date }.
+parcels-left-lately = عدد الشحنات التي خرجت { $count }، وآخرها بتاريخ { $date }، فاطلب من شركة الشحن إيقاف ما لم تسلّمه بعد.
 goods-left-some-day = خرجت البضاعة في يوم غير مسجّل.
+goods-left-for-other-payment = خرجت بضاعة بتاريخ { $date }، لكنها سُجّلت لدفعة أخرى، وقد لا تكون بضاعة هذا الطلب.
 
 ## Advice that suggests a refund
 
@@ -318,6 +321,7 @@ label-other-refund = استرداد آخر بهذا المبلغ
 label-shipped = تاريخ الشحن
 label-carrier = شركة الشحن
 label-tracking = رقم التتبع
+label-came-back = تاريخ الرجوع
 label-status = الحالة
 label-rrn = الرقم المرجعي (RRN)
 
@@ -333,7 +337,9 @@ did-hold = أوقف البضاعة
 did-lift-hold = رفع الإيقاف
 did-release = سمح بإرسال البضاعة
 did-ship = سجّل شحنة
+did-correct-shipment = صحّح بيانات شحنة
 did-undo-shipment = ألغى تسجيل شحنة
+did-take-goods-back = سجّل رجوع شحنة
 who-link = عبر رابط { $link }
 who-with-link = { $name }، عبر رابط { $link }
 link-for-alert = خدمة العملاء (التنبيه { $id })
@@ -478,6 +484,7 @@ chargeback-answered = سجّل هنا أنك أرسلت الرد.
 chargeback-wait = انتظر قرار البنك. سيصلك بالبريد الإلكتروني.
 chargeback-step-done = تم
 evidence-shipment = خرجت البضاعة في { $time }. شركة الشحن: { $carrier }. رقم التتبع: { $tracking }.
+evidence-came-back = رجعت تلك الشحنة في { $time }.
 evidence-no-shipment = لا توجد شحنة مسجلة بتاريخ. اسأل المستودع هل خرجت البضاعة.
 evidence-refund = استرداد مكتمل بمبلغ { $amount }. الرقم المرجعي: { $rrn }.
 evidence-more-refunds = بقية عمليات الاسترداد المكتملة، وهي في الجدول أدناه.

@@ -144,7 +144,10 @@ advice-ask-an-engineer = Ask an engineer.
 
 goods-left = The goods left on { $date }.
 goods-left-lately = The goods left on { $date }, so ask the carrier to stop the parcel.
+parcels-left = { $count } parcels left, the last on { $date }.
+parcels-left-lately = { $count } parcels left, the last on { $date }, so ask the carrier to stop what it still has.
 goods-left-some-day = The goods have left, on a day that was not recorded.
+goods-left-for-other-payment = Goods left on { $date }, but they were recorded for another payment, and may not be this order's.
 
 ## Advice that suggests a refund. $limit is refund-limit, or nothing
 
@@ -262,6 +265,7 @@ label-other-refund = Other refund of this amount
 label-shipped = Shipped
 label-carrier = Carrier
 label-tracking = Tracking number
+label-came-back = Came back
 label-status = Status
 label-rrn = RRN
 
@@ -277,7 +281,9 @@ did-hold = held the goods
 did-lift-hold = lifted the hold
 did-release = released the goods
 did-ship = recorded a shipment
+did-correct-shipment = corrected a shipment
 did-undo-shipment = undid a shipment
+did-take-goods-back = recorded that a parcel came back
 who-link = { $link }, through a link
 who-with-link = { $name }, through the link for { $link }
 link-for-alert = support (alert { $id })
@@ -425,6 +431,7 @@ chargeback-answered = Record here that you have answered.
 chargeback-wait = Wait for the bank's decision. It comes by email.
 chargeback-step-done = Done
 evidence-shipment = The goods left on { $time }. Carrier: { $carrier }. Tracking number: { $tracking }.
+evidence-came-back = That parcel came back on { $time }.
 evidence-no-shipment = No dated shipment is recorded. Ask the warehouse whether the goods have left.
 evidence-refund = A completed refund of { $amount }. RRN: { $rrn }.
 evidence-more-refunds = The other completed refunds, which are in the table below.

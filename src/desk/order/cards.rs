@@ -86,18 +86,23 @@ fn steps_of_chargeback(order: &Order, case: &Case) -> Vec<ChargebackStep> {
     ]
 }
 
-/// A shipment without a date proves nothing, and neither does a refund that is not complete.
+/// A refund that is not complete proves nothing.
 fn evidence(order: &Order) -> Vec<Message> {
     let or_not_given = |value: &Option<String>| value.clone().unwrap_or(say("not-given").into());
     let mut lines = Vec::new();
-    match (order.shipments().last(), order.shipped_at()) {
-        (Some(shipment), Some(shipped_at)) => lines.push(
-            say("evidence-shipment")
-                .with("time", words::time(shipped_at))
-                .with("carrier", or_not_given(&shipment.carrier))
-                .with("tracking", or_not_given(&shipment.tracking)),
-        ),
-        _ => lines.push(say("evidence-no-shipment")),
+    for (shipped_at, parcel) in order.parcels_as_evidence() {
+        let words = say("evidence-shipment").with("time", words::time(shipped_at));
+        lines.push(
+            words
+                .with("carrier", or_not_given(&parcel.carrier))
+                .with("tracking", or_not_given(&parcel.tracking)),
+        );
+        lines.extend(
+            parcel.returned_at.map(|at| say("evidence-came-back").with("time", words::time(at))),
+        );
+    }
+    if lines.is_empty() {
+        lines.push(say("evidence-no-shipment"));
     }
     let refunds = Vec::from_iter(order.refunds_in(RefundStatus::Refunded));
     for (_, refund) in refunds.iter().take(MAX_REFUNDS_AS_EVIDENCE) {

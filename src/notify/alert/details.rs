@@ -66,12 +66,12 @@ pub(super) fn details(
     lines
 }
 
-/// A shipment without a date proves nothing.
-pub(super) fn shipment_as_defence(shipment: &Shipment) -> Option<Paragraph> {
-    let mut lines = vec![line(say("label-shipped"), shipment.shipped_at?.in_riyadh().date())];
-    lines.extend(shipment.carrier.as_ref().map(|carrier| line(say("label-carrier"), carrier)));
-    lines.extend(shipment.tracking.as_ref().map(|tracking| line(say("label-tracking"), tracking)));
-    Some(lines)
+pub(super) fn parcel_as_defence((shipped_at, parcel): (Time, &Shipment)) -> Paragraph {
+    let mut lines = vec![line(say("label-shipped"), shipped_at.in_riyadh().date())];
+    lines.extend(parcel.carrier.as_ref().map(|carrier| line(say("label-carrier"), carrier)));
+    lines.extend(parcel.tracking.as_ref().map(|tracking| line(say("label-tracking"), tracking)));
+    lines.extend(parcel.returned_at.map(|at| line(say("label-came-back"), at.in_riyadh().date())));
+    lines
 }
 
 /// The money that has gone back is the merchant's answer to a chargeback.

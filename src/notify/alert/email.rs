@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::{
     AlertedOrder,
     alerted_order::Certainty,
-    details::{details, refunds_as_defence, shipment_as_defence, status_now},
+    details::{details, parcel_as_defence, refunds_as_defence, status_now},
     layout::{Paragraph, footer, joined, line},
     news::{News, news},
     subject::subject,
@@ -110,7 +110,7 @@ pub(super) fn write(
     paragraphs
         .extend(holding.iter().map(|change| details(order, alert.kind, change, &second_tries)));
     if alert.kind == AlertKind::DisputeChanged {
-        paragraphs.extend(order.shipments().iter().filter_map(shipment_as_defence));
+        paragraphs.extend(order.parcels_as_evidence().map(parcel_as_defence));
         paragraphs.extend(refunds_as_defence(order, now));
     }
     paragraphs.push(names.into_iter().chain(footer(alert, about.received_at)).collect());

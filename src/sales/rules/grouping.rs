@@ -124,7 +124,7 @@ impl Order {
             && self.has_total_of(other)
     }
 
-    fn is_of_another_customer_than(&self, other: &Self) -> bool {
+    pub(super) fn is_of_another_customer_than(&self, other: &Self) -> bool {
         self.evidence.customer.is_same_as(&other.evidence.customer) == Some(false)
             || self.sale_memory.other_customers.has(&other.order_id)
             || other.sale_memory.other_customers.has(&self.order_id)

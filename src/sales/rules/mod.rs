@@ -1,13 +1,15 @@
 //! A sale is one order of the shop, with every attempt to pay for it. It ships once.
 //!
-//! No item holds a sale. [`Sales`] works it out from its orders, gives each of them the sale's hold
-//! and shipment as acts of its own, and leaves each a note of the rest.
+//! No item holds a sale. [`Sales`] works it out from its orders, and leaves each of them a note of
+//! it, which has the sale's parcels. A hold is copied to each as an act, so that every part of a held
+//! sale stays held if it splits.
 
 mod duplicate_payments;
 mod grouping;
 mod meaning;
 mod name;
 mod note;
+mod parcels;
 mod payments;
 mod readiness;
 mod shipment;
@@ -21,13 +23,13 @@ pub use note::SaleState;
 pub(crate) use note::{SaleMemory, SaleNote, Surplus};
 use payments::Payments;
 pub(crate) use readiness::ReadinessChange;
-pub(crate) use shipment::GoodsLeft;
-pub use shipment::Shipment;
+pub(crate) use shipment::{GoodsLeft, keep_newest_parcels};
+pub use shipment::{MAX_PARCELS, Shipment};
 
 use crate::{
     cases::{Act, Action},
     order::Order,
-    values::time::Time,
+    values::{fingerprints::FactFingerprints, time::Time},
 };
 
 /// What bears on a sale, but is not in any of its orders.
@@ -82,18 +84,24 @@ impl Sales {
         (std::mem::take(&mut self.orders[place]), acts.collect())
     }
 
-    /// What a person does to one order. Lifting a hold and undoing a shipment reach its whole sale.
+    /// What a person does to one order. Lifting a hold reaches its whole sale. Undoing or correcting a
+    /// parcel reaches each order that has a record of it.
     pub fn act(&mut self, place: usize, act: Act) {
         let sale = self.places().find(|sale| sale.contains(&place)).unwrap_or_default().to_vec();
         for other in sale.into_iter().filter(|other| *other != place) {
             let order = &self.orders[other];
-            let has_what_it_ends = match (act.action, &act.shipment) {
+            let is_reached = match (act.action, &act.shipment) {
                 (Action::LiftHold, _) => order.is_held(),
-                (Action::UndoShipment, Some(shipment)) => order.has_shipment(shipment),
+                (Action::Ship | Action::UndoShipment, Some(parcel)) => {
+                    order.casework.owns_shipment(&parcel.shipment_id)
+                        || order.casework.copied_shipments.has(&parcel.shipment_id)
+                }
                 _ => false,
             };
-            if has_what_it_ends {
-                self.pass_on(place, other, act.action, act.shipment.clone());
+            if is_reached {
+                let passed_on = self.passed_on(act.action, &self.orders[place].order_id, other);
+                let (shipment, is_correction) = (act.shipment.clone(), act.is_correction);
+                self.add_act(other, Act { shipment, is_correction, ..passed_on });
             }
         }
         self.add_act(place, act);
@@ -104,7 +112,7 @@ impl Sales {
         let groups = std::mem::take(&mut self.groups);
         for group in &groups {
             self.spread_hold(group);
-            self.spread_shipment(group);
+            self.notice_a_split(group);
         }
         groups.iter().for_each(|group| self.write_notes(group));
         self.groups = groups;
@@ -114,27 +122,26 @@ impl Sales {
     fn spread_hold(&mut self, group: &Group) {
         let mut holders = group.members.iter().chain(&group.may_belong_with);
         let Some(&holder) = holders.find(|place| self.orders[**place].is_held()) else { return };
+        let holder = &self.orders[holder];
+        let source = holder.casework.hold_copied_from.as_ref().unwrap_or(&holder.order_id).clone();
         for &place in &group.members {
             if !self.orders[place].is_held() {
-                self.pass_on(holder, place, Action::Hold, None);
+                self.add_act(place, self.passed_on(Action::Hold, &source, place));
             }
         }
     }
 
-    /// Every order of a sale has the sale's latest shipment.
-    fn spread_shipment(&mut self, group: &Group) {
-        let last_of =
-            |place: &usize| Some((*place, self.orders[*place].shipments().last()?.clone()));
-        let latest = group
-            .members
-            .iter()
-            .filter_map(last_of)
-            .max_by_key(|(_, shipment)| shipment.recorded_at);
-        let Some((shipper, shipment)) = latest else { return };
+    /// If a paid order was in a shipped sale and no longer is, that parcel may have had its goods.
+    fn notice_a_split(&mut self, group: &Group) {
+        let has_a_parcel = |place: &usize| !self.orders[*place].casework.shipments.is_empty();
+        if group.members.iter().any(has_a_parcel) {
+            return;
+        }
+        let mut undone = FactFingerprints::default();
+        self.orders.iter().for_each(|order| undone.join(&order.casework.undone_shipments));
         for &place in &group.members {
-            if !self.orders[place].has_shipment(&shipment) {
-                self.pass_on(shipper, place, Action::Ship, Some(shipment.clone().into()));
-            }
+            let order = &mut self.orders[place];
+            order.sale_memory.may_have_left |= !undone.cover(&order.sale.shared_while_paid);
         }
     }
 
@@ -152,20 +159,27 @@ impl Sales {
         }
     }
 
-    fn pass_on(&mut self, from: usize, to: usize, action: Action, shipment: Option<Box<Shipment>>) {
-        let (from, order) = (&self.orders[from], &self.orders[to]);
-        let at = order.time_of_next_act(self.circumstances.now);
-        let mut act =
-            Act::of_nobody(action, at, format!("order {} of the same sale", from.order_id));
-        act.shipment = shipment;
-        if action == Action::LiftHold {
-            act.seen = order.casework.holds_as_seen();
-        }
-        self.add_act(to, act);
+    fn passed_on(&self, action: Action, from_order_id: &str, to: usize) -> Act {
+        self.orders[to].act_passed_on(action, from_order_id, self.circumstances.now)
+    }
+
+    /// For an act that the order has taken already, before its sale was worked out.
+    pub fn note_earlier_act(&mut self, place: usize, act: Act) {
+        self.new_acts.insert(0, (place, act));
     }
 
     fn add_act(&mut self, place: usize, act: Act) {
         self.orders[place] = std::mem::take(&mut self.orders[place]).with_act(&act);
         self.new_acts.push((place, act));
+    }
+}
+
+impl Order {
+    pub(crate) fn act_passed_on(&self, action: Action, from_order_id: &str, now: Time) -> Act {
+        let mut act = Act::passed_on(action, self.time_of_next_act(now), from_order_id);
+        if action == Action::LiftHold {
+            act.seen = self.casework.holds_as_seen();
+        }
+        act
     }
 }

@@ -43,6 +43,9 @@ pub(crate) struct NamedOrder {
     total: Option<Money>,
     made_at: Time,
     claim: Standing,
+    /// A person's hold or a parcel was recorded on this very order, so it is never dropped.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_owner: bool,
 }
 
 /// How strong an order's claim to a place in a full list is, the weakest first.
@@ -64,9 +67,13 @@ impl SaleName {
 
 impl NamedOrder {
     pub fn of(order: &Order) -> Self {
+        let casework = &order.casework;
+        let is_owner = (order.is_held() && casework.hold_copied_from.is_none())
+            || !casework.shipments.is_empty()
+            || !casework.returned_shipments.is_empty();
         let claim = if order.counts_as_payment() {
             Standing::Paid
-        } else if order.is_held() || !order.shipments().is_empty() {
+        } else if order.is_held() || is_owner {
             Standing::HeldOrShipped
         } else {
             Standing::Attempt
@@ -78,6 +85,7 @@ impl NamedOrder {
             total: order.account().price,
             made_at: order.date(),
             claim,
+            is_owner,
         }
     }
 
@@ -122,8 +130,18 @@ impl NamedOrders {
         self.remove(&order.order_id);
         self.orders.push(order.clone());
         self.orders.sort_by_key(|listed| (listed.claim, listed.made_at, listed.order_id.clone()));
-        let unpaid = self.orders.iter().filter(|listed| listed.claim != Standing::Paid).count();
-        self.orders.drain(..unpaid.saturating_sub(MAX_UNPAID));
+        let may_make_way = |listed: &NamedOrder| listed.claim != Standing::Paid && !listed.is_owner;
+        let mut too_many = self
+            .orders
+            .iter()
+            .filter(|listed| may_make_way(listed))
+            .count()
+            .saturating_sub(MAX_UNPAID);
+        self.orders.retain(|listed| {
+            let makes_way = too_many > 0 && may_make_way(listed);
+            too_many -= usize::from(makes_way);
+            !makes_way
+        });
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::Shipment;
 use crate::{
     order::{Fulfillment, Order},
     values::{fingerprints::FactFingerprints, money::Money, time::Time},
@@ -68,6 +69,15 @@ pub(crate) struct SaleNote {
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub being_refunded: BTreeSet<String>,
     pub surplus: Option<Surplus>,
+    /// Every parcel of the sale, if another order owns any of them. Otherwise it is empty.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shipments: Vec<Shipment>,
+    /// The same for the parcels that have come back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub returned_shipments: Vec<Shipment>,
+    /// The ids of other orders' parcels that were in the sale while this order was paid.
+    #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
+    pub shared_while_paid: FactFingerprints,
 }
 
 /// Which of a sale's duplicate payments is the one too many.
@@ -167,13 +177,18 @@ impl Order {
     }
 
     /// A person may release an order that Amwal has not called paid.
-    pub(super) fn counts_as_payment(&self) -> bool {
+    pub(crate) fn counts_as_payment(&self) -> bool {
         self.fulfillment == Fulfillment::Ready || self.account().is_paid
     }
 
     /// The other orders that its notes name.
     pub(crate) fn related_order_ids(&self) -> impl Iterator<Item = &String> {
-        let SaleNote { other_payments, resembles, .. } = &self.sale;
-        self.casework.duplicate_payments.order_ids().chain(other_payments).chain(resembles)
+        let SaleNote { other_payments, resembles, shipments, .. } = &self.sale;
+        let payments =
+            self.casework.duplicate_payments.order_ids().chain(other_payments).chain(resembles);
+        let owners_of_parcels = shipments.iter().filter_map(|parcel| parcel.owner.as_ref());
+        // Only an unpaid attempt can be dropped from its sale, and so miss the lifting of a hold.
+        let holder = self.casework.hold_copied_from.as_ref().filter(|_| !self.counts_as_payment());
+        payments.chain(owners_of_parcels).chain(holder)
     }
 }

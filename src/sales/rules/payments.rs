@@ -6,6 +6,7 @@ use super::{
     DuplicatePayments,
     name::MADE_WITHIN,
     note::{SaleNote, SaleState, Surplus},
+    parcels,
 };
 use crate::{
     order::{Fulfillment, FulfillmentReason, Order, PaymentState},
@@ -35,7 +36,7 @@ impl Payments<'_> {
         let any = |test: fn(&Order) -> bool| self.orders.iter().any(|order| test(order));
         let is_ready = any(|order| order.fulfillment == Fulfillment::Ready);
         let table = [
-            (any(|order| !order.shipments().is_empty()), SaleState::Shipped),
+            (any(|order| !order.casework.shipments.is_empty()), SaleState::Shipped),
             (any(Order::is_held), SaleState::Waiting),
             (is_ready && self.may_have_left_without_a_record(), SaleState::CheckFirst),
             (is_ready, SaleState::ToShip),
@@ -78,6 +79,16 @@ impl Payments<'_> {
         let is_being_refunded =
             |other: &&Order| other.account().payment == PaymentState::BeingReturned;
 
+        let shipments = parcels::of_sale(&self.orders, order, |owner| &owner.casework.shipments);
+        let returned_shipments =
+            parcels::of_sale(&self.orders, order, |owner| &owner.casework.returned_shipments);
+        let mut follows = ids(others.iter().copied().filter(|other| order.follows(other)));
+        // Its sale counts as shipped, so no list would show this payment to the warehouse.
+        if order.account().is_paid && shipments.iter().all(|parcel| parcel.may_be_of_other_purchase)
+        {
+            follows.extend(shipments.iter().filter_map(|parcel| parcel.owner.clone()));
+        }
+
         let note = SaleNote {
             state: Some(self.state()),
             shop_order: self
@@ -92,7 +103,7 @@ impl Payments<'_> {
             another_covers_it: others.iter().any(|other| other.covers(order)),
             has_other_orders: self.orders.len() > 1,
             other_payments: ids(others.iter().copied()),
-            follows: ids(others.iter().copied().filter(|other| order.follows(other))),
+            follows,
             resembles: ids(resembling.iter().copied()),
             being_refunded: ids(others
                 .iter()
@@ -100,6 +111,13 @@ impl Payments<'_> {
                 .copied()
                 .filter(is_being_refunded)),
             surplus: surplus(order, &duplicates),
+            shared_while_paid: if order.counts_as_payment() {
+                parcels::ids_of_those_of_others(&shipments)
+            } else {
+                Default::default()
+            },
+            shipments,
+            returned_shipments,
         };
         (note, DuplicatePayments::of(order, &duplicates))
     }
@@ -175,7 +193,7 @@ impl Order {
             && other.place_in_time() < self.place_in_time()
     }
 
-    fn is_duplicate_of(&self, other: &Self) -> bool {
+    pub(super) fn is_duplicate_of(&self, other: &Self) -> bool {
         self.account().is_paid
             && other.account().is_paid
             && self.has_total_of(other)
@@ -191,8 +209,11 @@ impl Order {
             // The earlier payment was shipped and then refunded, so this one may be a new order.
             // The sale counts as shipped, so no list would show it to the warehouse.
             Some(undone_at) => {
-                let had_shipped =
-                    self.shipments().iter().any(|shipment| shipment.recorded_at < self.date());
+                let had_shipped = other
+                    .casework
+                    .shipments
+                    .iter()
+                    .any(|shipment| shipment.recorded_at < self.date());
                 had_shipped && undone_at < self.date()
             }
         }

@@ -1,7 +1,7 @@
 //! One numbered step for each release that changed what an order holds. Nothing here does I/O.
 //!
 //! An order's item says under which rules it was written last. It gets only the steps that came
-//! after those rules. For example, an order of b6fd223 gets step 3, and one of 5e29f55 gets none.
+//! after those rules. For example, an order of b6fd223 gets steps 3 and 4, and one of 5e29f55 only step 4.
 //!
 //! When an order gains something that only its archive can supply:
 //!
@@ -11,6 +11,7 @@
 mod step_1_reasons;
 mod step_2_cases_and_ledger;
 mod step_3_sales;
+mod step_4_own_shipments;
 
 use std::borrow::Cow;
 
@@ -19,11 +20,15 @@ use crate::{
     sales::rules::ReadinessChange,
 };
 
-/// The attribute `rules` of every order that this release writes. 5e29f55 wrote the same.
-pub(crate) const TODAYS_NUMBER: u32 = 3;
+/// The number of this release's rules. `StoredOrder` says how an item holds it.
+pub(crate) const TODAYS_NUMBER: u32 = 4;
 
-const STEPS: [UpgradeStep; 3] =
-    [step_1_reasons::STEP, step_2_cases_and_ledger::STEP, step_3_sales::STEP];
+const STEPS: [UpgradeStep; 4] = [
+    step_1_reasons::STEP,
+    step_2_cases_and_ledger::STEP,
+    step_3_sales::STEP,
+    step_4_own_shipments::STEP,
+];
 
 /// The rules under which an order was written, the oldest first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +38,7 @@ pub(crate) enum Rules {
     /// Its orders have no `rules`.
     Of7e871d3,
     OfB6fd223,
+    Of5e29f55,
     /// A number that needs no step, such as a newer release's after a rollback.
     Other,
     #[default]
@@ -71,6 +77,7 @@ impl Rules {
         match number {
             TODAYS_NUMBER => Self::Today,
             1 | 2 => Self::OfB6fd223,
+            3 => Self::Of5e29f55,
             _ => Self::Other,
         }
     }
@@ -95,14 +102,8 @@ pub(crate) fn on_reading(order: &mut Order, number: Option<u32>) {
     let rules = match number {
         _ if order.fulfillment_reason.is_none() => Rules::Of4fea26b,
         None => Rules::Of7e871d3,
-        // 5e29f55 wrote it during a rollback, and decided without regard to what it could not read.
-        _ if order
-            .fulfillment_reason
-            .is_some_and(|reason| reason.fulfillment() == Fulfillment::Ready)
-            && order.has_doubt_that_holds_goods() =>
-        {
-            Rules::Other
-        }
+        // An unmatched delivery has no sale, and no replay writes it again.
+        Some(3) if order.unmatched_body_id().is_some() => Rules::Today,
         Some(number) => Rules::of_number(number),
     };
     order.provenance.rules = rules;
