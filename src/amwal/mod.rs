@@ -30,7 +30,7 @@ pub(crate) use envelope::{Envelope, Refusal};
 pub(crate) use fields::NotUnderstood;
 pub(crate) use json::Body;
 pub(crate) use redact::{redacted_data, redacted_webhook};
-pub(crate) use shop::{FieldChoice, Name, Shop};
+pub(crate) use shop::{FieldChoice, Name, Shop, host_of};
 pub use signature::{PublicKey, SignedForm};
 pub(crate) use signature::{SignatureError, verify};
 pub(crate) use snapshot::{

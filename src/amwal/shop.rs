@@ -10,6 +10,8 @@ pub(crate) struct Shop {
     pub order_number: Option<Name>,
     pub merchant_id: Option<String>,
     pub store: Option<Name>,
+    /// From `store_domain`, whether or not the store has a name too.
+    pub store_host: Option<String>,
 }
 
 /// A name that Amwal may give in either of two fields.
@@ -37,16 +39,15 @@ impl Shop {
         });
 
         let mut data = Fields::new(data, "data.", not_understood);
+        let domain = data.text("store_domain", STORE_BYTES);
         Self {
+            store_host: domain.as_deref().map(host_of),
             order_number: Name::choose(
                 number_in_details,
                 data.text("merchant_order_id", NAME_BYTES),
             ),
             merchant_id: data.text("merchant_id", CODE_BYTES),
-            store: Name::choose(
-                data.text("merchant_business_name", STORE_BYTES),
-                data.text("store_domain", STORE_BYTES),
-            ),
+            store: Name::choose(data.text("merchant_business_name", STORE_BYTES), domain),
         }
     }
 }
@@ -62,4 +63,11 @@ impl Name {
             (None, None) => None,
         }
     }
+}
+
+/// `https://www.Shop.example/ar/` and `shop.example` both give `shop.example`.
+pub(crate) fn host_of(address: &str) -> String {
+    let without_scheme = address.split_once("://").map_or(address, |(_, rest)| rest);
+    let host = without_scheme.split(['/', '?', '#']).next().unwrap_or_default().to_lowercase();
+    host.strip_prefix("www.").unwrap_or(&host).to_owned()
 }

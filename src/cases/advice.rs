@@ -40,6 +40,8 @@ pub(crate) enum Step {
     // A sale is paid twice.
     SettleSecondPayment(Refunding),
     SettleNamedPayment(Refunding),
+    SeeToBothCustomers,
+    CheckBothParcels,
     AskWhatSecondPaymentIsFor,
     AskWhetherOneCheckout,
     CancelOnePayment,
@@ -147,6 +149,12 @@ impl Order {
     }
 
     fn step_for_second_payment(&self, now: Time) -> Step {
+        if self.sale.customers_differ {
+            return Step::SeeToBothCustomers;
+        }
+        if self.has_parcels_of_two_orders() {
+            return Step::CheckBothParcels;
+        }
         let is_the_later = self.casework.duplicate_payments.earlier_that_stand().next().is_some();
         if !is_the_later && !self.sale.follows.is_empty() {
             return Step::AskWhatSecondPaymentIsFor;

@@ -73,6 +73,8 @@ impl Step {
             Self::AskWhetherTooLate(due) => {
                 say("advice-ask-whether-too-late").with("date", due.in_riyadh().date())
             }
+            Self::SeeToBothCustomers => say("advice-see-to-both-customers"),
+            Self::CheckBothParcels => Bar::TwoParcelsLeft.message(),
             Self::WaitForRefund => say("advice-wait-for-refund"),
             Self::CountRefundsAtAmwal => Bar::RefundMayCountTwice.message(),
             Self::AskForDeadline => say("advice-ask-for-deadline"),
@@ -132,6 +134,8 @@ impl Bar {
             Self::Unreadable => say("bar-unreadable"),
             Self::AllIsRefunded => say("bar-all-is-refunded"),
             Self::SaleWasPaidTwice => say("bar-paid-twice"),
+            Self::CustomersDiffer => say("bar-customers-differ"),
+            Self::TwoParcelsLeft => say("bar-two-parcels-left"),
             Self::GoodsHaveLeft => say("bar-goods-have-left"),
             Self::OtherPaymentIsDisputed => say("bar-other-payment-disputed"),
             Self::OtherPaymentIsBeingRefunded => say("bar-other-payment-being-refunded"),

@@ -46,6 +46,8 @@ pub(crate) enum Bar {
     Unreadable,
     AllIsRefunded,
     SaleWasPaidTwice,
+    CustomersDiffer,
+    TwoParcelsLeft,
     OtherPaymentIsDisputed,
     OtherPaymentIsBeingRefunded,
     GoodsHaveLeft,
@@ -94,6 +96,8 @@ impl Order {
             _ if self.is_disputed() => Some(Bar::Disputed),
             _ if self.has_open_unreadable_case() => Some(Bar::Unreadable),
             _ if self.may_count_a_refund_twice() => Some(Bar::RefundMayCountTwice),
+            PaymentState::Stands if self.sale.customers_differ => Some(Bar::CustomersDiffer),
+            PaymentState::Stands if self.has_parcels_of_two_orders() => Some(Bar::TwoParcelsLeft),
             PaymentState::Stands => None,
             _ => Some(Bar::AllIsRefunded),
         }

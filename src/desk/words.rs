@@ -43,8 +43,13 @@ impl Verdict {
                 (Tone::Blocked, say("desk-stop-the-parcel"))
             }
             (Some(_), _) => (Tone::Shipped, say("desk-shipped")),
+            (None, Fulfillment::Ready) if order.sale.state == Some(SaleState::Waiting) => {
+                (Tone::Waiting, decision(Fulfillment::Waiting))
+            }
             (None, Fulfillment::Ready) if order.sale.state == Some(SaleState::CheckFirst) => {
-                meaning = say("may-have-left").as_str();
+                if !order.sale.larger_is_not_ready {
+                    meaning = say("may-have-left").as_str();
+                }
                 (Tone::Waiting, say("desk-check-first"))
             }
             (None, Fulfillment::Ready) => (Tone::Ready, decision(Fulfillment::Ready)),

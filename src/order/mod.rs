@@ -48,6 +48,9 @@ use crate::{
 };
 
 pub(crate) const MAX_REFUNDS: usize = 500;
+/// An order with more refunds keeps none of their gateway fields, or its item could pass DynamoDB's
+/// 400 KB. Those fields decide nothing, and stay in the archive.
+const MAX_REFUNDS_IN_FULL: usize = 400;
 const MAX_INSTALLMENTS: usize = 50;
 
 /// All that is known of one order. The names are those of the table's attributes.

@@ -133,6 +133,8 @@ pub enum Refused {
     MayHaveLeft,
     #[error("{}", say("refused-not-for-a-supervisor"))]
     NotForASupervisor,
+    #[error("{}", say("refused-larger-payment"))]
+    LargerPaymentIsNotReady,
 }
 
 impl Deed {

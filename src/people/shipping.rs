@@ -15,6 +15,7 @@ pub(super) fn shipment(request: &Request, order: &Order, at: Time) -> Result<Shi
         (_, SaleState::Shipped) => return Err(Refused::ShippedAlready),
         (Deed::MarkShippedEarlier, _) | (_, SaleState::ToShip | SaleState::CheckFirst) => {}
         _ if order.is_held() => return Err(Refused::SaleIsHeld),
+        _ if order.sale.larger_is_not_ready => return Err(Refused::LargerPaymentIsNotReady),
         (_, state @ (SaleState::Waiting | SaleState::Blocked)) => {
             let reason = order.fulfillment_reason.unwrap_or(FulfillmentReason::NotPaid);
             return Err(Refused::NotReady(state, reason));

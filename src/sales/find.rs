@@ -5,7 +5,7 @@ use crate::{
     amwal::{Environment, order_key},
     aws::Fault,
     context::Context,
-    order::Order,
+    order::{Fulfillment, Order},
     sales::rules::{NamedOrder, SaleName, SaleState},
     store::{SaleItems, Store, Wanted},
     values::time::Time,
@@ -29,7 +29,7 @@ pub struct Sale {
 pub struct SaleQuery {
     /// Exactly the shop's number, Amwal's id, or the reference of a sale that has no number.
     pub id: String,
-    /// It picks among stores that share a number.
+    /// A name or a host, which picks among stores that share a number.
     pub store: Option<String>,
     /// The environment to look in.
     pub environment: Environment,
@@ -56,10 +56,25 @@ impl Sale {
         self.main_payment.sale_state()
     }
 
+    /// The order on which a parcel is recorded for whoever asks by this name. If the sale's payments may
+    /// be two purchases, Amwal's id says whose goods they are. Otherwise it is the payment that stands.
+    pub fn payment_to_ship(&self, name: &str) -> &Order {
+        let may_be_two_purchases =
+            self.has(|payment| payment.sale.customers_differ || !payment.sale.follows.is_empty());
+        let is_named = |payment: &&Order| {
+            payment.order_id == name && payment.fulfillment == Fulfillment::Ready
+        };
+        self.payments
+            .iter()
+            .find(is_named)
+            .filter(|_| may_be_two_purchases)
+            .unwrap_or(&self.main_payment)
+    }
+
     pub(crate) fn may_be_of_store(&self, store: Option<&str>) -> bool {
-        let is_of_another =
-            |payment: &Order| payment.store.is_some() && payment.store.as_deref() != store;
-        store.is_none() || !self.has(is_of_another)
+        let Some(store) = store else { return true };
+        self.has(|payment| payment.is_of_store(store))
+            || !self.has(|payment| payment.store.is_some())
     }
 
     pub(crate) fn has(&self, test: impl Fn(&Order) -> bool) -> bool {
@@ -106,6 +121,34 @@ pub(crate) async fn sale_within(
     Ok(named.sales(order_id, context.now()).pop().filter(|_| named.is_amwals_id))
 }
 
+/// The sale of each of these orders, from a few reads for all of them together.
+pub(crate) async fn sales_of(context: Context<'_>, orders: &[&Order]) -> Result<Vec<Sale>, Fault> {
+    let start = Vec::from_iter(orders.iter().map(|order| NamedOrder::of(order)));
+    let relatives = Box::pin(Relatives::with_orders(context, SaleItems::default(), &start)).await?;
+    if relatives.items.unreadable.is_empty() {
+        return Ok(whole_sales(&relatives, context.now()));
+    }
+    // A damaged item makes every sale that is read with it `check_first`, so each is read by itself.
+    let mut sales = Vec::new();
+    for order in orders {
+        sales.extend(sale_within(context, &order.order_id).await?);
+    }
+    Ok(sales)
+}
+
+fn whole_sales(relatives: &Relatives, now: Time) -> Vec<Sale> {
+    let sales = relatives.sales(None, now);
+    let as_sale = |places: &[usize]| {
+        let mut payments: Vec<Order> =
+            places.iter().map(|place| sales.order(*place).clone()).collect();
+        payments.sort_by_key(Order::date);
+        let main_payment =
+            payments.iter().find(|payment| payment.sale.listed_as.is_none())?.clone();
+        Some(Sale { main_payment, payments })
+    };
+    sales.places().filter_map(as_sale).collect()
+}
+
 /// All that one name leads to. Amwal's id wins over any other name.
 pub(crate) struct SalesOfName {
     pub relatives: Relatives,
@@ -150,15 +193,6 @@ impl SalesOfName {
     }
 
     fn sales(&self, id: &str, now: Time) -> Vec<Sale> {
-        let sales = self.relatives.sales(None, now);
-        let as_sale = |places: &[usize]| {
-            let mut payments: Vec<Order> =
-                places.iter().map(|place| sales.order(*place).clone()).collect();
-            payments.sort_by_key(Order::date);
-            let main_payment =
-                payments.iter().find(|payment| payment.sale.listed_as.is_none())?.clone();
-            Some(Sale { main_payment, payments })
-        };
         let is_meant = |sale: &Sale| {
             if self.is_amwals_id {
                 sale.has(|payment| payment.order_id == id)
@@ -166,6 +200,6 @@ impl SalesOfName {
                 sale.goes_by(id)
             }
         };
-        sales.places().filter_map(as_sale).filter(is_meant).collect()
+        whole_sales(&self.relatives, now).into_iter().filter(is_meant).collect()
     }
 }

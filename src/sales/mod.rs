@@ -11,5 +11,5 @@ pub(crate) mod rules;
 
 pub(crate) use change::{ChangedOrder, SaleChange};
 pub use find::{FindError, Sale, SaleQuery, find_sale, sale_of};
-pub(crate) use find::{SalesOfName, find_sale_within, sale_within};
+pub(crate) use find::{SalesOfName, find_sale_within, sale_within, sales_of};
 pub(crate) use relatives::Relatives;

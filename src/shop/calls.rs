@@ -16,7 +16,7 @@ use crate::{
     order::Order,
     people::{ShopAnswer, ShopRequest},
     sales::{self, Sale, SaleQuery, rules::SaleState},
-    store::{Bookmark, ENTRIES, List, ListRange, PageEntry},
+    store::{Bookmark, ENTRIES, List, ListRange},
 };
 
 const MAX_IDEMPOTENCY_KEY_CHARS: usize = 200;
@@ -48,17 +48,11 @@ pub(super) async fn page_of_sales(
         context.log.error(format_args!("{} orders of the page cannot be read", page.unreadable));
     }
 
-    let mut sales = Vec::new();
-    for PageEntry { order, .. } in page.entries {
-        // The index lags, so the order itself says whether its sale is still in this list.
-        if list.rows(&order).is_empty() || !order.is_in(&environment) {
-            continue;
-        }
-        let sale = whole_sale(context, order).await?;
-        sales.extend(
-            sale.filter(|sale| sale.state() == state && sale.may_be_of_store(store.as_deref())),
-        );
-    }
+    // The index lags, so the order itself says whether its sale is still in this list.
+    let mut payments = Vec::from_iter(page.entries.into_iter().map(|entry| entry.order));
+    payments.retain(|order| !list.rows(order).is_empty() && order.is_in(&environment));
+    let mut sales = whole_sales(context, payments).await?;
+    sales.retain(|sale| sale.state() == state && sale.may_be_of_store(store.as_deref()));
     let next = page.next.map(|bookmark| URL_SAFE_NO_PAD.encode(bookmark.to_string()));
     Ok(ShopResponse::json(
         StatusCode::OK,
@@ -99,12 +93,24 @@ fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> ShopRespo
     ShopResponse::json(status, sale_json(sale))
 }
 
-/// Nearly every sale has one order, and then needs no further read.
-async fn whole_sale(context: Context<'_>, payment: Order) -> Result<Option<Sale>, Problem> {
-    if payment.sale.has_other_orders {
-        return Ok(sales::sale_within(context, &payment.order_id).await?);
-    }
-    Ok(Some(Sale { payments: vec![payment.clone()], main_payment: payment }))
+/// In the payments' sequence. A sale of one order needs no further read.
+async fn whole_sales(context: Context<'_>, payments: Vec<Order>) -> Result<Vec<Sale>, Problem> {
+    let with_others =
+        Vec::from_iter(payments.iter().filter(|payment| payment.sale.has_other_orders));
+    let mut read = if with_others.is_empty() {
+        Vec::new()
+    } else {
+        sales::sales_of(context, &with_others).await?
+    };
+    let sale_of = |payment: Order| {
+        if !payment.sale.has_other_orders {
+            return Some(Sale { payments: vec![payment.clone()], main_payment: payment });
+        }
+        let place =
+            read.iter().position(|sale| sale.has(|order| order.order_id == payment.order_id))?;
+        Some(read.swap_remove(place))
+    };
+    Ok(payments.into_iter().filter_map(sale_of).collect())
 }
 
 fn text<const MAX_CHARS: usize>(field: Option<Text<MAX_CHARS>>) -> Option<String> {

@@ -1,9 +1,9 @@
 //! Finds the order that a delivery is about.
 
 use super::Delivery;
-use crate::{aws::Fault, context::Context, upgrade::LoadedOrder};
+use crate::{aws::Fault, context::Context, sales::rules, upgrade::LoadedOrder};
 
-/// The order that the delivery names, or else the one order that its reference can mean.
+/// The order that the delivery names, or else the one payment that its reference can mean.
 pub(crate) async fn order_id_of(
     context: Context<'_>,
     delivery: &Delivery,
@@ -24,8 +24,8 @@ pub(crate) async fn order_id_of(
         let is_accepted =
             policy.environment.as_ref().is_none_or(|accepted| order.may_be_in(accepted));
         if is_accepted && order.may_own(envelope) {
-            owners.push(order.order_id.clone());
+            owners.push(order.clone());
         }
     }
-    Ok(if owners.len() == 1 { owners.pop() } else { None })
+    Ok(rules::only_order_meant(&owners).map(|order| order.order_id.clone()))
 }

@@ -28,6 +28,10 @@ impl FactFingerprints {
         self.0.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn has(&self, fingerprint: &str) -> bool {
         self.0.contains(&hashed(fingerprint))
     }

@@ -66,6 +66,8 @@ reason-newer = A newer release decided this. Ask an engineer what it means.
 reason-held-by-person = Hold the goods: a person has put them on hold.
 reason-released-by-person = The goods may go out: a person has released them.
 reason-another-payment-is-ready = Another payment of the same sale is good, so that one decides.
+reason-larger-payment-waits = Hold the goods: a larger payment of the same sale is still open.
+reason-larger-payment-is-blocked = Check before any goods go: a larger payment of the same sale was rejected or has gone back, and the rest may not cover them.
 
 ## The same, once a shipment is recorded
 
@@ -80,6 +82,7 @@ shipped-but-not-paid = The goods have left, but the payment is not complete.
 shipped-but-installment-pending = The goods have left, but the bank has not answered.
 shipped-but-held = The goods have left, but a person has asked to stop them.
 shipped-but-unreadable = The goods have left, and a message from Amwal could not be read.
+shipped-but-larger-payment = The goods have left, but a larger payment of the same sale is not ready.
 may-have-left = The goods may have left already, with no record. Check that before you send them.
 
 ## Which part of an order a case is about
@@ -131,7 +134,8 @@ advice-let-goods-go = The rejection needs nothing more. Let the goods go out, if
 advice-keep-holding-goods = The rejection needs nothing more, but hold the goods for the reason below.
 
 advice-leave-the-rejection = The rejection needs nothing more.
-advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list. Send them, and ask an engineer to record that with ship --anyway.
+advice-see-to-both-customers = Do not refund: the customers differ, though their payments have one order number. Look up both in your shop. Only one of them is listed for shipping, so have the other's goods sent as another parcel.
+advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list, so have them sent as another parcel.
 advice-ask-whether-one-checkout = Do not refund yet. The same customer made two orders of this amount within an hour, and both may ship. Ask the customer whether they meant to order twice.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
 advice-ask-where-order-stands = Ask Amwal where the order stands. If the money is yours to keep, ask an engineer to release the goods.
@@ -175,6 +179,8 @@ bar-unreadable = Do not refund yet: a message about this order could not be read
 bar-refund-may-count-twice = Do not move any money yet: Amwal gave a refund no id, so it may be counted twice here. Count this order's refunds in Amwal's portal.
 bar-all-is-refunded = Do not refund: other refunds cover the whole total already.
 bar-paid-twice = Do not refund yet: this basket was paid twice. Go through both payments with finance.
+bar-customers-differ = Do not refund yet: the customers differ between two payments with this order number. Go through both with finance.
+bar-two-parcels-left = Do not refund: two parcels left, each for its own payment. Look up both in your shop, and go through them with finance.
 bar-goods-have-left = Do not refund: no other payment covers the goods. Ask the customer to accept the charge or to return the goods, and tell finance.
 bar-other-payment-disputed = Do not refund: the other payment has a chargeback. Speak to finance.
 bar-other-payment-being-refunded = Do not refund: the other payment is being refunded already.
@@ -191,6 +197,8 @@ news-refund-completed = A refund that had not gone through has now reached the c
 news-overpaid = With this refund, the customer gets back more than they paid.
 news-paid-twice = The customer seems to have paid twice for one basket. This is the later payment.
 news-ordered-twice = The customer may have sent one checkout twice. This is the later order.
+news-two-customers = Two customers have paid under one order number.
+news-second-payment = A second payment has come under one order number. This is the later payment.
 news-chargeback-open = A chargeback dispute is open on this payment.
 news-chargeback-resolved = The chargeback dispute on this payment is resolved.
 news-chargeback-lost = The chargeback dispute on this payment was lost.
@@ -461,6 +469,7 @@ form-shipped-earlier = It had left already
 form-undo-shipment = Undo the shipment
 form-confirm-closing = The bank has not decided yet. I want to close this case all the same, and get no more reminders of it.
 form-confirm-shipping = I have checked that these goods have not left before.
+form-confirm-paid-for = I have checked that these goods are paid for, and have not left before.
 form-hold-consequence = The sale cannot ship while it is on hold. Only a supervisor or an engineer can lift the hold.
 form-lift-hold-consequence = This lifts the hold. The sale can then ship only if a payment of it is ready.
 form-release-consequence = The warehouse may then send the goods. Do this only if Amwal's portal shows the payment, and the customer has agreed to the charge.
@@ -504,6 +513,7 @@ refused-tracking-too-long = the tracking number has { $length } characters, and 
 refused-shipped-already = the sale has shipped already
 refused-sale-is-held = a person has put the sale on hold
 refused-not-ready = the sale is { $state }, since no payment of it is ready ({ $reason })
+refused-larger-payment = a larger payment of the same sale is not ready
 refused-not-shipped = no shipment is recorded for the sale
 refused-chargeback-is-undecided = the bank has not decided this chargeback. To close the case all the same, tick the box
 refused-may-have-left = the goods may have left already. Make sure that they have not, and tick the box

@@ -162,6 +162,7 @@ fn fits_goods(deed: Deed, order: &Order) -> bool {
 fn question_before(deed: Deed, order: &Order) -> Option<Message> {
     match deed {
         Deed::Close(CaseKind::Chargeback) => Some(say("form-confirm-closing")),
+        Deed::Ship if order.sale.larger_is_not_ready => Some(say("form-confirm-paid-for")),
         Deed::Ship if order.sale_state() == SaleState::CheckFirst => {
             Some(say("form-confirm-shipping"))
         }

@@ -176,7 +176,9 @@ fn where_it_stands(order: &Order, kind: AlertKind, certainty: Certainty) -> Para
 fn about_the_goods(order: &Order, certainty: Certainty) -> Option<&'static str> {
     let words = match (order.sale_state(), certainty) {
         (SaleState::Shipped, _) => return None,
-        _ if order.fulfillment != Fulfillment::Ready => return Some(order.meaning()),
+        _ if order.fulfillment != Fulfillment::Ready || order.sale.larger_is_not_ready => {
+            return Some(order.meaning());
+        }
         (SaleState::Waiting | SaleState::Blocked, _) => return Some(order.meaning()),
         // A late or doubtful email must not be the one that lets goods go.
         (_, Certainty::Superseded) => say("email-read-newer-first"),

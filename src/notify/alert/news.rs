@@ -57,6 +57,12 @@ pub(super) fn news(
         (AlertKind::Overpaid, _) => {
             of_case(say("title-overpaid"), say("news-overpaid"), CaseKind::Overpaid)
         }
+        (AlertKind::PaidTwice, _) if order.sale.customers_differ => {
+            of_case(say("title-paid-twice"), say("news-two-customers"), CaseKind::PaidTwice)
+        }
+        (AlertKind::PaidTwice, _) if !order.sale.follows.is_empty() => {
+            of_case(say("title-paid-twice"), say("news-second-payment"), CaseKind::PaidTwice)
+        }
         (AlertKind::PaidTwice, _) if order.second_payment_of().is_none() => {
             of_case(say("title-paid-twice"), say("news-ordered-twice"), CaseKind::PaidTwice)
         }
@@ -99,7 +105,7 @@ fn installment_cleared(order: &Order, status: &InstallmentStatus, now: Time) -> 
         order.advice(CaseKind::PaidTwice, now)
     } else if order.has_shipped() || order.sale.another_is_ready {
         Step::LeaveTheRejection.into()
-    } else if order.fulfillment == Fulfillment::Ready {
+    } else if order.fulfillment == Fulfillment::Ready && !order.sale.larger_is_not_ready {
         Step::LetGoodsGo.into()
     } else {
         Step::KeepHoldingGoods.into()

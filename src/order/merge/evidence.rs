@@ -48,6 +48,8 @@ pub(crate) struct Evidence {
     pub first_received_at: Option<Time>,
     #[serde(skip_serializing_if = "CustomerHashes::is_empty")]
     pub customer: CustomerHashes,
+    /// If deliveries name several hosts, it is the first in the alphabet, whatever their sequence.
+    pub store_host: Option<String>,
     /// The first paid snapshot.
     pub first_paid_at: Option<Time>,
     /// The first paid snapshot or tracker event that showed a sign of installments.
@@ -100,6 +102,7 @@ impl Evidence {
             latest_refunded_rank: refunded.map(|_| Rank { weight: Latest, stamp }),
             first_received_at: Some(stamp.received_at),
             customer: seen.customer.clone(),
+            store_host: seen.shop.store_host.clone(),
             first_paid_at: time.filter(|_| stage == Stage::Paid),
             payment_sent_at: seen.sent_at.filter(|_| stage == Stage::Paid),
             first_failure_at: time.filter(|_| stage == Stage::Failed),
@@ -123,6 +126,7 @@ impl Evidence {
 
         self.first_received_at = earliest(self.first_received_at, other.first_received_at);
         self.customer.join(&other.customer);
+        self.store_host = self.store_host.take().into_iter().chain(other.store_host.clone()).min();
         self.first_paid_at = earliest(self.first_paid_at, other.first_paid_at);
         self.first_sign_at = earliest(self.first_sign_at, other.first_sign_at);
         self.first_plain_payment_at =

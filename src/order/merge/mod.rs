@@ -107,6 +107,11 @@ impl Order {
 
     /// Works out the fields that follow from the merged ones.
     pub(crate) fn derive(&mut self) {
+        if self.refunds.len() > super::MAX_REFUNDS_IN_FULL {
+            for refund in self.refunds.values_mut() {
+                (refund.gateway_key_type, refund.gateway_transaction_id) = (None, None);
+            }
+        }
         self.refunded_total = self.sum_of(RefundStatus::Refunded);
         self.refund_pending_total = self.sum_of(RefundStatus::Pending);
         self.disputed_status_since = self.dispute_since();

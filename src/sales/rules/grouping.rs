@@ -1,7 +1,13 @@
 //! Which orders are one sale. `docs/reference/shipping.md` has the same rules.
 
 use super::name::MADE_WITHIN;
-use crate::order::{Order, may_be_equal};
+use crate::{
+    order::Order,
+    values::{fingerprints::FactFingerprints, money::Money},
+};
+
+/// More than the orders that one name lists.
+const MAX_OTHER_CUSTOMERS: usize = 32;
 
 /// One sale, as the positions of its orders in the slice that was grouped.
 #[derive(Default)]
@@ -16,7 +22,7 @@ pub(super) struct Group {
 /// The result does not depend on the sequence of the orders.
 pub(super) fn sales_among(orders: &[Order]) -> Vec<Group> {
     let mut places = Vec::from_iter(0..orders.len());
-    places.sort_by_key(|place| best_known_first(&orders[*place]));
+    places.sort_by_cached_key(|place| best_known_first(&orders[*place], orders));
 
     let (mut sales, mut unsure) = (Vec::<Group>::new(), Vec::new());
     for place in places {
@@ -40,14 +46,28 @@ pub(super) fn sales_among(orders: &[Order]) -> Vec<Group> {
     sales
 }
 
+/// Which of the orders that share a reference a delivery without an id is about: the only one, or the
+/// only payment if they are all one sale.
+pub(crate) fn only_order_meant(orders: &[Order]) -> Option<&Order> {
+    let payments = Vec::from_iter(orders.iter().filter(|order| order.account().is_paid));
+    match (orders, &payments[..]) {
+        ([only], _) => Some(only),
+        (_, [payment]) if sales_among(orders).len() == 1 => Some(payment),
+        _ => None,
+    }
+}
+
 /// Sorts the orders with the most names first. An order that says little could otherwise join two
 /// sales that differ, and make them one.
-fn best_known_first(order: &Order) -> impl Ord {
+fn best_known_first<'a>(order: &'a Order, all: &[Order]) -> impl Ord + use<'a> {
+    let is_told_apart =
+        |other: &Order| order.shares_a_name_with(other) && order.is_of_another_customer_than(other);
     (
         order.shop_order.is_none(),
-        order.store.is_none(),
+        order.store_name().is_none(),
+        order.store_host().is_none(),
         order.merchant_id.is_none(),
-        order.sale_memory.other_customers.is_empty(),
+        !all.iter().any(is_told_apart),
         order.date(),
         &order.order_id,
     )
@@ -85,36 +105,52 @@ fn fits_by_reference(order: &Order, members: &[&Order]) -> bool {
     is_in_time && !members.iter().any(|member| order.is_of_another_customer_than(member))
 }
 
-/// Where two orders share a reference but not a customer, notes that on both. The note outlasts the
-/// customer's hashes, which erasing removes.
+/// Where two orders share a name but not a customer, notes that on the later one. The note outlasts
+/// the customer's hashes, which erasing removes.
+///
+/// An earlier order is left as it is, or a payment link would write every new customer into it.
 pub(super) fn note_other_customers(orders: &mut [Order]) {
     for place in 0..orders.len() {
         let order = &orders[place];
         let is_another_customers = |other: &&Order| {
-            (order.shop_order.is_none() || other.shop_order.is_none())
-                && order.has_reference_and_total_of(other)
+            other.place_in_time() < order.place_in_time()
+                && order.shares_a_name_with(other)
                 && order.is_of_another_customer_than(other)
         };
-        let ids: Vec<String> = orders
-            .iter()
-            .filter(is_another_customers)
-            .map(|other| other.order_id.clone())
-            .collect();
-        ids.iter().for_each(|id| orders[place].sale_memory.other_customers.add(id));
+        let mut noted = FactFingerprints::of(
+            orders.iter().filter(is_another_customers).map(|other| &other.order_id),
+        );
+        // 5e29f55 noted every other customer on both orders, so an old order may have thousands.
+        let known = &order.sale_memory.other_customers;
+        if known.len() <= MAX_OTHER_CUSTOMERS {
+            noted.join(known);
+        } else {
+            orders
+                .iter()
+                .filter(|other| known.has(&other.order_id))
+                .for_each(|other| noted.add(&other.order_id));
+        }
+        orders[place].sale_memory.other_customers = noted;
     }
 }
 
 impl Order {
-    /// An order with no `type` is production's.
-    pub(super) fn may_be_of_same_shop_as(&self, other: &Self) -> bool {
-        may_be_equal(&self.merchant_id, &other.merchant_id)
-            && may_be_equal(&self.store, &other.store)
-            && self.is_sandbox() == other.is_sandbox()
+    /// What two orders are compared by. Amwal's documented `order.success` has only `amount`.
+    pub(super) fn total_to_compare(&self) -> Option<Money> {
+        self.total_amount.or(self.payment_amount).or(self.amount)
     }
 
     pub(super) fn has_total_of(&self, other: &Self) -> bool {
-        let price = self.account().price;
-        price.is_some() && price == other.account().price && self.currency == other.currency
+        let total = self.total_to_compare();
+        total.is_some() && total == other.total_to_compare() && self.currency == other.currency
+    }
+
+    /// Whether the two have the same number, or could be one sale by their reference.
+    fn shares_a_name_with(&self, other: &Self) -> bool {
+        match (&self.shop_order, &other.shop_order) {
+            (Some(ours), Some(theirs)) => ours == theirs,
+            _ => self.has_reference_and_total_of(other),
+        }
     }
 
     pub(super) fn has_reference_and_total_of(&self, other: &Self) -> bool {

@@ -1,5 +1,6 @@
 //! The decision in a sentence, which depends on the whole sale.
 
+use super::SaleState;
 use crate::{
     order::{Fulfillment, FulfillmentReason, Order, Overruled},
     words::say,
@@ -20,6 +21,11 @@ impl Order {
         };
         let is_ready = self.fulfillment == Fulfillment::Ready;
         match (self.overruled, reason.fulfillment()) {
+            _ if is_ready && self.sale.larger_is_not_ready => match self.sale_state() {
+                SaleState::Shipped => say("shipped-but-larger-payment").as_str(),
+                SaleState::CheckFirst => say("reason-larger-payment-is-blocked").as_str(),
+                _ => say("reason-larger-payment-waits").as_str(),
+            },
             _ if self.has_shipped() && self.has_a_ready_payment() => {
                 say("shipped-and-paid").as_str()
             }

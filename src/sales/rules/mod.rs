@@ -13,11 +13,13 @@ mod parcels;
 mod payments;
 mod readiness;
 mod shipment;
+mod store;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use duplicate_payments::DuplicatePayments;
 use grouping::Group;
+pub(crate) use grouping::only_order_meant;
 pub(crate) use name::{NamedOrder, NamedOrders, SaleName};
 pub use note::SaleState;
 pub(crate) use note::{SaleMemory, SaleNote, Surplus};

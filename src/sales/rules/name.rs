@@ -82,7 +82,7 @@ impl NamedOrder {
             order_id: order.order_id.clone(),
             shop_order: order.shop_order.clone(),
             ref_id: order.ref_id.clone(),
-            total: order.account().price,
+            total: order.total_to_compare(),
             made_at: order.date(),
             claim,
             is_owner,

@@ -65,6 +65,12 @@ pub(crate) struct SaleNote {
     /// The earlier payments of other sales that look like the same checkout.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub resembles: BTreeSet<String>,
+    /// Another payment of the sale names another customer.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub customers_differ: bool,
+    /// The `ready` payments together are less than another payment, which is not `ready`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub larger_is_not_ready: bool,
     /// The other payments that are being refunded in full.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub being_refunded: BTreeSet<String>,
@@ -89,7 +95,7 @@ pub(crate) struct Surplus {
     pub amount: Money,
     /// Whether the payment that is kept is `ready`, or would be but for a hold.
     pub kept_one_is_good: bool,
-    /// One of the two payments may count a refund twice, or has a delivery that could not be read.
+    /// One of the two payments may count a refund twice, has an unreadable delivery, or was erased.
     #[serde(rename = "may_count_a_refund_twice")]
     pub is_in_doubt: bool,
 }
@@ -107,7 +113,7 @@ pub(crate) struct SaleMemory {
     /// The order's name was too common to list it, so its sale is not known for sure.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_past_the_limit: bool,
-    /// The ids of the orders that have this order's reference, but another customer.
+    /// The ids of earlier orders that have this order's number or reference, but another customer.
     #[serde(skip_serializing_if = "FactFingerprints::is_empty")]
     pub other_customers: FactFingerprints,
 }

@@ -35,9 +35,12 @@ impl Payments<'_> {
     fn state(&self) -> SaleState {
         let any = |test: fn(&Order) -> bool| self.orders.iter().any(|order| test(order));
         let is_ready = any(|order| order.fulfillment == Fulfillment::Ready);
+        let larger = self.larger_payment().map(|larger| larger.fulfillment);
         let table = [
             (any(|order| !order.casework.shipments.is_empty()), SaleState::Shipped),
             (any(Order::is_held), SaleState::Waiting),
+            (larger == Some(Fulfillment::Waiting), SaleState::Waiting),
+            (larger == Some(Fulfillment::Blocked), SaleState::CheckFirst),
             (is_ready && self.may_have_left_without_a_record(), SaleState::CheckFirst),
             (is_ready, SaleState::ToShip),
             (any(|order| order.fulfillment == Fulfillment::Waiting), SaleState::Waiting),
@@ -46,6 +49,22 @@ impl Payments<'_> {
             .into_iter()
             .find_map(|(fits, state)| fits.then_some(state))
             .unwrap_or(SaleState::Blocked)
+    }
+
+    /// A payment that is not `ready`, and is larger than all the `ready` ones together. Example: the
+    /// bank has yet to approve 2,500.00, and a top-up of 40.00 is paid. One that waits comes first.
+    fn larger_payment(&self) -> Option<&Order> {
+        let (ready, others): (Vec<&Order>, Vec<&Order>) =
+            self.orders.iter().partition(|order| order.fulfillment == Fulfillment::Ready);
+        let totals = ready.iter().map(|order| order.total_to_compare());
+        let ready_total: Money = totals.sum::<Option<Money>>().filter(|_| !ready.is_empty())?;
+        let is_larger = |order: &&Order| {
+            order.account().is_paid && order.total_to_compare() > Some(ready_total)
+        };
+        others
+            .into_iter()
+            .filter(is_larger)
+            .max_by_key(|order| order.fulfillment == Fulfillment::Waiting)
     }
 
     fn may_have_left_without_a_record(&self) -> bool {
@@ -79,6 +98,7 @@ impl Payments<'_> {
         let is_being_refunded =
             |other: &&Order| other.account().payment == PaymentState::BeingReturned;
 
+        let larger_is_not_ready = self.larger_payment().is_some();
         let shipments = parcels::of_sale(&self.orders, order, |owner| &owner.casework.shipments);
         let returned_shipments =
             parcels::of_sale(&self.orders, order, |owner| &owner.casework.returned_shipments);
@@ -99,7 +119,11 @@ impl Payments<'_> {
             listed_as: best_of(self.orders.iter().copied())
                 .map(|best| best.order_id.clone())
                 .filter(|best| *best != order.order_id),
-            another_is_ready: others.iter().any(|other| other.fulfillment == Fulfillment::Ready),
+            another_is_ready: !larger_is_not_ready
+                && others.iter().any(|other| other.fulfillment == Fulfillment::Ready),
+            larger_is_not_ready,
+            customers_differ: order.counts_as_payment()
+                && others.iter().any(|other| order.is_of_another_customer_than(other)),
             another_covers_it: others.iter().any(|other| other.covers(order)),
             has_other_orders: self.orders.len() > 1,
             other_payments: ids(others.iter().copied()),
@@ -151,7 +175,10 @@ fn surplus(order: &Order, duplicates: &[&Order]) -> Option<Surplus> {
     let surplus = if kept.order_id == order.order_id { earliest_other } else { order };
     let short_of_price = kept.account().paid?.less(kept.money_kept());
     let is_in_doubt = |payment: &Order| {
-        payment.may_count_a_refund_twice() || !payment.parts_in_doubt().is_empty()
+        // An erased order has lost its customer, so it may have joined another customer's sale.
+        payment.may_count_a_refund_twice()
+            || !payment.parts_in_doubt().is_empty()
+            || payment.erased_at.is_some()
     };
     Some(Surplus {
         order_id: surplus.order_id.clone(),
@@ -197,6 +224,7 @@ impl Order {
         self.account().is_paid
             && other.account().is_paid
             && self.has_total_of(other)
+            && !self.is_of_another_customer_than(other)
             && self.date().distance(other.date()) <= MADE_WITHIN
     }
 
