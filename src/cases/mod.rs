@@ -261,7 +261,11 @@ impl Order {
             |case: &Case| Some(case.kind) == act.kind && case.state == CaseState::Open;
         let is_undone = match act.action {
             Action::Close | Action::Snooze => self.cases(now).iter().any(is_open_again),
-            Action::Ship => !self.has_a_ready_payment(),
+            Action::Ship => !act.is_correction && !self.has_a_ready_payment(),
+            // Further acts follow a return at once, and the last of them is the hold.
+            Action::UndoShipment if act.is_return() => {
+                return self.is_held() && !self.has_shipped();
+            }
             _ => false,
         };
         self.casework.last_act_at == Some(act.at) && !is_undone

@@ -134,23 +134,15 @@ pub(super) fn warnings(order: &Order) -> Vec<Message> {
     if order.is_sandbox() {
         warnings.push(say("desk-warning-sandbox"));
     }
-    if order.second_payment_of().is_some() {
+    if order.sale.customers_differ {
+        warnings.push(say("news-two-customers"));
+    } else if order.second_payment_of().is_some() {
         warnings.push(say("desk-warning-second-payment"));
     }
     if order.warning_of_unsettled_rejection().is_some() {
         warnings.push(say("warning-unsettled-rejection"));
     }
-    if order.sale_state().awaits_shipment() {
-        let refunded = order.returned_total + order.refund_pending_total;
-        if !refunded.is_zero() && order.fulfillment == Fulfillment::Ready {
-            warnings.push(
-                say("desk-warning-partial-refund").with("amount", order.in_currency(refunded)),
-            );
-        }
-        if order.was_ready_before() {
-            warnings.push(say("desk-warning-ready-before"));
-        }
-    }
+    warnings.extend(order.messages_before_shipping());
     if order.needs_replay() {
         warnings.push(say("desk-warning-needs-replay"));
     }

@@ -50,7 +50,7 @@ pub struct Link {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Role {
-    /// Records a shipment or undoes one, and holds goods. It cannot work on a case.
+    /// Records, corrects and takes back parcels, and holds goods. It cannot work on a case.
     Warehouse,
     /// Works on cases, adds a note to any order, and holds goods. It cannot record a shipment.
     Support,

@@ -6,7 +6,7 @@ use crate::{
     cases::{Act, Action, CaseKind, CaseState, wakes_at},
     context::Context,
     order::{Fulfillment, Order},
-    sales::Relatives,
+    sales::{Relatives, rules::MAX_PARCELS},
     store::{StoredOrder, Transaction, Write},
     update::{CommitEvidence, OrderChange, Plan, PlanInputs, Update},
     upgrade::LoadedOrder,
@@ -80,6 +80,13 @@ impl Acting<'_> {
         let mut change = OrderChange::new(loaded, relatives, inputs.now);
         let act = self.judge(loaded, change.order(), inputs.now)?;
         change.act(act.clone());
+        if self.request.deed == Deed::TakeGoodsBack {
+            // One act for each further parcel, and one for the hold.
+            for _ in 0..MAX_PARCELS {
+                let Some(next) = shipping::next_act_of_return(&act, change.order()) else { break };
+                change.act(next);
+            }
+        }
         let order = change.order().clone();
         if act.action == Action::LiftHold && order.is_held() {
             return Err(Refused::HeldByAnotherSale);
@@ -125,16 +132,16 @@ impl Acting<'_> {
             Deed::Answered => Action::Answered,
             Deed::Hold => hold(current)?,
             Deed::Release => release(current)?,
-            Deed::Ship | Deed::ShipAnyway | Deed::MarkShippedEarlier => Action::Ship,
-            Deed::UndoShipment => Action::UndoShipment,
+            Deed::Ship
+            | Deed::ShipAnyway
+            | Deed::MarkShippedEarlier
+            | Deed::ShipAnotherParcel
+            | Deed::CorrectShipment => Action::Ship,
+            Deed::UndoShipment | Deed::TakeGoodsBack => Action::UndoShipment,
         };
         let kind = deed.case();
         let at = current.time_of_next_act(now);
-        let shipment = match action {
-            Action::Ship => Some(shipping::shipment(self.request, current, at)?),
-            Action::UndoShipment => Some(shipping::shipment_to_undo(current)?),
-            _ => None,
-        };
+        let shipment = shipping::parcel_of(self.request, current, at)?;
         self.request.check_link(current, now)?;
         let (seen, seen_until) = match (kind, action) {
             (Some(kind), _) => {
@@ -156,7 +163,7 @@ impl Acting<'_> {
             until: deed.day(),
             erased_at: None,
             shipment: shipment.map(Box::new),
-            is_correction: false,
+            is_correction: *deed == Deed::CorrectShipment,
             seen,
             seen_until,
         })

@@ -25,6 +25,9 @@ pub(crate) struct FilledIn {
     pub tracking: String,
     #[serde(rename = "confirmed", deserialize_with = "is_ticked")]
     pub is_confirmed: bool,
+    /// The person has said that the tracking number is right, though it is an order's number too.
+    #[serde(rename = "tracking_confirmed", deserialize_with = "is_ticked")]
+    pub is_tracking_confirmed: bool,
 }
 
 fn is_ticked<'de, D: Deserializer<'de>>(checkbox: D) -> Result<bool, D::Error> {
@@ -42,9 +45,12 @@ impl Deed {
             | Self::Answered => link.role != Some(Role::Warehouse),
             Self::NoteOnOrder => matches!(link.role, Some(Role::Support | Role::Supervisor)),
             Self::Hold => link.role.is_some(),
-            Self::Ship | Self::MarkShippedEarlier | Self::UndoShipment => {
-                link.role == Some(Role::Warehouse)
-            }
+            Self::Ship
+            | Self::MarkShippedEarlier
+            | Self::UndoShipment
+            | Self::ShipAnotherParcel
+            | Self::CorrectShipment
+            | Self::TakeGoodsBack => link.role == Some(Role::Warehouse),
             Self::Release => link.role == Some(Role::Supervisor),
             Self::ShipAnyway => false,
         }
@@ -121,7 +127,7 @@ impl Request {
 ///
 /// It is made from the values alone, so that a form keeps its key across a deployment.
 fn idempotency_key(link_for: &str, deed: Deed, form: &FilledIn) -> String {
-    let FilledIn { view, shown_at, name, note, carrier, tracking, is_confirmed } = form;
+    let FilledIn { view, shown_at, name, note, carrier, tracking, is_confirmed, .. } = form;
     let what = json!([deed.name(), deed.case(), deed.day()]);
     let values =
         json!([what, link_for, view, shown_at, name, note, carrier, tracking, is_confirmed]);

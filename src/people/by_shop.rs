@@ -1,8 +1,8 @@
-//! The shop asks to ship a sale. It is the same act as a person's, but the sale is found in the
-//! same load, and a repeat is known by the shop's idempotency key.
+//! The shop asks to ship a sale, or corrects a parcel. It is the same act as a person's, but the sale
+//! is found in the same load, and a repeat is known by the shop's idempotency key.
 
 use super::{
-    Deed, Done, Request,
+    Deed, Done, Refused, Request,
     acting::{Acting, Loaded},
 };
 use crate::{
@@ -11,12 +11,15 @@ use crate::{
     order::{Fulfillment, Order},
     sales::{FindError, Sale, SaleQuery, SalesOfName, rules::SaleState},
     update::{self, CommitEvidence, Mode, Plan, PlanInputs, Update},
-    values::text,
+    values::{text, time::Time},
 };
 
 pub(crate) struct ShopRequest {
     pub query: SaleQuery,
-    pub idempotency_key: String,
+    /// `Ship`, `ShipAnotherParcel` or `CorrectShipment`.
+    pub deed: Deed,
+    /// A correction has none, since its repeat changes nothing.
+    pub idempotency_key: Option<String>,
     pub carrier: String,
     pub tracking: String,
     /// A person has made sure that the goods have not left, so a `check_first` sale may ship.
@@ -24,56 +27,77 @@ pub(crate) struct ShopRequest {
 }
 
 pub(crate) enum ShopAnswer {
-    /// Send the goods.
-    Shipped(Sale),
-    /// This very request has shipped it before, and nothing has stopped it since.
+    /// It is recorded. Send the goods, unless it was a correction.
+    Done(Sale),
+    /// This very request was recorded before, and nothing has stopped it since.
     Repeated(Sale),
     AlreadyShipped(Sale),
-    NotReady(Sale),
+    /// With the cause, unless the sale's state says it.
+    NotReady(Sale, Option<Refused>),
+    Invalid(Refused),
     NoSale(FindError),
-}
-
-enum Judgement {
-    MayShip(Sale),
-    IsRepeat(Sale),
-    Refuse(ShopAnswer),
 }
 
 impl ShopRequest {
     pub async fn carry_out(&self, context: Context<'_>) -> Result<ShopAnswer, Fault> {
+        if let Err(refused) = self.as_act_on(&Order::default(), context.now()).check(context.now())
+        {
+            return Ok(ShopAnswer::Invalid(refused));
+        }
         update::run(context, self, Mode::Commit).await
     }
 
     /// The id of the act that this request makes, which is also the id of the shipment.
-    fn shipment_id(&self) -> String {
-        format!("shop-{}", text::hash(self.idempotency_key.as_bytes()))
+    fn shipment_id(&self) -> Option<String> {
+        Some(format!("shop-{}", text::hash(self.idempotency_key.as_ref()?.as_bytes())))
     }
 
-    fn judge(&self, sale: Sale) -> Judgement {
-        let id = self.shipment_id();
-        let is_recorded = sale
-            .has(|payment| payment.shipments().iter().any(|shipment| shipment.shipment_id == id));
-        let was_undone = sale.has(|payment| payment.casework.undone_shipments.has(&id));
-        // A hold makes every payment `waiting`, so this is false for a held sale too.
-        let is_paid_for = sale.main_payment.fulfillment == Fulfillment::Ready;
-        match sale.state() {
-            SaleState::Shipped if is_recorded && is_paid_for => Judgement::IsRepeat(sale),
-            SaleState::Shipped if !is_recorded => {
-                Judgement::Refuse(ShopAnswer::AlreadyShipped(sale))
+    fn is_recorded_in(&self, sale: &Sale) -> bool {
+        self.shipment_id().is_some_and(|id| sale.has(|payment| payment.casework.owns_shipment(&id)))
+    }
+
+    fn was_undone_in(&self, sale: &Sale) -> bool {
+        self.shipment_id()
+            .is_some_and(|id| sale.has(|payment| payment.casework.undone_shipments.has(&id)))
+    }
+
+    /// A number may have become ambiguous since the first try, whose reply was lost. The key then
+    /// says which sale is meant.
+    fn sale_meant(&self, named: &SalesOfName, now: Time) -> Result<Sale, FindError> {
+        match named.only_sale(&self.query, now) {
+            Err(FindError::Ambiguous(sales)) => {
+                let has_the_key =
+                    |sale: &&Sale| self.is_recorded_in(sale) || self.was_undone_in(sale);
+                sales.iter().find(has_the_key).cloned().ok_or(FindError::Ambiguous(sales))
             }
-            SaleState::ToShip if !was_undone => Judgement::MayShip(sale),
-            SaleState::CheckFirst if self.is_checked && !was_undone => Judgement::MayShip(sale),
-            _ => Judgement::Refuse(ShopAnswer::NotReady(sale)),
+            found => found,
         }
     }
 
-    fn as_act_on(&self, payment: &Order, inputs: &PlanInputs) -> Request {
-        let request = Request::new(payment, inputs.now, Deed::Ship, "the shop");
-        Request {
-            act_id: self.shipment_id(),
-            view: None,
-            ..request.with_parcel(&self.carrier, &self.tracking)
-        }
+    /// The answer, if the key or the lack of a person's check decides it.
+    fn answer_without_acting(&self, sale: &Sale) -> Option<ShopAnswer> {
+        let main = &sale.main_payment;
+        // A hold makes every payment `waiting`, so this is false for a held sale too.
+        let is_paid_for = main.fulfillment == Fulfillment::Ready
+            && (self.is_checked || !main.sale.larger_is_not_ready);
+        let is_first_parcel = self.deed == Deed::Ship;
+        let answer: fn(Sale) -> ShopAnswer = match sale.state() {
+            _ if self.is_recorded_in(sale) && is_paid_for => ShopAnswer::Repeated,
+            _ if self.is_recorded_in(sale) => |sale| ShopAnswer::NotReady(sale, None),
+            SaleState::Shipped if is_first_parcel => ShopAnswer::AlreadyShipped,
+            _ if self.was_undone_in(sale) => |sale| ShopAnswer::NotReady(sale, None),
+            SaleState::CheckFirst if is_first_parcel && !self.is_checked => {
+                |sale| ShopAnswer::NotReady(sale, None)
+            }
+            _ => return None,
+        };
+        Some(answer(sale.clone()))
+    }
+
+    fn as_act_on(&self, payment: &Order, now: Time) -> Request {
+        let request = Request::new(payment, now, self.deed, "the shop")
+            .with_parcel(&self.carrier, &self.tracking);
+        Request { act_id: self.shipment_id().unwrap_or(request.act_id), view: None, ..request }
     }
 }
 
@@ -86,29 +110,36 @@ impl Update for ShopRequest {
     }
 
     fn plan(&self, named: SalesOfName, inputs: &PlanInputs) -> Plan<ShopAnswer> {
-        let judgement = match named.only_sale(&self.query, inputs.now) {
-            Ok(sale) => self.judge(sale),
-            Err(error) => Judgement::Refuse(ShopAnswer::NoSale(error)),
+        let sale = match self.sale_meant(&named, inputs.now) {
+            Ok(sale) => sale,
+            Err(error) => return Plan::Refuse { outcome: ShopAnswer::NoSale(error) },
         };
-        let sale = match judgement {
-            Judgement::MayShip(sale) => sale,
-            Judgement::IsRepeat(sale) => {
-                let outcome = ShopAnswer::Repeated(sale);
+        match self.answer_without_acting(&sale) {
+            Some(outcome @ ShopAnswer::Repeated(_)) => {
                 return Plan::AlreadyDone { evidence: CommitEvidence::NoTrace, outcome };
             }
-            Judgement::Refuse(outcome) => return Plan::Refuse { outcome },
-        };
-
-        let (request, mut relatives) =
-            (self.as_act_on(&sale.main_payment, inputs), named.relatives);
-        let payment = relatives.take(&sale.main_payment.order_id);
-        let loaded = payment.map(|order| Loaded { order, relatives, stored_act: None });
-        match (Acting { request: &request }).plan(loaded, inputs) {
-            Plan::Commit { transaction, outcome: Ok(Done { order, .. }) } => Plan::Commit {
-                transaction,
-                outcome: ShopAnswer::Shipped(Sale { main_payment: order, ..sale }),
-            },
-            _ => Plan::Refuse { outcome: ShopAnswer::NotReady(sale) },
+            Some(outcome) => return Plan::Refuse { outcome },
+            None => {}
         }
+
+        let (payment, mut relatives) = (sale.payment_to_ship(&self.query.id), named.relatives);
+        let request = self.as_act_on(payment, inputs.now);
+        let loaded = relatives.take(&payment.order_id).map(|order| Loaded {
+            order,
+            relatives,
+            stored_act: None,
+        });
+        let outcome = match (Acting { request: &request }).plan(loaded, inputs) {
+            Plan::Commit { transaction, outcome: Ok(Done { order, .. }) } => {
+                return Plan::Commit {
+                    transaction,
+                    outcome: ShopAnswer::Done(Sale { main_payment: order, ..sale }),
+                };
+            }
+            Plan::Refuse { outcome: Err(Refused::CorrectAlready) } => ShopAnswer::Done(sale),
+            Plan::Refuse { outcome: Err(refused) } => ShopAnswer::NotReady(sale, Some(refused)),
+            _ => ShopAnswer::NotReady(sale, None),
+        };
+        Plan::Refuse { outcome }
     }
 }

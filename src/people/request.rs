@@ -6,9 +6,12 @@ use crate::{
     cases::CaseKind,
     link::Link,
     order::{FulfillmentReason, Order},
-    sales::rules::SaleState,
+    sales::rules::{MAX_PARCELS, SaleState},
     store::keys,
-    values::time::{DAY, Time},
+    values::{
+        text,
+        time::{DAY, Time},
+    },
     words::{code_in_words, say},
 };
 
@@ -50,6 +53,12 @@ pub enum Deed {
     UndoShipment,
     /// Add a note that belongs to no case.
     NoteOnOrder,
+    /// Record a second box or a replacement, for a sale that has shipped and could still ship.
+    ShipAnotherParcel,
+    /// Change the carrier or the tracking number of the sale's last parcel.
+    CorrectShipment,
+    /// Record that every parcel has come back, and hold the sale.
+    TakeGoodsBack,
 }
 
 /// One deed, by one person, on the order as they saw it. It acts once, however often it is made.
@@ -135,6 +144,12 @@ pub enum Refused {
     NotForASupervisor,
     #[error("{}", say("refused-larger-payment"))]
     LargerPaymentIsNotReady,
+    #[error("{}", say("refused-too-many-parcels").with("most", MAX_PARCELS))]
+    TooManyParcels,
+    #[error("{}", say("refused-empty-correction"))]
+    EmptyCorrection,
+    #[error("{}", say("refused-correct-already"))]
+    CorrectAlready,
 }
 
 impl Deed {
@@ -153,6 +168,9 @@ impl Deed {
             Self::ShipAnyway => "ship_anyway",
             Self::MarkShippedEarlier => "shipped_earlier",
             Self::UndoShipment => "undo_shipment",
+            Self::ShipAnotherParcel => "another_parcel",
+            Self::CorrectShipment => "correct_shipment",
+            Self::TakeGoodsBack => "returned",
         }
     }
 
@@ -176,11 +194,25 @@ impl Deed {
         }
     }
 
+    /// Whether it takes a carrier and a tracking number at the desk.
+    pub(crate) fn has_a_parcel(self) -> bool {
+        self.sends_goods() || self == Self::CorrectShipment
+    }
+
+    /// Whether a parcel goes out if it is saved.
+    pub(crate) fn sends_goods(self) -> bool {
+        matches!(self, Self::Ship | Self::ShipAnotherParcel)
+    }
+
     /// Whether the deed is refused without a note. At the desk, a button that says everything needs
     /// none.
     pub(crate) fn needs_a_note(self, is_at_the_desk: bool) -> bool {
         match self {
-            Self::Snooze(..) | Self::Reopen(_) | Self::Ship => false,
+            Self::Snooze(..)
+            | Self::Reopen(_)
+            | Self::Ship
+            | Self::ShipAnotherParcel
+            | Self::CorrectShipment => false,
             Self::Note(_, Some(_)) | Self::Answered | Self::MarkShippedEarlier => !is_at_the_desk,
             Self::Close(_)
             | Self::Note(_, None)
@@ -188,7 +220,8 @@ impl Deed {
             | Self::Hold
             | Self::Release
             | Self::ShipAnyway
-            | Self::UndoShipment => true,
+            | Self::UndoShipment
+            | Self::TakeGoodsBack => true,
         }
     }
 }
@@ -215,9 +248,10 @@ impl Request {
         Self { note: unless_blank(note), ..self }
     }
 
-    /// For a shipment. A blank one of the two counts as none.
+    /// For a shipment. A blank one of the two counts as none. Either may come from a scanner.
     pub fn with_parcel(self, carrier: &str, tracking: &str) -> Self {
-        Self { carrier: unless_blank(carrier), tracking: unless_blank(tracking), ..self }
+        let (carrier, tracking) = (text::plain(carrier), text::as_scanned(tracking));
+        Self { carrier: unless_blank(&carrier), tracking: unless_blank(&tracking), ..self }
     }
 
     /// For a person who looked earlier, and was then given this [`Order::view`].
@@ -252,6 +286,9 @@ impl Request {
         match self.deed {
             Deed::Snooze(_, until) if until <= now => Err(Refused::PutOffToThePast),
             Deed::Snooze(_, until) if until > now.plus(MAX_PUT_OFF) => Err(Refused::PutOffTooLong),
+            Deed::CorrectShipment if self.carrier.is_none() && self.tracking.is_none() => {
+                Err(Refused::EmptyCorrection)
+            }
             Deed::Note(_, Some(due)) if due < now => Err(Refused::DueInThePast),
             _ => Ok(()),
         }

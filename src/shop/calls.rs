@@ -1,12 +1,13 @@
-//! The three calls.
+//! The four calls.
 
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use lambda_http::http::StatusCode;
+use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::{
     ShopCall,
-    fields::{self, Cursor, Name, PageFields, SaleFields, ShipmentFields, Text},
+    fields::{self, CorrectionFields, Cursor, Name, PageFields, SaleFields, ShipmentFields, Text},
     response::{Problem, ShopResponse},
     sale_json::sale_json,
 };
@@ -14,7 +15,7 @@ use crate::{
     amwal::Environment,
     context::Context,
     order::Order,
-    people::{ShopAnswer, ShopRequest},
+    people::{Deed, ShopAnswer, ShopRequest},
     sales::{self, Sale, SaleQuery, rules::SaleState},
     store::{Bookmark, ENTRIES, List, ListRange},
 };
@@ -64,28 +65,57 @@ pub(super) async fn new_shipment(
     context: Context<'_>,
     request: &ShopCall<'_>,
 ) -> Result<ShopResponse, Problem> {
-    let ShipmentFields { id, store, environment, carrier, tracking, checked } =
-        fields::of_body(request.body)?;
-    if !request.query.is_empty() {
-        return Err(Problem::invalid("This call takes its fields in the body, and no query."));
-    }
+    let ShipmentFields { id, store, environment, carrier, tracking, checked, another_parcel } =
+        fields_in_body(request)?;
     let shipment = ShopRequest {
         query: sale_query(context, SaleFields { id, store, environment })?,
-        idempotency_key: idempotency_key(request)?.to_owned(),
+        deed: if another_parcel == Some(true) { Deed::ShipAnotherParcel } else { Deed::Ship },
+        idempotency_key: Some(idempotency_key(request)?.to_owned()),
         carrier: text(carrier).unwrap_or_default(),
         tracking: text(tracking).unwrap_or_default(),
         is_checked: checked.unwrap_or(false),
     };
-    let (sale, is_repeated) = match shipment.carry_out(context).await? {
-        ShopAnswer::Shipped(sale) => (sale, false),
-        ShopAnswer::Repeated(sale) => (sale, true),
-        ShopAnswer::AlreadyShipped(sale) => return Err(Problem::AlreadyShipped(sale.into())),
-        ShopAnswer::NotReady(sale) => return Err(Problem::NotReady(sale.into())),
-        ShopAnswer::NoSale(error) => return Err(error.into()),
-    };
-    let mut response = with_sale(context, StatusCode::CREATED, &sale);
+    let answer = shipment.carry_out(context).await?;
+    let is_repeated = matches!(answer, ShopAnswer::Repeated(_));
+    let mut response = with_sale(context, StatusCode::CREATED, &sale_if_done(answer)?);
     response.body["repeated"] = is_repeated.into();
     Ok(response)
+}
+
+pub(super) async fn correction(
+    context: Context<'_>,
+    request: &ShopCall<'_>,
+) -> Result<ShopResponse, Problem> {
+    let CorrectionFields { id, store, environment, carrier, tracking } = fields_in_body(request)?;
+    let correction = ShopRequest {
+        query: sale_query(context, SaleFields { id, store, environment })?,
+        deed: Deed::CorrectShipment,
+        idempotency_key: None,
+        carrier: text(carrier).unwrap_or_default(),
+        tracking: text(tracking).unwrap_or_default(),
+        is_checked: false,
+    };
+    Ok(with_sale(context, StatusCode::OK, &sale_if_done(correction.carry_out(context).await?)?))
+}
+
+fn fields_in_body<T: DeserializeOwned>(request: &ShopCall<'_>) -> Result<T, Problem> {
+    let fields = fields::of_body(request.body)?;
+    if !request.query.is_empty() {
+        return Err(Problem::invalid("This call takes its fields in the body, and no query."));
+    }
+    Ok(fields)
+}
+
+fn sale_if_done(answer: ShopAnswer) -> Result<Sale, Problem> {
+    match answer {
+        ShopAnswer::Done(sale) | ShopAnswer::Repeated(sale) => Ok(sale),
+        ShopAnswer::AlreadyShipped(sale) => Err(Problem::AlreadyShipped(sale.into())),
+        ShopAnswer::NotReady(sale, cause) => Err(Problem::NotReady(sale.into(), cause)),
+        ShopAnswer::Invalid(cause) => {
+            Err(Problem::invalid(format!("Nothing was written: {cause}.")))
+        }
+        ShopAnswer::NoSale(error) => Err(error.into()),
+    }
 }
 
 fn with_sale(context: Context<'_>, status: StatusCode, sale: &Sale) -> ShopResponse {

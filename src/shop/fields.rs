@@ -35,6 +35,17 @@ pub(super) struct ShipmentFields {
     pub carrier: Option<Text<MAX_PARCEL_CHARS>>,
     pub tracking: Option<Text<MAX_PARCEL_CHARS>>,
     pub checked: Option<bool>,
+    pub another_parcel: Option<bool>,
+    pub store: Option<Name>,
+    pub environment: Option<Name>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct CorrectionFields {
+    pub id: Option<Name>,
+    pub carrier: Option<Text<MAX_PARCEL_CHARS>>,
+    pub tracking: Option<Text<MAX_PARCEL_CHARS>>,
     pub store: Option<Name>,
     pub environment: Option<Name>,
 }

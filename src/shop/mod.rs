@@ -1,4 +1,4 @@
-//! The shop's API: ask whether a sale may ship, list those that may, and record a shipment.
+//! The shop's API: ask whether a sale may ship, list those that may, and record or correct a shipment.
 //!
 //! A request is first admitted by its key, which needs no call to AWS. `shop/openapi.yaml`
 //! describes the calls, and CI holds the two together.
@@ -64,8 +64,9 @@ impl ShopApi {
             ("/shop/v1/sale", &Method::GET) => calls::one_sale(context, request).await,
             ("/shop/v1/sales", &Method::GET) => calls::page_of_sales(context, request).await,
             ("/shop/v1/shipments", &Method::POST) => calls::new_shipment(context, request).await,
+            ("/shop/v1/shipments", &Method::PATCH) => calls::correction(context, request).await,
             ("/shop/v1/sale" | "/shop/v1/sales", _) => Err(Problem::WrongMethod { allowed: "GET" }),
-            ("/shop/v1/shipments", _) => Err(Problem::WrongMethod { allowed: "POST" }),
+            ("/shop/v1/shipments", _) => Err(Problem::WrongMethod { allowed: "POST, PATCH" }),
             _ => Err(Problem::NoSuchCall),
         }
     }

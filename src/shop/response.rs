@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::sale_json::sale_json;
 use crate::{
     aws::Fault,
+    people::Refused,
     sales::{FindError, Sale},
 };
 
@@ -29,7 +30,7 @@ pub(super) enum Problem {
     SaleOfOtherEnvironment,
     Ambiguous,
     AlreadyShipped(Box<Sale>),
-    NotReady(Box<Sale>),
+    NotReady(Box<Sale>, Option<Refused>),
     Unavailable(Fault),
 }
 
@@ -66,7 +67,7 @@ impl Problem {
             }
             Self::Ambiguous => (StatusCode::CONFLICT, "ambiguous"),
             Self::AlreadyShipped(_) => (StatusCode::CONFLICT, "already_shipped"),
-            Self::NotReady(_) => (StatusCode::CONFLICT, "not_ready"),
+            Self::NotReady(..) => (StatusCode::CONFLICT, "not_ready"),
             Self::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, "unavailable"),
         }
     }
@@ -90,7 +91,12 @@ impl Problem {
                 "Several sales have this id. Name the store, or give Amwal's order id."
             }
             Self::AlreadyShipped(_) => "Do not send the goods: the sale has shipped already.",
-            Self::NotReady(_) => "Do not send the goods: the sale is not ready for this request.",
+            Self::NotReady(_, Some(cause)) => {
+                &format!("Do not send the goods: {cause}. Nothing was written.")
+            }
+            Self::NotReady(_, None) => {
+                "Do not send the goods: the sale is not ready for this request."
+            }
             Self::Unavailable(_) => {
                 "Do not send the goods: the records cannot be reached. Try the same request again."
             }
@@ -108,7 +114,7 @@ impl From<Problem> for ShopResponse {
             Problem::Unauthorized => response.headers["www-authenticate"] = "Bearer".into(),
             Problem::WrongMethod { allowed } => response.headers["allow"] = allowed.into(),
             Problem::Unavailable(_) => response.headers["retry-after"] = RETRY_AFTER_SECONDS.into(),
-            Problem::AlreadyShipped(sale) | Problem::NotReady(sale) => {
+            Problem::AlreadyShipped(sale) | Problem::NotReady(sale, _) => {
                 response.body["sale"] = sale_json(&sale)
             }
             _ => {}

@@ -23,6 +23,7 @@ pub(super) fn sale_json(sale: &Sale) -> Value {
         "store": store,
         "environment": if main.is_sandbox() { Environment::Sandbox } else { Environment::Production },
         "shipment": main.shipments().last().map(shipment_json),
+        "shipments": Vec::from_iter(main.shipments().iter().map(shipment_json)),
         "payments": Vec::from_iter(sale.payments.iter().map(payment_json)),
     })
 }
@@ -38,6 +39,8 @@ fn payment_json(payment: &Order) -> Value {
         "fulfillment_reason": payment.fulfillment_reason,
         "total_amount": payment.total_amount,
         "returned_total": payment.returned_total,
+        "refund_pending_total": payment.refund_pending_total,
         "currency": payment.currency,
+        "payment_link_id": payment.payment_link_id,
     })
 }

@@ -56,6 +56,26 @@ pub fn with_ascii_digits(text: &str) -> String {
     text.chars().filter_map(ascii).collect()
 }
 
+/// What a barcode says, from what a scanner types. A scanner may begin with three characters such as
+/// `]C1`, which name the kind of barcode, and may put a control character between its fields.
+///
+/// ```
+/// use amwal_webhooks::values::text;
+///
+/// assert_eq!(text::as_scanned("]C1RR\u{1d}١٢٣ "), "RR123");
+/// ```
+pub fn as_scanned(typed: &str) -> String {
+    let text = with_ascii_digits(&without_invisible_marks(typed)).replace(is_active, "");
+    match text.trim().as_bytes() {
+        [b']', letter, modifier, ..]
+            if letter.is_ascii_alphabetic() && modifier.is_ascii_alphanumeric() =>
+        {
+            text.trim()[3..].to_owned()
+        }
+        _ => text.trim().to_owned(),
+    }
+}
+
 /// The one spelling that a name has however it is typed: in lower case, with ASCII digits, and
 /// without a `#` before it.
 pub(crate) fn folded(name: &str) -> String {

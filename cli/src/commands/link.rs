@@ -49,7 +49,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Job {
-    /// Record a shipment or undo one, and hold goods. No work on cases
+    /// Record, correct and take back parcels, and hold goods. No work on cases
     Warehouse,
     /// Work on cases, add a note to any order, and hold goods. No shipments
     Support,

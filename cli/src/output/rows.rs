@@ -4,7 +4,7 @@
 use std::fmt::Display;
 
 use amwal_webhooks::{
-    order::{Change, Order, Refund},
+    order::{Change, Order, Refund, Shipment},
     store::{Alert, Archived},
     values::{
         money::{Money, SignedMoney},
@@ -123,6 +123,7 @@ pub fn order(order: &Order) -> Row {
 /// The exported columns, and those that only a person who has to decide needs.
 pub fn order_in_full(order: &Order) -> Row {
     let (Row(mut cells), shipment) = (self::order(order), order.shipments().last());
+    let earlier = order.shipments().split_last().map(|(_, earlier)| earlier).unwrap_or_default();
     cells.extend([
         ("amwal_installment_status", Cell::maybe(&order.amwal_installment_status)),
         ("disputed_status_since", Cell::Time(order.disputed_status_since)),
@@ -133,9 +134,21 @@ pub fn order_in_full(order: &Order) -> Row {
         ("shipped_at", Cell::Time(order.shipped_at())),
         ("carrier", Cell::Text(shipment.and_then(|shipment| shipment.carrier.clone()))),
         ("tracking", Cell::Text(shipment.and_then(|shipment| shipment.tracking.clone()))),
+        ("earlier_parcels", Cell::Text(parcels_in_words(earlier))),
+        ("returned_parcels", Cell::Text(parcels_in_words(order.returned_shipments()))),
         ("was_ready_at", Cell::Time(order.first_ready_at().filter(|_| order.was_ready_before()))),
     ]);
     Row(cells).with_first("shop_order")
+}
+
+/// Such as `2026-05-01 SPL RR1; 2026-05-03 SPL RR2`. The dates are in UTC.
+fn parcels_in_words(parcels: &[Shipment]) -> Option<String> {
+    let in_words = |parcel: &Shipment| {
+        let day = parcel.shipped_at.map(|at| at.timestamp().strftime("%Y-%m-%d").to_string());
+        Vec::from_iter([day, parcel.carrier.clone(), parcel.tracking.clone()].into_iter().flatten())
+            .join(" ")
+    };
+    (!parcels.is_empty()).then(|| Vec::from_iter(parcels.iter().map(in_words)).join("; "))
 }
 
 pub fn refund(order: &Order, id: &str, refund: &Refund) -> Row {

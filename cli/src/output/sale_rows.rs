@@ -22,10 +22,10 @@ pub fn sale(payment: &Order) -> Row {
         .only(&columns)
 }
 
-/// The same, with its last shipment.
+/// The same, with its parcels.
 pub fn shipped(payment: &Order) -> Row {
     let Row(mut cells) = sale(payment);
-    let of_shipment = ["fulfillment", "shipped_at", "carrier", "tracking"];
+    let of_shipment = ["fulfillment", "shipped_at", "carrier", "tracking", "earlier_parcels"];
     cells.extend(rows::order_in_full(payment).only(&of_shipment).0);
     Row(cells)
 }

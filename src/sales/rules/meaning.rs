@@ -1,9 +1,9 @@
-//! The decision in a sentence, which depends on the whole sale.
+//! The decision and its warnings in sentences, which depend on the whole sale.
 
 use super::SaleState;
 use crate::{
     order::{Fulfillment, FulfillmentReason, Order, Overruled},
-    words::say,
+    words::{Message, say},
 };
 
 impl Order {
@@ -39,5 +39,36 @@ impl Order {
             }
             _ => reason.meaning(),
         }
+    }
+
+    /// What a person must know before they send the goods of a sale that awaits its shipment.
+    pub fn warnings_before_shipping(&self) -> Vec<String> {
+        self.messages_before_shipping().into_iter().map(String::from).collect()
+    }
+
+    pub(crate) fn messages_before_shipping(&self) -> Vec<Message> {
+        let mut warnings = Vec::new();
+        if !self.sale_state().awaits_shipment() {
+            return warnings;
+        }
+        let refunded = self.returned_total + self.refund_pending_total;
+        if !refunded.is_zero() && self.fulfillment == Fulfillment::Ready {
+            warnings.push(
+                say("desk-warning-partial-refund").with("amount", self.in_currency(refunded)),
+            );
+        }
+        if self.sale.larger_is_not_ready {
+            warnings.push(say("reason-larger-payment-is-blocked"));
+        }
+        if let Some(returned_at) =
+            self.returned_shipments().last().and_then(|parcel| parcel.returned_at)
+        {
+            warnings.push(say("warning-came-back").with("date", returned_at.in_riyadh().date()));
+        } else if self.sale.has_undone_shipment {
+            warnings.push(say("warning-shipment-undone"));
+        } else if self.was_ready_before() {
+            warnings.push(say("desk-warning-ready-before"));
+        }
+        warnings
     }
 }

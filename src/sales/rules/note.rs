@@ -75,6 +75,8 @@ pub(crate) struct SaleNote {
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub being_refunded: BTreeSet<String>,
     pub surplus: Option<Surplus>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_undone_shipment: bool,
     /// Every parcel of the sale, if another order owns any of them. Otherwise it is empty.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shipments: Vec<Shipment>,

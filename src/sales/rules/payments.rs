@@ -140,6 +140,10 @@ impl Payments<'_> {
             } else {
                 Default::default()
             },
+            has_undone_shipment: self
+                .orders
+                .iter()
+                .any(|order| !order.casework.undone_shipments.is_empty()),
             shipments,
             returned_shipments,
         };

@@ -78,14 +78,14 @@ impl Actor {
         )
     }
 
-    /// The payment whose view the person has given, or else the one that stands.
-    fn payment_seen_of<'a>(&self, sale: &'a Sale) -> &'a Order {
+    /// The payment whose view the person has given.
+    fn payment_seen_of<'a>(&self, sale: &'a Sale) -> Option<&'a Order> {
         let was_seen = |payment: &&Order| {
             self.view
                 .as_ref()
                 .is_some_and(|view| view.trim().eq_ignore_ascii_case(&payment.view(self.looked_at)))
         };
-        sale.payments.iter().find(was_seen).unwrap_or(&sale.main_payment)
+        sale.payments.iter().find(was_seen)
     }
 
     /// A hold covers a sale, so its name may lead to several payments. Only one payment is released.
@@ -96,7 +96,7 @@ impl Actor {
             && (deed == Deed::Hold || is_held)
             && let Some(sale) = self.sale_of_all(&found).await?
         {
-            return Ok(self.payment_seen_of(&sale).clone());
+            return Ok(self.payment_seen_of(&sale).unwrap_or(&sale.main_payment).clone());
         }
         only_one(found, id, self.looked_at)
     }

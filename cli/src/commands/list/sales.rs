@@ -38,7 +38,9 @@ pub async fn print(
         let row = if list == List::Shipped {
             sale_rows::shipped(&payment)
         } else {
-            sale_rows::sale(&payment)
+            let warnings =
+                Some(payment.warnings_before_shipping().join(" ")).filter(|text| !text.is_empty());
+            sale_rows::sale(&payment).with("warning", Cell::Text(warnings))
         };
         let row =
             row.with("status_since", Cell::Time(Some(listed.since))).with_first("status_since");

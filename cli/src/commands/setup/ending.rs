@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf, time::Duration};
 
-use amwal_webhooks::{link::Role, values::time::Time};
+use amwal_webhooks::{link::Role, store::List, values::time::Time};
 use anyhow::{Context, Result, ensure};
 use tokio::time::{sleep, timeout};
 
@@ -28,6 +28,7 @@ pub struct Ending {
     new_key_file: Option<PathBuf>,
     had_the_desk: bool,
     changes_supports_address: bool,
+    turns_on_shop_api: bool,
     shop_key_file: PathBuf,
     pub has_replayed: bool,
 }
@@ -43,6 +44,8 @@ impl Ending {
             new_key_file: (!matches!(key.state, KeyState::InTheStack)).then(|| key.file.clone()),
             had_the_desk: stack.is_some_and(|stack| stack.output("DeskUrl").is_ok()),
             changes_supports_address: wishes.parameters.contains_key("SupportEmail"),
+            // A run that was stopped has left the file of its key.
+            turns_on_shop_api: wishes.turns_on_shop_api || shop_key_file.exists(),
             shop_key_file,
             has_replayed: false,
         }
@@ -124,6 +127,13 @@ impl Ending {
                  AmwalEnvironment=PRODUCTION, or SANDBOX."
                     .into(),
             ),
+        }
+        if self.turns_on_shop_api {
+            let waiting = target.store().list(List::ToShip, None, None).count().await?;
+            left.extend((waiting > 0).then(|| format!(
+                "Before the shop calls the API: {} listed as to_ship, and would ship again. Mark those that have left: {amwalctl} ship --ready-before DAY --note TEXT",
+                counted(waiting as usize, "earlier sale is", "earlier sales are")
+            )));
         }
         if self.has_replayed {
             left.extend([
