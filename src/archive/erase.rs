@@ -110,10 +110,17 @@ impl Customer {
     /// The orders that still have a hash of the customer's contact or a tracking number, in the
     /// order's item or in a stored email.
     pub async fn traces(&self, store: &Store) -> Result<Vec<Traces>, Fault> {
-        let own = self.partitions.iter().map(|pk| Traces::of_own_order(pk.clone()));
-        let others = self.other_payments(store).await?.into_iter().map(Traces::of_other_payment);
+        let partitions = &self.partitions | &self.other_payments(store).await?;
+        let mut tracking_numbers = BTreeSet::new();
+        for pk in &partitions {
+            let acts = store.acts(pk, Deadline::interactive()).await?.into_iter();
+            tracking_numbers.extend(acts.filter_map(|act| act.shipment?.tracking));
+        }
         let mut left = Vec::new();
-        for traces in own.chain(others) {
+        for pk in partitions {
+            let is_of_erased_order = self.partitions.contains(&pk);
+            let traces =
+                Traces { pk, is_of_erased_order, tracking_numbers: tracking_numbers.clone() };
             let context = Context::interactive(store, Time::now());
             if update::run(context, &traces, Mode::DryRun).await? {
                 left.push(traces);
@@ -183,7 +190,10 @@ impl Update for Note {
         // The emails are erased together with the act, because only the act says which tracking
         // number to look for.
         if act.as_ref().is_some_and(Act::has_tracking) {
-            return Ok((act, store.partition(&self.pk, deadline).await?.erasures_of_emails()?));
+            return Ok((
+                act,
+                store.partition(&self.pk, deadline).await?.erasures_of_emails(&BTreeSet::new())?,
+            ));
         }
         Ok((act, Vec::new()))
     }

@@ -1,5 +1,7 @@
 //! Erases what an order's own item and its stored emails have of the customer.
 
+use std::collections::BTreeSet;
+
 use crate::{
     aws::Fault,
     context::Context,
@@ -10,20 +12,14 @@ use crate::{
 
 /// One order's tracking numbers, and perhaps the hashes of its customer's contact.
 pub struct Traces {
-    pk: String,
+    pub(super) pk: String,
     /// `false` for an order that only shares a shipment with the erased order.
-    is_of_erased_order: bool,
+    pub(super) is_of_erased_order: bool,
+    /// Those of the sale's acts. An email may have one that was corrected since, on another order.
+    pub(super) tracking_numbers: BTreeSet<String>,
 }
 
 impl Traces {
-    pub(super) fn of_own_order(pk: String) -> Self {
-        Self { pk, is_of_erased_order: true }
-    }
-
-    pub(super) fn of_other_payment(pk: String) -> Self {
-        Self { pk, is_of_erased_order: false }
-    }
-
     fn erased_from(&self, order: &Order) -> Order {
         let mut order = order.clone();
         order.parcels_mut().for_each(|parcel| parcel.tracking = None);
@@ -45,7 +41,7 @@ impl Update for Traces {
         Context { store, deadline, .. }: Context<'_>,
     ) -> Result<Self::Loaded, Fault> {
         let partition = store.partition(&self.pk, deadline).await?;
-        Ok((partition.subject()?, partition.erasures_of_emails()?))
+        Ok((partition.subject()?, partition.erasures_of_emails(&self.tracking_numbers)?))
     }
 
     fn plan(&self, (stored, erasures_of_emails): Self::Loaded, inputs: &PlanInputs) -> Plan<bool> {
@@ -56,8 +52,7 @@ impl Update for Traces {
             if order != stored.order {
                 // A restore learns of the erasure from `erased_at`, if no erased payload is left to
                 // show it.
-                order.erased_at =
-                    Some(inputs.now).filter(|_| self.is_of_erased_order).or(order.erased_at);
+                order.erased_at = Some(inputs.now);
                 transaction.add(Write::OrderErasure(stored.next(order).into()));
             }
         }

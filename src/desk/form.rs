@@ -29,6 +29,9 @@ pub(super) struct Form {
     pub filled_in: FilledIn,
     pub until: String,
     pub due: String,
+    /// Its tracking number is an order's number too, so the page asks whether it is right.
+    #[serde(skip)]
+    pub has_doubtful_tracking: bool,
 }
 
 /// A form that did not act.
@@ -42,6 +45,9 @@ pub(super) struct RefusedForm {
 pub(super) fn deeds_about(case: Option<CaseKind>) -> Vec<Deed> {
     let Some(kind) = case else {
         return vec![
+            Deed::CorrectShipment,
+            Deed::ShipAnotherParcel,
+            Deed::TakeGoodsBack,
             Deed::UndoShipment,
             Deed::Ship,
             Deed::MarkShippedEarlier,
@@ -74,6 +80,9 @@ impl Deed {
             Self::Ship => say("form-ship"),
             Self::MarkShippedEarlier => say("form-shipped-earlier"),
             Self::UndoShipment => say("form-undo-shipment"),
+            Self::ShipAnotherParcel => say("form-another-parcel"),
+            Self::CorrectShipment => say("form-correct-shipment"),
+            Self::TakeGoodsBack => say("form-returned"),
             Self::Release => say("form-release"),
             Self::ShipAnyway => say("form-not-ours"),
         }
@@ -84,6 +93,8 @@ impl Deed {
         match self {
             Self::Release if order.is_held() => Some(say("form-lift-hold-consequence")),
             Self::Release => Some(say("form-release-consequence")),
+            Self::CorrectShipment => Some(say("form-correct-shipment-consequence")),
+            Self::TakeGoodsBack => Some(say("form-returned-consequence")),
             Self::Hold => Some(say("form-hold-consequence")),
             Self::MarkShippedEarlier => Some(say("form-shipped-earlier-consequence")),
             Self::UndoShipment => Some(say("form-undo-shipment-consequence")),

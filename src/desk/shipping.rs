@@ -106,12 +106,12 @@ fn menu(visit: &Visit) -> Vec<MenuEntry> {
 
 /// Only an exact name counts, because a near one may be another customer's parcel.
 async fn scan(visit: &Visit<'_>, scanned: &str, mut page: ListPage) -> Result<PageResponse, Fault> {
-    let name = text::with_ascii_digits(&text::without_invisible_marks(scanned));
+    let name = text::as_scanned(scanned);
     let mut query = SaleQuery::new(&name, visit.context.store);
     query.environment = environment(visit);
     let (title, sales) = match sales::find_sale_within(visit.context, &query).await {
         Ok(sale) => {
-            let pk = keys::partition_of(&sale.main_payment);
+            let pk = keys::partition_of(sale.payment_to_ship(&query.id));
             return Ok(PageResponse::see_other(visit.address_of_order(&pk, &[])));
         }
         Err(FindError::Store(fault)) => return Err(fault),
@@ -178,17 +178,13 @@ impl Work {
             Self::Ship | Self::CheckFirst => {
                 Line::new("", say("shipping-ready-since").with("time", time))
             }
-            Self::Left => Line::new(time, parcel(order)),
+            Self::Left => Line::new(
+                time,
+                Vec::from_iter(order.shipments().iter().map(words::parcel)).join(", "),
+            ),
         };
         let may_ship = Deed::Ship.is_open_to(visit.link);
         let tick = (self == Self::Ship && may_ship).then(|| Tick::of(visit, order));
         Row { tick, ..Row::of(visit, order, vec![line]) }
     }
-}
-
-/// Its carrier and its tracking number.
-fn parcel(order: &Order) -> String {
-    let shipment = order.shipments().last();
-    let parts = shipment.iter().flat_map(|shipment| [&shipment.carrier, &shipment.tracking]);
-    Vec::from_iter(parts.flatten().map(String::as_str)).join(" · ")
 }

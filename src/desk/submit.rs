@@ -9,7 +9,9 @@ use super::{
 };
 use crate::{
     aws::Fault,
-    people::{self, ActError, Deed, Done, Refused, Request},
+    people::{self, ActError, Deed, Done, FilledIn, Refused, Request},
+    sales::{self, FindError, SaleQuery},
+    values::text,
     words::{Language, say},
 };
 
@@ -18,11 +20,15 @@ pub(super) async fn submit(
     pk: &str,
     body: &[u8],
 ) -> Result<PageResponse, Fault> {
-    let Some(form) = Form::parse(body) else { return Ok(PageResponse::form_too_large()) };
+    let Some(mut form) = Form::parse(body) else { return Ok(PageResponse::form_too_large()) };
     let name = form.filled_in.name.clone();
     let visit = &if name.is_empty() { *visit } else { visit.with_name(&name) };
     let (status, why) = match form.deed() {
         Err(problem) => (StatusCode::BAD_REQUEST, problem.into()),
+        Ok(deed) if is_tracking_in_doubt(visit, deed, &form.filled_in).await? => {
+            form.has_doubtful_tracking = true;
+            (StatusCode::BAD_REQUEST, say("form-tracking-is-an-order").into())
+        }
         Ok(deed) => {
             let request = Request::by_link(visit.link, pk, deed, &form.filled_in);
             match Language::English.speak(people::act_within(visit.context, &request)).await {
@@ -38,9 +44,32 @@ pub(super) async fn submit(
     order::page(visit, pk, Some(RefusedForm { status, why, form })).await
 }
 
+/// A scanner types into whichever field has the cursor, and then presses Enter. So the next order's
+/// number can land in the tracking box, and would ship this order.
+async fn is_tracking_in_doubt(
+    visit: &Visit<'_>,
+    deed: Deed,
+    form: &FilledIn,
+) -> Result<bool, Fault> {
+    let tracking = text::as_scanned(&form.tracking);
+    // A link to one order must not learn which other numbers exist.
+    let may_ask =
+        deed.has_a_parcel() && deed.is_open_to(visit.link) && visit.link.opens_every_page();
+    if !may_ask || tracking.is_empty() || form.is_tracking_confirmed {
+        return Ok(false);
+    }
+    match sales::find_sale_within(visit.context, &SaleQuery::new(&tracking, visit.context.store))
+        .await
+    {
+        Err(FindError::Unknown) => Ok(false),
+        Err(FindError::Store(fault)) => Err(fault),
+        Ok(_) | Err(FindError::Ambiguous(_) | FindError::OtherEnvironment) => Ok(true),
+    }
+}
+
 /// After a parcel, the warehouse is back at its list and ready to scan the next.
 fn address_after(visit: &Visit, pk: &str, deed: Deed, Done { act, order }: &Done) -> String {
-    let may_go_out = deed == Deed::Ship && order.is_as_left_by(act, visit.now);
+    let may_go_out = deed.sends_goods() && order.is_as_left_by(act, visit.now);
     if !may_go_out || !visit.link.opens_every_page() {
         return visit.address_of_order(pk, &[("done", &act.act_id)]);
     }

@@ -82,7 +82,11 @@ impl Moment<'_> {
                 };
                 ("email", title.into(), vec![alert.subject.clone()], None)
             }
-            Self::Act(act) => ("person", words::act(act), Vec::new(), Some(WrittenNote::of(act))),
+            Self::Act(act) => {
+                let parcel =
+                    act.shipment.as_deref().map(words::parcel).filter(|words| !words.is_empty());
+                ("person", words::act(act), Vec::from_iter(parcel), Some(WrittenNote::of(act)))
+            }
         };
         Step { source, time: words::time(self.time()), title, lines, note }
     }

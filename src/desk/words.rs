@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use crate::{
     cases::{Act, Action, Case, CaseKind, CaseState},
     order::{Fulfillment, Order},
-    sales::rules::SaleState,
+    sales::rules::{SaleState, Shipment},
     values::time::Time,
     words::{Message, say},
 };
@@ -116,6 +116,12 @@ pub(super) fn shortened(id: &str) -> String {
     }
 }
 
+/// Its carrier and its tracking number.
+pub(super) fn parcel(parcel: &Shipment) -> String {
+    Vec::from_iter([&parcel.carrier, &parcel.tracking].into_iter().flatten().map(String::as_str))
+        .join(" · ")
+}
+
 pub(super) fn total(order: &Order) -> String {
     order.total_amount.map(|total| order.in_currency(total)).unwrap_or_default()
 }
@@ -173,7 +179,9 @@ pub(super) fn act(act: &Act) -> String {
         Action::Hold => say("timeline-hold"),
         Action::LiftHold => say("timeline-lift-hold"),
         Action::Release => say("timeline-release"),
+        Action::Ship if act.is_correction => say("timeline-correct-shipment"),
         Action::Ship => say("timeline-ship"),
+        Action::UndoShipment if act.is_return() => say("timeline-returned"),
         Action::UndoShipment => say("timeline-undo-shipment"),
         Action::Newer(word) => return word.to_string(),
     };

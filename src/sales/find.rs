@@ -59,15 +59,13 @@ impl Sale {
     /// The order on which a parcel is recorded for whoever asks by this name. If the sale's payments may
     /// be two purchases, Amwal's id says whose goods they are. Otherwise it is the payment that stands.
     pub fn payment_to_ship(&self, name: &str) -> &Order {
-        let may_be_two_purchases =
-            self.has(|payment| payment.sale.customers_differ || !payment.sale.follows.is_empty());
         let is_named = |payment: &&Order| {
             payment.order_id == name && payment.fulfillment == Fulfillment::Ready
         };
         self.payments
             .iter()
             .find(is_named)
-            .filter(|_| may_be_two_purchases)
+            .filter(|payment| payment.may_be_one_of_two_purchases())
             .unwrap_or(&self.main_payment)
     }
 

@@ -5,11 +5,7 @@ use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::{AttributeValue, TransactWriteItem, Update, builders::UpdateBuilder};
 
-use super::{
-    Archived, Store, StoredOrder,
-    items::{attributes::number, stored_order::OF_TODAYS_RULES},
-    keys::Key,
-};
+use super::{Archived, Store, StoredOrder, items::attributes::number, keys::Key};
 use crate::{
     aws::Fault,
     values::{text, time::Time},
@@ -80,10 +76,13 @@ impl Store {
             .condition_expression("version = :read")
             .expression_attribute_values(":read", number(next.version - 1));
         let mut assignments = Vec::new();
-        if next.order.needs_replay() {
-            item.remove(OF_TODAYS_RULES);
+        // An erasure rebuilds nothing, so an old order must not pass for one of today's rules.
+        if next.order.needs_replay()
+            && let Some(AttributeValue::M(evidence)) = item.get_mut("evidence")
+        {
+            evidence.remove("rules");
         }
-        for name in ["version", OF_TODAYS_RULES, "evidence", "casework", "sale", "erased_at"] {
+        for name in ["version", "evidence", "casework", "sale", "erased_at"] {
             let Some(value) = item.remove(name) else { continue };
             assignments.push(format!("{name} = :{name}"));
             update = update.expression_attribute_values(format!(":{name}"), value);

@@ -150,9 +150,12 @@ impl Partition {
         Ok(of_acts.chain(order.parcels_mut().filter_map(|parcel| parcel.tracking.take())).collect())
     }
 
-    /// The writes that take those numbers out of its stored emails.
-    pub(crate) fn erasures_of_emails(&self) -> Result<Vec<Write>, Fault> {
-        let numbers = self.tracking_numbers()?;
+    /// The writes that take those numbers, and these further ones, out of its stored emails.
+    pub(crate) fn erasures_of_emails(
+        &self,
+        further: &BTreeSet<String>,
+    ) -> Result<Vec<Write>, Fault> {
+        let numbers = &self.tracking_numbers()? | further;
         let erasure = |item: &Item| {
             let key = Some(Key::of(item)).filter(Key::is_of_an_alert)?;
             let message = without_tracking(string(item, "message")?, &numbers)?;

@@ -327,6 +327,7 @@ label-bank-reference = الرقم المرجعي لدى البنك
 label-replaced-by = حلّ محله الاسترداد
 label-other-refund = استرداد آخر بهذا المبلغ
 label-shipped = تاريخ الشحن
+label-shipped-for-other-payment = شُحنت لدفعة أخرى في
 label-carrier = شركة الشحن
 label-tracking = رقم التتبع
 label-came-back = تاريخ الرجوع
@@ -522,14 +523,20 @@ form-release = السماح بإرسال البضاعة
 form-ship = تسجيل الشحن
 form-shipped-earlier = خرجت من قبل
 form-undo-shipment = إلغاء تسجيل الشحن
+form-another-parcel = إرسال شحنة إضافية
+form-correct-shipment = تصحيح بيانات التتبع
+form-returned = رجعت البضاعة
 form-confirm-closing = لم يصدر قرار البنك بعد. أريد مع ذلك إغلاق هذا البلاغ، وألا يصلني تذكير به.
 form-confirm-shipping = تحققت أن هذه البضاعة لم تخرج من قبل.
+form-confirm-tracking = هذا هو رقم التتبع فعلًا.
 form-confirm-paid-for = تحققت أن ثمن هذه البضاعة مدفوع، وأنها لم تخرج من قبل.
 form-hold-consequence = لا يمكن شحن البضاعة ما دامت موقوفة. لا يرفع الإيقاف إلا المشرف أو الفريق التقني.
 form-lift-hold-consequence = هذا يرفع الإيقاف. بعده لا يمكن الشحن إلا إذا كانت لعملية البيع دفعة جاهزة.
 form-release-consequence = بعد هذا يستطيع المستودع إرسال البضاعة. افعل ذلك فقط إذا كانت الدفعة ظاهرة في لوحة تحكم «أموال»، ووافق العميل على خصم المبلغ.
 form-shipped-earlier-consequence = هذا يسجّل أن البضاعة خرجت في يوم سابق. لا ترسلها مرة أخرى.
-form-undo-shipment-consequence = افعل هذا فقط إذا لم تخرج البضاعة، أو إذا رجعت. بعده يمكن شحنها مرة أخرى.
+form-undo-shipment-consequence = افعل هذا فقط إذا سُجّلت آخر شحنة بالخطأ ولم تخرج. إذا لم تبق أي شحنة، أمكن شحن البضاعة من جديد.
+form-correct-shipment-consequence = هذا يغيّر بيانات آخر شحنة. يبقى تاريخها كما هو، وكذلك أي حقل تتركه فارغًا.
+form-returned-consequence = هذا يسجّل أن كل الشحنات رجعت، ويوقف عملية البيع.
 
 form-saved = تم الحفظ.
 form-saved-earlier = حُفظ ذلك النموذج في { $time }، لكن الطلب تغيّر بعد ذلك. اعمل بما تعرضه هذه الصفحة الآن.
@@ -542,6 +549,7 @@ form-not-ours = هذه الصفحة لا تستطيع تنفيذ ذلك.
 form-choose-a-day = اختر اليوم.
 form-unused-day = اخترت يومًا لا يستخدمه هذا الزر.
 form-not-a-day = هذا ليس تاريخًا. اكتبه هكذا: ‎2026-04-01‎.
+form-tracking-is-an-order = رقم التتبع هذا هو أيضًا رقم طلب، فربما مُسح في الحقل الخطأ. صحّحه، أو ضع علامة في المربع.
 
 ## Why an act is refused. The desk adds a full stop
 
@@ -613,6 +621,8 @@ timeline-lift-hold = رُفع الإيقاف
 timeline-release = سُمح بإرسال البضاعة
 timeline-ship = سُجّل الشحن
 timeline-undo-shipment = أُلغي تسجيل الشحن
+timeline-correct-shipment = صُحّحت بيانات الشحنة
+timeline-returned = رجعت الشحنة
 
 ## The desk: lists
 

@@ -271,6 +271,7 @@ label-bank-reference = Bank reference (RRN)
 label-replaced-by = Replaced by refund
 label-other-refund = Other refund of this amount
 label-shipped = Shipped
+label-shipped-for-other-payment = Shipped for another payment
 label-carrier = Carrier
 label-tracking = Tracking number
 label-came-back = Came back
@@ -469,14 +470,20 @@ form-release = Release the goods
 form-ship = Mark as shipped
 form-shipped-earlier = It had left already
 form-undo-shipment = Undo the shipment
+form-another-parcel = Send another parcel
+form-correct-shipment = Correct the tracking
+form-returned = The goods came back
 form-confirm-closing = The bank has not decided yet. I want to close this case all the same, and get no more reminders of it.
 form-confirm-shipping = I have checked that these goods have not left before.
+form-confirm-tracking = This really is the tracking number.
 form-confirm-paid-for = I have checked that these goods are paid for, and have not left before.
 form-hold-consequence = The sale cannot ship while it is on hold. Only a supervisor or an engineer can lift the hold.
 form-lift-hold-consequence = This lifts the hold. The sale can then ship only if a payment of it is ready.
 form-release-consequence = The warehouse may then send the goods. Do this only if Amwal's portal shows the payment, and the customer has agreed to the charge.
 form-shipped-earlier-consequence = This records that the goods left on an earlier day. Do not send them again.
-form-undo-shipment-consequence = Do this only if the goods have not left, or have come back. The sale can then be shipped again.
+form-undo-shipment-consequence = Do this only if the last parcel was recorded by mistake, and has not left. With no parcel, the sale can be shipped again.
+form-correct-shipment-consequence = This changes the last parcel. Its date stays, and so does a field that you leave empty.
+form-returned-consequence = This records that every parcel has come back, and puts the sale on hold.
 
 form-saved = Saved.
 form-saved-earlier = That form was saved on { $time }, but the order has changed since. Follow what this page says now.
@@ -489,6 +496,7 @@ form-not-ours = That is not something that this page can do.
 form-choose-a-day = Choose the day.
 form-unused-day = You chose a day that this button does not use.
 form-not-a-day = That is not a day. Write it as 2026-04-01.
+form-tracking-is-an-order = That tracking number is also an order's number, so it may have been scanned into the wrong box. Correct it, or tick the box.
 
 ## Why an act is refused. The desk adds a capital letter and a full stop
 
@@ -560,6 +568,8 @@ timeline-lift-hold = Hold lifted
 timeline-release = Goods released
 timeline-ship = Shipment recorded
 timeline-undo-shipment = Shipment undone
+timeline-correct-shipment = Shipment corrected
+timeline-returned = Parcel came back
 
 ## The desk: lists
 

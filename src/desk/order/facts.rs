@@ -26,7 +26,6 @@ pub(super) fn of_order(order: &Order) -> Vec<(Message, String)> {
     let tracker = order.installment().map(|(_, tracker)| tracker);
     let rejected = tracker.filter(|tracker| tracker.is_rejected());
     let is_an_order = order.unmatched_body_id().is_none();
-    let shipment = order.shipments().last();
     let facts = [
         (say("label-shop-order"), order.sale_shop_order().map(str::to_owned)),
         (say("label-reference"), order.ref_id.clone()),
@@ -54,11 +53,22 @@ pub(super) fn of_order(order: &Order) -> Vec<(Message, String)> {
                 .map(|status| code_in_words(status.as_str().to_lowercase())),
         ),
         (say("label-first-paid-as"), order.second_payment_of().map(str::to_owned)),
-        (say("label-shipped"), order.shipped_at().map(words::time)),
-        (say("label-carrier"), shipment.and_then(|shipment| shipment.carrier.clone())),
-        (say("label-tracking"), shipment.and_then(|shipment| shipment.tracking.clone())),
     ];
-    facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    let parcels = order.returned_shipments().iter().chain(order.shipments());
+    let of_parcels = parcels.flat_map(|parcel| {
+        let label = if parcel.may_be_of_other_purchase {
+            say("label-shipped-for-other-payment")
+        } else {
+            say("label-shipped")
+        };
+        [
+            (label, parcel.shipped_at.map(words::time)),
+            (say("label-carrier"), parcel.carrier.clone()),
+            (say("label-tracking"), parcel.tracking.clone()),
+            (say("label-came-back"), parcel.returned_at.map(words::time)),
+        ]
+    });
+    facts.into_iter().chain(of_parcels).filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
 /// Oldest first. There are none if the order is a sale by itself.

@@ -17,6 +17,7 @@ use tasks::{FormFrame, Offers, Tasks};
 use super::{
     PageResponse, Visit,
     form::RefusedForm,
+    list::SearchBox,
     timeline::{self, Step},
     visit::Frame,
     words::{self, Tone, Verdict},
@@ -43,6 +44,8 @@ struct OrderPage<'a> {
     without_cases: Message,
     goods: Tasks,
     goods_come_first: bool,
+    /// For the warehouse, whose next scan must open the next order.
+    scan_box: Option<SearchBox>,
     form: FormFrame,
     facts: Vec<(Message, String)>,
     payments: Vec<Payment>,
@@ -90,6 +93,8 @@ pub(super) async fn page(
         without_cases: if order.is_held() { say("desk-only-a-hold") } else { say("desk-no-cases") },
         goods: offers.about(None),
         goods_come_first: visit.link.is_for_the_warehouse(),
+        scan_box: (visit.link.is_for_the_warehouse() && visit.link.opens_every_page())
+            .then(|| SearchBox::new(visit, "shipping", say("shipping-scan"), String::new())),
         form: FormFrame::new(visit, pk, &order),
         facts: facts::of_order(&order),
         payments: facts::payments_of_sale(visit, &order).await?,

@@ -50,19 +50,15 @@ impl Notice {
         moments: &[Moment],
     ) -> Self {
         let (task, filled_in) = (refusal.form.button(), &refusal.form.filled_in);
-        let is_of_parcel = task == Some(Deed::Ship);
-        let may_ship = order.sale_state().awaits_shipment();
+        let is_of_parcel = task.is_some_and(Deed::sends_goods);
+        let says_why_not = task == Some(Deed::Ship) && !order.sale_state().awaits_shipment();
         let is_news =
             |moment: &&Moment| filled_in.shown_at.is_some_and(|shown_at| moment.time() > shown_at);
         let news_count = moments.iter().take_while(is_news).count().min(MAX_NEWS_SHOWN);
         let has_its_form = task.is_some_and(|task| offers.is_open(task));
         Self::Refused {
             is_of_parcel,
-            why: if is_of_parcel && !may_ship {
-                order.meaning().into()
-            } else {
-                refusal.why.clone()
-            },
+            why: if says_why_not { order.meaning().into() } else { refusal.why.clone() },
             news: timeline::as_many_as_fit(&moments[..news_count]),
             orphaned_note: Some(filled_in.note.clone())
                 .filter(|note| !has_its_form && !note.is_empty()),

@@ -6,7 +6,7 @@ use crate::{
         Visit,
         form::{ANY_DAY, Form, deeds_about},
     },
-    order::Order,
+    order::{Fulfillment, Order},
     people::{Deed, MAX_PUT_OFF},
     sales::rules::SaleState,
     values::time::DAY,
@@ -148,10 +148,19 @@ fn next_step_of_case(case: &Case) -> Option<Deed> {
 /// main payment, since that page shows the right amounts.
 fn fits_goods(deed: Deed, order: &Order) -> bool {
     let (state, is_the_payment_that_stands) = (order.sale_state(), order.sale.listed_as.is_none());
+    let may_be_own_purchase =
+        order.fulfillment == Fulfillment::Ready && order.may_be_one_of_two_purchases();
     match deed {
         _ if order.unmatched_body_id().is_some() => false,
-        Deed::UndoShipment => state == SaleState::Shipped,
-        Deed::Ship => is_the_payment_that_stands && state.awaits_shipment(),
+        Deed::UndoShipment | Deed::CorrectShipment | Deed::TakeGoodsBack => {
+            state == SaleState::Shipped
+        }
+        Deed::ShipAnotherParcel => {
+            order.fulfillment == Fulfillment::Ready && order.may_have_another_parcel()
+        }
+        Deed::Ship => {
+            (is_the_payment_that_stands || may_be_own_purchase) && state.awaits_shipment()
+        }
         Deed::MarkShippedEarlier => is_the_payment_that_stands && state == SaleState::CheckFirst,
         Deed::Hold => !order.is_held(),
         Deed::Release => order.may_be_released_by_link(),

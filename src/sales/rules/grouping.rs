@@ -15,7 +15,7 @@ pub(super) struct Group {
     pub members: Vec<usize>,
     /// For an order that could join no sale: the orders of each one that it may belong to.
     pub may_belong_with: Vec<usize>,
-    /// It fits several sales, or its name is too common to tell.
+    /// It fits several sales, or its name is too common to tell. Or a held or shipped order may be of it.
     pub is_unsure: bool,
 }
 
@@ -42,6 +42,15 @@ pub(super) fn sales_among(orders: &[Order]) -> Vec<Group> {
         Group { members: vec![place], may_belong_with, is_unsure: true }
     };
     let unsure: Vec<Group> = unsure.into_iter().map(by_itself).collect();
+    for doubtful in &unsure {
+        let order = &orders[doubtful.members[0]];
+        // An order past the limit is in no list, so the others would not always be read beside it.
+        if order.owns_a_hold_or_a_parcel() && !order.sale_memory.is_past_the_limit {
+            let may_have_it =
+                |sale: &&mut Group| doubtful.may_belong_with.contains(&sale.members[0]);
+            sales.iter_mut().filter(may_have_it).for_each(|sale| sale.is_unsure = true);
+        }
+    }
     sales.extend(unsure);
     sales
 }

@@ -13,6 +13,7 @@ mod parcels;
 mod payments;
 mod readiness;
 mod shipment;
+mod state;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -21,12 +22,12 @@ pub(crate) use duplicate_payments::DuplicatePayments;
 use grouping::Group;
 pub(crate) use grouping::only_order_meant;
 pub(crate) use name::{NamedOrder, NamedOrders, SaleName};
-pub use note::SaleState;
 pub(crate) use note::{SaleMemory, SaleNote, Surplus};
 use payments::Payments;
 pub(crate) use readiness::ReadinessChange;
 pub(crate) use shipment::{GoodsLeft, keep_newest_parcels};
 pub use shipment::{MAX_PARCELS, Shipment};
+pub use state::SaleState;
 
 use crate::{
     cases::{Act, Action},

@@ -67,10 +67,7 @@ impl SaleName {
 
 impl NamedOrder {
     pub fn of(order: &Order) -> Self {
-        let casework = &order.casework;
-        let is_owner = (order.is_held() && casework.hold_copied_from.is_none())
-            || !casework.shipments.is_empty()
-            || !casework.returned_shipments.is_empty();
+        let is_owner = order.owns_a_hold_or_a_parcel();
         let claim = if order.counts_as_payment() {
             Standing::Paid
         } else if order.is_held() || is_owner {
@@ -146,6 +143,13 @@ impl NamedOrders {
 }
 
 impl Order {
+    pub(super) fn owns_a_hold_or_a_parcel(&self) -> bool {
+        let casework = &self.casework;
+        (self.is_held() && casework.hold_copied_from.is_none())
+            || !casework.shipments.is_empty()
+            || !casework.returned_shipments.is_empty()
+    }
+
     /// The name that its sale goes by.
     pub(crate) fn sale_name(&self) -> Option<SaleName> {
         SaleName::all_of(self.shop_order.as_deref(), self.ref_id.as_deref()).into_iter().next()

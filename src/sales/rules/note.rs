@@ -4,36 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::Shipment;
+use super::{SaleState, Shipment};
 use crate::{
     order::{Fulfillment, Order},
     values::{fingerprints::FactFingerprints, money::Money, time::Time},
 };
-
-/// Whether a sale's goods may go out. `docs/reference/shipping.md` has the table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
-#[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
-#[non_exhaustive]
-pub enum SaleState {
-    /// A shipment is recorded.
-    Shipped,
-    /// A person holds it, or a payment is still open.
-    Waiting,
-    /// A payment is `ready`, but the goods may have left without a record.
-    CheckFirst,
-    /// A payment is `ready`.
-    ToShip,
-    /// No payment stands.
-    Blocked,
-}
-
-impl SaleState {
-    /// Whether a payment is `ready`, and no shipment is recorded yet.
-    pub fn awaits_shipment(self) -> bool {
-        matches!(self, Self::ToShip | Self::CheckFirst)
-    }
-}
 
 /// What one order stores about its sale. It is worked out again for every payment of the sale, in
 /// each transaction that changes one of them.
@@ -182,6 +157,11 @@ impl Order {
         if self.sale.state.is_some_and(|state| state != SaleState::Shipped) {
             self.sale.state = Some(self.sale_state_by_itself());
         }
+    }
+
+    /// Whether its sale has another payment that may be for other goods.
+    pub(crate) fn may_be_one_of_two_purchases(&self) -> bool {
+        self.sale.other_payments.len() > self.casework.duplicate_payments.order_ids().count()
     }
 
     /// A person may release an order that Amwal has not called paid.

@@ -3,9 +3,9 @@
 use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
 
 use super::{
-    DuplicatePayments,
+    DuplicatePayments, SaleState,
     name::MADE_WITHIN,
-    note::{SaleNote, SaleState, Surplus},
+    note::{SaleNote, Surplus},
     parcels,
 };
 use crate::{

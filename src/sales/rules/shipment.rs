@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::note::SaleState;
+use super::SaleState;
 use crate::{
     order::{Fulfillment, Order},
     values::time::{DAY, Time},

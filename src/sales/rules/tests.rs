@@ -56,6 +56,17 @@ fn which_orders_are_one_sale() {
         ("paid client_email=a@x.sa & paid client_email=b@x.sa & paid", "a to_ship, b to_ship, c check_first"),
         ("paid store_domain=one & paid",                               "ab to_ship"),
         ("paid store_domain=one & paid store_domain=two",              "a to_ship, b to_ship"),
+        ("paid store_domain=https://www.One.sa/ar/ & paid store_domain=one.sa", "ab to_ship"),
+        ("paid store_domain=one merchant_business_name=N & paid store_domain=one", "ab to_ship"),
+        ("paid store_domain=one merchant_business_name=N & paid store_domain=two merchant_business_name=N", "a to_ship, b to_ship"),
+        ("paid store_domain=one merchant_business_name=N & paid store_domain=one merchant_business_name=M", "a to_ship, b to_ship"),
+        ("paid store_domain=one client_email=a@x.sa & paid store_domain=two client_email=a@x.sa", "ab to_ship"),
+        // Amwal's documented payment has only `amount`.
+        ("paid total_amount=null amount=9 & paid total_amount=null amount=9", "ab to_ship"),
+        ("paid total_amount=null amount=9 & paid total_amount=null amount=8", "a to_ship, b to_ship"),
+        // Goods that have left, or are held, may be those of either sale.
+        ("paid merchant_order_id=1 & paid merchant_order_id=2 & paid; ship", "a check_first, b check_first, c shipped"),
+        ("paid merchant_order_id=1 & paid merchant_order_id=2 & paid; hold", "a check_first, b check_first, c waiting"),
     ] {
         assert_eq!(in_words(&in_their_sales(stories, AS_USUAL)), expected, "{stories}");
     }
@@ -73,6 +84,13 @@ fn the_state_of_a_sale() {
         ("paid; ship & paid",        "ab shipped"),
         ("paid; ship; dispute LOST", "a shipped"),
         ("failed; hold & paid",      "ab waiting"),
+        // A smaller payment does not stand in for a larger one.
+        ("bank P merchant_order_id=1 & paid merchant_order_id=1 total_amount=40",         "ab waiting"),
+        ("bank R merchant_order_id=1 & paid merchant_order_id=1 total_amount=40",         "ab check_first"),
+        ("refund x R 250 merchant_order_id=1 & paid merchant_order_id=1 total_amount=40", "ab check_first"),
+        ("failed merchant_order_id=1 & paid merchant_order_id=1 total_amount=40",         "ab to_ship"),
+        ("paid merchant_order_id=1 & bank P merchant_order_id=1 total_amount=40",         "ab to_ship"),
+        ("bank R merchant_order_id=1 & paid merchant_order_id=1 total_amount=200 & paid merchant_order_id=1 total_amount=50", "abc to_ship"),
         // The shop may have shipped before we heard of the order.
         ("paid sent=23h",            "a to_ship"),
         ("paid sent=25h",            "a check_first"),
@@ -106,6 +124,10 @@ fn the_refund_of_a_second_payment_is_never_of_the_one_that_stands() {
         ("dispute PENDING & wait 1h; paid",        "nothing"),
         ("refund x P 250 & wait 1h; paid",         "nothing"),
         ("refund x R 250 & wait 1h; paid",         "nothing"),
+        ("paid; ship & wait 1h; paid",             "b 250.00"),
+        ("paid; ship & wait 1h; paid; ship",       "nothing"),
+        ("paid; ship & wait 1h; paid; ship; bank R", "nothing"),
+        ("paid merchant_order_id=1 client_email=a@x.sa & wait 1h; bank R merchant_order_id=1 client_email=b@x.sa", "nothing"),
     ] {
         let cases = in_their_sales(stories, AS_USUAL).order(1).cases(Story::told("wait 2h").now);
         let refund = cases.into_iter().find_map(|case| case.suggested_refund);
@@ -170,6 +192,8 @@ fn after_each_in_turn(deliveries: &[Arrived]) -> (String, Vec<Order>) {
         (sales, orders) = (in_words(&worked_out), worked_out.orders);
     }
     orders.sort_by_key(|order| order.order_id.clone());
+    // Which of two orders remembers the other depends on which seemed the later when they met.
+    orders.iter_mut().for_each(|order| order.sale_memory.other_customers = Default::default());
     (sales, orders)
 }
 

@@ -18,11 +18,10 @@ use crate::{
     values::{text, time::Time},
 };
 
-/// After a rollback, 5e29f55 would make a sale `check_first` if an order's `rules` were not 3. So an
-/// item of today's rules has that number too, and repeats its `version` in [`OF_TODAYS_RULES`].
-/// 5e29f55 raises `version` and leaves the copy behind, which shows that it wrote the item last.
-const RULES_IN_ITEM: u32 = 3;
-pub(in crate::store) const OF_TODAYS_RULES: &str = "rules_4";
+/// After a rollback, 5e29f55 would make a sale `check_first` if an order's `rules` were not 3. So that
+/// attribute stays 3, and a later number is kept inside `evidence`. 5e29f55 drops what it does not know
+/// of that map, which shows that it wrote the item last.
+const RULES_OF_5E29F55: u32 = 3;
 
 #[derive(Clone, Default)]
 pub(crate) struct StoredOrder {
@@ -107,8 +106,10 @@ impl StoredOrder {
         if self.rebuilt {
             item.insert("rebuilt".into(), AttributeValue::Bool(true));
         }
-        item.insert("rules".into(), number(RULES_IN_ITEM));
-        item.insert(OF_TODAYS_RULES.into(), number(self.version));
+        item.insert("rules".into(), number(RULES_OF_5E29F55));
+        if let Some(AttributeValue::M(evidence)) = item.get_mut("evidence") {
+            evidence.insert("rules".into(), number(steps::TODAYS_NUMBER));
+        }
         item.extend(self.newer_attributes.clone());
         if self.order.unmatched_body_id().is_none() {
             list::enter_order(&mut item, &self.order);
@@ -122,11 +123,11 @@ impl StoredOrder {
         let newer_attributes = item.extract_if(|name, _| !is_known_attribute(name)).collect();
         let (version, deliveries) = (count(&item, "version"), count(&item, "deliveries"));
         let rebuilt = item.contains_key("rebuilt");
-        let rules = match item.get("rules").and_then(|rules| rules.as_n().ok()?.parse().ok()) {
-            Some(RULES_IN_ITEM) if item.get(OF_TODAYS_RULES) == item.get("version") => {
-                Some(steps::TODAYS_NUMBER)
-            }
-            as_in_item => as_in_item,
+        let rules_in = |map: &Item| map.get("rules")?.as_n().ok()?.parse().ok();
+        let later_rules = || rules_in(item.get("evidence")?.as_m().ok()?);
+        let rules = match rules_in(&item) {
+            Some(RULES_OF_5E29F55) => later_rules().or(Some(RULES_OF_5E29F55)),
+            other => other,
         };
 
         let mut order: Order = decode(item)?;
@@ -154,6 +155,5 @@ fn is_known_attribute(name: &str) -> bool {
     let index = name.strip_suffix("_pk").or(name.strip_suffix("_sk"));
     OF_ORDER.contains(&name)
         || ["pk", "sk", "format", "version", "deliveries", "rebuilt", "rules"].contains(&name)
-        || name == OF_TODAYS_RULES
         || index.is_some_and(|index| INDEXES.contains(&index))
 }
