@@ -9,6 +9,7 @@ mod other_amwal;
 mod people;
 mod recovery;
 mod sales;
+mod shops;
 mod world;
 
 use std::{
