@@ -328,5 +328,5 @@ async fn a_table_too_large_to_read_whole_goes_by_its_mark() {
     app.put_raw(&mark);
     app.redeploy(&[]);
     app.sweep().await.unwrap();
-    assert_eq!(app.items("LEDGER").pop().unwrap()["rules"], app.order("0")["rules"]);
+    assert_eq!(app.items("LEDGER").pop().unwrap()["rules"], app.order("0")["evidence"]["rules"]);
 }

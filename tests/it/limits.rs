@@ -108,6 +108,67 @@ async fn the_largest_order_and_its_largest_alert_fit_and_one_more_tracker_is_ref
     assert_eq!(app.apply(dispute("LOST")).await["disputed_status"], "LOST");
 }
 
+/// Both kinds of limit at once: all the refunds that keep their gateway fields, and then all there may be.
+#[tokio::test(start_paused = true)]
+async fn an_order_with_every_field_at_its_limit_stays_under_400_kb() {
+    let app = App::new().await;
+    let long = |n: usize, bytes: usize| format!("{n:0bytes$}");
+    let widest = "𐍈".repeat(100);
+    let of_sale = |id, mut data: Value| {
+        for name in [
+            "ref_id",
+            "merchant_order_id",
+            "failure_reason",
+            "merchant_id",
+            "merchant_business_name",
+            "store_domain",
+            "payment_link_id",
+            "issuer",
+            "installment_status",
+        ] {
+            data[name] = long(0, 600).into();
+        }
+        of_order(id, event("order.updated", json!({})), data)
+    };
+    // Each of the two orders shows the other's parcels beside its own.
+    for id in ["o1", "o2"] {
+        app.apply(of_sale(id, json!({}))).await;
+    }
+    for ending in [Some(Deed::TakeGoodsBack), None] {
+        for id in [["o1"; 9].as_slice(), &["o2"]].concat() {
+            let request = app.request(id, Deed::ShipAnyway).await;
+            app.submit(&request.with_parcel(&widest, &widest)).await.unwrap();
+        }
+        if let Some(deed) = ending {
+            app.act(deed).await.unwrap();
+        }
+    }
+    for n in 0..50 {
+        let tracker = json!({ "id": long(n, 70), "status": "R", "message": long(n, 600) });
+        app.apply(of_sale("o1", json!({ "installment_tracker": tracker }))).await;
+    }
+    for (count, status) in [(400, "R"), (400, "C"), (500, "F"), (500, "R"), (500, "C")] {
+        let refund = |n| {
+            let text = long(n, 65);
+            json!({ "id": text, "status": status, "amount": "0.100000000000001", "rrn": text, "gateway_key_type": text, "gateway_transaction_id": text })
+        };
+        let records = Vec::from_iter((0..count).map(refund));
+        let answer = app.post(&of_sale("o1", json!({ "refund_tracker": records }))).await.1;
+        assert_eq!(answer["status"], "processed", "{count} in {status}");
+        for case in app.look_at("o1").await.cases(app.now()) {
+            let due = app.now().plus(std::time::Duration::from_secs(3 * DAY));
+            for deed in [
+                Deed::Close(case.kind),
+                Deed::Note(case.kind, Some(due)),
+                Deed::Note(case.kind, None),
+            ] {
+                let _ = app.act(deed).await;
+            }
+        }
+    }
+    assert_eq!(app.apply(dispute("LOST")).await["disputed_status"], "LOST");
+}
+
 #[tokio::test(start_paused = true)]
 async fn ids_too_long_for_a_key_stay_apart_and_can_be_looked_up() {
     let app = App::new().await;

@@ -37,6 +37,7 @@ mod odd_input;
 mod outages;
 mod overruling;
 mod paid_twice;
+mod parcels;
 mod reading;
 mod reconcile;
 mod replay;

@@ -101,7 +101,7 @@ async fn a_new_order_under_the_name_of_a_returned_one_is_not_lost() {
     app.apply(payment("o2", json!({}))).await;
     app.sweep().await.unwrap();
     assert_eq!(suggestions(&app).await, ["paid_twice of o2"]);
-    assert!(app.last_email().message.contains("ship --anyway"));
+    assert!(app.last_email().message.contains("sent as another parcel"));
     assert!(app.listed(List::Stopped, None).await.is_empty());
 }
 

@@ -58,9 +58,6 @@ async fn a_rollback_loses_no_shipment_and_no_hold() {
     app.act_on_sale("1", Deed::Ship).await.unwrap();
     app.act_on_sale("2", Deed::Hold).await.unwrap();
     for id in ["a", "b", "c", "d", "e"] {
-        assert!(
-            id == "e" || app.items("ACT#").iter().any(|act| act["pk"] == format!("ORDER#{id}"))
-        );
         app.let_third_release_rewrite(id);
     }
 

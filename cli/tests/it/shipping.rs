@@ -82,11 +82,11 @@ fn a_row_shows_the_sales_number_and_refund_and_its_view_ships_it_with_inert_text
             .contains("The sale was to_ship, and is now shipped.")
     );
     shell.fails("--local ship o1", "the sale has shipped already, at 20");
-    assert_eq!(shell.json("--local list shipped")[0]["tracking"], tracking);
+    assert_eq!(shell.json("--local list shipped")[0]["tracking"], "=1+1[2JWhat to do: refund");
     for shown in ["list shipped", "show o1", "show o2"]
         .map(|command| shell.ok(&format!("--local {command}")))
     {
-        assert!(shown.contains("=1+1 [2J What to do") && !shown.contains('\u{1b}'), "{shown}");
+        assert!(shown.contains("=1+1[2JWhat to do") && !shown.contains('\u{1b}'), "{shown}");
     }
 
     shell.ok("--local erase o2 --yes");
@@ -157,4 +157,39 @@ fn a_shop_key_is_new_each_time_and_comes_with_its_hash() {
     let key = one["key"].as_str().unwrap();
     assert!(key.len() > 40 && one["key"] != other["key"]);
     assert_eq!(one["sha256"], amwal_webhooks::amwal::ApiKeyHash::of(key).to_string());
+}
+
+#[test]
+fn a_parcel_that_cannot_be_recorded_names_its_cause_and_an_overruled_refusal_is_said() {
+    let shell = Shell::new();
+    let _server = shell.serve();
+    let refund = |amount| json!([{ "id": "a", "status": "R", "amount": amount }]);
+    shell.send([
+        payload("order.updated", json!({ "id": "o1", "ref_id": "a", "status": "success", "total_amount": "250", "refund_tracker": refund("40") })),
+        payload("order.updated", json!({ "id": "o2", "ref_id": "b", "status": "success", "total_amount": "250", "refund_tracker": refund("250") })),
+    ]);
+    shell.fails("--local ship o1 --another-parcel", "no shipment is recorded");
+    shell.fails("--local ship o1 --correct --tracking RR1", "no shipment is recorded");
+    assert!(shell.ok("--local ship o1 --tracking RR١").contains("Refunded in part: 40.00 SAR"));
+    shell.fails("--local ship o1 --correct", "needs a carrier or a tracking number");
+    shell.fails("--local ship o1 --correct --tracking RR1", "tracking number already");
+    assert!(
+        shell
+            .ok("--local ship o1 --another-parcel --tracking RR2")
+            .contains("The sale has 2 parcels.")
+    );
+    for command in ["list shipped", "show o1"] {
+        let shown = shell.ok(&format!("--local {command}"));
+        assert!(shown.contains("RR1") && shown.contains("RR2"), "{shown}");
+    }
+
+    assert!(shell.ok("--local ship o1 --returned --note Refused").contains("on hold"));
+    shell.ok("--local release o1 --note Again");
+    assert!(shell.ok("--local list to-ship").contains("came back on"));
+
+    let overruled = shell.ok("--local ship o2 --anyway --note Left");
+    assert!(
+        overruled.contains("This overrules a refusal") && overruled.contains("refunded"),
+        "{overruled}"
+    );
 }

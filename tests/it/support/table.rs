@@ -1,6 +1,7 @@
 //! Reads and changes the table without the function's code.
 
 use amwal_local as local;
+use amwal_webhooks::values::time::Time;
 use serde_json::{Value, json};
 
 use super::App;
@@ -119,6 +120,38 @@ impl App {
             });
         }
         self.put_raw(&item);
+    }
+
+    /// Makes the orders as 5e29f55 leaves them: each has a copy of its sale's parcels, and an act for it.
+    pub fn let_last_release_rewrite_orders(&self) {
+        for mut item in self.raw_items().into_iter().filter(|item| item["sk"]["S"] == "STATE") {
+            item["evidence"]["M"].as_object_mut().unwrap().remove("rules");
+            let note = item["sale"]["M"].as_object_mut().unwrap();
+            note.remove("shared_while_paid");
+            let Some(parcels) = note.remove("shipments") else {
+                self.put_raw(&item);
+                continue;
+            };
+            let mut act = parcels["L"][0]["M"].clone();
+            let owner = act.as_object_mut().unwrap().remove("owner").unwrap();
+            item["casework"]["M"]["shipments"] = json!({ "L": [{ "M": act }] });
+            self.put_raw(&item);
+
+            let at: Time = act["recorded_at"]["S"].as_str().unwrap().parse().unwrap();
+            let act_id = format!("ship-{}", at.timestamp().as_microsecond());
+            let by = format!("order {} of the same sale", owner["S"].as_str().unwrap());
+            for (name, text) in [
+                ("sk", format!("ACT#{act_id}")),
+                ("act_id", act_id),
+                ("action", "ship".into()),
+                ("at", at.to_string()),
+                ("by", by),
+            ] {
+                act[name] = json!({ "S": text });
+            }
+            (act["pk"], act["format"]) = (item["pk"].clone(), item["format"].clone());
+            self.put_raw(&act);
+        }
     }
 
     /// Lets every archived payload expire.
