@@ -36,8 +36,9 @@ paths:
                 store: null
                 environment: PRODUCTION
                 shipment: null
+                shipments: []
                 payments: &payments
-                  - {order_id: amwal-1001, fulfillment: ready, fulfillment_reason: paid, total_amount: "250.00", returned_total: "0.00", currency: SAR}
+                  - {order_id: amwal-1001, fulfillment: ready, fulfillment_reason: paid, total_amount: "250.00", returned_total: "0.00", refund_pending_total: "0.00", currency: SAR, payment_link_id: null}
         "400": {$ref: "#/components/responses/InvalidRequest"}
         "401": {$ref: "#/components/responses/Unauthorized"}
         "404": {$ref: "#/components/responses/UnknownSale"}
@@ -100,6 +101,9 @@ paths:
                 checked:
                   type: [boolean, "null"]
                   description: A person has made sure that the goods of a `check_first` sale have not left. No unattended job sends this
+                another_parcel:
+                  type: [boolean, "null"]
+                  description: A second box or a replacement, up to ten in all. The sale must have shipped, not be held, and still be paid for
                 store: {type: [string, "null"], maxLength: 256}
                 environment: {enum: [PRODUCTION, SANDBOX, null]}
             example: {id: "1001", carrier: SPL, tracking: RR123456785SA}
@@ -122,17 +126,49 @@ paths:
                 order_id: amwal-1001
                 store: null
                 environment: PRODUCTION
-                shipment: {shipped_at: "2026-12-01T09:00:00.000000Z", carrier: SPL, tracking: RR123456785SA}
+                shipment: &parcel {shipped_at: "2026-12-01T09:00:00.000000Z", carrier: SPL, tracking: RR123456785SA}
+                shipments: [*parcel]
                 payments: *payments
         "400": {$ref: "#/components/responses/InvalidRequest"}
         "401": {$ref: "#/components/responses/Unauthorized"}
         "404": {$ref: "#/components/responses/UnknownSale"}
         "409": {$ref: "#/components/responses/Conflict"}
-        "413":
+        "413": &too_large
           description: "`too_large`: the body has more than 16,384 bytes"
           content: &problem
             application/problem+json:
               schema: {$ref: "#/components/schemas/Problem"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+    patch:
+      operationId: correct
+      summary: Changes the carrier or the tracking number of the sale's last parcel
+      description: Give at least one of the two, and the other stays. So do the date and the sale's state. A repeat changes nothing.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [id]
+              additionalProperties: false
+              properties:
+                id: {$ref: "#/components/schemas/Id"}
+                carrier: {type: [string, "null"], maxLength: 100}
+                tracking: {type: [string, "null"], maxLength: 100}
+                store: {type: [string, "null"], maxLength: 256}
+                environment: {enum: [PRODUCTION, SANDBOX, null]}
+            example: {id: "1001", tracking: RR123456799SA}
+      responses:
+        "200":
+          description: The sale, with its parcel as it is now
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Sale"}
+        "400": {$ref: "#/components/responses/InvalidRequest"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "404": {$ref: "#/components/responses/UnknownSale"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": *too_large
         "503": {$ref: "#/components/responses/Unavailable"}
 
 components:
@@ -143,7 +179,7 @@ components:
     store:
       name: store
       in: query
-      description: Picks among stores that share a number
+      description: A store's name or host, which picks among stores that share a number
       schema: {type: string, maxLength: 256}
     environment:
       name: environment
@@ -180,9 +216,16 @@ components:
       maxLength: 256
       description: Exactly the shop's number, Amwal's order id, or the reference of a sale that has no number
     Amount: {type: string, pattern: '^[0-9]+\.[0-9]{2,}$'}
+    Parcel:
+      type: object
+      required: [shipped_at, carrier, tracking]
+      properties:
+        shipped_at: {type: [string, "null"], format: date-time, description: Null for a sale from before you began to record}
+        carrier: {type: [string, "null"]}
+        tracking: {type: [string, "null"]}
     Sale:
       type: object
-      required: [state, may_ship, shop_order, ref_id, order_id, store, environment, shipment, payments]
+      required: [state, may_ship, shop_order, ref_id, order_id, store, environment, shipment, shipments, payments]
       properties:
         state: {enum: [shipped, waiting, check_first, to_ship, blocked]}
         may_ship: {type: boolean, description: True only for `to_ship`}
@@ -192,26 +235,25 @@ components:
         store: {type: [string, "null"]}
         environment: {enum: [PRODUCTION, SANDBOX]}
         shipment:
-          type: [object, "null"]
-          required: [shipped_at, carrier, tracking]
-          properties:
-            shipped_at: {type: [string, "null"], format: date-time, description: Null for a sale from before you began to record}
-            carrier: {type: [string, "null"]}
-            tracking: {type: [string, "null"]}
+          description: The last parcel
+          oneOf: [{$ref: "#/components/schemas/Parcel"}, {type: "null"}]
+        shipments: {type: array, maxItems: 10, description: "Every parcel, oldest first", items: {$ref: "#/components/schemas/Parcel"}}
         payments:
           type: array
           minItems: 1
           description: Every attempt to pay, oldest first
           items:
             type: object
-            required: [order_id, fulfillment, fulfillment_reason, total_amount, returned_total, currency]
+            required: [order_id, fulfillment, fulfillment_reason, total_amount, returned_total, refund_pending_total, currency, payment_link_id]
             properties:
               order_id: {type: string}
               fulfillment: {enum: [ready, waiting, blocked]}
               fulfillment_reason: {type: string}
               total_amount: {oneOf: [{$ref: "#/components/schemas/Amount"}, {type: "null"}]}
               returned_total: {$ref: "#/components/schemas/Amount"}
+              refund_pending_total: {$ref: "#/components/schemas/Amount"}
               currency: {type: [string, "null"]}
+              payment_link_id: {type: [string, "null"]}
     Problem:
       type: object
       required: [title, status, code, detail]

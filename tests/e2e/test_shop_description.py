@@ -9,17 +9,20 @@ from support.local_shop import KEY
 
 TOOLS = ROOT / ".venv/api/bin"
 DESCRIPTION = ROOT / "shop/openapi.yaml"
-TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 def test_the_manuals_commands_give_its_answers(shop):
     shop.sell("1001")
-    pattern = r"```sh\n(curl .*?)```\n\n```json\n(.*?)```"
-    examples = re.findall(pattern, manual.page("shop.md"), re.DOTALL)
-    assert len(examples) == 3, "the manual's calls"
-    for command, shown in examples:
-        answer = run("bash", "-ec", command, URL=shop.url, KEY=KEY, no_proxy="*").stdout
-        assert json.loads(TIME.sub("", answer)) == json.loads(TIME.sub("", shown)), command
+    page = manual.page("shop.md")
+    commands = re.findall(r"```sh\n(curl .*?)```", page, re.DOTALL)
+    asked, listed, shipped, corrected = (
+        json.loads(run("bash", "-ec", command, URL=shop.url, KEY=KEY, no_proxy="*").stdout)
+        for command in commands
+    )
+    assert asked == json.loads(manual.block("shop.md", "json", "may_ship"))
+    assert listed == {"next": None, "sales": [asked]}
+    assert (shipped["state"], shipped["repeated"]) == ("shipped", False)
+    assert corrected["shipments"] == [shipped["shipment"] | {"tracking": "RR123456799SA"}]
 
 
 def test_the_description_and_the_function_agree(shop):

@@ -84,13 +84,30 @@ class Carrier(BaseHTTPRequestHandler):
 
 
 def test_the_manuals_example_ships_each_sale_once(shop):
-    shop.sell("1001", "1002")
+    shop.sell("1001", "1002", "1003")
     code = manual.block("shop.md", "php", "shipAll")
-    (shop.folder / "keys").mkdir()
     code = code.replace("/var/lib/shop/amwal", str(shop.folder / "keys"))
     variables = {"AMWAL_SHOP_URL": shop.url, "AMWAL_SHOP_KEY": KEY, "no_proxy": "*"}
     said = [run("php", "-r", code, cwd=CLIENT.parent, **variables).stdout for _ in range(2)]
     assert said == ["Send the goods of order 1001.\nSend the goods of order 1002.\n", ""], "PHP"
+    assert "RR123456785SA" in shop.amwalctl("list", "shipped")
+    assert "amwal-1003" in shop.amwalctl("list", "to-ship"), "a sale that is not the shop's"
+
+
+def test_a_no_says_which_it_is_and_a_second_box_outlasts_a_lost_reply(shop):
+    network = Network(shop)
+    shop.sell("1", "2")
+    shop.amwalctl("hold", "2", "--note", "The card may be stolen", "--by", "support")
+    said = "sale('none') ?? print('SENT ' . $amwal->tryToShip('{}', $send))"
+    assert network.php(said.format("2")) == (True, ["not_ready"])
+    assert network.php(said.format("1")) == (True, ["1", "sent"])
+    assert network.php(said.format("1")) == (True, ["already_shipped"])
+
+    another = "ship('1', $send, ['another_parcel' => true, 'tracking' => 'RR2'])"
+    network.faults = ["lost reply"]
+    assert [network.php(another) for _ in range(2)] == [(False, []), (True, ["1"])]
+    [sale] = json.loads(shop.amwalctl("--json", "list", "shipped"))
+    assert sale["tracking"] == "RR2" and ";" not in sale["earlier_parcels"]
 
 
 def test_no_fault_loses_a_parcel_or_sends_one_twice(shop):
