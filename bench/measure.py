@@ -14,7 +14,7 @@ from bench.instructions import instructions
 from bench.large_table import LargeTable
 from bench.load import contention, endurance, growth
 from bench.markdown import table, table_of_columns
-from bench.shop_and_desk import desk, shop
+from bench.shop_and_desk import crowded, desk, shop
 from bench.small_lambda import SmallLambda
 from bench.stack import AMWALCTL, Bench
 from scripts.harness import local_stack
@@ -71,6 +71,7 @@ PARTS: list[Callable[[Bench], None]] = [
     units,
     plain_payment,
     shop,
+    crowded,
     desk,
     scale,
     walks,

@@ -145,7 +145,7 @@ def test_the_warehouse_scans_and_ticks_with_the_keyboard_alone(browser, shop):
     type_and_enter(page, "000000416")
     assert is_on_first_screen(page, "Mark as shipped"), "the button, after a scan"
     # A second scan of the same label must not ship it.
-    page.keyboard.type("000000416\n")
+    type_and_enter(page, "000000416")
     assert "000000416" in shop.amwalctl("list", "to-ship"), "the sale, after two scans"
     press(page, "button[value=ship]")
     expect_saved(page, "Order 000000416 is marked as shipped")
@@ -154,6 +154,37 @@ def test_the_warehouse_scans_and_ticks_with_the_keyboard_alone(browser, shop):
     type_and_enter(page, "RR000000417SA")
     expect_saved(page, "Order 000000417 is marked as shipped")
     assert "RR000000417SA" in shop.amwalctl("list", "shipped"), "the tracking number"
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ar-SA"])
+def test_a_scanner_never_ships_the_wrong_order_and_every_parcel_form_works(browser, shop, locale):
+    page = new_page(browser, "phone", locale=locale)
+    page.goto(shop.link("warehouse"))
+    type_and_enter(page, "000000416")
+    type_and_enter(page, "]C1000000417")
+    assert "000000417" in page.inner_text("h1"), "the order of the second scan"
+
+    tab_to(page, "input[name=tracking]")
+    type_and_enter(page, "000000416")
+    assert page.locator("input[name=tracking_confirmed]").count() == 1
+    assert Axe().run(page).violations_count == 0, "violations of the question"
+    assert "000000417" in shop.amwalctl("list", "to-ship"), "after an order's number as tracking"
+    tab_to(page, "input[name=tracking]")
+    type_and_enter(page, "RR١")
+
+    for button, scanned in [("correct_shipment", "RR2"), ("another_parcel", "RR3")]:
+        type_and_enter(page, "000000417")
+        press(page, f"button[value={button}]")
+        type_and_enter(page, scanned)
+        assert page.get_by_role("status").count() == 1, button
+    shipped = shop.amwalctl("list", "shipped")
+    assert ("RR1" in shipped, "RR2" in shipped, "RR3" in shipped) == (False, True, True)
+
+    type_and_enter(page, "000000417")
+    press(page, "button[value=returned]")
+    page.keyboard.type("Refused at the door")
+    press(page, "button[name=action]")
+    assert "000000417" in shop.amwalctl("list", "holds")
 
 
 def test_nobody_can_miss_a_refused_tick(browser, shop):

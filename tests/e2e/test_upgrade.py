@@ -79,10 +79,46 @@ def test_nothing_is_lost_in_an_upgrade_a_rollback_and_a_second_upgrade(merchant)
     assert "Wait for the bank" in case["advice"]
 
 
+def test_parcels_and_holds_outlast_a_rollback_in_which_the_last_release_copies_them(merchant):
+    merchant.go_live()
+    stack, numbers = merchant.stack, ("boxes", "returned", "held")
+    for number in numbers:
+        merchant.receive("order.success", order(number, merchant_order_id=number))
+    stack.amwalctl("ship", "boxes", "--tracking", "RR0")
+    stack.amwalctl("ship", "boxes", "--correct", "--tracking", "RR1")
+    stack.amwalctl("ship", "boxes", "--another-parcel", "--tracking", "RR2")
+    stack.amwalctl("ship", "returned", "--tracking", "RR3")
+    stack.amwalctl("ship", "returned", "--returned", "--note", "Refused at the door")
+    stack.amwalctl("hold", "held", "--note", "The card may be stolen")
+
+    switch_to(merchant, LAST_RELEASE)
+    expected = {"splits": "shipped"}
+    for number, state in zip(numbers, ("shipped", "waiting", "waiting")):
+        merchant.receive("order.updated", order(number, merchant_order_id=number))
+        merchant.receive("order.success", order(f"{number}-2", merchant_order_id=number))
+        expected |= {number: state, f"{number}-2": state}
+    merchant.receive("order.success", order("splits", ref_id="boxes"))
+    assert (sale_states(merchant), stack.logged_errors()) == (expected, [])
+
+    switch_to(merchant, None)
+    follow(merchant, "corrected.txt", **stack.user_for("replay"))
+    assert sale_states(merchant) == expected
+    [boxes] = stack.amwalctl("list", "shipped")
+    assert (boxes["earlier_parcels"][-3:], boxes["tracking"]) == ("RR1", "RR2")
+    [returned] = [each for each in stack.amwalctl("show", "returned") if each["order_id"] == "returned"]
+    assert returned["order"]["returned_parcels"].endswith("RR3")
+
+    # The copy that the last release stored goes with the sale.
+    merchant.receive("order.updated", order("splits", ref_id="boxes", merchant_order_id="own"))
+    stack.amwalctl("release", "held", "--note", "Rang the customer")
+    lifted = {"held": "to_ship", "held-2": "to_ship"}
+    assert sale_states(merchant) == expected | lifted | {"splits": "check_first"}
+
+
 def test_sales_that_left_before_shipments_were_recorded_are_marked_at_once(merchant):
     merchant.go_live()
     merchant.receive("order.updated", order("old", created_at="2026-01-01T09:00:00Z"))
     assert merchant.listed("check-first") == ["old"]
-    commands = manual.block("upgrading.md", "sh", "--ready-before").replace("production", "sandbox")
+    commands = manual.block("shipping.md", "sh", "--ready-before").replace("production", "sandbox")
     merchant.stack.follow(commands.replace("2026-12-01", "0m"), **merchant.stack.user_for("ship"))
     assert merchant.listed("check-first") == []
