@@ -170,15 +170,15 @@ def test_a_scanner_never_ships_the_wrong_order_and_every_parcel_form_works(brows
     assert Axe().run(page).violations_count == 0, "violations of the question"
     assert "000000417" in shop.amwalctl("list", "to-ship"), "after an order's number as tracking"
     tab_to(page, "input[name=tracking]")
-    type_and_enter(page, "RR١")
+    type_and_enter(page, "QQ١")
 
-    for button, scanned in [("correct_shipment", "RR2"), ("another_parcel", "RR3")]:
+    for button, scanned in [("correct_shipment", "QQ2"), ("another_parcel", "QQ3")]:
         type_and_enter(page, "000000417")
         press(page, f"button[value={button}]")
         type_and_enter(page, scanned)
         assert page.get_by_role("status").count() == 1, button
     shipped = shop.amwalctl("list", "shipped")
-    assert ("RR1" in shipped, "RR2" in shipped, "RR3" in shipped) == (False, True, True)
+    assert ("QQ1" in shipped, "QQ2" in shipped, "QQ3" in shipped) == (False, True, True)
 
     type_and_enter(page, "000000417")
     press(page, "button[value=returned]")

@@ -105,8 +105,9 @@ def test_parcels_and_holds_outlast_a_rollback_in_which_the_last_release_copies_t
     assert sale_states(merchant) == expected
     [boxes] = stack.amwalctl("list", "shipped")
     assert (boxes["earlier_parcels"][-3:], boxes["tracking"]) == ("RR1", "RR2")
-    [returned] = [each for each in stack.amwalctl("show", "returned") if each["order_id"] == "returned"]
-    assert returned["order"]["returned_parcels"].endswith("RR3")
+    orders = [each["order"] for each in stack.amwalctl("show", "returned")]
+    [returned] = [each for each in orders if each["order_id"] == "returned"]
+    assert returned["returned_parcels"].endswith("RR3")
 
     # The copy that the last release stored goes with the sale.
     merchant.receive("order.updated", order("splits", ref_id="boxes", merchant_order_id="own"))

@@ -125,7 +125,7 @@ impl Shop {
                 (Some(Case { kind: CaseKind::InstallmentRejected | CaseKind::Held, .. }), 0) => {
                     Deed::Release
                 }
-                (Some(case), 1..4) if case.kind != CaseKind::Chargeback => Deed::Close(case.kind),
+                (Some(case), 1..=3) if case.kind != CaseKind::Chargeback => Deed::Close(case.kind),
                 (Some(case), 6) => Deed::Snooze(case.kind, end_of_day_in(self.random.u64(..4))),
                 _ => continue,
             };

@@ -101,11 +101,12 @@ impl Shop {
                     self.act(order_id, Deed::Hold, "holds").await.is_some()
             }
             1..5 if json!(sale.main_payment.overruled) == "held" => {
-                if self.act(order_id, Deed::Release, "lifted holds").await.is_some() {
-                    for payment in &sale.payments {
-                        let lifted = self.index_of(&payment.order_id);
-                        self.purchases[lifted].is_held = false;
-                    }
+                if self.act(order_id, Deed::Release, "lifted holds").await.is_none() {
+                    return;
+                }
+                for payment in &sale.payments {
+                    let lifted = self.index_of(&payment.order_id);
+                    self.purchases[lifted].is_held = false;
                 }
             }
             5..8 if has_own_parcels => {
