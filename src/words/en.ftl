@@ -62,7 +62,7 @@ reason-installment-approved = The goods may go out: the bank approved.
 reason-installment-pending = Hold the goods: the bank has not answered.
 reason-paid = The goods may go out: the order is paid.
 reason-unreadable = Hold the goods: a message from Amwal could not be read.
-reason-newer = A newer release decided this. Ask an engineer what it means.
+reason-newer = A newer release decided this. Ask an engineer to run amwalctl show for this order.
 reason-held-by-person = Hold the goods: a person has put them on hold.
 reason-released-by-person = The goods may go out: a person has released them.
 reason-another-payment-is-ready = Another payment of the same sale is good, so that one decides.
@@ -138,11 +138,11 @@ advice-see-to-both-customers = Do not refund: the customers differ, though their
 advice-ask-what-second-payment-is-for = Do not refund yet. Look up this order in your shop: this may be a part payment, or a new order that was given an old number. If it is a new order, its goods are in no list, so have them sent as another parcel.
 advice-ask-whether-one-checkout = Do not refund yet. The same customer made two orders of this amount within an hour, and both may ship. Ask the customer whether they meant to order twice.
 advice-ask-whoever-holds = Ask whoever put the goods on hold whether that is still needed.
-advice-ask-where-order-stands = Ask Amwal where the order stands. If the money is yours to keep, ask an engineer to release the goods.
+advice-ask-where-order-stands = Ask Amwal where the order stands. If the money is yours to keep, ask an engineer to run amwalctl release.
 advice-find-the-order = Find the order in Amwal's portal, by its reference and amount. Look at its refunds and chargebacks there before any money or goods move.
 advice-look-at-unreadable-order = Look at this order in Amwal's portal today, before any money or goods move. If all is well there, ask a supervisor to release the goods. Then close this case.
-advice-check-unverified = Look at this order in Amwal's portal today, and believe only what you see there. Then tell an engineer what you found.
-advice-ask-an-engineer = Ask an engineer.
+advice-check-unverified = Look at this order in Amwal's portal today, and believe only what you see there. Then ask an engineer to run amwalctl reconcile --quarantine.
+advice-ask-an-engineer = Ask an engineer to run amwalctl show for this order.
 
 ## Once a shipment is recorded, every advice begins with one of these
 
@@ -333,7 +333,7 @@ summary-handled-advice = These need nothing now.
 summary-until = until { $date }
 summary-more-handled = ... and { $count } more. Each is in its order's timeline.
 summary-awaits-replay = This summary lacks the cases from before the upgrade. Ask an engineer to run amwalctl replay --all.
-summary-no-new-order = No new order has come for { $age }. If the shop has had sales, tell an engineer: Amwal's messages are not arriving. This is said only once.
+summary-no-new-order = No new order has come for { $age }. If the shop has had sales, Amwal's messages are not arriving: ask an engineer to run amwalctl doctor. This is said only once.
 summary-week = In the last 7 days: orders { $orders }, alerts { $alerts }.
 summary-last-delivery = Amwal's last message came at { $time } Riyadh time.
 summary-no-delivery = No message has come from Amwal yet.
@@ -362,13 +362,13 @@ desk-turned-away-why = It may be too old, or a part of it may be missing. Use th
 desk-not-found = Not found
 desk-not-found-why = There is no such page.
 desk-no-order = There is no order here
-desk-no-order-why = If an email said that a message had no order, it may have found its order since. Search for the reference with the link in the newest daily summary, or ask an engineer.
+desk-no-order-why = If an email said that a message had no order, it may have found its order since. Search for the reference with the link in the newest daily summary, or ask an engineer for a link.
 desk-wrong-method = Nothing was done
 desk-wrong-method-why = This page takes no such request.
 desk-form-too-large = Nothing was saved
 desk-form-too-large-why = The form has more than { $bytes } bytes. Go back, and shorten the note to { $characters } characters.
 desk-unavailable = The records cannot be read just now
-desk-unavailable-why = This says nothing about any order, so send no goods and no money on it. Reload this page in a minute. If you sent a form, it may not be saved: sending it again is safe. If this goes on, tell an engineer.
+desk-unavailable-why = This says nothing about any order, so send no goods and no money on it. Reload this page in a minute. If you sent a form, it may not be saved: sending it again is safe. If this goes on, ask an engineer to run amwalctl doctor.
 desk-what-you-typed = What you typed
 
 ## The desk: an order
@@ -389,7 +389,7 @@ desk-warning-ready-before = This sale was ready before, and was then stopped. Ch
 warning-came-back = The goods of this sale came back on { $date }. Check that they are to go out again.
 warning-shipment-undone = A shipment of this sale was recorded and then undone. Check that its goods did not leave.
 desk-warning-needs-replay = This may be out of date, until an engineer runs amwalctl replay.
-desk-warning-more-notes = This order has more notes than its timeline can show. An engineer can see all.
+desk-warning-more-notes = This order has more notes than its timeline can show. For all of them, ask an engineer to run amwalctl show.
 warning-unsettled-rejection = The case is closed, but the money is kept and the goods are still blocked. Release the goods or refund the payment. Otherwise a new case opens 5 days after the closing.
 desk-no-cases = Nothing needs a person. A failed refund, a rejected installment or a chargeback would appear here.
 desk-only-a-hold = The goods are on hold until a supervisor lifts it. Support reads of each hold, and its reason, in the next summary.
@@ -532,7 +532,7 @@ refused-chargeback-is-undecided = the bank has not decided this chargeback. To c
 refused-may-have-left = the goods may have left already. Make sure that they have not, and tick the box
 refused-beyond-the-link = this link cannot do that. Use the link in a newer email, or ask an engineer for one
 refused-not-for-a-supervisor = a link releases only a paid order whose installment was rejected or whose message could not be read, and none with a chargeback or a full refund. For any other, ask an engineer to run amwalctl release
-refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one
+refused-too-many-acts = links may add at most { $most } notes and other acts to one order, and have. Ask an engineer to add this one with amwalctl case
 
 ## The desk: an order's timeline. $case is one of the messages that begin with case-
 
@@ -547,7 +547,7 @@ timeline-reply = We asked Amwal
 timeline-email = Email to support
 timeline-email-not-sent = Email to support, not sent yet
 timeline-unmatched = It belongs to no known order.
-timeline-refused = The message could not be used. An engineer can say why.
+timeline-refused = The message could not be used. For the reason, ask an engineer to run amwalctl show.
 timeline-no-change = No status changed.
 timeline-more-changes = And { $count } more changes
 timeline-payment = Payment: { $status }
@@ -574,7 +574,7 @@ timeline-returned = Parcel came back
 ## The desk: lists
 
 list-incomplete = These lists are not complete. After an upgrade, an engineer must run amwalctl replay --all. Until then, go by the emails, and search for each order.
-list-unreadable = Orders that cannot be read, and are missing here: { $count }. Tell an engineer.
+list-unreadable = Orders that cannot be read, and are missing here: { $count }. Ask an engineer to run amwalctl replay --all.
 list-views = Views of this page
 list-more = More of “{ $title }”
 
@@ -623,5 +623,5 @@ search-button = Find
 search-label = Order or RRN
 search-found = Results
 search-cut-short = The first { $count } that were found. Amwal's order id finds only one
-search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer.
+search-empty = No order has that name. Type the whole of it. If it is right, Amwal may have sent nothing about it: ask an engineer to check the order with Amwal.
 search-order = Order { $id } of { $time }
