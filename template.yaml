@@ -6,13 +6,13 @@ Parameters:
   SupportEmail:
     Type: String
     Description: Who hears of rejected installments, failed refunds and chargebacks
-    AllowedPattern: '[^@\s]+@[^@\s]+\.[^@\s]+'
+    AllowedPattern: '[^@\s<>,;:]+@([^@\s<>,;:.]+\.)+[^@\s<>,;:.]+'
     ConstraintDescription: must be one email address
   OperationsEmail:
     Type: String
     Default: ""
     Description: Who hears of alarms. If it is empty, support does
-    AllowedPattern: '([^@\s]+@[^@\s]+\.[^@\s]+)?'
+    AllowedPattern: '([^@\s<>,;:]+@([^@\s<>,;:.]+\.)+[^@\s<>,;:.]+)?'
     ConstraintDescription: must be one email address, or empty
   # `sam deploy --guided` does not take an empty answer for a NoEcho parameter, hence "none".
   AmwalPublicKeys:
@@ -47,6 +47,7 @@ Parameters:
     Default: en
     Description: With ar, each email to support is in Arabic, with the English text below it
     AllowedValues: [en, ar]
+    ConstraintDescription: must be en or ar
   SummaryHour:
     Type: String
     Default: "8"
@@ -58,6 +59,7 @@ Parameters:
     Default: weekly
     Description: With weekly, the summary comes on Sundays, and on any day with news or a near deadline. With daily, on every day when something is open
     AllowedValues: [weekly, daily]
+    ConstraintDescription: must be weekly or daily
   QuietDays:
     Type: String
     Default: "3"
@@ -89,6 +91,12 @@ Parameters:
     AllowedPattern: '(none)?|[0-9a-fA-F]{64}(, ?[0-9a-fA-F]{64})*'
     MaxLength: 330
     ConstraintDescription: must be up to five hashes of 64 hex digits, separated by commas, and never a key itself
+  ProtectTable:
+    Type: String
+    Default: "false"
+    Description: Whether the table refuses to be deleted. Turn it on once the stack exists, because a first deployment that fails could not remove such a table
+    AllowedValues: ["true", "false"]
+    ConstraintDescription: must be true or false
   ArchiveRetentionDays:
     Type: String
     Default: "0"
@@ -117,6 +125,8 @@ Conditions:
   HasShopApi: !Not [!Or [!Equals [!Ref ShopApiKeyHashes, ""], !Equals [!Ref ShopApiKeyHashes, none]]]
   HasSummary: !Not [!Equals [!Ref SummaryHour, "off"]]
   HasSilenceAlarm: !Not [!Or [!Equals [!Ref QuietDays, "off"], !Equals [!Ref AmwalEnvironment, SANDBOX]]]
+  IsTableProtected: !Equals [!Ref ProtectTable, "true"]
+  IsInBahrain: !Equals [!Ref AWS::Region, me-south-1]
   HasSecret: !Not [!Or [!Equals [!Ref AmwalSecretArn, ""], !Equals [!Ref AmwalSecretArn, none]]]
 
 Resources:
@@ -399,6 +409,7 @@ Resources:
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
+      DeletionProtectionEnabled: !If [IsTableProtected, true, false]
       PointInTimeRecoverySpecification:
         PointInTimeRecoveryEnabled: true
       TimeToLiveSpecification:
@@ -656,6 +667,9 @@ Resources:
       ComparisonOperator: GreaterThanThreshold
       Threshold: 600
       TreatMissingData: breaching
+      # A new stack has no data until its first sweep, and missing data is what raises this alarm.
+      # cfn-lint has no schema for Bahrain, and a property that a region lacks fails the deployment.
+      WarmUpConfiguration: !If [IsInBahrain, !Ref AWS::NoValue, {WarmUpPeriodDurationInMinutes: 15}]
       AlarmActions: [!Ref OperationsTopic]
 
   UnsendableAlarm:

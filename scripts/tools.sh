@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Sourced from the repository's root: installs the Python tools in .venv, puts them on the PATH,
-# and keeps every tool away from real AWS credentials and from the network.
+# and keeps every tool away from real AWS credentials and from the network. That lasts until the
+# shell ends, so never deploy from a shell that has sourced it.
 
 install_tools() {
   local folder=$1 requirements=$2

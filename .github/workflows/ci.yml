@@ -18,28 +18,30 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
           # Earlier releases are compiled against the library.
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
+        id: python
         with:
           python-version: "3.11"
       - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: |
             ~/.cargo/registry
             .venv
             target
-          key: ci-${{ env.RUSTUP_TOOLCHAIN }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', 'scripts/requirements*.txt') }}
+          # .venv links to one exact Python, which a newer runner may no longer have.
+          key: ci-${{ env.RUSTUP_TOOLCHAIN }}-${{ steps.python.outputs.python-version }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', 'scripts/requirements*.txt') }}
       - run: bash .ci/run
   advisories:
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
       - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"

@@ -15,10 +15,10 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
@@ -27,12 +27,12 @@ jobs:
           python -m scripts.archive
           test "$(target/archives/*/amwalctl --version)" = "amwalctl ${GITHUB_REF_NAME#v}"
           target/archives/*/amwalctl demo
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: function
           path: .aws-sam/build
           include-hidden-files: true
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: archive-linux
           path: target/archives/*.tar.gz*
@@ -45,20 +45,20 @@ jobs:
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           name: function
           path: .aws-sam/build
       - run: rustup toolchain install --profile minimal "$RUSTUP_TOOLCHAIN"
       - run: python -m scripts.archive --keep-function
       - run: target/archive/amwalctl demo
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: archive-${{ matrix.runner }}
           path: target/archives/*.tar.gz*
@@ -72,7 +72,7 @@ jobs:
       GH_TOKEN: ${{ github.token }}
       GH_REPO: ${{ github.repository }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: archive-*
           merge-multiple: true
