@@ -35,6 +35,8 @@ pub struct Deployed {
     pub name: String,
     /// Such as `UPDATE_COMPLETE`.
     pub status: String,
+    pub has_termination_protection: bool,
+    pub tags: Vec<(String, String)>,
     outputs: HashMap<String, String>,
     parameters: HashMap<String, String>,
     pub config: Box<SdkConfig>,
@@ -173,6 +175,13 @@ impl Deployed {
         Ok(Self {
             name: stack.stack_name.unwrap_or_else(|| name.to_owned()),
             status: stack.stack_status.map(|status| status.to_string()).unwrap_or_default(),
+            has_termination_protection: stack.enable_termination_protection == Some(true),
+            tags: stack
+                .tags
+                .into_iter()
+                .flatten()
+                .filter_map(|tag| tag.key.zip(tag.value))
+                .collect(),
             outputs: outputs
                 .filter_map(|output| output.output_key.zip(output.output_value))
                 .collect(),
@@ -197,9 +206,19 @@ impl Deployed {
         value.map(str::to_owned)
     }
 
+    /// A stack that names no environment takes real payments too.
+    pub fn takes_real_payments(&self) -> bool {
+        self.parameter("AmwalEnvironment") != Some("SANDBOX")
+    }
+
     /// The parameter's value, unless it is empty.
     pub fn parameter(&self, key: &str) -> Option<&str> {
-        self.parameters.get(key).map(String::as_str).filter(|value| !value.is_empty())
+        self.parameter_even_if_empty(key).filter(|value| !value.is_empty())
+    }
+
+    /// `None` only if the stack's release does not have the parameter.
+    pub fn parameter_even_if_empty(&self, key: &str) -> Option<&str> {
+        self.parameters.get(key).map(String::as_str)
     }
 
     pub fn output(&self, key: &str) -> Result<&str> {

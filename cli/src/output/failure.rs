@@ -41,6 +41,13 @@ pub fn remedy(fault: &Fault) -> &'static str {
         FaultKind::NotFound => {
             "Check the name, and that --profile and --region are those of the stack."
         }
+        // A region that is not enabled does not know the account's keys, and says so in these words.
+        FaultKind::Credentials
+            if fault.cause.starts_with("InvalidClientTokenId")
+                || fault.cause.starts_with("UnrecognizedClient") =>
+        {
+            "If the region is an opt-in one, such as Bahrain or the UAE, enable it on the AWS account's page. Otherwise sign in to AWS again, or choose a profile with --profile."
+        }
         FaultKind::Credentials => {
             "Sign in to AWS (`aws login`, `aws sso login` or `aws configure`), or choose a profile with --profile."
         }

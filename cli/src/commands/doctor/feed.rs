@@ -5,7 +5,7 @@ use anyhow::Result;
 use aws_sdk_sqs::types::QueueAttributeName;
 use serde_json::Value;
 
-use super::{Finding, resources};
+use super::{Finding, subscriptions};
 use crate::{
     connect::target::{Deployed, Target},
     output::counted,
@@ -18,7 +18,7 @@ pub async fn subscribers(target: &Target, stack: &Deployed) -> Result<Finding> {
     let Ok(topic) = stack.output("ChangeTopicArn") else {
         return Ok(Finding::Fine("it is off".into()));
     };
-    let subscriptions = resources::subscriptions(target, topic).await?;
+    let subscriptions = subscriptions::of_topic(target, topic).await?;
     if subscriptions.is_empty() {
         return Ok(Finding::Problem(
             "nobody is subscribed, so every change is lost".into(),
@@ -28,7 +28,7 @@ pub async fn subscribers(target: &Target, stack: &Deployed) -> Result<Finding> {
     let mut unchecked = None;
     for subscription in &subscriptions {
         let endpoint = subscription.endpoint().unwrap_or_default();
-        if !resources::is_confirmed(subscription) {
+        if !subscriptions::is_confirmed(subscription) {
             return Ok(Finding::Problem(format!("not confirmed by {endpoint}"), SUBSCRIBE));
         }
         if subscription.protocol() != Some("sqs") {

@@ -1,17 +1,21 @@
 //! `doctor`: checks a stack. A check that cannot be made is a problem, and stops no other.
 
+mod account;
 mod deliveries;
 mod desk;
 mod feed;
 mod resources;
 mod shop_api;
+mod subscriptions;
 mod table;
 mod webhook;
 
 use amwal_webhooks::{aws::Fault, context::settings::SettingsError};
 use anyhow::{Result, ensure};
-use resources::{CONFIRM_REMEDY, DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue, subscription};
+use resources::{DEAD_LETTER_REMEDY, SPOOL_REMEDY, alarms, queue};
 use serde::Serialize;
+use subscriptions::CONFIRM_REMEDY;
+pub use webhook::post_unsigned;
 
 use crate::{
     Options,
@@ -66,6 +70,10 @@ impl Check {
         self.remedy.is_some()
     }
 
+    pub fn suggests(&self, text: &str) -> bool {
+        self.remedy.is_some_and(|remedy| remedy.contains(text))
+    }
+
     pub fn waits_for_a_confirmation(&self) -> bool {
         self.remedy == Some(CONFIRM_REMEDY)
     }
@@ -93,7 +101,15 @@ pub async fn run(args: Args, options: &Options) -> Result<()> {
 
 /// Whether an email to support would arrive.
 pub async fn has_support_confirmed(target: &Target, stack: &Deployed) -> bool {
-    matches!(subscription(target, stack, "AlertTopicArn").await, Ok(Finding::Fine(_)))
+    matches!(subscriptions::of_support(target, stack).await, Ok(Finding::Fine(_)))
+}
+
+/// Whether support has had AWS's confirmation email, and has not followed its link.
+pub async fn is_support_yet_to_confirm(target: &Target, stack: &Deployed) -> bool {
+    matches!(
+        subscriptions::of_support(target, stack).await,
+        Ok(Finding::Problem(_, CONFIRM_REMEDY))
+    )
 }
 
 pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<Check> {
@@ -114,11 +130,11 @@ pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<C
         check("unsent alerts", table::unsent(store).await),
         check("quarantine", deliveries::quarantine(store).await),
         of_stack("support's subscription", stack, async |stack| {
-            subscription(target, stack, "AlertTopicArn").await
+            subscriptions::of_support(target, stack).await
         })
         .await,
         of_stack("operations' subscription", stack, async |stack| {
-            subscription(target, stack, "OperationsTopicArn").await
+            subscriptions::of_operations(target, stack).await
         })
         .await,
         of_stack("spool", stack, async |stack| {
@@ -152,6 +168,8 @@ pub async fn examine(target: &Target, api: &ApiArgs, options: &Options) -> Vec<C
             shop_api::probe(stack, settings, options).await
         })
         .await,
+        of_stack("protection", stack, async |stack| account::protection(stack).await).await,
+        of_stack("concurrency", stack, async |stack| account::concurrency(stack).await).await,
     ]
 }
 

@@ -26,7 +26,7 @@ use crate::{
 
 const DEPLOY_KEYS: &str = "Run `amwalctl setup`, or deploy the parameters that `amwalctl register` or `amwalctl keys` prints.";
 const DOES_NOT_START: &str = "Read the function's log. If it has no line of its own, the binary is \
-    missing or was built for the other processor: run `sam build`, then `sam deploy`.";
+    missing or was built for the other processor: build it again, and run `amwalctl setup`.";
 const EDIT_WEBHOOK: &str = "Correct the webhook in Amwal's portal, or register it again.";
 /// A little longer than the gateway waits for the function.
 const PROBE_TIMEOUT: Duration = Duration::from_secs(35);
@@ -98,6 +98,13 @@ pub(super) async fn status_of(
 }
 
 /// Posts as a stranger would. Without a signature, the function stores and counts nothing.
+pub async fn post_unsigned(stack: &Deployed, options: &Options) -> Result<u16> {
+    let mut request = HttpRequest::new("{}".into());
+    request.set_method("POST")?;
+    request.headers_mut().insert("content-type", "application/json");
+    status_of(request, stack.output("WebhookUrl")?, options).await
+}
+
 pub async fn probe(
     stack: &Deployed,
     settings: Option<&Settings>,
@@ -107,11 +114,7 @@ pub async fn probe(
         let why = "with no keys it answers 503, and a probe would set off the server-errors alarm";
         return Ok(Finding::Skipped(why.into()));
     }
-    let url = stack.output("WebhookUrl")?;
-    let mut request = HttpRequest::new("{}".into());
-    request.set_method("POST")?;
-    request.headers_mut().insert("content-type", "application/json");
-    let status = status_of(request, url, options).await?;
+    let status = post_unsigned(stack, options).await?;
     let problem = |meaning, remedy| Finding::Problem(format!("answers {status}{meaning}"), remedy);
     Ok(match status {
         401 => Finding::Fine("the function runs, and refuses an unsigned request with 401".into()),
