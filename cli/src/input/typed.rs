@@ -13,6 +13,13 @@ pub fn with_ascii_digits(text: &str) -> String {
     amwal_webhooks::values::text::with_ascii_digits(&clean(text))
 }
 
+/// Without what a copy from a mail program brings along: `<a@b.sa>`, `a@b.sa;` or `mailto:a@b.sa`.
+pub fn email_address(text: &str) -> String {
+    let text = clean(text);
+    let address = text.trim_matches(['<', '>', ';', ',']);
+    address.strip_prefix("mailto:").unwrap_or(address).to_owned()
+}
+
 /// The text in lower case, if it is a UUID with its four hyphens.
 pub fn uuid(text: &str) -> Option<String> {
     Some(text.parse::<uuid::fmt::Hyphenated>().ok()?.to_string())

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use tokio::time::{sleep, timeout};
 
 use super::{
-    account::LOOK_AGAIN_AFTER,
+    account::{Account, LOOK_AGAIN_AFTER},
     amwal_key::{KeyPlan, KeyState},
     questions::Questions,
     wishes::Wishes,
@@ -27,6 +27,8 @@ pub struct Ending {
     /// The file of the key that this run deploys.
     new_key_file: Option<PathBuf>,
     had_the_desk: bool,
+    /// The stack was of 5e29f55 or before, which do not have the parameter `SummaryReminders`.
+    was_an_earlier_release: bool,
     changes_supports_address: bool,
     turns_on_shop_api: bool,
     shop_key_file: PathBuf,
@@ -43,6 +45,8 @@ impl Ending {
         Self {
             new_key_file: (!matches!(key.state, KeyState::InTheStack)).then(|| key.file.clone()),
             had_the_desk: stack.is_some_and(|stack| stack.output("DeskUrl").is_ok()),
+            was_an_earlier_release: stack
+                .is_some_and(|stack| stack.parameter("SummaryReminders").is_none()),
             changes_supports_address: wishes.parameters.contains_key("SupportEmail"),
             // A run that was stopped has left the file of its key.
             turns_on_shop_api: wishes.turns_on_shop_api || shop_key_file.exists(),
@@ -54,6 +58,7 @@ impl Ending {
     pub async fn tell(
         &self,
         target: &Target,
+        account: &Account,
         api: &ApiArgs,
         questions: &Questions,
         options: &Options,
@@ -69,6 +74,10 @@ impl Ending {
         let checks = doctor::examine(target, api, options).await;
         output::line("")?;
         doctor::print(&checks, options)?;
+        let amwalctl = account.amwalctl(&stack.name);
+        if checks.iter().any(|check| check.suggests("`amwalctl ")) {
+            output::line(&format!("For `amwalctl` in these remedies, type: {amwalctl}"))?;
+        }
 
         let mut left = Vec::new();
         if checks.iter().any(doctor::Check::waits_for_a_confirmation) {
@@ -80,12 +89,10 @@ impl Ending {
                 "Ask support whether the test email came. It is sent within a minute.".into(),
             );
         } else if needs_a_test {
-            left.push(format!(
-                "Then send the test email: amwalctl --stack {} doctor --send-test-alert",
-                stack.name
-            ));
+            left.push(format!("Then send the test email: {amwalctl} doctor --send-test-alert"));
         }
-        left.extend(self.left_for_a_person(target, stack).await?);
+        left.extend(self.left_for_a_person(target, stack, account).await?);
+        left.extend(self.left_after_an_upgrade(stack, &amwalctl));
 
         output::lines(if left.is_empty() {
             "\nNothing is left for you to do."
@@ -105,8 +112,13 @@ impl Ending {
         Ok(())
     }
 
-    async fn left_for_a_person(&self, target: &Target, stack: &Deployed) -> Result<Vec<String>> {
-        let (mut left, amwalctl) = (Vec::new(), format!("amwalctl --stack {}", stack.name));
+    async fn left_for_a_person(
+        &self,
+        target: &Target,
+        stack: &Deployed,
+        account: &Account,
+    ) -> Result<Vec<String>> {
+        let (mut left, amwalctl) = (Vec::new(), account.amwalctl(&stack.name));
         if let Some(file) = &self.new_key_file {
             left.push(format!("Move {} to where you keep secrets.", file.display()));
         }
@@ -114,7 +126,7 @@ impl Ending {
         match stack.parameter("AmwalEnvironment") {
             Some("SANDBOX") if has_had_no_delivery => left.extend([
                 format!("Pay once in Amwal's sandbox, and look for it: {amwalctl} list ready"),
-                "When that works, go live: amwalctl setup --environment production".into(),
+                format!("When that works, go live: amwalctl setup --environment production {}", account.flags),
             ]),
             Some(_) if has_had_no_delivery => left.push(
                 "The stack knows no sale from before today. Ship those as you do now. If one is refunded \
@@ -135,14 +147,41 @@ impl Ending {
                 counted(waiting as usize, "earlier sale is", "earlier sales are")
             )));
         }
+        Ok(left)
+    }
+
+    /// A run that was stopped after its deployment has left the replay, which shows the upgrade too.
+    fn left_after_an_upgrade(&self, stack: &Deployed, amwalctl: &str) -> Vec<String> {
+        let mut left = Vec::new();
         if self.has_replayed {
             left.extend([
                 "Give any corrected orders above to whoever ships. Some of those goods may have gone out.".into(),
                 format!("If you have recorded no shipments so far, mark the sales that have left: {amwalctl} ship --ready-before DAY --note TEXT"),
-                "Read the part of docs/guides/engineer/upgrading.md about the release that you came from.".into(),
             ]);
         }
-        Ok(left)
+        if !self.has_replayed && !self.was_an_earlier_release {
+            return left;
+        }
+        left.extend([
+            "Tell support of two new kinds of email: `unreadable`, for a message that could not be \
+             read, and `unverified`, for bad news whose signature failed. Add both to any filter by kind."
+                .into(),
+            "Tell support that the summary now comes only on Sundays, and on days with news or a near \
+             deadline. --parameter SummaryReminders=daily brings back the daily one."
+                .into(),
+        ]);
+        if let Some(days) = stack.parameter("QuietDays").filter(|days| *days != "off")
+            && stack.takes_real_payments()
+        {
+            left.push(format!(
+                "Tell operations of the new alarm no-deliveries, which comes after {days} days with no \
+                 webhook. If your shop can be that quiet, raise QuietDays."
+            ));
+        }
+        left.push(
+            "Read the notes for your earlier release in docs/guides/engineer/upgrading.md.".into(),
+        );
+        left
     }
 
     async fn show_links(&self, target: &Target, stack: &Deployed) -> Result<()> {
@@ -175,7 +214,7 @@ impl Ending {
 
 /// A test email that is sent before the confirmation is lost.
 async fn wait_for_confirmation(target: &Target, stack: &Deployed) -> Result<()> {
-    if doctor::has_support_confirmed(target, stack).await {
+    if !doctor::is_support_yet_to_confirm(target, stack).await {
         return Ok(());
     }
     output::lines(&format!(
@@ -183,7 +222,7 @@ async fn wait_for_confirmation(target: &Target, stack: &Deployed) -> Result<()> 
         stack.parameter("SupportEmail").unwrap_or_default()
     ))?;
     let confirmed = async {
-        while !doctor::has_support_confirmed(target, stack).await {
+        while doctor::is_support_yet_to_confirm(target, stack).await {
             sleep(LOOK_AGAIN_AFTER).await;
         }
     };

@@ -6,10 +6,13 @@
 mod account;
 mod amwal_key;
 mod ending;
+mod plan;
+mod probe;
 mod questions;
 mod release;
 mod sam;
 mod steps;
+mod template;
 mod wishes;
 
 use std::path::PathBuf;
@@ -19,6 +22,7 @@ use amwal_key::KeyPlan;
 use amwal_webhooks::amwal::Environment;
 use anyhow::{Result, ensure};
 use questions::Questions;
+use regex_lite::Regex;
 use release::Release;
 use sam::Sam;
 use steps::Setup;
@@ -73,11 +77,16 @@ async fn plan(mut args: Args, options: &Options) -> Result<Setup<'_>> {
     let environment = Environment::from(args.environment);
     let config_env = environment.as_str().to_lowercase();
     let name = options.stack.clone().unwrap_or(format!("amwal-{config_env}"));
+    ensure!(
+        Regex::new("^[A-Za-z][A-Za-z0-9-]{0,127}$")?.is_match(&name),
+        "a stack's name begins with a letter, and has up to 128 letters, digits and hyphens"
+    );
 
     let questions = Questions::new(args.yes)?;
     let release = Release::find(args.from)?;
     let account = Account::sign_in(options).await?;
     let sam = Sam::find(&release, config_env, &name, &account, options)?;
+    let template = release.template()?;
     let target = account.settled_stack(&name).await?;
     let stack = target.as_ref().and_then(|target| target.stack());
     if let Some(other) = stack.and_then(|stack| stack.parameter("AmwalEnvironment")) {
@@ -91,7 +100,7 @@ async fn plan(mut args: Args, options: &Options) -> Result<Setup<'_>> {
         KeyPlan::find(args.key_file, args.register_again, &name, &environment, target.as_ref())
             .await?;
     let wishes =
-        Wishes::gather(args.wishes, &environment, stack, key.needs_amwal(), &release, &questions)?;
+        Wishes::gather(args.wishes, &environment, stack, key.needs_amwal(), &template, &questions)?;
     if !release.is_a_clone {
         release.check_processor(wishes.value_of("Architecture", stack))?;
     }
@@ -117,7 +126,7 @@ async fn plan(mut args: Args, options: &Options) -> Result<Setup<'_>> {
         key,
         wishes,
     };
-    setup.show_plan()?;
+    plan::show(&setup)?;
     ensure!(setup.questions.agrees("Go on?")?, "you did not answer yes");
     Ok(setup)
 }

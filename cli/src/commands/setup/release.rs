@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 
-use crate::input::files;
+use super::template::Template;
 
 const BINARY: &str = "WebhookFunction/bootstrap";
 /// Where an ELF file names its processor.
@@ -47,22 +47,14 @@ impl Release {
         })
     }
 
-    /// SAM ignores a parameter that the template does not have.
-    pub fn has_parameter(&self, name: &str) -> Result<bool> {
-        let template = files::read_text(&self.folder.join("template.yaml"))?;
-        let from_parameters = template.lines().skip_while(|line| *line != "Parameters:").skip(1);
-        let mut parameters =
-            from_parameters.take_while(|line| line.is_empty() || line.starts_with(' '));
-        Ok(parameters.any(|line| line == format!("  {name}:")))
+    pub fn template(&self) -> Result<Template> {
+        Template::read(&self.folder.join("template.yaml"))
     }
 
     /// Lambda takes a binary for the wrong processor, and then fails every delivery.
     pub fn check_processor(&self, parameter: Option<&str>) -> Result<()> {
-        let template = files::read_text(&self.built_template())?;
-        let after_key = template.split_once("Architectures:").map_or("", |(_, rest)| rest);
-        let named = after_key.trim_start_matches([' ', '\r', '\n', '-', '[']);
-        let in_template = ["arm64", "x86_64"].into_iter().find(|name| named.starts_with(name));
-        let wanted = in_template.or(parameter).unwrap_or("x86_64");
+        let template = Template::read(&self.built_template())?;
+        let wanted = template.processor().or(parameter).unwrap_or("x86_64");
 
         let path = self.built_template().with_file_name(BINARY);
         let binary = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;

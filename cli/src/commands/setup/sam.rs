@@ -21,6 +21,7 @@ pub struct Sam {
     folder: PathBuf,
     /// The text of `samconfig.toml`, up to the end of this environment's heading and after it.
     config: (String, String),
+    config_env: String,
     deploy_arguments: Vec<String>,
 }
 
@@ -61,7 +62,7 @@ impl Sam {
         deploy_arguments
             .extend(options.profile.iter().map(|profile| format!("--profile={profile}")));
         let config = (format!("{before}{heading}"), after.to_owned());
-        Ok(Self { program, folder: release.folder.clone(), config, deploy_arguments })
+        Ok(Self { program, folder: release.folder.clone(), config, config_env, deploy_arguments })
     }
 
     pub fn build(&self) -> Result<()> {
@@ -70,16 +71,33 @@ impl Sam {
 
     /// Other users of a machine can read a program's arguments. So the parameters go into a copy of
     /// `samconfig.toml` that only its owner can read, and that is deleted afterwards.
-    pub fn deploy(&self, parameters: &Parameters) -> Result<()> {
-        let overrides =
-            Vec::from_iter(parameters.iter().map(|(name, value)| format!("{name}=\"{value}\"")));
+    ///
+    /// SAM removes each tag that it is not given, so it is given the stack's own. A `tags` line of
+    /// `samconfig.toml` takes their place.
+    pub fn deploy(&self, parameters: &Parameters, tags: &[(String, String)]) -> Result<()> {
         let (before, after) = &self.config;
         let mut config = tempfile::Builder::new().suffix(".toml").tempfile()?;
-        write!(config, "{before}\nparameter_overrides = {}{after}", json!(overrides))?;
+        let overrides =
+            Vec::from_iter(parameters.iter().map(|(name, value)| format!("{name}=\"{value}\"")));
+        write!(config, "{before}\nparameter_overrides = {}", json!(overrides))?;
+        let mut own_section = after.lines().take_while(|line| !line.starts_with('['));
+        if !own_section.any(|line| line.starts_with("tags")) {
+            let tags = tags.iter().map(|(key, value)| format!("\"{key}\"=\"{value}\""));
+            write!(config, "\ntags = {}", json!(Vec::from_iter(tags)))?;
+        }
+        write!(config, "{after}")?;
         let config = config.into_temp_path();
 
         let own_config = format!("--config-file={}", config.display());
         self.run("deploy", &[&self.deploy_arguments[..], &[own_config]].concat())
+    }
+
+    /// The command that a person would type to deploy the folder that they are in.
+    pub fn deploy_by_hand(&self, stack: &str, account: &Account) -> String {
+        format!(
+            "sam deploy --config-env {} --stack-name {stack} {}",
+            self.config_env, account.flags
+        )
     }
 
     /// Shows SAM's lines as they come, without the rules of its tables.
@@ -88,6 +106,8 @@ impl Sam {
         let mut sam = without_secrets(self.program)
             .arg(command)
             .args(arguments)
+            // Before December 2025, SAM built Rust only with this switch or after a question.
+            .env("SAM_CLI_BETA_RUST_CARGO_LAMBDA", "1")
             .current_dir(&self.folder)
             .stdin(Stdio::null())
             .stdout(writer.try_clone()?)
@@ -102,7 +122,7 @@ impl Sam {
                 output::note(&format!("  | {line}"));
             }
         }
-        ensure!(sam.wait()?.success(), "`sam {command}` failed. Its last lines above say why");
+        ensure!(sam.wait()?.success(), "`sam {command}` failed, as its lines above say");
         Ok(())
     }
 }

@@ -3,11 +3,14 @@
 use amwal_webhooks::amwal::Environment;
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{questions::Questions, release::Release, sam::Parameters};
+use super::{questions::Questions, sam::Parameters, template::Template};
 use crate::{
     connect::target::Deployed,
     input::{placeholders, typed},
 };
+
+/// The parameter that turns on the table's deletion protection.
+pub const PROTECT_TABLE: &str = "ProtectTable";
 
 #[derive(clap::Args)]
 pub struct WishArgs {
@@ -51,15 +54,14 @@ impl Wishes {
         environment: &Environment,
         stack: Option<&Deployed>,
         needs_amwal: bool,
-        release: &Release,
+        template: &Template,
         questions: &Questions,
     ) -> Result<Self> {
         let mut wishes = Self {
-            parameters: given_parameters(&args, environment, release)?,
+            parameters: given_parameters(&args, environment, template)?,
             turns_on_shop_api: false,
         };
-        let checked =
-            |name, answer: &str| check(name, answer, environment).map(|()| answer.to_owned());
+        let checked = |name, answer: &str| checked(name, answer, environment, template);
         if wishes.value_of("SupportEmail", stack).is_none() {
             let question = "Which email address should hear of rejected installments, failed refunds and chargebacks?";
             let address = questions
@@ -85,6 +87,9 @@ impl Wishes {
                 Feature::Arabic => wishes.set("SupportLanguage", "ar"),
             }
         }
+        if *environment == Environment::Production {
+            wishes.parameters.entry(PROTECT_TABLE.into()).or_insert("true".into());
+        }
         if let Some(stack) = stack {
             wishes
                 .parameters
@@ -106,28 +111,47 @@ impl Wishes {
 fn given_parameters(
     args: &WishArgs,
     environment: &Environment,
-    release: &Release,
+    template: &Template,
 ) -> Result<Parameters> {
-    let mut parameters = Parameters::new();
-    for given in &args.parameter {
-        let (name, value) = given.split_once('=').context("--parameter takes NAME=VALUE")?;
-        ensure!(release.has_parameter(name)?, "the stack has no parameter {name}");
-        parameters.insert(name.into(), typed::clean(value));
+    let mut given = Vec::new();
+    for parameter in &args.parameter {
+        given.push(parameter.split_once('=').context("--parameter takes NAME=VALUE")?);
     }
-    for (name, value) in
+    for (name, flag) in
         [("SupportEmail", &args.support_email), ("AmwalMerchantKey", &args.merchant_key)]
     {
-        let value = value.as_deref().map(typed::clean).filter(|value| !value.is_empty());
-        parameters.extend(value.map(|value| (name.into(), value)));
+        let value = flag.as_deref().filter(|value| !value.trim().is_empty());
+        given.extend(value.map(|value| (name, value)));
     }
-    for (name, value) in &parameters {
-        check(name, value, environment).with_context(|| format!("cannot use that {name}"))?;
+    let mut parameters = Parameters::new();
+    for (name, value) in given {
+        let value = checked(name, value, environment, template)
+            .with_context(|| format!("cannot use that {name}"))?;
+        parameters.insert(name.into(), value);
     }
     Ok(parameters)
 }
 
+/// The value as it is to be deployed.
+fn checked(
+    name: &str,
+    as_typed: &str,
+    environment: &Environment,
+    template: &Template,
+) -> Result<String> {
+    let is_an_address = matches!(name, "SupportEmail" | "OperationsEmail");
+    let value = if is_an_address { typed::email_address(as_typed) } else { typed::clean(as_typed) };
+    check_what_the_template_cannot(name, &value, environment)?;
+    template.check(name, &value)?;
+    Ok(value)
+}
+
 /// No error repeats the value, which may be a secret that was pasted into the wrong place.
-fn check(name: &str, value: &str, environment: &Environment) -> Result<()> {
+fn check_what_the_template_cannot(
+    name: &str,
+    value: &str,
+    environment: &Environment,
+) -> Result<()> {
     let is_plain =
         |character: char| character.is_ascii_graphic() && !matches!(character, '"' | '\\');
     ensure!(
@@ -141,19 +165,10 @@ fn check(name: &str, value: &str, environment: &Environment) -> Result<()> {
         "AmwalEnvironment" => {
             ensure!(value == environment.as_str(), "it differs from --environment")
         }
-        "OperationsEmail" if value.is_empty() => {}
-        "SupportEmail" | "OperationsEmail" => {
-            let is_one_address = value.split_once('@').is_some_and(|(mailbox, domain)| {
-                !mailbox.is_empty()
-                    && domain.trim_matches('.').contains('.')
-                    && !domain.contains(['@', ','])
-            });
-            ensure!(is_one_address, "it is not one email address");
-            ensure!(
-                !placeholders::is_example_address(value),
-                "it is only an example, and gets no mail"
-            );
-        }
+        "SupportEmail" | "OperationsEmail" => ensure!(
+            !placeholders::is_example_address(value),
+            "it is only an example, and gets no mail"
+        ),
         "AmwalMerchantKey" => {
             let prefix = prefix_of_key(environment);
             match Environment::of_merchant_key(value) {
