@@ -22,7 +22,8 @@ use crate::{
 };
 
 const ALERT_LINK_LASTS: Duration = DAY.saturating_mul(30);
-const SUMMARY_LINK_LASTS: Duration = DAY.saturating_mul(3);
+/// A summary may come only once a week, and its link must work until the next one has come.
+const SUMMARY_LINK_LASTS: Duration = DAY.saturating_mul(8);
 
 /// What a link allows. The short names keep the address short.
 #[derive(Clone, Serialize, Deserialize)]

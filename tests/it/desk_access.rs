@@ -50,7 +50,7 @@ async fn a_missing_altered_or_foreign_link_gets_the_one_short_page_and_reads_no_
 }
 
 #[tokio::test(start_paused = true)]
-async fn an_alerts_link_lasts_30_days_and_the_summarys_3() {
+async fn an_alerts_link_lasts_30_days_and_the_summarys_8() {
     let app = App::with(&[WITH_DESK, WITH_DAILY_SUMMARY].concat()).await;
     app.apply(dispute("PENDING")).await;
     app.sweep().await.unwrap();
@@ -59,9 +59,9 @@ async fn an_alerts_link_lasts_30_days_and_the_summarys_3() {
         app.after(seconds).await;
         [app.open(&in_alert).await.status, app.open(&format!("{in_summary}/shipping")).await.status]
     };
-    assert_eq!(statuses_after(3 * DAY - 60).await, [200, 200]);
+    assert_eq!(statuses_after(8 * DAY - 60).await, [200, 200]);
     assert_eq!(statuses_after(120).await, [200, 403]);
-    assert_eq!(statuses_after(27 * DAY - 120).await, [200, 403]);
+    assert_eq!(statuses_after(22 * DAY - 120).await, [200, 403]);
     app.calls_to_dynamodb();
     assert_eq!(statuses_after(120).await, [403, 403]);
     assert_eq!(app.calls_to_dynamodb(), 0);
