@@ -33,8 +33,6 @@ def test_the_manual_leads_from_an_empty_account_to_a_healthy_stack(merchant):
     stack.doctor_finds("endpoint", "problem", "has no keys", **stack.user_for("show"))
     stack.doctor_finds("operations' address", "ok", "Set OperationsEmail")
 
-    merchant.remove_mailboxes()
-    stack.doctor_finds("operations' subscription", "problem", "nobody is subscribed")
     merchant.subscribe_queues()
 
     merchant.issue_key_on_registering()
@@ -57,6 +55,41 @@ def test_the_manual_leads_from_an_empty_account_to_a_healthy_stack(merchant):
     stack.doctor("doctor --send-test-alert")
     stack.sweep()
     assert [kind for kind, _ in merchant.support.take_emails()] == ["test"], "the test alert"
+
+
+def follow_with_the_sdk(stack, commands):
+    """The AWS CLI is not installed, so the SDK makes the call of the second line."""
+    deploy, call = commands.replace("production", "sandbox").splitlines()
+    stack.follow(deploy)
+    _, service, operation, _, name, switch = call.split()
+    switches = {
+        "--enable-termination-protection": True,
+        "--no-enable-termination-protection": False,
+    }
+    update = getattr(client(service), operation.replace("-", "_"))
+    update(StackName=name, EnableTerminationProtection=switches[switch])
+
+
+def test_a_deployment_by_hand_can_have_both_protections(merchant):
+    merchant.go_live("AmwalEnvironment=PRODUCTION")
+    stack = merchant.stack
+    stack.doctor_finds(
+        "protection", "ok", "protection is OFF, and the table's deletion protection is OFF"
+    )
+    follow_with_the_sdk(stack, manual.block("deploying.md", "sh", "ProtectTable=true"))
+    stack.doctor_finds(
+        "protection", "ok", "protection is on, and the table's deletion protection is on"
+    )
+
+    # A policy that was written for the last release.
+    earlier = stack.user_for("replay --quarantine")
+    stack.doctor_finds("protection", "ok", "not known without dynamodb:DescribeTable", **earlier)
+    stack.doctor_finds("concurrency", "ok", "at once")
+
+    follow_with_the_sdk(stack, manual.block("runbook.md", "sh", "ProtectTable=false"))
+    stack.doctor_finds(
+        "protection", "ok", "protection is OFF, and the table's deletion protection is OFF"
+    )
 
 
 def test_a_sandbox_stack_refuses_a_live_payment(merchant):

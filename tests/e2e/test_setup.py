@@ -5,7 +5,6 @@ import json
 import os
 import pty
 import select
-import shutil
 import subprocess
 from signal import SIGINT, SIGKILL
 
@@ -85,8 +84,7 @@ def test_it_leads_from_nothing_to_a_test_email_and_a_second_run_changes_nothing(
 
 def test_in_a_clone_it_builds_first(newcomer):
     """The real `sam build` runs. There is no cargo here, so this clone is built by copying."""
-    clone = newcomer.home / "clone"
-    shutil.copytree(newcomer.folder, clone, ignore=shutil.ignore_patterns("amwalctl"))
+    clone = newcomer.copy_of_the_archive("clone")
     (clone / "Cargo.toml").touch()
     flags = f"{ANSWERS} --from {clone} --parameter LogRetentionDays=30"
     template = clone / "template.yaml"
@@ -97,11 +95,13 @@ def test_in_a_clone_it_builds_first(newcomer):
     (clone / "WebhookFunction/Makefile").write_text(recipe)
     newcomer.setup(flags, saying="Build Succeeded")
     assert parameters_of("amwal-sandbox")["LogRetentionDays"] == "30", "the parameter"
+    started = (newcomer.home / "started.log").read_text()
+    assert "SAM_CLI_BETA_RUST_CARGO_LAMBDA=1" in started, "the switch that an older SAM needs"
 
 
 def test_production_takes_five_answers_in_a_terminal(newcomer):
     conversation = [
-        ("Which email address", "help@shop.test"),
+        ("Which email address", "<mailto:help@shop.test>;"),
         ("merchant key?", "prod-amwal-0001"),
         ("press Enter for none", "1 3"),
         ("secret key", SECRET_KEY),
@@ -127,6 +127,11 @@ def test_production_takes_five_answers_in_a_terminal(newcomer):
     parameters = parameters_of("amwal-production")
     names = ["AmwalEnvironment", "SupportDesk", "SupportLanguage", "ShopApiKeyHashes"]
     assert [parameters[name] for name in names] == ["PRODUCTION", "true", "ar", ""], "the answers"
+    assert parameters["SupportEmail"] == "help@shop.test"
+    assert "The Free plan ends after six months" in screen
+    [stack] = client("cloudformation").describe_stacks(StackName="amwal-production")["Stacks"]
+    table = client("dynamodb").describe_table(TableName=outputs_of("amwal-production")["TableName"])
+    assert stack["EnableTerminationProtection"] and table["Table"]["DeletionProtectionEnabled"]
     assert newcomer.emails_of("amwal-production") == ["test"], "production's test email"
     newcomer.deliver("amwal-production", "order.success", order("live", type="PRODUCTION"))
     assert_that_no_secret_was_printed_logged_or_passed_on(newcomer, "amwal-production")
@@ -201,7 +206,8 @@ def test_it_upgrades_the_last_release_and_replays_the_orders_of_an_older_one(new
     newcomer.stops = {"deployed": SIGKILL}
     newcomer.setup("--environment sandbox", -SIGKILL, AMWAL_SECRET_KEY="")
     printed = newcomer.setup("--environment sandbox", AMWAL_SECRET_KEY="")
-    assert "ship --ready-before" in printed and "upgrading.md" in printed
+    for news in ("ship --ready-before", "upgrading.md", "`unverified`", "SummaryReminders=daily"):
+        assert news in printed
     assert all("sale" in item for item in merchant.stack.items("STATE"))
     assert parameters_of(stack) == parameters_of(stack) | parameters
     assert (outputs_of(stack), newcomer.webhooks) == (outputs, [])

@@ -7,43 +7,37 @@ from support.emulator import client
 from support.newcomer import ANSWERS
 from support.stand_ins import SECRET_KEY, JsonHandler, LocalServer
 
-FAILED_STACK = """<DescribeStacksResponse><DescribeStacksResult>
-<Stacks><member><StackName>amwal-new</StackName>
-<StackStatus>ROLLBACK_COMPLETE</StackStatus></member></Stacks>
-</DescribeStacksResult></DescribeStacksResponse>"""
-ITS_EVENTS = """<DescribeStackEventsResponse><DescribeStackEventsResult><StackEvents><member>
-<LogicalResourceId>FunctionRole</LogicalResourceId><ResourceStatus>CREATE_FAILED</ResourceStatus>
-<ResourceStatusReason>Not authorized</ResourceStatusReason>
-</member></StackEvents></DescribeStackEventsResult></DescribeStackEventsResponse>"""
+UNKNOWN_KEY = b"<ErrorResponse><Error><Code>InvalidClientTokenId</Code></Error></ErrorResponse>"
 
 
-class FailedStackHandler(JsonHandler):
-    """The emulator would update such a stack."""
-
+class RegionThatIsNotEnabled(JsonHandler):
     def do_POST(self) -> None:
-        reply = (ITS_EVENTS if b"DescribeStackEvents" in self.body() else FAILED_STACK).encode()
-        self.send_response(200)
-        self.send_header("content-length", str(len(reply)))
+        self.body()
+        self.send_response(403)
+        self.send_header("content-length", str(len(UNKNOWN_KEY)))
         self.end_headers()
-        self.wfile.write(reply)
+        self.wfile.write(UNKNOWN_KEY)
 
 
 def test_each_refusal_names_its_cause(newcomer):
     newcomer.setup(ANSWERS)
-    for_arm = newcomer.home / "for-arm"
-    shutil.copytree(newcomer.folder, for_arm, ignore=shutil.ignore_patterns("amwalctl"))
+    for_arm = newcomer.copy_of_the_archive("for-arm")
     with (for_arm / "WebhookFunction/bootstrap").open("r+b") as binary:
         binary.seek(18)
         binary.write(bytes([183]))
     shutil.copy(newcomer.home / "amwal-sandbox.json", newcomer.home / "copy.json")
 
     new, live = f"{ANSWERS} --stack amwal-new", "--environment production --stack amwal-new"
-    failed = {"AWS_ENDPOINT_URL_CLOUDFORMATION": LocalServer(FailedStackHandler).url}
+    opt_in = {"AWS_ENDPOINT_URL_STS": LocalServer(RegionThatIsNotEnabled).url}
     refusals: list[tuple[str, dict[str, str], str]] = [
         (new, {"PATH": "/nowhere"}, "the SAM CLI is not installed"),
         (new, {"AWS_ACCESS_KEY_ID": "", "AWS_SECRET_ACCESS_KEY": ""}, "no usable credentials"),
         (new, {"AWS_REGION": "", "AWS_DEFAULT_REGION": ""}, "no AWS region is set"),
-        (new, failed, "failed (FunctionRole: Not authorized)"),
+        (new, opt_in, "an opt-in one, such as Bahrain or the UAE"),
+        (new, {"AWS_ENDPOINT_URL": "http://127.0.0.1:1"}, "every call goes to http://127.0.0.1:1"),
+        (f"{ANSWERS} --stack bad_name;", {}, "a stack's name begins with a letter"),
+        (f"{new} --parameter SummaryHour=25", {}, "must be an hour from 0 to 23"),
+        (f"{live} --support-email a@shop.test;b@shop.test", {}, "must be one email address"),
         (new, {"AMWAL_SECRET_KEY": ""}, "Set AMWAL_SECRET_KEY"),
         (f"{new} --from {for_arm}", {}, "binary is for arm64"),
         (f"{new} --from {newcomer.home}", {}, "nothing to deploy here"),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scripts.harness import AMWALCTL, EVENTS, ROOT, Json, run
 from shop import feed_consumer
-from support.emulator import Subscriber, client, waiting_in
+from support.emulator import Subscriber, waiting_in
 from support.stack import Stack
 from support.stand_ins import Amwal, CompanyProxy
 
@@ -45,15 +45,10 @@ class Merchant:
             f" $(AMWAL_FINGERPRINT={FINGERPRINT} amwalctl keys {keys})"
         )
         self.stack.make_webhook_route()
-        self.remove_mailboxes()
         self.subscribe_queues()
 
-    def remove_mailboxes(self) -> None:
-        for subscription in ("SupportSubscription", "OperationsSubscription"):
-            client("sns").unsubscribe(SubscriptionArn=self.stack.resource(subscription))
-
     def subscribe_queues(self) -> None:
-        """The emulator sends no email, so queues take the place of both mailboxes."""
+        """The emulator sends no email, so a queue listens beside each mailbox."""
         support = Subscriber("support", self.stack.outputs["AlertTopicArn"])
         operations = Subscriber("operations", self.stack.outputs["OperationsTopicArn"])
         self.support = support.with_the_manuals_policy()

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import tarfile
+from pathlib import Path
 from subprocess import PIPE, STDOUT
 
 from samcli.lib.bootstrap.bootstrap import manage_stack
@@ -37,7 +39,7 @@ class ListenerHandler(JsonHandler):
     server: Listener
 
     def do_POST(self) -> None:
-        stack = self.body().decode().split("--stack-name=")[1].split()[0]
+        stack = re.findall(r"--stack-name[= ](\S+)", self.body().decode())[0]
         self.server.newcomer.after_deployment(stack)
         self.answer(200, {})
 
@@ -96,16 +98,14 @@ class Newcomer:
             self.stop_if_asked("registering")
 
     def after_deployment(self, stack: str) -> None:
-        """Makes up for the emulator: the route, and queues in place of two confirmed mailboxes."""
+        """Makes up for the emulator: the route, and a queue that gets what support does."""
         if stack not in self.mailboxes:
             outputs = outputs_of(stack)
             make_webhook_route(
                 self.template, resource_of(stack, "WebhookApi"), outputs["FunctionName"]
             )
-            for name, topic in [("Operations", "OperationsTopicArn"), ("Support", "AlertTopicArn")]:
-                client("sns").unsubscribe(SubscriptionArn=resource_of(stack, f"{name}Subscription"))
-                mailbox = Subscriber(f"{stack}-{name}", outputs[topic])
-                self.mailboxes[stack] = mailbox.with_the_manuals_policy()
+            mailbox = Subscriber(f"{stack}-support", outputs["AlertTopicArn"])
+            self.mailboxes[stack] = mailbox.with_the_manuals_policy()
         self.stop_if_asked("deployed")
 
     def stop_if_asked(self, moment: str) -> None:
@@ -128,6 +128,10 @@ class Newcomer:
         found = (self.process.returncode, saying in printed)
         assert found == (status, True), f"setup {flags}, to say {saying!r} in: {printed[-4000:]}"
         return printed
+
+    def copy_of_the_archive(self, name: str) -> Path:
+        ignore = shutil.ignore_patterns("amwalctl")
+        return shutil.copytree(self.folder, self.home / name, ignore=ignore)
 
     def emails_of(self, stack: str) -> list[str]:
         """The kinds of those that the stack's next sweep sends."""
