@@ -220,6 +220,7 @@ pub fn paid_back(data: &Value) -> u32 {
 
 /// The most that somebody who follows this email would refund.
 pub fn refund_advised_by(message: &str) -> Option<u32> {
+    let message = message.replace("do not refund it", "");
     let (_, advice) = message.split_once(" refund it")?;
     let limit = advice.split_once("no more than ").map(|(_, rest)| rest.split('.').next().unwrap());
     Some(limit.map_or(TOTAL, |riyals| riyals.parse().unwrap()))

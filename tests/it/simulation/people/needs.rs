@@ -134,7 +134,8 @@ fn true_troubles(data: &Value) -> Vec<(&'static str, String)> {
     troubles
 }
 
-/// A year later, each true trouble is in the summary, unless somebody who had seen it closed it.
+/// A year later, each true trouble is in the summary, unless somebody who had seen it closed it or
+/// released its goods.
 pub async fn no_trouble_vanishes(app: &App, truths: &[Truth], tries: &[Try]) -> Counts {
     let next_year = app.now().plus(Duration::from_secs(365 * DAY));
     let summary = summary::now(&app.store(), next_year).await.unwrap().message;
@@ -152,6 +153,13 @@ pub async fn no_trouble_vanishes(app: &App, truths: &[Truth], tries: &[Try]) -> 
                 .any(|entry| entry.to_lowercase().starts_with(&start) && entry.contains(&words))
             {
                 open += 1;
+                continue;
+            }
+            // `no_goods_go_against_a_person` checks that a release which stands had seen the rejection.
+            let is_released =
+                |order: &Value| order["order_id"] == *id && order["overruled"] == "released";
+            if kind == "installment_rejected" && app.items("STATE").iter().any(is_released) {
+                closed += 1;
                 continue;
             }
             let closings =
