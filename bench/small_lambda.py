@@ -167,6 +167,8 @@ class SmallLambda:
         for name, request in requests.items():
             cold, warm = [], []
             for _ in range(5):
+                # A fifth email in one second would wait for the next, whatever the CPU.
+                time.sleep(1)
                 began = time.monotonic()
                 with self.start() as function:
                     request(function)
