@@ -7,7 +7,6 @@ use amwal_webhooks::values::time::Time;
 use anyhow::{Context, Result, bail, ensure};
 use tokio::time::sleep;
 
-use super::sam::Parameters;
 use crate::{
     Options,
     commands::doctor,
@@ -55,23 +54,14 @@ pub struct WayBack {
     /// Such as `sam deploy --config-env production --region REGION`. `None` if no earlier
     /// deployment had Amwal's key, so that there is nothing to go back to.
     pub deploy: Option<String>,
-    /// What each parameter that this run changes was before.
-    pub earlier_parameters: Parameters,
     /// Such as `amwalctl --stack NAME --region REGION`.
     pub amwalctl: String,
     pub began: Time,
 }
 
 impl WayBack {
-    pub fn show(&self) -> Result<()> {
-        if let Some(deploy) = &self.deploy {
-            let mut command = deploy.clone();
-            if !self.earlier_parameters.is_empty() {
-                command += " --parameter-overrides";
-            }
-            for (name, value) in &self.earlier_parameters {
-                command += &format!(" {}", shlex::try_quote(&format!("{name}=\"{value}\""))?);
-            }
+    pub fn show(&self) {
+        if let Some(command) = &self.deploy {
             output::note("To go back now, run this in the archive of the release that worked.");
             output::note("In a clone, check that release out and run `sam build` first.");
             output::note(&format!("  {command}"));
@@ -83,6 +73,5 @@ impl WayBack {
             self.began.timestamp().strftime("%Y-%m-%dT%H:%MZ")
         ));
         output::note(&format!("  {} reconcile --since 90d", self.amwalctl));
-        Ok(())
     }
 }

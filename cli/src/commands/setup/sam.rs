@@ -77,9 +77,7 @@ impl Sam {
     pub fn deploy(&self, parameters: &Parameters, tags: &[(String, String)]) -> Result<()> {
         let (before, after) = &self.config;
         let mut config = tempfile::Builder::new().suffix(".toml").tempfile()?;
-        let overrides =
-            Vec::from_iter(parameters.iter().map(|(name, value)| format!("{name}=\"{value}\"")));
-        write!(config, "{before}\nparameter_overrides = {}", json!(overrides))?;
+        write!(config, "{before}\nparameter_overrides = {}", json!(overrides(parameters)))?;
         let mut own_section = after.lines().take_while(|line| !line.starts_with('['));
         if !own_section.any(|line| line.starts_with("tags")) {
             let tags = tags.iter().map(|(key, value)| format!("\"{key}\"=\"{value}\""));
@@ -93,11 +91,21 @@ impl Sam {
     }
 
     /// The command that a person would type to deploy the folder that they are in.
-    pub fn deploy_by_hand(&self, stack: &str, account: &Account) -> String {
-        format!(
+    pub fn deploy_by_hand(
+        &self,
+        stack: &str,
+        account: &Account,
+        parameters: &Parameters,
+    ) -> Result<String> {
+        let mut command = format!(
             "sam deploy --config-env {} --stack-name {stack} {}",
             self.config_env, account.flags
-        )
+        );
+        if !parameters.is_empty() {
+            let quoted = shlex::try_join(overrides(parameters).iter().map(String::as_str))?;
+            command += &format!(" --parameter-overrides {quoted}");
+        }
+        Ok(command)
     }
 
     /// Shows SAM's lines as they come, without the rules of its tables.
@@ -125,6 +133,11 @@ impl Sam {
         ensure!(sam.wait()?.success(), "`sam {command}` failed, as its lines above say");
         Ok(())
     }
+}
+
+/// Each parameter as SAM takes it, such as `SummaryHour="8"`. The quotation marks let it be empty.
+fn overrides(parameters: &Parameters) -> Vec<String> {
+    Vec::from_iter(parameters.iter().map(|(name, value)| format!("{name}=\"{value}\"")))
 }
 
 /// SAM has no use for Amwal's keys, and `SAM_DEBUG` would make it print the parameters.

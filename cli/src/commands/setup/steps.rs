@@ -142,7 +142,7 @@ impl Setup<'_> {
         tokio::spawn(stop_safely_on_ctrl_c());
         let mut ending =
             Ending::before_any_step(self.stack(), &self.key, &self.wishes, self.shop_key_file());
-        let (steps, way_back) = (self.steps(), self.way_back());
+        let (steps, way_back) = (self.steps(), self.way_back()?);
         for (number, step) in (1..).zip(&steps) {
             output::lines(&format!("\n[{number}/{}] {}", steps.len(), step.title()))?;
             self.take(*step, &mut ending, &way_back).await.inspect_err(|_| {
@@ -162,13 +162,9 @@ impl Setup<'_> {
             Step::Create | Step::DeployKey | Step::Update => self.deploy().await,
             Step::Start => probe::function_starts(self.deployed()?).await,
             Step::Register | Step::CheckKey => self.get_key().await,
-            Step::Probe => {
-                let answer = probe::address_answers(self.deployed()?, self.options).await;
-                if answer.is_err() {
-                    way_back.show()?;
-                }
-                answer
-            }
+            Step::Probe => probe::address_answers(self.deployed()?, self.options)
+                .await
+                .inspect_err(|_| way_back.show()),
             Step::Protect => {
                 stack_apis::protect_stack(&self.account.config, &self.name).await?;
                 self.target = Some(self.account.deployed_stack(&self.name).await?);
@@ -212,19 +208,19 @@ impl Setup<'_> {
     }
 
     /// It must be asked before any step, while the stack is still as it was.
-    fn way_back(&self) -> WayBack {
+    fn way_back(&self) -> Result<WayBack> {
         let has_worked = matches!(self.key.state, KeyState::InTheStack);
         let mut earlier_parameters = Parameters::new();
         for name in self.wishes.parameters.keys().filter(|name| *name != PROTECT_TABLE) {
             let earlier = self.stack().and_then(|stack| stack.parameter_even_if_empty(name));
             earlier_parameters.extend(earlier.map(|value| (name.clone(), value.to_owned())));
         }
-        WayBack {
-            deploy: has_worked.then(|| self.sam.deploy_by_hand(&self.name, &self.account)),
-            earlier_parameters,
+        let deploy = self.sam.deploy_by_hand(&self.name, &self.account, &earlier_parameters)?;
+        Ok(WayBack {
+            deploy: has_worked.then_some(deploy),
             amwalctl: self.account.amwalctl(&self.name),
             began: Time::now(),
-        }
+        })
     }
 
     /// The stack gets only its hash. The key waits in a file until it has been shown.
