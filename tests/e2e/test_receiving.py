@@ -34,6 +34,15 @@ EMAILS = [
 LONG_AGO = {"S": "2026-01-01T00:00:00.000000Z"}
 
 
+def back_date(stack, item, *attributes):
+    client("dynamodb").update_item(
+        TableName=stack.outputs["TableName"],
+        Key={"pk": {"S": item["pk"]}, "sk": {"S": item["sk"]}},
+        UpdateExpression="SET " + ", ".join(f"{name} = :long_ago" for name in attributes),
+        ExpressionAttributeValues={":long_ago": LONG_AGO},
+    )
+
+
 def test_the_samples(merchant):
     """Their key is deployed beside the merchant's own, as in a rotation."""
     merchant.go_live(keys=f"~/amwal/private-key.pem {merchant.samples_key}")
@@ -156,12 +165,7 @@ def test_an_outage_of_sns(merchant):
     with stack.denied("sns:Publish"):
         merchant.receive("order.disputed", order("unsent", disputed_status="LOST"))
     [alert] = [item for item in stack.items("ALERT#") if "sent_at" not in item]
-    client("dynamodb").update_item(
-        TableName=stack.outputs["TableName"],
-        Key={"pk": {"S": alert["pk"]}, "sk": {"S": alert["sk"]}},
-        UpdateExpression="SET list_sk = :long_ago, created_at = :long_ago",
-        ExpressionAttributeValues={":long_ago": LONG_AGO},
-    )
+    back_date(stack, alert, "list_sk", "created_at")
     stack.doctor_finds("unsent alerts", "problem", "1 older than two minutes")
     stack.sweep()
     stack.sweep()
@@ -226,12 +230,7 @@ def test_a_production_stack_watches_for_silence(merchant):
     stack.doctor_finds("last delivery", "ok", "accepted at")
 
     [payload] = stack.items("EVENT#")
-    client("dynamodb").update_item(
-        TableName=stack.outputs["TableName"],
-        Key={"pk": {"S": payload["pk"]}, "sk": {"S": payload["sk"]}},
-        UpdateExpression="SET list_sk = :long_ago",
-        ExpressionAttributeValues={":long_ago": LONG_AGO},
-    )
+    back_date(stack, payload, "list_sk")
     stack.doctor_finds("last delivery", "problem", "none for 3 days")
     stack.sweep()
     log = client("logs").filter_log_events(logGroupName=stack.outputs["FunctionLogGroup"])
